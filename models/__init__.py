@@ -1,0 +1,1 @@
+"""What each part of a system does: pure functions and frozen parameter sets."""

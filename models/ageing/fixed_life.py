@@ -1,0 +1,36 @@
+"""A battery that keeps its capacity until it has done a set number of equivalent full cycles."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from annotated_types import Ge
+
+from models.ageing.interface import About, Health, Step
+from models.elementwise import Value
+from models.units import Floats
+
+
+class State(NamedTuple):
+    efc: Value
+
+
+class FixedLife(NamedTuple):
+    cycle_life: Annotated[float, Ge(10)] = 3000.0
+
+    def about(self) -> About:
+        return About("any", "none", "the cycle life on a datasheet", None)
+
+    def heat(self, temperature_c: Floats) -> Floats:
+        return np.zeros_like(temperature_c)
+
+    def new(self, soc: Value) -> State:
+        return State(0.0)
+
+    def advance(self, state: State, step: Step) -> State:
+        return State(state.efc + 0.5 * abs(step.soc_to - step.soc_from) * step.soh)
+
+    def review(self, state: State, age_days: Value) -> Health:
+        return Health(state, 1.0, state.efc / self.cycle_life)
+
+    def life_used(self, state: State) -> Value:
+        return state.efc / self.cycle_life

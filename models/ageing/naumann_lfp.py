@@ -1,0 +1,78 @@
+"""Calendar and cycle fade of an LFP/graphite cell, after Naumann et al. (2018, 2020).
+
+    calendar = k_ref exp(-Ea / R (1/T - 1/298.15)) (soc_cubic (SOC - 0.5)^3 + soc_offset) sqrt(seconds)
+    cycling  = 0.01 (c_slope C + c_offset) (depth_cubic (depth - 0.6)^3 + depth_offset) sqrt(EFC)
+
+The two losses add. Under changing conditions each goes on from the loss already reached, so it is the
+square of each that adds up. The cell was stored at 0 to 60 C and cycled at 25 and 40 C.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from annotated_types import Ge, Gt, Lt
+
+from models.ageing.half_cycles import OpenHalfCycle, follow
+from models.ageing.interface import About, Health, Step
+from models.elementwise import Value, formula
+from models.units import GAS_CONSTANT_J_PER_MOL_K, ZERO_CELSIUS_K, Floats
+
+
+class State(NamedTuple):
+    calendar_loss_squared: Value
+    cycling_loss_squared: Value
+    half_cycle: OpenHalfCycle
+
+
+@formula
+def _mean_squared_cubic(cubic: float, offset: float, x_from: Value, x_to: Value) -> Value:
+    """The exact mean of ``(cubic x^3 + offset)^2`` along a ramp, so the step length does not matter."""
+    middle, half = 0.5 * (x_from + x_to), 0.5 * (x_to - x_from)
+    m2, h2 = middle * middle, half * half
+    mean_x3 = middle * (m2 + h2)
+    mean_x6 = m2 * m2 * (m2 + 5.0 * h2) + h2 * h2 * (3.0 * m2 + h2 * (1.0 / 7.0))
+    return cubic * cubic * mean_x6 + (2.0 * cubic * offset * mean_x3 + offset * offset)
+
+
+class NaumannLfp(NamedTuple):
+    end_of_life_soh: Annotated[float, Gt(0), Lt(1)] = 0.8
+    k_ref_per_sqrt_s: Annotated[float, Ge(0), Lt(1e-3)] = 1.2571e-5
+    activation_j_per_mol: Annotated[float, Ge(0), Lt(2e5)] = 17126.0
+    soc_cubic: Annotated[float, Ge(0), Lt(100)] = 2.8575
+    soc_offset: Annotated[float, Ge(0), Lt(100)] = 0.60225
+    c_slope: Annotated[float, Ge(0), Lt(100)] = 0.0630
+    c_offset: Annotated[float, Ge(0), Lt(100)] = 0.0971
+    depth_cubic: Annotated[float, Ge(0), Lt(100)] = 4.0253
+    depth_offset: Annotated[float, Ge(0), Lt(100)] = 1.0923
+
+    def about(self) -> About:
+        return About("LFP", "Sony US26650FTC1, 3 Ah", "Naumann et al. (2018, 2020)", (0.0, 60.0))
+
+    def heat(self, temperature_c: Floats) -> Floats:
+        """Squared calendar loss in an hour, before the SOC factor."""
+        inverse_k = 1 / (temperature_c + ZERO_CELSIUS_K) - 1 / 298.15
+        arrhenius = np.exp(-self.activation_j_per_mol / GAS_CONSTANT_J_PER_MOL_K * inverse_k)
+        return (self.k_ref_per_sqrt_s * arrhenius) ** 2 * 3600
+
+    def new(self, soc: Value) -> State:
+        return State(0.0, 0.0, OpenHalfCycle(0.0, 0.0))
+
+    def advance(self, state: State, step: Step) -> State:
+        by_soc = _mean_squared_cubic(self.soc_cubic, self.soc_offset, step.soc_from - 0.5, step.soc_to - 0.5)
+        still_open, ended = follow(state.half_cycle, step)
+        x = ended.depth - 0.6
+        by_rate = 0.01 * self.c_slope * ended.c_rate + 0.01 * self.c_offset
+        k = by_rate * (self.depth_cubic * x * (x * x) + self.depth_offset)
+        return State(
+            state.calendar_loss_squared + step.heat * step.hours * by_soc,
+            state.cycling_loss_squared + k * k * ended.efc,
+            still_open,
+        )
+
+    def review(self, state: State, age_days: Value) -> Health:
+        loss = np.sqrt(state.calendar_loss_squared) + np.sqrt(state.cycling_loss_squared)
+        return Health(state, 1.0 - loss, loss / (1.0 - self.end_of_life_soh))
+
+    def life_used(self, state: State) -> Value:
+        # Both losses grow with the root of time.
+        return self.review(state, 0.0).wear ** 2

@@ -1,0 +1,94 @@
+"""Present costs. Arrays hold one design in each row; yearly ones hold a year in each column."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.units import ROUNDING, Floats
+
+
+@dataclass(frozen=True)
+class Finance:
+    years: int
+    real_rate: float
+    salvage: bool = True
+
+    def discount(self, at_years: Floats | float) -> Floats:
+        return np.asarray((1 + self.real_rate) ** -np.asarray(at_years, dtype=float))
+
+    def present_value(self, yearly: Floats) -> Floats:
+        """Yearly amounts fall at each year's end. A single column stands for every year."""
+        return np.asarray((yearly * self.discount(np.arange(1.0, self.years + 1))).sum(axis=-1))
+
+
+class Renewal(NamedTuple):
+    """When a part is replaced, and how much life the last one has left when the project ends."""
+
+    at_years: Floats
+    """One column for each replacement, padded with NaN."""
+    life_left: Floats
+
+
+class Costs(NamedTuple):
+    """Present values. Salvage is a credit, given as a positive amount."""
+
+    capital: Floats
+    replacement: Floats
+    om: Floats
+    fuel: Floats
+    salvage: Floats
+
+    @property
+    def npc(self) -> Floats:
+        return self.capital + self.replacement + self.om + self.fuel - self.salvage
+
+
+def real_rate(nominal: float, inflation: float) -> float:
+    return (nominal - inflation) / (1 + inflation)
+
+
+def renewal_by_use(yearly_use: Floats, life: float) -> Renewal:
+    """A part that lasts for `life` units of use, taken as even within each year.
+
+    No replacement falls at the project's very end.
+    """
+    lives_used = np.cumsum(yearly_use, axis=1) / life
+    count = np.maximum(np.ceil(lives_used[:, -1] - ROUNDING) - 1, 0).astype(int)
+    at_years = np.full((len(count), count.max(initial=0)), np.nan)
+    for column in range(at_years.shape[1]):
+        rows = np.flatnonzero(count > column)
+        year = (lives_used[rows] < column + 1 - ROUNDING).sum(axis=1)
+        overshoot = (lives_used[rows, year] - (column + 1)) * life
+        at_years[rows, column] = year + 1 - overshoot / yearly_use[rows, year]
+    return Renewal(at_years, np.maximum(count + 1 - lives_used[:, -1], 0.0))
+
+
+def renewal_by_age(life_years: float, years: int) -> Renewal:
+    return renewal_by_use(np.ones((1, years)), life_years)
+
+
+def part_costs(
+    finance: Finance,
+    capital: Floats,
+    replacement: Floats,
+    renewal: Renewal,
+    yearly_om: Floats,
+    yearly_fuel: Floats,
+) -> Costs:
+    """The present costs of one part, which costs `capital` at first and `replacement` each time after."""
+    # Summed column by column, so that a design's total does not depend on the padding of its batch.
+    discounts = sum(np.nan_to_num(finance.discount(renewal.at_years)).T, start=np.zeros(1))
+    return Costs(
+        capital=capital,
+        replacement=replacement * discounts,
+        om=finance.present_value(yearly_om),
+        fuel=finance.present_value(yearly_fuel),
+        salvage=replacement * renewal.life_left * finance.discount(finance.years) * finance.salvage,
+    )
+
+
+def lcoe(finance: Finance, npc: Floats, yearly_served_kwh: Floats) -> Floats:
+    """NPC over discounted served energy; NaN where nothing is served."""
+    served_kwh = finance.present_value(yearly_served_kwh)
+    return np.asarray(np.divide(npc, served_kwh, out=np.full_like(npc, np.nan), where=served_kwh > 0))

@@ -1,0 +1,35 @@
+"""Building blocks for formulas that run both on NumPy arrays and inside the compiled kernel.
+
+Such a formula uses arithmetic, ``abs``, NumPy's ufuncs and the functions here, and has no ``if`` on a
+value. Under NumPy a value is an array with one entry a design; in the kernel it is one float.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+Value: TypeAlias = Any
+"""A float, or an array of them."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+FORMULAS: list[Callable[..., Any]] = []
+
+
+def formula(function: Function) -> Function:
+    """Mark a helper that an ageing model calls, so that the kernel compiles it too."""
+    FORMULAS.append(function)
+    return function
+
+
+def where(condition: Value, if_true: Value, if_false: Value) -> Value:
+    return np.where(condition, if_true, if_false)
+
+
+def minimum(a: Value, b: Value) -> Value:
+    return np.minimum(a, b)
+
+
+def maximum(a: Value, b: Value) -> Value:
+    return np.maximum(a, b)

@@ -1,0 +1,62 @@
+"""PV output for each kWp, by pvlib."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.units import DAYS_PER_YEAR, ROUNDING, Floats
+
+
+@dataclass(frozen=True)
+class Array:
+    tilt_deg: float
+    azimuth_deg: float
+    albedo: float
+    power_change_per_c: float
+    losses: float
+
+
+def sun_position(times: pd.DatetimeIndex, latitude_deg: float, longitude_deg: float) -> pd.DataFrame:
+    from pvlib import solarposition
+
+    position: pd.DataFrame = solarposition.get_solarposition(times, latitude_deg, longitude_deg)
+    return position
+
+
+def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) -> Floats:
+    """DC output of new panels: Hay-Davies sky, reflection off the glass, Faiman temperature, PVWatts.
+
+    `weather` has pvlib's columns ghi, temp_air and wind_speed, and `sun` has a row for each of its rows.
+    Unless it also has dni and dhi, the Erbs model splits ghi into the two.
+    """
+    from pvlib import iam, irradiance, pvsystem, temperature
+
+    zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    day_of_year = pd.DatetimeIndex(sun.index).dayofyear.to_numpy()
+    ghi = weather["ghi"].to_numpy()
+    split = weather if {"dni", "dhi"} <= set(weather) else irradiance.erbs(ghi, zenith, day_of_year)
+    plane = irradiance.get_total_irradiance(
+        array.tilt_deg,
+        array.azimuth_deg,
+        zenith,
+        azimuth,
+        dni=np.asarray(split["dni"]),
+        ghi=ghi,
+        dhi=np.asarray(split["dhi"]),
+        dni_extra=irradiance.get_extra_radiation(day_of_year),
+        albedo=array.albedo,
+        model="haydavies",
+    )
+    transmitted = iam.physical(irradiance.aoi(array.tilt_deg, array.azimuth_deg, zenith, azimuth))
+    absorbed = plane["poa_direct"] * transmitted + plane["poa_diffuse"]
+    air_c, wind = weather["temp_air"].to_numpy(), weather["wind_speed"].to_numpy()
+    cell_c = temperature.faiman(plane["poa_global"], air_c, wind)
+    dc_kw = pvsystem.pvwatts_dc(absorbed, cell_c, 1.0, array.power_change_per_c)
+    return np.asarray(np.maximum(dc_kw, 0.0) * (1 - array.losses))
+
+
+def health_by_day(days: int, degradation_per_year: float, life_years: float) -> Floats:
+    """Output over that of new panels. It drops on each of their birthdays, until they are replaced."""
+    age_years = (np.arange(days) / DAYS_PER_YEAR + ROUNDING) % life_years
+    return np.asarray((1 - degradation_per_year) ** np.floor(age_years))
