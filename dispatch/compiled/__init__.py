@@ -1,0 +1,1 @@
+"""The compiled back end: designs are vector lanes, and time is the outer loop."""

@@ -1,0 +1,160 @@
+"""What goes into the lifetime simulator, and what comes out of either back end."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from models.battery import Battery
+from models.economics import Renewal
+from models.generator import Generator
+from models.inverter import Inverter
+from models.pv import health_by_day
+from models.units import DAYS_PER_YEAR, ROUNDING, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """All that the designs have in common. The series span the same whole years, and repeat."""
+
+    years: int
+    steps_per_day: int
+    load_kw: Floats
+    pv_kw_per_kwp: Floats
+    turbine_kw: Floats
+    battery_temperature_c: Floats
+    battery: Battery
+    inverter: Inverter
+    generator: Generator
+    pv_degradation_per_year: float = 0.0
+    pv_life_years: float = math.inf
+
+    @property
+    def step_hours(self) -> float:
+        return 24 / self.steps_per_day
+
+    @property
+    def days(self) -> int:
+        return self.years * DAYS_PER_YEAR
+
+    @property
+    def steps(self) -> int:
+        return self.days * self.steps_per_day
+
+    @property
+    def last_replacement_day(self) -> float:
+        """No replacement falls at the project's very end."""
+        return self.days * (1 - ROUNDING)
+
+    @cached_property
+    def negligible_kw(self) -> float:
+        """A step that is short by no more than this is served."""
+        return ROUNDING * float(self.load_kw.max())
+
+    @cached_property
+    def heat(self) -> Floats:
+        return self.battery.ageing.heat(self.battery_temperature_c)
+
+    @cached_property
+    def pv_health_by_day(self) -> Floats:
+        """It covers the days after the project too, on which the first battery may still be alive."""
+        days = max(self.days, math.ceil(self.battery.calendar_life_years * DAYS_PER_YEAR))
+        return health_by_day(days, self.pv_degradation_per_year, self.pv_life_years)
+
+    @cached_property
+    def yearly_load_kwh(self) -> Floats:
+        return self.by_year(self.over_project(self.load_kw))
+
+    def over_project(self, series: Floats) -> Floats:
+        return np.resize(series, self.steps)
+
+    def by_year(self, power_kw: Floats) -> Floats:
+        """The energy in each year of a series that spans the project."""
+        return np.asarray(power_kw.reshape(self.years, -1).sum(axis=1) * self.step_hours)
+
+    def pv_kw(self, kwp: float) -> Floats:
+        health = np.repeat(self.pv_health_by_day[: self.days], self.steps_per_day)
+        return kwp * health * self.over_project(self.pv_kw_per_kwp)
+
+
+class Designs(NamedTuple):
+    """Sizes, with one entry a design. A size of zero is a part that the design lacks."""
+
+    capacity_kwh: Floats
+    pv_kwp: Floats
+    wind_count: Floats
+    generator_kw: Floats
+    soc_min: Floats
+    soc_max: Floats
+    soc_initial: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.capacity_kwh)
+
+    def part(self, start: int, stop: int) -> "Designs":
+        return Designs(*(column[start:stop] for column in self))
+
+
+class Yearly(NamedTuple):
+    """One row a design, one column a year."""
+
+    unserved_kwh: Floats
+    unserved_hours: Floats
+    generator_kwh: Floats
+    generator_hours: Floats
+    generator_starts: Floats
+    spilled_kwh: Floats
+    battery_efc: Floats
+    soh: Floats
+    """At the year's end, of the battery that served its last day."""
+    stored_kwh: Floats
+    """At the year's end."""
+
+
+class Trace(NamedTuple):
+    """Every step of one design. No power is negative."""
+
+    generator_kw: Floats
+    inverter_kw: Floats
+    """AC power out of the inverter."""
+    charger_kw: Floats
+    """AC power into the charger."""
+    charge_kw: Floats
+    discharge_kw: Floats
+    unserved_kw: Floats
+    spilled_kw: Floats
+    stored_kwh: Floats
+    """At the step's end."""
+    soh: Floats
+    fade_loss_kwh: Floats
+    """Stored energy that lay above the faded ceiling at the step's start."""
+
+
+class Operation(NamedTuple):
+    """How each design fared."""
+
+    yearly: Yearly
+    battery_life_years: Floats
+    """Of the first battery, even where that is after the project's end; NaN with no battery."""
+    battery_renewal: Renewal
+    trace: Trace | None
+
+
+def battery_renewal(
+    system: System, replaced_at_days: list[list[float]], first_life_days: Floats, life_used: Floats
+) -> Renewal:
+    """The batteries' replacements and what is left of the last one, from a back end's raw findings.
+
+    `life_used` is the ageing model's estimate for the battery that is in place at the project's end.
+    Where that is still the first battery, its life is known and no estimate is needed.
+    """
+    at_days = np.full((len(replaced_at_days), max(map(len, replaced_at_days))), np.nan)
+    for row, days in zip(at_days, replaced_at_days, strict=True):
+        row[: len(days)] = days
+    age_days = system.days - np.nanmax(at_days, axis=1, initial=0.0)
+    by_age = age_days / (system.battery.calendar_life_years * DAYS_PER_YEAR)
+    used = np.where(age_days == system.days, age_days / first_life_days, np.maximum(life_used, by_age))
+    return Renewal(at_days / DAYS_PER_YEAR, np.nan_to_num(np.maximum(1 - used, 0.0)))
