@@ -1,5 +1,6 @@
 """Present costs. Arrays hold one design in each row; yearly ones hold a year in each column."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +29,25 @@ class Renewal(NamedTuple):
     at_years: Floats
     """One column for each replacement, padded with NaN."""
     life_left: Floats
+
+
+class Price(NamedTuple):
+    """For each unit of a part's size."""
+
+    capital: float = 0.0
+    replacement: float = 0.0
+    om: float = 0.0
+    life: float = math.inf
+
+
+class Outlay(NamedTuple):
+    """What is paid for one part, before discounting: `capital` at first and `replacement` each time after."""
+
+    capital: Floats
+    replacement: Floats
+    renewal: Renewal
+    yearly_om: Floats
+    yearly_fuel: Floats
 
 
 class Costs(NamedTuple):
@@ -68,22 +88,15 @@ def renewal_by_age(life_years: float, years: int) -> Renewal:
     return renewal_by_use(np.ones((1, years)), life_years)
 
 
-def part_costs(
-    finance: Finance,
-    capital: Floats,
-    replacement: Floats,
-    renewal: Renewal,
-    yearly_om: Floats,
-    yearly_fuel: Floats,
-) -> Costs:
-    """The present costs of one part, which costs `capital` at first and `replacement` each time after."""
+def present_costs(finance: Finance, outlay: Outlay) -> Costs:
+    renewal, replacement = outlay.renewal, outlay.replacement
     # Summed column by column, so that a design's total does not depend on the padding of its batch.
     discounts = sum(np.nan_to_num(finance.discount(renewal.at_years)).T, start=np.zeros(1))
     return Costs(
-        capital=capital,
+        capital=outlay.capital,
         replacement=replacement * discounts,
-        om=finance.present_value(yearly_om),
-        fuel=finance.present_value(yearly_fuel),
+        om=finance.present_value(outlay.yearly_om),
+        fuel=finance.present_value(outlay.yearly_fuel),
         salvage=replacement * renewal.life_left * finance.discount(finance.years) * finance.salvage,
     )
 

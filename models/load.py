@@ -8,30 +8,33 @@ import pandas as pd
 
 from models.units import Floats
 
-PROFILES = {"household": "h0_dyn", "business": "g0", "farm": "l0", "constant": None}
+PROFILES = {"household": "H25", "business": "G25", "farm": "L25", "constant": None}
 
 _QUARTER_HOURS_IN_26_WEEKS = 26 * 7 * 96
 
 
 @cache
-def _bdew_profiles(year: int) -> pd.DataFrame:
-    from demandlib import bdew
-
-    # demandlib turns all warnings into errors for the whole process; this undoes that.
+def _quarter_hours(bdew_name: str, year: int) -> Floats:
+    # demandlib uses pandas features that are deprecated, which is nothing that our users can mend.
     with warnings.catch_warnings():
-        profiles: pd.DataFrame = bdew.ElecSlp(year).get_profiles()
-    return profiles
+        warnings.simplefilter("ignore")
+        from demandlib import bdew
+
+        clock = pd.date_range(str(year), str(year + 1), freq="15min", inclusive="left")
+        return np.asarray(getattr(bdew, bdew_name)(clock), dtype=float)
 
 
 def shape(profile: str, clock: pd.DatetimeIndex, southern: bool) -> Floats:
-    """Relative load, with mean 1, at the given local clock times of one year.
+    """Relative load, with mean 1, at the given local clock times.
 
     South of the equator the seasons are moved by 26 weeks, which keeps the weekdays.
     """
-    column = PROFILES[profile]
-    if column is None:
-        return np.ones(len(clock))
-    year = _bdew_profiles(int(clock[len(clock) // 2].year))[column].to_numpy()
-    quarter_hour = ((clock.dayofyear - 1) * 96 + clock.hour * 4 + clock.minute // 15).to_numpy()
-    values = year.take(quarter_hour + southern * _QUARTER_HOURS_IN_26_WEEKS, mode="wrap")
+    values, bdew_name = np.ones(len(clock)), PROFILES[profile]
+    if bdew_name is not None:
+        quarter_hour = ((clock.day_of_year - 1) * 96 + clock.hour * 4 + clock.minute // 15).to_numpy()
+        quarter_hour = quarter_hour + southern * _QUARTER_HOURS_IN_26_WEEKS
+        years = clock.year.to_numpy()
+        for year in np.unique(years):
+            within = years == year
+            values[within] = _quarter_hours(bdew_name, int(year)).take(quarter_hour[within], mode="wrap")
     return np.asarray(values / values.mean())

@@ -30,10 +30,10 @@ def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) ->
     `weather` has pvlib's columns ghi, temp_air and wind_speed, and `sun` has a row for each of its rows.
     Unless it also has dni and dhi, the Erbs model splits ghi into the two.
     """
-    from pvlib import iam, irradiance, pvsystem, temperature
+    from pvlib import iam, irradiance
 
     zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    day_of_year = pd.DatetimeIndex(sun.index).dayofyear.to_numpy()
+    day_of_year = pd.DatetimeIndex(sun.index).day_of_year.to_numpy()
     ghi = weather["ghi"].to_numpy()
     split = weather if {"dni", "dhi"} <= set(weather) else irradiance.erbs(ghi, zenith, day_of_year)
     plane = irradiance.get_total_irradiance(
@@ -50,8 +50,16 @@ def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) ->
     )
     transmitted = iam.physical(irradiance.aoi(array.tilt_deg, array.azimuth_deg, zenith, azimuth))
     absorbed = plane["poa_direct"] * transmitted + plane["poa_diffuse"]
-    air_c, wind = weather["temp_air"].to_numpy(), weather["wind_speed"].to_numpy()
-    cell_c = temperature.faiman(plane["poa_global"], air_c, wind)
+    return plane_output_kw_per_kwp(array, weather, plane["poa_global"], absorbed)
+
+
+def plane_output_kw_per_kwp(
+    array: Array, weather: pd.DataFrame, incident: Floats, absorbed: Floats
+) -> Floats:
+    """The same from the irradiance on the array's plane, in W/m2, before and after reflection."""
+    from pvlib import pvsystem, temperature
+
+    cell_c = temperature.faiman(incident, weather["temp_air"].to_numpy(), weather["wind_speed"].to_numpy())
     dc_kw = pvsystem.pvwatts_dc(absorbed, cell_c, 1.0, array.power_change_per_c)
     return np.asarray(np.maximum(dc_kw, 0.0) * (1 - array.losses))
 

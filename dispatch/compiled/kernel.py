@@ -113,7 +113,9 @@ def _begin_day(memory: Floats, shared: Shared, setpoint_soc: float | None, pv_he
 @inlined
 def _flows(today: Today, now: Now, shared: Shared, setpoint_soc: float | None, moment: Moment) -> Flows:
     renewable = today.pv_kwp * moment.pv_kwh_per_kwp + today.wind_count * moment.turbine_kwh
-    return dispatch(shared, today, setpoint_soc, moment.load_kwh, renewable, now.stored_kwh, now.running > 0.0)
+    return dispatch(
+        shared, today, setpoint_soc, moment.load_kwh, renewable, now.stored_kwh, now.running > 0.0
+    )
 
 
 @inlined
@@ -136,7 +138,12 @@ def _step(memory: Floats, shared: Shared, setpoint_soc: float | None, moment: Mo
             tally.moved_kwh + abs(gained),
         )
         store(memory, lane, TALLY, tally)
-        store(memory, lane, MOVE, Move(now.stored_kwh * today.per_capacity, after.stored_kwh * today.per_capacity))
+        store(
+            memory,
+            lane,
+            MOVE,
+            Move(now.stored_kwh * today.per_capacity, after.stored_kwh * today.per_capacity),
+        )
 
 
 @inlined

@@ -1,0 +1,81 @@
+"""Size a battery, and the system around it, by simulating every step of its life.
+
+Only the names in `__all__` are public. Each is imported when first used, so that `sizing --help` is quick.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from sizing.errors import InputError, NoDesignError
+    from sizing.report.folder import save
+    from sizing.results import Demo, Design, Front, MinBattery, Simulation, Sweep
+    from sizing.scenario.loading import load_scenario
+    from sizing.scenario.schema import Scenario
+    from sizing.studies.examples import demo, init
+    from sizing.studies.fronts import pareto, sweep
+    from sizing.studies.one_design import simulate
+    from sizing.studies.smallest import min_battery
+
+__all__ = [
+    "Demo",
+    "Design",
+    "Front",
+    "InputError",
+    "MinBattery",
+    "NoDesignError",
+    "Scenario",
+    "Simulation",
+    "Sweep",
+    "demo",
+    "init",
+    "load_scenario",
+    "min_battery",
+    "pareto",
+    "save",
+    "simulate",
+    "sweep",
+]
+
+_HOMES = {
+    "errors": ("InputError", "NoDesignError"),
+    "report.folder": ("save",),
+    "results": ("Demo", "Design", "Front", "MinBattery", "Simulation", "Sweep"),
+    "scenario.loading": ("load_scenario",),
+    "scenario.schema": ("Scenario",),
+    "studies.examples": ("demo", "init"),
+    "studies.fronts": ("pareto", "sweep"),
+    "studies.one_design": ("simulate",),
+    "studies.smallest": ("min_battery",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"sizing.{module}"), name)
+    raise AttributeError(f"module 'sizing' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def _refuse_shadows() -> None:
+    for name in ("models", "dispatch"):
+        spec = find_spec(name)
+        if (
+            spec
+            and spec.origin
+            and Path(spec.origin).resolve().parent != Path(__file__).resolve().parents[1] / name
+        ):
+            raise ImportError(
+                f"{spec.origin} hides battery-sizing's own '{name}' package: rename or move it."
+            )
+
+
+_refuse_shadows()

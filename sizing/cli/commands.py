@@ -1,0 +1,126 @@
+"""The commands. Nothing heavy is imported until one runs."""
+
+from json import dumps
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sizing
+from sizing.cli.options import Backend, Json, Out, ScenarioFile, Settings, Threads, Trajectory
+from sizing.cli.running import NO_DESIGN, explaining_failures, running
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
+                  context_settings={"help_option_names": ["-h", "--help"]})  # fmt: skip
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"battery-sizing {sizing.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Decide how big a battery to buy, and how hard to use it. Start with `sizing demo`.
+
+    Exit status: 0 done, 2 bad input, 3 no design meets the limits.
+    """
+
+
+@app.command()
+def demo(
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Size an example house on a real weather year."""
+    with running(settings, json, out) as run:
+        run.finish(sizing.demo(run.overrides, threads=threads, backend=backend, progress=run.progress))
+
+
+@app.command()
+def init(
+    example: Annotated[str, typer.Argument(help="house or windy.")] = "house",
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="PATH", help="A file or folder. By default, EXAMPLE.toml.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Write a commented scenario to edit. It never overwrites."""
+    with explaining_failures(json):
+        path = sizing.init(example, out)
+        print(dumps({"path": str(path)}) if json else f"Wrote {path}. Its first lines say how to run it.")
+
+
+@app.command()
+def simulate(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    trajectory: Trajectory = False,
+    backend: Backend = "numba",
+) -> None:
+    """Run one design through the whole project."""
+    with running(settings, json, out, trajectory) as run:
+        run.finish(sizing.simulate(scenario, run.overrides, backend=backend))
+
+
+@app.command()
+def min_battery(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Find the smallest battery that serves the load, even when old."""
+    with running(settings, json, out) as run:
+        run.finish(
+            sizing.min_battery(
+                scenario, run.overrides, threads=threads, backend=backend, progress=run.progress
+            )
+        )
+
+
+@app.command()
+def sweep(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Simulate every design on the grid, for the exact front."""
+    with running(settings, json, out) as run:
+        result = sizing.sweep(
+            scenario, run.overrides, threads=threads, backend=backend, progress=run.progress
+        )
+        run.finish(result)
+        if result.front.empty:
+            raise typer.Exit(NO_DESIGN)
+
+
+@app.command()
+def pareto(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Search for the best trades, such as cost against battery life."""
+    with running(settings, json, out) as run:
+        run.finish(
+            sizing.pareto(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress)
+        )

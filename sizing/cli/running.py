@@ -1,0 +1,87 @@
+"""What every command does around its study: overrides, progress, output and exit status."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from sizing.cli import terminal
+from sizing.errors import InputError, NoDesignError
+
+if TYPE_CHECKING:
+    from sizing.results import Result
+
+BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
+
+
+@contextmanager
+def explaining_failures(as_json: bool) -> Iterator[None]:
+    """Turn what a user can cause into a message and an exit status, with no traceback."""
+
+    def fail(status: int, message: str, **details: Any) -> typer.Exit:
+        terminal.say(message, sys.stderr)
+        if as_json:
+            print(json.dumps({"error": message, **details}))
+        return typer.Exit(status)
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        yield
+        sys.stdout.flush()
+    except InputError as error:
+        raise fail(BAD_INPUT, f"Error: {error}", reason="bad-input", problems=error.problems) from None
+    except NoDesignError as error:
+        raise fail(NO_DESIGN, f"No design meets the limits. {error}", reason=error.reason) from None
+    except KeyboardInterrupt:
+        raise fail(INTERRUPTED, "Stopped.", reason="interrupted") from None
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@dataclass(frozen=True)
+class Run:
+    overrides: dict[str, Any]
+    progress: Callable[[int, int], None]
+    finish: Callable[["Result"], None]
+
+
+@contextmanager
+def running(
+    settings: list[str] | None, as_json: bool, out: Path | None, trajectory: bool = False
+) -> Iterator[Run]:
+    with explaining_failures(as_json), terminal.ProgressBar() as bar:
+        from sizing.encoding import json_pieces
+        from sizing.report.folder import check_folder, save
+        from sizing.report.words import summarise
+        from sizing.scenario.overrides import parse_settings
+
+        def finish(result: "Result") -> None:
+            bar.close()
+            paths = save(result, out, trajectory=trajectory) if out else []
+            if as_json:
+                sys.stdout.writelines(json_pieces(result._document()))
+            else:
+                terminal.show(summarise(result))
+            sys.stdout.flush()
+            for warning in result.warnings:
+                terminal.say(f"Warning: {warning}", sys.stderr)
+            if paths:
+                terminal.say(
+                    f"Wrote {', '.join(path.name for path in paths)} to {out}.",
+                    sys.stderr if as_json else sys.stdout,
+                )
+
+        if trajectory and not out:
+            raise InputError("--trajectory writes a file, so it needs --out DIR.")
+        if out:
+            check_folder(out)
+        yield Run(parse_settings(settings or []), bar.update, finish)

@@ -1,0 +1,79 @@
+"""Text, tables and progress on the terminal."""
+
+import re
+import shutil
+import sys
+import textwrap
+import time
+from typing import TYPE_CHECKING, Any, Self, TextIO
+
+if TYPE_CHECKING:
+    from sizing.report.summary import Summary
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+def _harmless(text: str) -> str:
+    """A file's text must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def say(text: str, stream: TextIO) -> None:
+    """Wrapped for a person at a terminal, and whole for a program."""
+    lines = _harmless(text).split("\n")
+    if stream.isatty():
+        width = min(shutil.get_terminal_size().columns, 110)
+        lines = [textwrap.fill(line, width, break_long_words=False, break_on_hyphens=False) for line in lines]
+    print(*lines, sep="\n", file=stream)
+
+
+def show(summary: "Summary") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    for sentence in summary.sentences:
+        say(sentence, sys.stdout)
+    if summary.table:
+        header, *rows = ([_harmless(cell) for cell in row] for row in summary.table)
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+        for at, name in enumerate(header):
+            table.add_column(name, justify="right" if at else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*row)
+        Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(
+            table
+        )
+
+
+class ProgressBar:
+    """On standard error. Where that is no terminal, a line now and then stands in for the bar."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+        self._last_line = time.monotonic()
+
+    def update(self, done: int, total: int) -> None:
+        if not sys.stderr.isatty():
+            if time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:
+                self._last_line = time.monotonic()
+                print(f"Simulating: {done / total:.0%}", file=sys.stderr)
+            return
+        if self._bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bar.add_task("Simulating")
+            self._bar.start()
+        self._bar.update(self._bar.task_ids[0], completed=done, total=total)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

@@ -1,0 +1,162 @@
+"""Find the table among a file's rows: under titles, over footers, with or without a header."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sizing.errors import InputError, suggest
+from sizing.readers.dates import STAMP
+from sizing.readers.rows import Rows
+from sizing.readers.text import folded
+
+_NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,' \u2019\u00a0\u202f]*(?:[eE][-+]?\d+)?(?: ?[kM]?Wh?)?")
+_CLOCK = re.compile(r"\d{1,2}(?::\d\d| ?[-\u2013] ?\d| ?[ap]m)", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(]?(?:[km]?wh?(?:/\w+)?|k?m/[sh]|.?c|%|utc|[\w\u20ac]+/[km]wh)[\])]?", re.IGNORECASE)
+
+
+def kind_of(cell: str) -> str:
+    """One of "date", "number", "clock", "text" and ""."""
+    if STAMP.fullmatch(cell):
+        return "date"
+    return "number" if _NUMBER.fullmatch(cell) else "clock" if _CLOCK.match(cell) else cell and "text"
+
+
+def _spread(items: list[list[str]]) -> list[list[str]]:
+    """A few hundred rows from all over. The stride is chosen not to fall in step with the hours."""
+    return items[:: len(items) // 1800 * 6 + 1]
+
+
+def _kinds(rows: list[list[str]]) -> list[str]:
+    """What each column holds. A column with some numbers among its blanks and dashes holds numbers."""
+    kinds = []
+    for column in range(max(map(len, rows))):
+        counts = Counter(kind_of(row[column]) for row in rows if column < len(row))
+        values = Counter({kind: counts[kind] for kind in ("date", "number", "clock")})
+        kinds.append(values.most_common(1)[0][0] if values.total() > counts["text"] / 10 else "text")
+    return kinds
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    separator: str
+    preamble: list[list[str]]
+    header: list[str]
+    """Columns that have no name are called "column 1" and so on."""
+    kinds: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    """The line of the file that each row is."""
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def sample(self) -> list[list[str]]:
+        return _spread(self.rows)
+
+    def where(self, row: int) -> str:
+        return f"{self.name}, line {self.lines[row]}"
+
+    def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
+        """The columns whose folded name holds `pattern`."""
+        columns = range(len(self.header)) if among is None else among
+        return [column for column in columns if re.search(pattern, folded(self.header[column]))]
+
+    def named(self, name: str, key: str) -> int:
+        """The column that the user means by `name`. Case, accents and a unit in brackets may differ."""
+        wanted = re.escape(folded(name))
+        for pattern in (rf"^{wanted}$", rf"^{wanted} ?[\[(]"):
+            found = self.matching(pattern)
+            found = [column for column in found if self.header[column] == name] or found
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(f'{key} = "{name}": {self.name} has {len(found)} such columns. Rename one.')
+        raise InputError(f'{key} = "{name}": {self.name} has no such column. {suggest(name, self.header)}')
+
+
+def _header(above: list[list[str]], kinds: list[str], separator: str) -> tuple[list[list[str]], list[str]]:
+    """Split the rows above the data into a preamble and the columns' names."""
+    names = above[-1] if above else []
+    rest = above[:-1]
+    if rest and len(rest[-1]) >= len(names) and all(not cell or _UNIT.fullmatch(cell) for cell in names):
+        rest, units = rest[:-1], [unit.strip("[]()") for unit in names] + [""] * len(rest[-1])
+        names = [f"{name} ({unit})" if unit else name for name, unit in zip(above[-2], units, strict=False)]
+    if separator == " " and len(kinds) == len(names) + 1 and kinds[:2] == ["date", "clock"]:
+        names = [names[0], "", *names[1:]]
+    if len(names) == 1 < len(kinds):
+        rest, names = above, []
+    names = [name.lstrip("# ") for name in names] + [""] * (len(kinds) - len(names))
+    return rest, [name or f"column {index + 1}" for index, name in enumerate(names[: len(kinds)])]
+
+
+def _body(rows: Rows, start: int, is_data: list[bool], header: list[str]) -> list[int]:
+    """The table's rows. A faulty row in its midst stays, so that it is reported and not lost."""
+    body, last = [], max(index for index, flag in enumerate(is_data) if flag)
+    for index in range(start, last + 1):
+        row = rows.cells[index]
+        if not is_data[index]:
+            if not row or row == header or row[0].startswith("#"):
+                continue
+            if not rows.cells[index - 1] and len(row) > 1 and all(kind_of(cell) == "text" for cell in row):
+                break  # Another table begins.
+        body.append(index)
+    return body
+
+
+def whole_table(rows: Rows) -> Table:
+    """From rows that are known to be a header and its data."""
+    header, *data = rows.cells
+    kinds = _kinds([*_spread(data), [""] * len(header)])
+    return Table(rows.name, rows.separator, [], header, kinds, data, list(range(1, len(data) + 1)))
+
+
+def find_table(rows: Rows) -> Table:
+    filled = [row for row in rows.cells if row]
+    sample = _spread(filled[len(filled) // 4 :])
+    if not sample or set(kinds := _kinds(sample)) == {"text"}:
+        raise InputError(f"{rows.name} holds no table of numbers.")
+    key = next(kinds.index(kind) for kind in ("date", "clock", "number") if kind in kinds)
+    fits = {"date": STAMP.fullmatch, "clock": _CLOCK.match, "number": _NUMBER.fullmatch}[kinds[key]]
+    is_data = [key < len(row) and fits(row[key]) is not None for row in rows.cells]
+
+    # The data begin with the first three such rows on end; a lone one is part of the preamble.
+    used = [index for index, row in enumerate(rows.cells) if row]
+    runs = (at for at in range(len(used)) if all(is_data[index] for index in used[at : at + 3]))
+    first = next(runs, None)
+    if first is None:
+        raise InputError(f"{rows.name} holds no table of numbers.")
+    while (
+        first > 1
+        and any(is_data[index] for index in used[max(first - 3, 0) : first])
+        and _alike(rows, used, first)
+    ):
+        first -= 1
+    above = filled[:first]
+    body = _body(rows, used[first], is_data, above[-1] if above else [])
+    data = [rows.cells[index] for index in body]
+    kinds = _kinds(_spread(data))
+    kinds += ["text"] * ((len(above[-1]) if above else 0) - len(kinds))
+    preamble, header = _header(above, kinds, rows.separator)
+    table = Table(rows.name, rows.separator, preamble, header, kinds, data, [index + 1 for index in body])
+    _check_widths(table, len(above[-1]) if len(preamble) < len(above) else len(kinds))
+    return table
+
+
+def _alike(rows: Rows, used: list[int], first: int) -> bool:
+    """Whether the row above the first sound ones is data too, if faulty: it holds numbers where they do."""
+    above, sound = rows.cells[used[first - 1]], rows.cells[used[first]]
+    return any(kind_of(a) == kind_of(b) != "text" for a, b in zip(above, sound, strict=False) if a)
+
+
+def _check_widths(table: Table, names: int) -> None:
+    """More cells than names means that a number was split, and would be misread."""
+    if table.separator not in (",", " ") or table.kinds[:2] == ["date", "clock"]:
+        return
+    for index, row in enumerate(table.rows):
+        if len(row) > names:
+            raise InputError(
+                f"{table.where(index)}: {len(row)} cells under {names} names. If numbers are split at their "
+                "commas, save the file with semicolons between the cells."
+            )

@@ -1,0 +1,64 @@
+"""What a weather file holds, whatever its format."""
+
+from dataclasses import dataclass
+from datetime import timedelta, timezone, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from sizing.errors import InputError
+from sizing.readers.recording import Recording, when
+
+COLUMNS = {
+    # name: (meaning, lowest and highest possible value)
+    "ghi": ("global horizontal irradiance in W/m2", -50, 2000),
+    "dni": ("direct normal irradiance in W/m2", -50, 2000),
+    "dhi": ("diffuse horizontal irradiance in W/m2", -50, 2000),
+    "poa_global": ("irradiance on the array in W/m2", -50, 2000),
+    "temp_air": ("air temperature in Celsius", -90, 70),
+    "wind_speed": ("wind speed in m/s", 0, 100),
+    "pv_kw_per_kwp": ("PV output in kW for each kWp", -0.1, 1.6),
+    "turbine_kw": ("turbine output in kW", -1e3, 1e9),
+}
+
+
+@dataclass(frozen=True)
+class Weather:
+    format: str
+    recording: Recording
+    """With some of `COLUMNS`."""
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
+    local_zone: tzinfo | None = None
+    """The site's standard time, where the file gives it."""
+    sun_minutes: float | None = None
+    """How far into each step the irradiance belongs. None is the middle."""
+    wind_height_m: float = 10.0
+
+    def sun_times(self, starts: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        minutes = self.recording.step_minutes / 2 if self.sun_minutes is None else self.sun_minutes
+        return starts + pd.Timedelta(seconds=round(minutes * 60))
+
+
+def fixed_zone(hours: float) -> timezone:
+    return timezone(timedelta(hours=hours))
+
+
+def zone_by_longitude(longitude_deg: float) -> timezone:
+    return fixed_zone(round(longitude_deg / 15))
+
+
+def refuse_impossible(weather: Weather) -> None:
+    name = weather.recording.name
+    if abs(weather.latitude_deg or 0) > 90 or abs(weather.longitude_deg or 0) > 360:
+        raise InputError(
+            f"{name} puts its site at {weather.latitude_deg}, {weather.longitude_deg}, off the globe."
+        )
+    for column, values in weather.recording.data.items():
+        meaning, lowest, highest = COLUMNS[str(column)]
+        wrong = values[np.isfinite(values) & ~values.between(lowest, highest)]
+        if len(wrong):
+            raise InputError(
+                f"{name} has {wrong.iloc[0]:g} at {when(wrong.index[0])}, which cannot be {meaning}. "
+                "Put the unit in the column's name, or empty the cell if it is a fault."
+            )

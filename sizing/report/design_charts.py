@@ -1,0 +1,109 @@
+"""Charts of one design's life."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from models.units import DAYS_PER_YEAR
+from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, charts_of, figure
+from sizing.report.sizing_words import currency, sizes
+from sizing.results import Simulation
+
+_PARTS = {
+    "battery": "Battery",
+    "pv": "PV",
+    "wind": "Turbines",
+    "generator": "Generator",
+    "inverter": "Inverter",
+    "fixed": "Fixed",
+}
+_COSTS = {
+    "capital_cost": ("Capital", BLUE, 1),
+    "replacement_cost": ("Replacements", ORANGE, 1),
+    "om_cost": ("Upkeep", PURPLE, 1),
+    "fuel_cost": ("Fuel", RED, 1),
+    "salvage_value": ("Salvage", GREEN, -1),
+}
+
+
+def _by_day(result: Simulation, column: str) -> np.ndarray:
+    return result.trajectory[column].to_numpy().reshape(len(result.years) * DAYS_PER_YEAR, -1)
+
+
+def _health(result: Simulation, subject: str) -> Chart:
+    soh = _by_day(result, "soh")[:, 0] * 100
+    years = np.arange(len(soh)) / DAYS_PER_YEAR
+    line = go.Scatter(
+        x=years.astype("f4"),
+        y=soh.astype("f4"),
+        name="SOH",
+        line_color=BLUE,
+        hovertemplate="Year %{x:.1f}: %{y:.1f} %",
+    )
+    chart = figure(
+        [line],
+        "Years from the start",
+        "State of health (%)",
+        yaxis_range=[min(soh.min() - 3, 75), 102],
+        height=300,
+    )
+    for at in result.battery_replaced_at_years[:50]:
+        label = {"annotation_text": "replaced", "annotation_position": "bottom right"}
+        chart.add_vline(
+            at,
+            line={"color": GREY, "dash": "dot"},
+            **(label if len(result.battery_replaced_at_years) < 6 else {}),
+        )
+    return Chart(f"Battery health of {subject}", f"Capacity left, with {sizes(result.design)}.", chart)
+
+
+def _charge(result: Simulation, subject: str) -> Chart:
+    soc = _by_day(result, "soc") * 100
+    weeks = soc[: len(soc) // 7 * 7].reshape(len(soc) // 7, -1) if len(result.years) > 3 else soc
+    period = "week" if len(weeks) < len(soc) else "day"
+    years = ((np.arange(len(weeks)) + 0.5) * len(result.years) / len(weeks)).astype("f4")
+    hover = "Year %{x:.2f}: %{y:.0f} %"
+    traces = [
+        go.Scatter(x=years, y=weeks.max(axis=1).astype("f4"), name="Highest", line={"color": SKY, "width": 1}, hovertemplate=hover),
+        go.Scatter(x=years, y=weeks.min(axis=1).astype("f4"), name="Lowest", line={"color": BLUE, "width": 1}, hovertemplate=hover,
+                   fill="tonexty", fillcolor="rgba(86,180,233,0.3)"),
+    ]  # fmt: skip
+    chart = figure(traces, "Years from the start", "State of charge (%)", yaxis_range=[0, 102], height=300)
+    return Chart(
+        f"State of charge of {subject}",
+        f"The range of each {period}, as a share of the capacity that is left.",
+        chart,
+    )
+
+
+def _costs(result: Simulation, subject: str) -> Chart:
+    costs = result.costs[result.costs[list(_COSTS)].any(axis=1)]
+    traces = [
+        go.Bar(
+            x=costs["part"].map(_PARTS),
+            y=sign * costs[column],
+            name=name,
+            marker_color=colour,
+            hovertemplate="%{y:,.0f}",
+        )
+        for column, (name, colour, sign) in _COSTS.items()
+        if costs[column].any()
+    ]
+    chart = figure(
+        traces,
+        "",
+        f"Present cost ({currency(result) or 'money'})",
+        barmode="relative",
+        showlegend=True,
+        height=340,
+    )
+    return Chart(f"Costs of {subject}", "Over the whole project, discounted to today.", chart)
+
+
+def design_charts(result: Simulation, subject: str) -> list[Chart]:
+    battery = [_health(result, subject), _charge(result, subject)] if result.design.capacity_kwh else []
+    return battery + ([_costs(result, subject)] if result.design.npc else [])
+
+
+@charts_of.register
+def _simulation(result: Simulation) -> list[Chart]:
+    return design_charts(result, "this design")

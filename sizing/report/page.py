@@ -1,0 +1,35 @@
+"""One HTML file that needs no network."""
+
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from sizing.report import search_charts  # noqa: F401  It registers its charts.
+from sizing.report.look import charts_of
+from sizing.report.words import summarise
+from sizing.results import Result
+from sizing.scenario.messages import shown
+
+
+def report_html(result: Result) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+    )
+    scenario = result.provenance["scenario"]
+    charts = charts_of(result)
+    return environment.get_template("report.html").render(
+        title=(scenario.get("project") or {}).get("name") or f"sizing {result.command}",
+        result=result,
+        summary=summarise(result),
+        charts=charts,
+        # Plotly writes <, > and / as escapes, so no text can close the script.
+        figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),
+        plotly=Markup(get_plotlyjs() if charts else ""),
+        settings={
+            name: {key: shown(value, 300) for key, value in section.items() if value is not None}
+            for name, section in scenario.items()
+            if section
+        },
+    )

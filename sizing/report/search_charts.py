@@ -1,0 +1,116 @@
+"""Charts of many designs: the front, and unserved energy against battery size."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from sizing.encoding import plain
+from sizing.report.design_charts import design_charts
+from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Chart, as_text, charts_of, figure
+from sizing.report.sizing_words import LABELS, currency, picks, sizes
+from sizing.report.summary import amount, percent
+from sizing.results import Demo, Design, Front, MinBattery
+
+_MOST_POINTS = 3000
+_MARKS = ((GREEN, "square"), (ORANGE, "diamond"), (PURPLE, "triangle-up"))
+
+
+def _hover(design: Design, money: str) -> str:
+    lines = [*sizes(design).split(", "), f"Net present cost {amount(design.npc, as_text(money))}"]
+    lines += [
+        f"Battery life {amount(design.battery_life_years, 'years')}",
+        f"Unserved {percent(design.unserved_fraction)}",
+    ]
+    return "<br>".join(lines)
+
+
+def _points(table: pd.DataFrame, x: str, y: str, money: str, **style: object) -> go.Scatter:
+    table = table.iloc[:: len(table) // _MOST_POINTS + 1]
+    text = [_hover(Design(**record), money) for record in plain(table)]
+    return go.Scatter(x=table[x].tolist(), y=table[y].tolist(), hovertext=text, hoverinfo="text", **style)
+
+
+def _axis_title(column: str, money: str) -> str:
+    name, unit = LABELS[column]
+    return f"{name} ({unit.format(currency=money or 'money')})"
+
+
+def front_chart(result: Front) -> Chart:
+    money = currency(result)
+    y, x = list(dict.fromkeys([*result.objectives, "npc", "battery_life_years"]))[:2]
+    traces = [
+        _points(result.front, x, y, money, name="Front", mode="markers", marker={"color": BLUE, "size": 7})
+    ]
+    for (label, design), (colour, symbol) in zip(picks(result).items(), _MARKS, strict=True):
+        marker = {"color": colour, "symbol": symbol, "size": 15, "line": {"color": "white", "width": 1.5}}
+        traces.append(
+            _points(pd.DataFrame([vars(design)]), x, y, money, name=label, mode="markers", marker=marker)
+        )
+    for trace in traces:  # A design with no battery has no life, and is drawn at zero.
+        trace.update({axis: [0 if pd.isna(value) else value for value in trace[axis]] for axis in "xy"})
+    more = f" It shows two of the {len(result.objectives)} objectives." if len(result.objectives) > 2 else ""
+    caption = f"Each point is a design within the limits that no other beats on every objective.{more}"
+    return Chart(
+        "The front", caption, figure(traces, _axis_title(x, money), _axis_title(y, money), height=440)
+    )
+
+
+def _curve(result: MinBattery, title: str) -> Chart:
+    money, years = currency(result), len(result.simulation.years)
+    curve, x, y = result.curve, "capacity_ah", "unserved_kwh"
+    traces = [
+        _points(curve, x, y, money, mode="lines", line_color=GREY, showlegend=False),
+        _points(
+            curve[~curve["within_limits"]],
+            x,
+            y,
+            money,
+            name="Outside the limits",
+            mode="markers",
+            marker={"color": RED, "symbol": "x"},
+        ),
+        _points(
+            curve[curve["within_limits"]],
+            x,
+            y,
+            money,
+            name="Within the limits",
+            mode="markers",
+            marker_color=BLUE,
+        ),
+    ]
+    chart = figure(
+        traces, "Battery (Ah)", f"Unserved in {years} years (kWh)", yaxis_rangemode="tozero", height=340
+    )
+    chart.add_vline(
+        result.design.capacity_ah,
+        line_color=GREEN,
+        annotation_text="smallest",
+        annotation_position="top right",
+    )
+    if result.rule_of_thumb_ah <= 1.5 * curve[x].max():
+        chart.add_vline(
+            result.rule_of_thumb_ah,
+            line={"color": GREY, "dash": "dot"},
+            annotation_text="four days",
+            annotation_position="left",
+        )
+    return Chart(title, "The other parts stay as in the answer.", chart)
+
+
+@charts_of.register
+def _min_battery(result: MinBattery) -> list[Chart]:
+    return [
+        _curve(result, "Unserved energy against battery size"),
+        *design_charts(result.simulation, "the smallest battery"),
+    ]
+
+
+@charts_of.register
+def _front(result: Front) -> list[Chart]:
+    if result.simulation is None:
+        return []
+    smallest = (
+        [_curve(result.min_battery, "The smallest battery on PV alone")] if isinstance(result, Demo) else []
+    )
+    subject = "the knee" if len(result.front) > 1 else "the best design"
+    return [front_chart(result), *smallest, *design_charts(result.simulation, subject)]

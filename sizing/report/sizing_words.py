@@ -1,0 +1,158 @@
+"""The answers of the sizing studies, in sentences and one small table."""
+
+from collections.abc import Mapping
+
+from sizing.report.summary import Summary, amount, counted, percent, summarise
+from sizing.results import Demo, Design, Front, MinBattery, Moment, Result, Simulation
+
+PICK_LABELS = {"cheapest": "Cheapest", "knee": "Knee", "longest_lived": "Longest-lived"}
+LABELS = {
+    "npc": ("Net present cost", "{currency}"),
+    "lcoe": ("Cost of energy", "{currency}/kWh"),
+    "capital_cost": ("Capital cost", "{currency}"),
+    "battery_life_years": ("Battery life", "years"),
+    "unserved_kwh": ("Unserved energy", "kWh"),
+    "unserved_fraction": ("Unserved energy", "share of load"),
+    "generator_hours": ("Generator time", "h"),
+    "co2_kg": ("CO2", "kg"),
+}
+
+
+def currency(result: Result) -> str:
+    return str(result.provenance["scenario"]["project"]["currency"])
+
+
+def sizes(design: Design) -> str:
+    battery = f"{amount(design.capacity_ah, 'Ah', 4)} ({amount(design.capacity_kwh, 'kWh', 4)})"
+    parts = [
+        design.capacity_kwh and f"{battery} at SOC {window(design)}",
+        design.pv_kwp and f"{amount(design.pv_kwp, 'kWp', 4)} of PV",
+        design.wind_count and counted(design.wind_count, "turbine"),
+        design.generator_kw and f"a {amount(design.generator_kw, 'kW', 4)} generator",
+    ]
+    return ", ".join(part for part in parts if part) or "no battery and no generation"
+
+
+def window(design: Design) -> str:
+    if design.soc_min is None or design.soc_max is None or not design.capacity_kwh:
+        return "-"
+    return f"{design.soc_min * 100:g} to {design.soc_max * 100:g} %"
+
+
+def _table(result: Result, designs: Mapping[str, Design]) -> list[list[str]]:
+    scenario, money = result.provenance["scenario"], currency(result)
+    years = scenario["project"]["years"]
+
+    def column(name: str, design: Design) -> dict[tuple[str, str], str]:
+        return {
+            ("", "project"): name,
+            ("Battery", "battery"): amount(design.capacity_ah, "Ah", 4),
+            ("Battery energy", "battery"): amount(design.capacity_kwh, "kWh", 4),
+            ("SOC window", "battery"): window(design),
+            ("PV", "pv"): amount(design.pv_kwp, "kWp", 4),
+            ("Turbines", "wind"): str(design.wind_count),
+            ("Generator", "generator"): amount(design.generator_kw, "kW", 4),
+            ("Net present cost", "project"): amount(design.npc, money),
+            ("Capital cost", "project"): amount(design.capital_cost, money),
+            ("Cost of a kWh", "project"): amount(design.lcoe, money),
+            ("Battery life", "battery"): amount(design.battery_life_years, "years"),
+            ("Battery replacements", "battery"): str(design.battery_replacements),
+            ("Unserved energy", "project"): percent(design.unserved_fraction),
+            ("Unserved time a year", "project"): amount(design.unserved_hours / years, "h"),
+            ("Generator time a year", "generator"): amount(design.generator_hours / years, "h"),
+            ("Fuel a year", "generator"): amount(design.fuel_l / years, "L"),
+            ("Spilled a year", "project"): amount(design.spilled_kwh / years, "kWh"),
+        }
+
+    columns = [column(name, design) for name, design in designs.items()]
+    return [[row[0], *(each[row] for each in columns)] for row in columns[0] if scenario[row[1]]]
+
+
+def _tightest(moment: Moment | None) -> list[str]:
+    if moment is None:
+        return []
+    state = (
+        f"{amount(moment.unserved_kw, 'kW')} unserved"
+        if moment.unserved_kw
+        else f"{amount(moment.reserve_kwh, 'kWh')} in reserve"
+    )
+    return [
+        f"The tightest moment is in year {moment.year} ({moment.date} {moment.time} in the data), at SOH {percent(moment.soh)}, with {state}."
+    ]
+
+
+@summarise.register
+def _simulation(result: Simulation) -> Summary:
+    design, years = result.design, len(result.years)
+    service = (
+        f"leaves {percent(design.unserved_fraction)} of the load unserved"
+        if design.unserved_kwh
+        else "serves all of the load"
+    )
+    sentences = [
+        f"With {sizes(design)}, the system {service} over {counted(years, 'year')}, "
+        f"at a net present cost of {amount(design.npc, currency(result))}."
+    ]
+    if design.capacity_kwh:
+        sentences.append(
+            f"The battery lasts {amount(design.battery_life_years, 'years')}. The project starts with "
+            f"{amount(design.stored_start_kwh, 'kWh')} stored and ends with {amount(design.stored_end_kwh, 'kWh')}."
+        )
+    return Summary(sentences + _tightest(result.tightest), _table(result, {"This design": design}))
+
+
+def _smallest_sentences(result: MinBattery) -> list[str]:
+    design = result.design
+    limit = "keeps within the unserved limit" if design.unserved_kwh else "leaves nothing unserved"
+    sentences = [
+        f"The smallest battery that {limit} is {amount(design.capacity_ah, 'Ah', 4)} "
+        f"({amount(design.capacity_kwh, 'kWh', 4)}), or {amount(result.autonomy_days, 'days', 2)} of autonomy. The "
+        f"four-day rule of thumb gives {amount(result.rule_of_thumb_ah, 'Ah')} ({amount(result.rule_of_thumb_kwh, 'kWh')})."
+    ]
+    if len(result.combinations) > 1:
+        sentences.append(
+            f"That is for the cheapest of {len(result.combinations):,} combinations of the other sizes that can be made to work."
+        )
+    return sentences + _tightest(result.tightest)
+
+
+@summarise.register
+def _min_battery(result: MinBattery) -> Summary:
+    return Summary(_smallest_sentences(result), _table(result, {"Smallest battery": result.design}))
+
+
+def picks(result: Front) -> dict[str, Design]:
+    return {label: design for name, label in PICK_LABELS.items() if (design := getattr(result, name))}
+
+
+@summarise.register
+def _front(result: Front) -> Summary:
+    if result.cheapest is None or result.longest_lived is None:
+        return Summary([f"None of the {counted(result.evaluations, 'design')} is within the limits."])
+    money, designs = currency(result), picks(result)
+    cheapest, longest = result.cheapest, result.longest_lived
+    aims = " against ".join(LABELS[name][0].lower().replace("co2", "CO2") for name in result.objectives)
+    if len(result.front) == 1:
+        designs = {"Best": cheapest}
+        sentences = [
+            f"Of {counted(result.evaluations, 'design')} simulated, the best on {aims} has {sizes(cheapest)}, at {amount(cheapest.npc, money)}."
+        ]
+    else:
+        sentences = [
+            f"Of {result.evaluations:,} designs simulated, {len(result.front):,} make the front of {aims}."
+        ]
+        if longest.battery_life_years and longest != cheapest:
+            sentences.append(
+                f"The cheapest costs {amount(cheapest.npc, money)} over the project. For "
+                f"{amount(longest.npc - cheapest.npc, money)} more, the battery lasts {amount(longest.battery_life_years, 'years')}"
+                + (
+                    f" instead of {amount(cheapest.battery_life_years)}."
+                    if cheapest.battery_life_years
+                    else "."
+                )
+            )
+    if isinstance(result, Demo):
+        first, *rest = _smallest_sentences(result.min_battery)
+        sentences += [f"On PV alone, t{first[1:]}", *rest[-1:]]
+        designs["PV alone"] = result.min_battery.design
+    return Summary(sentences, _table(result, designs))

@@ -1,0 +1,34 @@
+"""The short answer that the terminal prints and the report opens with."""
+
+from dataclasses import dataclass, field
+from functools import singledispatch
+
+from sizing.results import Result
+
+
+@dataclass(frozen=True)
+class Summary:
+    sentences: list[str]
+    table: list[list[str]] = field(default_factory=list)
+    """Its first row is the header, and its first column names the rows."""
+
+
+@singledispatch
+def summarise(result: Result) -> Summary:
+    raise NotImplementedError(type(result).__name__)
+
+
+def amount(value: float | None, unit: str = "", digits: int = 3) -> str:
+    """With about so many significant digits, but every digit before the point."""
+    if value is None or value != value:
+        return "-"
+    text = f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+    return f"{text} {unit}".strip()
+
+
+def percent(fraction: float | None, digits: int = 3) -> str:
+    return amount(None if fraction is None else fraction * 100, "%", digits)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,159 @@
+"""What the studies return. docs/results.md describes every field."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from sizing.encoding import plain
+
+
+@dataclass(frozen=True)
+class Design:
+    """One design's sizes, and how it fared. Costs are present values, and amounts are project totals."""
+
+    capacity_ah: float
+    capacity_kwh: float
+    pv_kwp: float
+    wind_count: int
+    generator_kw: float
+    soc_min: float | None
+    soc_max: float | None
+    npc: float
+    lcoe: float | None
+    capital_cost: float
+    replacement_cost: float
+    om_cost: float
+    fuel_cost: float
+    salvage_value: float
+    battery_life_years: float | None
+    battery_life_capped: bool
+    battery_replacements: int
+    unserved_fraction: float
+    unserved_kwh: float
+    unserved_hours: float
+    generator_kwh: float
+    generator_hours: float
+    generator_starts: int
+    fuel_l: float
+    co2_kg: float
+    spilled_kwh: float
+    stored_start_kwh: float
+    stored_end_kwh: float
+    within_limits: bool
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The step in which a design came closest to failing, or failed worst."""
+
+    year: int
+    date: str
+    """Local, with the year of the input series."""
+    time: str
+    soh: float
+    soc: float
+    reserve_kwh: float
+    unserved_kw: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    command: ClassVar[str]
+    warnings: tuple[str, ...]
+    provenance: Mapping[str, Any] = field(repr=False)
+    """The versions, the scenario with every default, and a hash of each input."""
+
+    def _answer(self) -> dict[str, Any]:
+        own = (each.name for each in fields(self) if each.metadata.get("json", True))
+        answer = {name: getattr(self, name) for name in own if name not in ("warnings", "provenance")}
+        return {**vars(answer.pop("design")), **answer} if "design" in answer else answer
+
+    def _document(self) -> dict[str, Any]:
+        """The JSON object, with its tables still as DataFrames."""
+        head = {key: self.provenance[key] for key in ("tool", "version", "format_version")}
+        return {
+            **head,
+            "command": self.command,
+            **self._answer(),
+            "warnings": self.warnings,
+            **self.provenance,
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Its own, and those of the results that it holds."""
+        tables = {name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame)}
+        for inner in (value for value in vars(self).values() if isinstance(value, Result)):
+            tables |= {name: table for name, table in inner._tables().items() if name not in tables}
+        return tables
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        document: dict[str, Any] = plain(self._document())
+        return document
+
+
+def _table() -> Any:
+    return field(repr=False)
+
+
+def _not_in_json() -> Any:
+    return field(repr=False, metadata={"json": False})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulation(Result):
+    command = "simulate"
+    design: Design
+    battery_replaced_at_years: tuple[float, ...]
+    tightest: Moment | None
+    costs: pd.DataFrame = _table()
+    years: pd.DataFrame = _table()
+    trajectory: pd.DataFrame = _not_in_json()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MinBattery(Result):
+    command = "min-battery"
+    design: Design
+    safe_from_ah: float | None
+    autonomy_days: float
+    rule_of_thumb_ah: float
+    rule_of_thumb_kwh: float
+    tightest: Moment | None
+    curve: pd.DataFrame = _table()
+    combinations: pd.DataFrame = _table()
+    simulation: Simulation = _not_in_json()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Front(Result):
+    command = "pareto"
+    objectives: tuple[str, ...]
+    evaluations: int
+    cheapest: Design | None
+    longest_lived: Design | None
+    knee: Design | None
+    front: pd.DataFrame = _table()
+    simulation: Simulation | None = _not_in_json()
+    """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sweep(Front):
+    command = "sweep"
+    designs: pd.DataFrame = _table()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Demo(Front):
+    command = "demo"
+    min_battery: MinBattery
+
+    def _answer(self) -> dict[str, Any]:
+        return {**super()._answer(), "min_battery": self.min_battery._answer()}
+
+
+def design_at(records: pd.DataFrame, label: int) -> Design:
+    return Design(**plain(records.loc[[label]])[0])

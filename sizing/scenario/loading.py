@@ -1,0 +1,88 @@
+"""Read a scenario, apply overrides, and report everything that is wrong with it at once."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from sizing.errors import InputError
+from sizing.readers.text import read_text
+from sizing.scenario import checks
+from sizing.scenario.messages import Problem, explain
+from sizing.scenario.overrides import override
+from sizing.scenario.schema import Scenario
+
+ScenarioLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+Overrides: TypeAlias = Mapping[str, Any] | None
+
+_MAX_BYTES = 5_000_000
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, _MAX_BYTES)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is not a scenario: its brackets nest without end.") from None
+    except ValueError as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip()[:80] if number else ""
+        raise InputError(
+            f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. Text needs straight quotes, "
+            "numbers a decimal point, and paths forward slashes."
+        ) from None
+
+
+def _plain(value: Any) -> Any:
+    """A copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome."""
+    if isinstance(value, BaseModel):
+        value = {key: item for key, item in value if key in value.model_fields_set}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _validate(data: dict[str, Any]) -> tuple[Scenario, list[Problem]]:
+    """The scenario without its faulty keys, so that the checks across keys can still run on the rest."""
+    try:
+        return Scenario.model_validate(data), []
+    except ValidationError as failure:
+        faults = list(explain(Scenario, data, failure))
+        for section, *keys in {error["loc"][:2] for error in failure.errors()}:
+            del (data[str(section)] if keys else data)[keys[0] if keys else section]
+        return Scenario.model_validate(data), faults
+
+
+def _follows_from(problem: Problem, faults: list[Problem]) -> bool:
+    faulty = [f"{key}." for fault in faults for key in fault.keys]
+    return any(a.startswith(f"{b}.") or f"{b}.".startswith(a) for a in faulty for b in problem.keys)
+
+
+def load_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenario:
+    """Check a TOML file, a dictionary of the same shape or a `Scenario`, after applying `overrides`.
+
+    `overrides` maps dotted keys to values, as in ``{"pv.kwp": 3.6, "load.file": series}``; None removes a
+    key or a section. Raises `InputError` with every problem found.
+    """
+    if isinstance(scenario, Scenario | Mapping):
+        data, folder = _plain(scenario), getattr(scenario, "_folder", Path())
+    elif isinstance(scenario, str | os.PathLike):
+        data, folder = _read_toml(Path(scenario)), Path(scenario).parent
+    else:
+        raise InputError(f"A scenario is a path, a dictionary or a Scenario, not {type(scenario).__name__}.")
+    override(data, {key: _plain(value) for key, value in (overrides or {}).items()})
+    checked, faults = _validate(data)
+    checked._folder = folder.absolute()
+    faults += [problem for problem in checks.problems(checked) if not _follows_from(problem, faults)]
+    if faults:
+        raise InputError(*(fault.text for fault in faults))
+    return checked

@@ -1,0 +1,105 @@
+"""Say what pydantic found wrong in the scenario's own terms: the key, the value, and what to do."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from sizing.errors import closest, suggest
+from sizing.scenario.ageing import DEFAULT_MODEL, parameters
+
+_RULES = {
+    "greater_than": "must be above {gt:g}.",
+    "greater_than_equal": "must be at least {ge:g}.",
+    "less_than": "must be below {lt:g}.",
+    "less_than_equal": "must be at most {le:g}.",
+    "finite_number": "must be a finite number.",
+    "float_type": "must be a number, with no quotes and no unit.",
+    "int_type": "must be a whole number, with no quotes and no decimals.",
+    "bool_type": "must be true or false, with no quotes.",
+    "string_type": "must be text in quotes.",
+    "list_type": "must be a list in square brackets.",
+    "model_type": "must be a section, with its keys under its name in square brackets.",
+    "too_short": "must hold at least {min_length}.",
+    "too_long": "must hold at most {max_length}.",
+    "value_error": "{error}",
+}
+
+
+class Problem(NamedTuple):
+    text: str
+    keys: tuple[str, ...]
+    """The dotted keys that it concerns."""
+
+
+def shown(value: object, width: int = 80) -> str:
+    """A value much as TOML spells it."""
+    if isinstance(value, BaseModel):
+        value = value.model_dump()
+    if isinstance(value, dict):
+        text = "{ " + ", ".join(f"{key} = {shown(item)}" for key, item in value.items()) + " }"
+    elif isinstance(value, float):
+        text = f"{value:.12g}"
+    else:
+        text = json.dumps(value, ensure_ascii=False, default=lambda other: f"<{type(other).__name__}>")
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def sections(schema: type[BaseModel]) -> dict[str, type[BaseModel]]:
+    kinds = {name: field.annotation for name, field in schema.model_fields.items()}
+    return {name: (get_args(kind) or (kind,))[0] for name, kind in kinds.items()}  # type: ignore[misc]
+
+
+def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str], found: object) -> Problem:
+    *parents, key = path
+    known = sections(schema)
+    if len(parents) < 2:
+        choices = list(known[parents[0]].model_fields if parents else known)
+    elif parents[1] == "ageing":
+        choices = list(parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL)).model_fields)
+    else:
+        choices = ["min", "max", "step"]
+    homes = [f"[{name}]" for name, section in known.items() if key in section.model_fields]
+    meant = closest(key, choices)
+    advice = suggest(key, choices)
+    if homes and len(parents) < 2 and not (meant and meant.startswith(key)):
+        advice = f"It belongs under {' or '.join(homes)}." + (f" {advice}" if meant else "")
+    dotted = ".".join(path)
+    subject = f"[{dotted}]: no such section" if isinstance(found, dict) and not parents else ""
+    subject = subject or f"{dotted} = {shown(found)}: no such key"
+    return Problem(f"{subject}. {advice}", (dotted, ".".join([*parents, meant or key])))
+
+
+def _rule(error: ErrorDetails, key: str) -> str:
+    context, found = error.get("ctx", {}), error["input"]
+    if error["type"] == "literal_error":
+        return "not known. " + suggest(found, re.findall(r"'([^']*)'", context["expected"]))
+    rule = _RULES.get(error["type"], "").format(**context) or f"{error['msg']}."
+    ceiling = context.get("le", context.get("lt", 2))
+    if 0 < ceiling <= 1 and 0 < found / 100 <= ceiling and not key.endswith("_s"):
+        rule += f" It is a fraction: for {found:g} %, write {found / 100:g}."
+    elif "ge" in context or "gt" in context:
+        rule += " Check its sign and its unit."
+    elif "le" in context or "lt" in context:
+        rule += " Check its unit."
+    return rule
+
+
+def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationError) -> Iterator[Problem]:
+    seen = set()
+    for error in failure.errors():
+        # A location also holds the tags of union members, which are no keys.
+        unknown = error["type"] == "extra_forbidden"
+        path = [part for part in error["loc"][: -1 if unknown else None] if str(part).isidentifier()]
+        if unknown:
+            yield _unknown_key(schema, data, [*map(str, path), str(error["loc"][-1])], error["input"])
+            continue
+        key = ".".join(map(str, path))
+        if error["type"] == "missing":
+            yield Problem(f"{key} is missing. Write a range like {{ min = 1, max = 5, step = 1 }}.", (key,))
+        elif (subject := f"{key} = {shown(error['input'])}") not in seen:
+            seen.add(subject)
+            yield Problem(f"{subject}: {_rule(error, key)}", (key,))

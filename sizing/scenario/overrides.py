@@ -1,0 +1,43 @@
+"""Change keys of a scenario from outside it, as `--set` does."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sizing.errors import InputError
+from sizing.scenario.checks import ALTERNATIVES
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """From ``key=value`` texts. A value is TOML; a bare word is text, since shells swallow quotes."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set {setting}: write it as KEY=VALUE, such as --set pv.kwp=3.6.")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            if text[0] in "[{":
+                examples = """'pv.kwp=[2, 3]', 'pv.kwp={min=2, max=4, step=1}', 'search.objectives=["npc"]'"""
+                raise InputError(f"--set {setting}: the value is not TOML. These are: {examples}.") from None
+            overrides[key] = text
+    return overrides
+
+
+def override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    """Set each dotted key in `data`. None removes a key, and a key displaces its alternative."""
+    for dotted, value in overrides.items():
+        *parents, key = dotted.split(".")
+        table = data
+        for name in parents:
+            inner = table.setdefault(name, {})
+            if not isinstance(inner, dict):
+                table[name] = {"model": inner} if name == "ageing" else {}
+            table = table[name]
+        rivals = ALTERNATIVES.get(".".join(parents), ())
+        for displaced in rivals if key in rivals and value is not None else [key]:
+            if displaced == key or ".".join([*parents, displaced]) not in overrides:
+                table.pop(displaced, None)
+        if value is not None:
+            table[key] = value

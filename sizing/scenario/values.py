@@ -1,0 +1,115 @@
+"""The kinds of value that scenario keys take."""
+
+import re
+from datetime import timedelta, timezone, tzinfo
+from decimal import Decimal
+from typing import Annotated, Any, Generic, Self, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
+
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainValidator,
+    Tag,
+    model_validator,
+)
+
+from sizing.errors import closest
+
+MAX_VALUES = 100_000
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+Amount = Annotated[float, Field(ge=0, le=1e15)]
+Positive = Annotated[float, Field(gt=0, le=1e15)]
+Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(ge=0.1, le=1)]
+Life = Annotated[float, Field(ge=0.1, le=100)]
+
+Number = TypeVar("Number")
+
+
+class Range(Section, Generic[Number]):
+    """From `min` in steps of `step`, up to `max` where a step lands on it."""
+
+    min: Number
+    max: Number
+    step: Number
+
+    def _decimals(self) -> tuple[Decimal, Decimal, int]:
+        # Decimal arithmetic makes 0.8 + 2 x 0.2 exactly the 1.2 that the user would write.
+        first, last, step = (Decimal(repr(number)) for number in (self.min, self.max, self.step))
+        if step <= 0 or last < first:
+            raise ValueError("max must be at least min, and step above 0.")
+        return first, step, int((last - first) / step + Decimal("1e-9")) + 1
+
+    @model_validator(mode="after")
+    def _is_not_endless(self) -> Self:
+        if self._decimals()[2] > MAX_VALUES:
+            raise ValueError(f"that is more than {MAX_VALUES:,} values. Take a larger step.")
+        return self
+
+    def values(self) -> list[float]:
+        first, step, count = self._decimals()
+        return [float(first + index * step) for index in range(count)]
+
+
+def _form(value: object) -> str:
+    return "<range>" if isinstance(value, dict | Range) else "<list>" if isinstance(value, list) else "<one>"
+
+
+Searched = Annotated[
+    Annotated[Number, Tag("<one>")]
+    | Annotated[list[Number], Field(min_length=1, max_length=MAX_VALUES), Tag("<list>")]
+    | Annotated[Range[Number], Tag("<range>")],
+    Discriminator(_form),
+]
+"""A number fixes a size. A list or a range is searched."""
+
+
+def values_of(size: float | list[Any] | Range[Any]) -> list[float]:
+    """In rising order, each once."""
+    if isinstance(size, Range):
+        return size.values()
+    return sorted({float(value) for value in (size if isinstance(size, list) else [size])})
+
+
+def _source(value: object) -> object:
+    if isinstance(value, pd.Series | pd.DataFrame) or (isinstance(value, str) and value.strip()):
+        return value
+    raise ValueError("must be a file name in quotes.")
+
+
+Source = Annotated[Any, PlainValidator(_source)]
+"""A file's name, or pandas data in its place."""
+
+
+def zone(name: str) -> tzinfo:
+    """An IANA zone, or a fixed offset such as UTC+05:30."""
+    if fixed := re.fullmatch(r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5][05]))?", name):
+        offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
+        return timezone(-offset if fixed[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        meant = closest(name, sorted(available_timezones()))
+        hint = f'Did you mean "{meant}"?' if meant else 'Write it like "Europe/Madrid" or "UTC+05:30".'
+        raise ValueError(f"no such time zone. {hint}") from None
+
+
+def _zone_name(name: str) -> str:
+    zone(name)
+    return name
+
+
+ZoneName = Annotated[str, AfterValidator(_zone_name)]

@@ -1,0 +1,49 @@
+"""The load on the time grid."""
+
+import numpy as np
+
+from models import load
+from models.units import HOURS_PER_YEAR, Floats
+from sizing.errors import InputError
+from sizing.readers.recording import when
+from sizing.readers.series import VALUE
+from sizing.scenario.schema import Load
+from sizing.site.files import Files
+from sizing.site.timegrid import FINEST_MINUTES, TimeGrid
+
+
+def _from_file(section: Load, files: Files, grid: TimeGrid, warnings: list[str]) -> Floats:
+    year = files.years["load"]
+    load_kw = year.data[VALUE].to_numpy()
+    if load_kw.min() < 0:
+        first = int(np.argmax(load_kw < 0))
+        raise InputError(
+            f"{year.name} has a load of {load_kw[first]:g} kW at {when(year.times[first])}. "
+            "Give what is consumed, without what is generated or exported."
+        )
+    if not load_kw.any():
+        raise InputError(f"{year.name} has a load of zero throughout. Check load.column.")
+    if section.annual_kwh is not None:
+        annual_kwh = load_kw.mean() * HOURS_PER_YEAR
+        warnings.append(
+            f"{year.name} is scaled from {annual_kwh:,.0f} to load.annual_kwh = {section.annual_kwh:,.0f}."
+        )
+        load_kw = load_kw * section.annual_kwh / annual_kwh
+    return grid.place(load_kw, year)
+
+
+def load_kw(section: Load, files: Files, grid: TimeGrid, warnings: list[str]) -> Floats:
+    if section.profile is None:
+        return _from_file(section, files, grid, warnings)
+    assert section.annual_kwh is not None
+    southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
+    shape = (
+        load.shape(section.profile, grid.clock(FINEST_MINUTES), southern)
+        .reshape(len(grid.times), -1)
+        .mean(axis=1)
+    )
+    # Each year of a longer series has the same energy, whatever its weekdays.
+    years = shape.reshape(-1, HOURS_PER_YEAR * 60 // grid.step_minutes)
+    return np.asarray(
+        (years / years.mean(axis=1, keepdims=True)).ravel() * section.annual_kwh / HOURS_PER_YEAR
+    )

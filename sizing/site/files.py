@@ -1,0 +1,131 @@
+"""Read every file that a scenario names, and cut each to whole years."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import UTC, tzinfo
+
+import numpy as np
+
+from models.units import DAYS_PER_YEAR
+from sizing.errors import InputError
+from sizing.readers.builtin import BUILTIN_WEATHER, builtin_path
+from sizing.readers.options import Options
+from sizing.readers.recording import Recording
+from sizing.readers.series import Series, read_series
+from sizing.readers.source import File, Frame
+from sizing.readers.weather import read_weather
+from sizing.readers.weather.weather import COLUMNS, Weather, zone_by_longitude
+from sizing.readers.years import trim, whole_years
+from sizing.readers.zones import standard_time
+from sizing.scenario.schema import FileSection, Scenario
+from sizing.scenario.values import zone
+
+
+@dataclass
+class Files:
+    """What was read, by the name of its section."""
+
+    zone: tzinfo
+    sources: dict[str, File] = field(default_factory=dict)
+    weather: Weather | None = None
+    series: dict[str, Series] = field(default_factory=dict)
+    years: dict[str, Recording] = field(default_factory=dict)
+    """Whole years with no gap, from the weather and from each series."""
+
+
+def _options(name: str, section: FileSection, local_zone: tzinfo) -> Options:
+    shared = {key: value for key, value in section if key in Options.__dataclass_fields__}
+    stated = zone(section.timezone) if section.timezone else None
+    return Options(f"{name}.", zone=stated, local_zone=local_zone, **shared)
+
+
+def _open(scenario: Scenario, name: str, files: Files) -> File:
+    file = getattr(scenario, name).file
+    if not isinstance(file, str):
+        source: File = Frame(file, f"{name}.file")
+    elif same := [source for source in files.sources.values() if source.name == file]:
+        source = same[0]
+    else:
+        source = File(builtin_path(file) if file in BUILTIN_WEATHER else scenario.path(file), file)
+    files.sources[name] = source
+    return source
+
+
+def _wanted_weather(scenario: Scenario, weather: Weather) -> list[str]:
+    """Only the columns in use have to be there, and whole."""
+    data = weather.recording.data
+    has = [column for column in COLUMNS if column in data and np.isfinite(data[column]).any()]
+    wanted: list[str] = []
+
+    def need(choices: list[str], what_for: str) -> str:
+        found = next((column for column in choices if column in has), None)
+        if found is None:
+            lack = COLUMNS[choices[0]][0].partition(" in ")[0]
+            raise InputError(
+                f"{weather.recording.name} has no {lack}, which {what_for} needs. Download it with that column."
+            )
+        wanted.append(found)
+        return found
+
+    if scenario.pv and scenario.pv.file is None:
+        found = need(["ghi", "pv_kw_per_kwp", "poa_global"], "[pv]")
+        wanted += ["dni", "dhi"] if found == "ghi" and {"dni", "dhi"} <= set(has) else []
+        wanted += [
+            column for column in ("temp_air", "wind_speed") if column in has and found != "pv_kw_per_kwp"
+        ]
+    if scenario.wind and scenario.wind.file is None:
+        need(["wind_speed"], "[wind]")
+    if scenario.battery and scenario.battery.temperature_c == "weather":
+        need(["temp_air"], "battery.temperature_c")
+    return list(dict.fromkeys(wanted))
+
+
+@contextmanager
+def _collecting(problems: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += [problem for problem in error.problems if problem not in problems]
+
+
+def _share_their_years(recordings: list[Recording]) -> bool:
+    """Whether all cover the same 365 days in a row, or a multiple, so that a leap day shifts nothing."""
+    spans = {(each.times[0].value, len(each.data) * each.step_minutes) for each in recordings}
+    return len(spans) == 1 and spans.pop()[1] % (DAYS_PER_YEAR * 1440) == 0
+
+
+def read_files(scenario: Scenario) -> Files:
+    """Raises `InputError` with the problems of all the files."""
+    problems: list[str] = []
+    read: dict[str, tuple[Recording, Options]] = {}
+    stated = zone(scenario.project.timezone) if scenario.project.timezone else None
+    files = Files(stated or UTC)
+    if scenario.weather:
+        with _collecting(problems):
+            longitude = scenario.weather.longitude_deg
+            options = _options("weather", scenario.weather, stated or zone_by_longitude(longitude or 0))
+            weather = files.weather = read_weather(_open(scenario, "weather", files), options)
+            files.zone = stated or weather.local_zone or zone_by_longitude(weather.longitude_deg or 0)
+            if wanted := _wanted_weather(scenario, weather):
+                read["weather"] = (
+                    trim(replace(weather.recording, data=weather.recording.data[wanted])),
+                    options,
+                )
+    for name in ("pv", "wind", "load"):
+        if (section := getattr(scenario, name)) and section.file is not None:
+            with _collecting(problems):
+                # A load whose stamps are of a kind with the generation's must stay in step with it.
+                beside = any(recording.even_days for recording, _ in read.values())
+                options = replace(
+                    _options(name, section, files.zone), follows_clock=name == "load" and not beside
+                )
+                files.series[name] = read_series(_open(scenario, name, files), name, options)
+                read[name] = trim(files.series[name].recording), options
+    keep_leap_day = _share_their_years([recording for recording, _ in read.values()])
+    for name, (recording, options) in read.items():
+        with _collecting(problems):
+            files.years[name] = whole_years(recording, standard_time(files.zone), options, keep_leap_day)
+    if problems:
+        raise InputError(*problems)
+    return files

@@ -1,0 +1,70 @@
+"""Warnings about an answer: what it rests on besides the data."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from dispatch.system import Trace
+from sizing.results import Design
+from sizing.search.evaluator import Evaluator
+from sizing.search.grid import Indices
+
+
+def outside_tested_range(evaluator: Evaluator) -> Iterator[str]:
+    site = evaluator.site
+    tested = site.system.battery.ageing.about().tested_temperature_c
+    if site.scenario.battery and tested:
+        temperature_c = site.system.battery_temperature_c
+        if share := np.mean((temperature_c < tested[0]) | (temperature_c > tested[1])):
+            yield (
+                f"For {share:.1%} of the time the battery is outside the {tested[0]:g} to {tested[1]:g} C at which "
+                f"{site.scenario.battery.ageing['model']} was tested."
+            )
+
+
+def calendar_cap(evaluator: Evaluator, design: Design, subject: str) -> Iterator[str]:
+    if design.battery_life_capped:
+        years = evaluator.site.system.battery.calendar_life_years
+        yield f"The life of {subject} is set by battery.calendar_life_years = {years:g}, not by the ageing model."
+
+
+def initial_charge(
+    evaluator: Evaluator, index: Indices, design: Design, trace: Trace, subject: str
+) -> Iterator[str]:
+    """A battery that starts full supplies energy that was never generated."""
+    drawn_kwh = design.stored_start_kwh - design.stored_end_kwh
+    if drawn_kwh <= 0:
+        return
+    designs = evaluator.grid.designs(index)
+    # The same project again, from the SOC at which this one ended.
+    as_at_the_end = designs._replace(
+        soc_initial=np.array([design.stored_end_kwh / design.capacity_kwh / trace.soh[-1]])
+    )
+    again = evaluator.records(index, evaluator.simulator.run(as_at_the_end)).iloc[0]
+    fails_again = design.within_limits and not again["within_limits"]
+    much_worse = again["unserved_kwh"] > 1.1 * design.unserved_kwh > 0
+    runs_down = drawn_kwh - trace.fade_loss_kwh.sum() > max(
+        design.spilled_kwh + design.generator_kwh, 100 * design.unserved_kwh
+    )
+    if fails_again or much_worse or runs_down:
+        outcome = (
+            "It uses more than it generates, and will run down."
+            if runs_down
+            else f"Started as low as it ends, it leaves {again['unserved_kwh']:,.4g} kWh unserved."
+        )
+        yield (
+            f"The result for {subject} rests on its initial charge: it starts with {design.stored_start_kwh:,.4g} kWh "
+            f"stored and ends with {design.stored_end_kwh:,.4g}. {outcome} Try a lower battery.soc_initial."
+        )
+
+
+def on_the_edge(evaluator: Evaluator, picks: Mapping[str, Design]) -> Iterator[str]:
+    """Zero, and a ceiling of 1, are edges that no range can pass."""
+    for axis in evaluator.grid.searched:
+        for end, value in (("lowest", axis.values[0]), ("highest", axis.values[-1])):
+            names = [name for name, design in picks.items() if getattr(design, axis.column) == value]
+            if names and value != 0 and (axis.column, value) != ("soc_max", 1):
+                yield (
+                    f"{axis.key} = {value:g} in {' and '.join(names)} is the {end} value searched. "
+                    "A wider range may hold a better design."
+                )

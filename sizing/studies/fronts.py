@@ -1,0 +1,89 @@
+"""The best trades between objectives: from every design on the grid, or by NSGA-II."""
+
+from typing import Any
+
+import pandas as pd
+
+from dispatch.simulator import Backend
+from sizing.results import Front, Sweep, design_at
+from sizing.scenario.loading import Overrides, ScenarioLike, load_scenario
+from sizing.search.diagnosis import diagnose
+from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.front import front_of, picks_of
+from sizing.search.grid import MAX_DESIGNS, Indices
+from sizing.search.nsga2 import evolve
+from sizing.studies import cautions
+from sizing.studies.one_design import look_closely
+from sizing.studies.provenance import provenance
+from sizing.studies.setup import prepare
+
+PICKS = {"cheapest": "the cheapest", "knee": "the knee", "longest_lived": "the longest-lived"}
+
+
+def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame) -> dict[str, Any]:
+    objectives = evaluator.site.scenario.search.objectives
+    front = front_of(records, objectives)
+    found = {
+        "objectives": tuple(objectives),
+        "evaluations": len(records),
+        "front": front.reset_index(drop=True),
+    }
+    if front.empty:
+        warnings = [*evaluator.site.warnings, f"No design is within the limits. {diagnose(evaluator)}"]
+        nothing = dict.fromkeys([*PICKS, "simulation"])
+        return {**found, **nothing, "warnings": tuple(warnings), "provenance": provenance(evaluator)}
+    rows = picks_of(front, objectives)
+    names = {row: " and ".join(PICKS[pick] for pick in PICKS if rows[pick] == row) for row in rows.values()}
+    close = {row: look_closely(evaluator, indices[[row]], name) for row, name in names.items()}
+    warnings = [*evaluator.site.warnings, *(warning for each in close.values() for warning in each.warnings)]
+    warnings += cautions.on_the_edge(evaluator, {names[row]: each.design for row, each in close.items()})
+    return {
+        **found,
+        **{pick: design_at(records, row) for pick, row in rows.items()},
+        "simulation": close[rows["knee"]],
+        "warnings": tuple(dict.fromkeys(warnings)),
+        "provenance": provenance(evaluator),
+    }
+
+
+def find_front(evaluator: Evaluator, progress: Progress) -> Front:
+    search = evaluator.site.scenario.search
+    # About half of NSGA-II's offspring are new. A grid no larger than that is quicker run whole.
+    if (
+        evaluator.grid.size <= min(search.population * search.generations / 2, MAX_DESIGNS)
+        or not evaluator.grid.searched
+    ):
+        indices = evaluator.grid.every_design()
+        records = evaluator.evaluate(indices, progress)
+    else:
+        indices, records = evolve(evaluator, search, progress)
+    if not records["within_limits"].any():
+        raise diagnose(evaluator)
+    return Front(**_front_fields(evaluator, indices, records))
+
+
+def pareto(
+    scenario: ScenarioLike,
+    overrides: Overrides = None,
+    *,
+    threads: int | None = None,
+    backend: Backend = "numba",
+    progress: Progress = None,
+) -> Front:
+    """The front of the scenario's objectives, by NSGA-II. Raises `NoDesignError` if nothing is within limits."""
+    return find_front(prepare(load_scenario(scenario, overrides), threads, backend, for_front=True), progress)
+
+
+def sweep(
+    scenario: ScenarioLike,
+    overrides: Overrides = None,
+    *,
+    threads: int | None = None,
+    backend: Backend = "numba",
+    progress: Progress = None,
+) -> Sweep:
+    """Every design on the grid, and their exact front, which is empty if nothing is within the limits."""
+    evaluator = prepare(load_scenario(scenario, overrides), threads, backend, for_front=True)
+    indices = evaluator.grid.every_design()
+    records = evaluator.evaluate(indices, progress)
+    return Sweep(**_front_fields(evaluator, indices, records), designs=records)

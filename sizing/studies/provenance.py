@@ -1,0 +1,68 @@
+"""What a result rests on: versions, every setting with its default filled in, and a hash of each input."""
+
+from typing import Any
+
+import pandas as pd
+
+from sizing import __version__
+from sizing.scenario.values import Range, Section
+from sizing.search.evaluator import Evaluator
+from sizing.site import generation
+from sizing.site.build import Site
+
+TOOL = "battery-sizing"
+FORMAT_VERSION = 1
+
+
+def head() -> dict[str, Any]:
+    return {"tool": TOOL, "version": __version__, "format_version": FORMAT_VERSION}
+
+
+def settings(section: Section) -> dict[str, Any]:
+    def written(value: Any) -> Any:
+        if isinstance(value, Section | Range):
+            return settings(value)
+        return f"<pandas {type(value).__name__}>" if isinstance(value, pd.Series | pd.DataFrame) else value
+
+    return {key: written(value) for key, value in section}
+
+
+def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dict[str, Any]]:
+    """The defaults that follow from other keys, or from the files."""
+    scenario, files, weather, inverter = site.scenario, site.files, site.files.weather, site.system.inverter
+    derived: dict[str, dict[str, Any]] = {
+        "project": {"timezone": str(files.zone)},
+        "weather": {key: getattr(weather, key, None) for key in ("latitude_deg", "longitude_deg")},
+        "pv": {"replacement_cost_per_kwp": site.prices.pv.replacement},
+        "wind": {"replacement_cost_each": site.prices.wind.replacement},
+        "battery": {"replacement_cost_per_kwh": site.prices.battery.replacement},
+        "generator": {"replacement_cost_per_kw": site.prices.generator.replacement},
+        "inverter": {
+            "replacement_cost_per_kw": site.prices.inverter.replacement,
+            "charger_kw": inverter.charger_kw,
+            "charger_efficiency": inverter.charger_efficiency,
+        },
+        "search": {"max_unserved_fraction": max_unserved_fraction},
+    }
+    if scenario.pv and scenario.pv.file is None and weather and weather.latitude_deg is not None:
+        tilt, azimuth = generation.orientation(scenario.pv, weather.latitude_deg)
+        derived["pv"] |= {"tilt_deg": tilt, "azimuth_deg": azimuth}
+    if scenario.wind and (curve := generation.power_curve(scenario.wind)):
+        height_m = generation.measured_height_m(scenario.wind, files)
+        derived["wind"] |= {"cut_out_m_per_s": curve[-1][0], "measured_height_m": height_m}
+    for name, series in files.series.items():
+        derived.setdefault(name, {}).update(column=series.column, unit=series.unit.name)
+    return derived
+
+
+def provenance(evaluator: Evaluator) -> dict[str, Any]:
+    site = evaluator.site
+    scenario = settings(site.scenario)
+    for name, defaults in _derived_defaults(site, evaluator.limits.unserved_fraction).items():
+        if section := scenario[name]:
+            section |= {key: value for key, value in defaults.items() if section[key] is None}
+    inputs = {
+        name: {"file": scenario[name]["file"], "sha256": file.sha256}
+        for name, file in site.files.sources.items()
+    }
+    return {**head(), "scenario": scenario, "inputs": inputs, "step_minutes": site.grid.step_minutes}

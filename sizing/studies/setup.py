@@ -1,0 +1,23 @@
+"""What every sizing study begins with."""
+
+from typing import get_args
+
+from dispatch.simulator import Backend, Simulator, available_cores
+from sizing.errors import InputError, suggest
+from sizing.scenario.schema import Scenario
+from sizing.search.evaluator import Evaluator
+from sizing.search.grid import design_grid
+from sizing.search.limits import limits_of
+from sizing.site.build import build_site
+
+_MAX_THREADS = 1024
+
+
+def prepare(scenario: Scenario, threads: int | None, backend: Backend, for_front: bool = False) -> Evaluator:
+    if backend not in get_args(Backend):
+        raise InputError(f'backend = "{backend}": not known. {suggest(backend, get_args(Backend))}')
+    if threads is not None and not 1 <= threads <= _MAX_THREADS:
+        raise InputError(f"threads = {threads}: must be 1 to {_MAX_THREADS}. Leave it out to use every core.")
+    site = build_site(scenario)
+    simulator = Simulator(site.system, backend, threads or available_cores())
+    return Evaluator(site, design_grid(scenario), limits_of(scenario, for_front), simulator)

@@ -1,0 +1,84 @@
+"""The smallest battery that keeps within the limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from dispatch.simulator import Backend
+from models.battery import autonomy_days, charge_ah
+from models.units import DAYS_PER_YEAR
+from sizing.errors import InputError
+from sizing.results import Design, MinBattery
+from sizing.scenario.loading import Overrides, ScenarioLike, load_scenario
+from sizing.search.ascent import smallest_passing, with_capacities
+from sizing.search.diagnosis import diagnose
+from sizing.search.evaluator import Evaluator, Progress
+from sizing.studies import cautions
+from sizing.studies.one_design import look_closely
+from sizing.studies.setup import prepare
+
+RULE_OF_THUMB_DAYS = 4
+
+
+def _safe_from_ah(curve: pd.DataFrame) -> float | None:
+    safe = curve["capacity_ah"][curve["within_limits"][::-1].cummin()[::-1]]
+    return float(safe.iloc[0]) if len(safe) else None
+
+
+def _uneven(design: Design, safe_from_ah: float | None) -> Iterator[str]:
+    if safe_from_ah != design.capacity_ah:
+        safe = f"All pass from {safe_from_ah:g} Ah." if safe_from_ah else "So does the largest."
+        yield f"Some batteries larger than {design.capacity_ah:g} Ah fail, as replacements or starts move. {safe}"
+
+
+def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
+    indices, combinations = smallest_passing(evaluator, progress)
+    if combinations.empty:
+        raise diagnose(evaluator)
+    curve = evaluator.evaluate(with_capacities(indices[:1], np.arange(evaluator.grid.shape[0])))
+    simulation = look_closely(evaluator, indices[:1], "this battery")
+    design, safe_from_ah = simulation.design, _safe_from_ah(curve)
+    assert design.soc_min is not None
+    assert design.soc_max is not None
+    daily_kwh = float(evaluator.site.system.yearly_load_kwh.mean()) / DAYS_PER_YEAR
+    days_a_kwh = autonomy_days(1.0, design.soc_min, design.soc_max, daily_kwh)
+    return MinBattery(
+        design=design,
+        safe_from_ah=safe_from_ah,
+        autonomy_days=design.capacity_kwh * days_a_kwh,
+        rule_of_thumb_ah=charge_ah(RULE_OF_THUMB_DAYS / days_a_kwh, evaluator.grid.voltage_v),
+        rule_of_thumb_kwh=RULE_OF_THUMB_DAYS / days_a_kwh,
+        tightest=simulation.tightest,
+        curve=curve,
+        combinations=combinations,
+        simulation=simulation,
+        warnings=(
+            *evaluator.site.warnings,
+            *simulation.warnings,
+            *_uneven(design, safe_from_ah),
+            *cautions.on_the_edge(evaluator, {"the answer": design}),
+        ),
+        provenance=simulation.provenance,
+    )
+
+
+def min_battery(
+    scenario: ScenarioLike,
+    overrides: Overrides = None,
+    *,
+    threads: int | None = None,
+    backend: Backend = "numba",
+    progress: Progress = None,
+) -> MinBattery:
+    """The smallest battery on the grid that is within the limits, through all of its ageing.
+
+    Where other sizes are searched too, each combination of them has its smallest battery, and the answer is
+    the cheapest of those. Raises `NoDesignError`, with the reason, when no size is enough.
+    """
+    checked = load_scenario(scenario, overrides)
+    if checked.battery is None:
+        raise InputError(
+            "There is no [battery] to size. Add one, with capacity_ah = { min = 20, max = 600, step = 10 }."
+        )
+    return find_smallest(prepare(checked, threads, backend), progress)
