@@ -27,9 +27,7 @@ class Prices:
 
 def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Floats:
     yearly = operation.yearly
-    return system.generator.fuel_l(
-        designs.generator_kw[:, None], yearly.generator_hours, yearly.generator_kwh
-    )
+    return system.generator.fuel_l(designs.generator_kw[:, None], yearly.generator_hours, yearly.generator_kwh)
 
 
 def outlays(system: System, prices: Prices, designs: Designs, operation: Operation) -> dict[str, Outlay]:
@@ -37,22 +35,16 @@ def outlays(system: System, prices: Prices, designs: Designs, operation: Operati
 
     def of(price: Price, size: Floats, renewal: Renewal | None = None, use: Floats = every_year) -> Outlay:
         renewal = renewal or renewal_by_age(price.life, system.years)
-        return Outlay(
-            price.capital * size, price.replacement * size, renewal, price.om * size[:, None] * use, nothing
-        )
+        return Outlay(price.capital * size, price.replacement * size, renewal, price.om * size[:, None] * use, nothing)
 
     hours = operation.yearly.generator_hours
-    generator = of(
-        prices.generator, designs.generator_kw, renewal_by_use(hours, prices.generator.life), hours
-    )
+    generator = of(prices.generator, designs.generator_kw, renewal_by_use(hours, prices.generator.life), hours)
     inverter_kw = system.inverter.kw if math.isfinite(system.inverter.kw) else 0.0
     return {
         "battery": of(prices.battery, designs.capacity_kwh, operation.battery_renewal),
         "pv": of(prices.pv, designs.pv_kwp),
         "wind": of(prices.wind, designs.wind_count),
-        "generator": generator._replace(
-            yearly_fuel=prices.fuel_per_l * yearly_fuel_l(system, designs, operation)
-        ),
+        "generator": generator._replace(yearly_fuel=prices.fuel_per_l * yearly_fuel_l(system, designs, operation)),
         "inverter": of(prices.inverter, np.full(designs.size, inverter_kw)),
         "fixed": of(prices.fixed, np.ones(designs.size)),
     }

@@ -68,9 +68,7 @@ class Batteries:
     def run(self, flows: Flows, t: int) -> Floats:
         """Charge or discharge through step `t` of the series, and return the EFC that this took."""
         system, battery, soc_from = self.system, self.system.battery, self.soc
-        gain_kw = (
-            battery.charge_efficiency * flows.charge_kw - flows.discharge_kw / battery.discharge_efficiency
-        )
+        gain_kw = battery.charge_efficiency * flows.charge_kw - flows.discharge_kw / battery.discharge_efficiency
         self.stored_kwh = self.stored_kwh + gain_kw * system.step_hours
         temperature_c, heat = system.battery_temperature_c[t], system.heat[t]
         step = Step(soc_from, self.soc, self.soh, system.step_hours, temperature_c, heat)
@@ -131,7 +129,9 @@ def dispatch(
         )
         below_setpoint = batteries.present & (batteries.soc < setpoint - ROUNDING)
         runs |= ran & below_setpoint & (wanted_kw > system.negligible_kw)
-    generator_kw = runs * np.clip(wanted_kw, generator.min_load * designs.generator_kw, designs.generator_kw)
+    generator_kw = np.where(
+        runs, np.clip(wanted_kw, generator.min_load * designs.generator_kw, designs.generator_kw), 0.0
+    )
     unserved_kw = np.where(short_kw - generator_kw > system.negligible_kw, short_kw - generator_kw, 0.0)
 
     # The generator's excess first displaces discharge, then charges, then spills.
@@ -178,9 +178,7 @@ def simulate(system: System, designs: Designs, trace: bool = False) -> Operation
             if year < system.years:
                 _add_step(yearly, year, flows, ran, efc, system.step_hours)
             if step < len(rows):
-                rows[step] = [
-                    each[0] for each in (*flows, batteries.stored_kwh, batteries.soh, fade_loss_kwh)
-                ]
+                rows[step] = [each[0] for each in (*flows, batteries.stored_kwh, batteries.soh, fade_loss_kwh)]
                 fade_loss_kwh = np.zeros(designs.size)
             ran = flows.generator_kw > 0
 

@@ -53,9 +53,7 @@ def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) ->
     return plane_output_kw_per_kwp(array, weather, plane["poa_global"], absorbed)
 
 
-def plane_output_kw_per_kwp(
-    array: Array, weather: pd.DataFrame, incident: Floats, absorbed: Floats
-) -> Floats:
+def plane_output_kw_per_kwp(array: Array, weather: pd.DataFrame, incident: Floats, absorbed: Floats) -> Floats:
     """The same from the irradiance on the array's plane, in W/m2, before and after reflection."""
     from pvlib import pvsystem, temperature
 

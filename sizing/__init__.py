@@ -68,14 +68,8 @@ def __dir__() -> list[str]:
 def _refuse_shadows() -> None:
     for name in ("models", "dispatch"):
         spec = find_spec(name)
-        if (
-            spec
-            and spec.origin
-            and Path(spec.origin).resolve().parent != Path(__file__).resolve().parents[1] / name
-        ):
-            raise ImportError(
-                f"{spec.origin} hides battery-sizing's own '{name}' package: rename or move it."
-            )
+        if spec and spec.origin and Path(spec.origin).resolve().parent != Path(__file__).resolve().parents[1] / name:
+            raise ImportError(f"{spec.origin} hides battery-sizing's own '{name}' package: rename or move it.")
 
 
 _refuse_shadows()

@@ -19,9 +19,7 @@ def plain(value: Any) -> Any:
         columns = [[None if cell != cell else cell for cell in cells.tolist()] for _, cells in value.items()]
         return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     if isinstance(value, Mapping) or is_dataclass(value):
-        return {
-            key: plain(item) for key, item in (value if isinstance(value, Mapping) else vars(value)).items()
-        }
+        return {key: plain(item) for key, item in (value if isinstance(value, Mapping) else vars(value)).items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     value = value.item() if isinstance(value, np.generic) else value

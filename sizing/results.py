@@ -94,12 +94,7 @@ class Result:
         return document
 
 
-def _table() -> Any:
-    return field(repr=False)
-
-
-def _not_in_json() -> Any:
-    return field(repr=False, metadata={"json": False})
+_NOT_IN_JSON = {"json": False}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,9 +103,9 @@ class Simulation(Result):
     design: Design
     battery_replaced_at_years: tuple[float, ...]
     tightest: Moment | None
-    costs: pd.DataFrame = _table()
-    years: pd.DataFrame = _table()
-    trajectory: pd.DataFrame = _not_in_json()
+    costs: pd.DataFrame = field(repr=False)
+    years: pd.DataFrame = field(repr=False)
+    trajectory: pd.DataFrame = field(repr=False, metadata=_NOT_IN_JSON)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -122,9 +117,9 @@ class MinBattery(Result):
     rule_of_thumb_ah: float
     rule_of_thumb_kwh: float
     tightest: Moment | None
-    curve: pd.DataFrame = _table()
-    combinations: pd.DataFrame = _table()
-    simulation: Simulation = _not_in_json()
+    curve: pd.DataFrame = field(repr=False)
+    combinations: pd.DataFrame = field(repr=False)
+    simulation: Simulation = field(repr=False, metadata=_NOT_IN_JSON)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -135,15 +130,15 @@ class Front(Result):
     cheapest: Design | None
     longest_lived: Design | None
     knee: Design | None
-    front: pd.DataFrame = _table()
-    simulation: Simulation | None = _not_in_json()
+    front: pd.DataFrame = field(repr=False)
+    simulation: Simulation | None = field(repr=False, metadata=_NOT_IN_JSON)
     """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep(Front):
     command = "sweep"
-    designs: pd.DataFrame = _table()
+    designs: pd.DataFrame = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -100,9 +100,7 @@ def _run(system: System, designs: Designs, compiled: Any, trace: bool, give_up_a
     at_end = out.project_end.reshape(slots, LANES)[:, :size]
     life_used = model.life_used(unpack(iter(at_end[kernel.AGEING :]), model.new(0.0)))
     # The kernel also renews a battery that dies at the project's very end, but that one was never bought.
-    died_at_end = (
-        kernel.Life(*at_end[kernel.LIFE : kernel.AGEING]).installed_day >= system.last_replacement_day
-    )
+    died_at_end = kernel.Life(*at_end[kernel.LIFE : kernel.AGEING]).installed_day >= system.last_replacement_day
     life_used = np.where(died_at_end, 1.0, life_used)
     return _Block(Yearly(*yearly), first_life_days, life_used, replaced_at_days[:size], out.trace)
 
@@ -119,9 +117,7 @@ def simulate(
     _series(system)
 
     def run(start: int) -> _Block:
-        return _run(
-            system, designs.part(start, start + LANES), compiled, trace and not start, give_up_above_kwh
-        )
+        return _run(system, designs.part(start, start + LANES), compiled, trace and not start, give_up_above_kwh)
 
     # The calling thread only waits, so that Ctrl-C is heard; map then drops the blocks not yet begun.
     with ThreadPoolExecutor(threads) as pool:
@@ -132,6 +128,4 @@ def simulate(
     life_used = np.concatenate([block.life_used for block in blocks])
     replaced_at_days = [days for block in blocks for days in block.replaced_at_days]
     renewal = battery_renewal(system, replaced_at_days, first_life_days, life_used)
-    return Operation(
-        yearly, first_life_days / DAYS_PER_YEAR, renewal, Trace(*blocks[0].trace.T) if trace else None
-    )
+    return Operation(yearly, first_life_days / DAYS_PER_YEAR, renewal, Trace(*blocks[0].trace.T) if trace else None)

@@ -113,9 +113,7 @@ def _begin_day(memory: Floats, shared: Shared, setpoint_soc: float | None, pv_he
 @inlined
 def _flows(today: Today, now: Now, shared: Shared, setpoint_soc: float | None, moment: Moment) -> Flows:
     renewable = today.pv_kwp * moment.pv_kwh_per_kwp + today.wind_count * moment.turbine_kwh
-    return dispatch(
-        shared, today, setpoint_soc, moment.load_kwh, renewable, now.stored_kwh, now.running > 0.0
-    )
+    return dispatch(shared, today, setpoint_soc, moment.load_kwh, renewable, now.stored_kwh, now.running > 0.0)
 
 
 @inlined

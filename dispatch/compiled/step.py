@@ -63,12 +63,8 @@ def dispatch(
     ran: bool,
 ) -> Flows:
     """The test on `setpoint_soc` is settled when compiling, so load following does not pay for it."""
-    can_deliver = minimum(
-        maximum(stored - today.floor, 0.0) * shared.discharge_efficiency, today.battery_limit
-    )
-    can_absorb = minimum(
-        maximum(today.ceiling - stored, 0.0) * shared.per_charge_efficiency, today.battery_limit
-    )
+    can_deliver = minimum(maximum(stored - today.floor, 0.0) * shared.discharge_efficiency, today.battery_limit)
+    can_absorb = minimum(maximum(today.ceiling - stored, 0.0) * shared.per_charge_efficiency, today.battery_limit)
 
     short = load - minimum((renewable + can_deliver) * shared.inverter_efficiency, shared.inverter_limit)
     runs = short > shared.negligible

@@ -10,8 +10,13 @@ import sizing
 from sizing.cli.options import Backend, Json, Out, ScenarioFile, Settings, Threads, Trajectory
 from sizing.cli.running import NO_DESIGN, explaining_failures, running
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
-                  context_settings={"help_option_names": ["-h", "--help"]})  # fmt: skip
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -84,11 +89,7 @@ def min_battery(
 ) -> None:
     """Find the smallest battery that serves the load, even when old."""
     with running(settings, json, out) as run:
-        run.finish(
-            sizing.min_battery(
-                scenario, run.overrides, threads=threads, backend=backend, progress=run.progress
-            )
-        )
+        run.finish(sizing.min_battery(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))
 
 
 @app.command()
@@ -102,9 +103,7 @@ def sweep(
 ) -> None:
     """Simulate every design on the grid, for the exact front."""
     with running(settings, json, out) as run:
-        result = sizing.sweep(
-            scenario, run.overrides, threads=threads, backend=backend, progress=run.progress
-        )
+        result = sizing.sweep(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress)
         run.finish(result)
         if result.front.empty:
             raise typer.Exit(NO_DESIGN)
@@ -121,6 +120,4 @@ def pareto(
 ) -> None:
     """Search for the best trades, such as cost against battery life."""
     with running(settings, json, out) as run:
-        run.finish(
-            sizing.pareto(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress)
-        )
+        run.finish(sizing.pareto(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))

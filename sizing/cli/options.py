@@ -5,19 +5,13 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-ScenarioFile = Annotated[
-    Path, Argument(metavar="SCENARIO", help="A scenario in TOML. `sizing init` writes one.")
-]
+ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario in TOML. `sizing init` writes one.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a key, as in --set pv.kwp=3.6. May be repeated."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the short answer.")]
-Out = Annotated[
-    Path | None, Option("--out", metavar="DIR", help="Also write result.json, CSV tables and report.html.")
-]
-Trajectory = Annotated[
-    bool, Option("--trajectory", help="With --out, also write every step to trajectory.csv.")
-]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Also write result.json, CSV tables and report.html.")]
+Trajectory = Annotated[bool, Option("--trajectory", help="With --out, also write every step to trajectory.csv.")]
 Threads = Annotated[int | None, Option(metavar="N", help="How many cores to use. By default, all.")]
 Backend = Annotated[Literal["numba", "numpy"], Option(help="numpy is the plain, slow reference.")]

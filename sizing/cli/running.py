@@ -55,9 +55,7 @@ class Run:
 
 
 @contextmanager
-def running(
-    settings: list[str] | None, as_json: bool, out: Path | None, trajectory: bool = False
-) -> Iterator[Run]:
+def running(settings: list[str] | None, as_json: bool, out: Path | None, trajectory: bool = False) -> Iterator[Run]:
     with explaining_failures(as_json), terminal.ProgressBar() as bar:
         from sizing.encoding import json_pieces
         from sizing.report.folder import check_folder, save

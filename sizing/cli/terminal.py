@@ -41,9 +41,7 @@ def show(summary: "Summary") -> None:
             table.add_column(name, justify="right" if at else "left", overflow="fold")
         for row in rows:
             table.add_row(*row)
-        Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(
-            table
-        )
+        Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
 
 
 class ProgressBar:

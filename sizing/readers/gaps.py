@@ -34,9 +34,7 @@ def _repeat_nearest_days(values: "pd.Series[float]", weekly: bool) -> "pd.Series
         phase, period = seconds % (days * 86400), seconds // (days * 86400)
         rows = pd.DataFrame({"phase": phase, "period": period, "value": values.to_numpy()})
         rows = rows.sort_values("period", kind="stable")
-        nearest = pd.merge_asof(
-            rows.drop(columns="value"), rows.dropna(), on="period", by="phase", direction="nearest"
-        )
+        nearest = pd.merge_asof(rows.drop(columns="value"), rows.dropna(), on="period", by="phase", direction="nearest")
         values = values.fillna(pd.Series(nearest["value"].to_numpy(), values.index[rows.index]))
     return values.interpolate(limit_direction="both")
 
@@ -55,9 +53,7 @@ def fill_gaps(
     if options.fill is None:
         advice = f"Mend the file, or {fill_advice(options)}."
         if coded.any():
-            raise InputError(
-                f"{label} has missing-value codes at {_dates(values.index, _runs(coded))}. {advice}"
-            )
+            raise InputError(f"{label} has missing-value codes at {_dates(values.index, _runs(coded))}. {advice}")
         if is_long.any():
             raise InputError(f"{label} has no values from {_dates(values.index, runs[is_long])}. {advice}")
         if missing.mean() > _MOST_IN_SHORT_GAPS:

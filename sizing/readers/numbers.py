@@ -14,11 +14,10 @@ _BLANK = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "n/e", "#n/a", "#
 _BLANK |= {"unknown", "unavailable", "missing"}
 _TIDY = str.maketrans({"\u2212": "-", "'": None, "\u2019": None, " ": None, "\u00a0": None, "\u202f": None})
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_WITH_DECIMAL = {
-    mark: re.compile(rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}|(?=[{mark}]\d))(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
-    for mark, group in (".,", ",.")
-}  # fmt: skip
 _OTHER = {".": ",", ",": "."}
+_WHOLE = r"\d+|[1-9]\d{0,2}(?:[GROUP]\d{2,3})*[GROUP]\d{3}|(?=[MARK]\d)"
+_NUMBER = rf"[-+]?(?:{_WHOLE})(?:[MARK]\d*)?(?:[eE][-+]?\d+)?"
+_WITH_DECIMAL = {mark: re.compile(_NUMBER.replace("MARK", mark).replace("GROUP", _OTHER[mark])) for mark in _OTHER}
 
 
 def _proven_mark(cells: Iterable[str]) -> str | None:
@@ -58,9 +57,7 @@ def _plain(cell: str, mark: str) -> str | None:
 def plain_spellings(cells: set[str]) -> dict[str, str]:
     """For a parser that knows decimal points alone, and takes every comma for a separator."""
     mark = _proven_mark(cells) or "."
-    return {
-        cell: _plain(cell, mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ") for cell in cells
-    }
+    return {cell: _plain(cell, mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ") for cell in cells}
 
 
 def numbers(table: Table, column: int, options: Options) -> Floats:

@@ -47,7 +47,10 @@ def sun_at_night(name: str, ghi: Floats, elevation_deg: Floats) -> Iterator[str]
 
 def dim_sun(name: str, irradiance: Floats) -> Iterator[str]:
     if 0 <= irradiance.max(initial=0) < 20:
-        yield f"{name}: irradiance never passes {irradiance.max(initial=0):.3g}. If that is kW/m2, put it in the column's name."
+        yield (
+            f"{name}: irradiance never passes {irradiance.max(initial=0):.3g}. If that is kW/m2, "
+            "put it in the column's name."
+        )
 
 
 def steady_wind(name: str, speed_m_per_s: Floats) -> Iterator[str]:

@@ -61,9 +61,7 @@ def _row_minutes(name: str, times: pd.DatetimeIndex) -> Floats:
     run = apart.groupby((apart != apart.shift()).cumsum()).transform("size")
     usual = float(apart.mode().iloc[0])
     if not 1 <= usual <= 60 or 60 % usual:
-        raise InputError(
-            f"{name} has a row every {usual:g} minutes. It takes steps of 1 to 60 that divide an hour."
-        )
+        raise InputError(f"{name} has a row every {usual:g} minutes. It takes steps of 1 to 60 that divide an hour.")
     steady = apart.where((run >= 12) & apart.isin(STEPS_MINUTES)).ffill().bfill().fillna(usual)
     minutes = np.where(apart.isin(STEPS_MINUTES), np.minimum(steady, apart), steady)
     return np.append(minutes, minutes[-1])
@@ -89,18 +87,14 @@ def on_steps(name: str, data: pd.DataFrame, options: Options, energy: bool = Fal
     times = pd.DatetimeIndex(data.index)
     minutes = _row_minutes(name, times)
     if times[-1] - times[0] > pd.Timedelta(days=366 * MAX_YEARS):
-        raise InputError(
-            f"{name} runs from {when(times[0])} to {when(times[-1])}; the limit is {MAX_YEARS} years."
-        )
+        raise InputError(f"{name} runs from {when(times[0])} to {when(times[-1])}; the limit is {MAX_YEARS} years.")
     step = math.gcd(*np.unique(minutes).astype(int))
     exact = ((times - times[0]) / (step * _MINUTE)).to_numpy()
     exact = exact - np.median(exact - np.round(exact))
     slots = np.round(exact).astype(int)
     astray = (np.abs(exact - slots) > 0.2) | (np.diff(slots, prepend=-1) == 0)
     if astray.any():
-        raise InputError(
-            f"{name}: {when(times[astray][0])} is off its step of {step} minutes. Even out the rows."
-        )
+        raise InputError(f"{name}: {when(times[astray][0])} is off its step of {step} minutes. Even out the rows.")
     spans = np.minimum(minutes // step, np.diff(slots, append=np.iinfo(np.int32).max)).astype(int)
     values = data.to_numpy(dtype=float) * (60 / minutes[:, None] if energy else 1)
     grid = np.full((slots[-1] + spans[-1], data.shape[1]), np.nan)
@@ -126,9 +120,7 @@ def instants(stamps: Stamps, data: pd.DataFrame, zone: tzinfo, options: Options)
     if stamps.days is not None:
         clock = zones.renumber_odd_days(clock, stamps.days, zone)
     order = slice(None, None, -1 if clock[0] > clock[-1] else 1)
-    found = zones.localize(
-        clock[order], data.notna().any(axis=1).to_numpy()[order], zone, options.follows_clock
-    )
+    found = zones.localize(clock[order], data.notna().any(axis=1).to_numpy()[order], zone, options.follows_clock)
     return found._replace(times=found.times[order])
 
 
@@ -150,9 +142,7 @@ def record(
     if ends and stamps.days is None:
         ordered = stamps.clock.unique().sort_values()
         lengths = pd.Series(_row_minutes(name, ordered), ordered).shift().bfill()
-        stamps = stamps._replace(
-            clock=stamps.clock - pd.to_timedelta(lengths[stamps.clock].to_numpy(), unit="min")
-        )
+        stamps = stamps._replace(clock=stamps.clock - pd.to_timedelta(lengths[stamps.clock].to_numpy(), unit="min"))
     if (typical := _in_one_year(stamps.clock)) is not None:
         stamps = stamps._replace(clock=typical, days=None)
     times, even_days = instants(stamps, data, zone, options)
@@ -173,9 +163,7 @@ def record(
     return recording
 
 
-def record_undated(
-    name: str, data: pd.DataFrame, zone: tzinfo, options: Options, energy: bool = False
-) -> Recording:
+def record_undated(name: str, data: pd.DataFrame, zone: tzinfo, options: Options, energy: bool = False) -> Recording:
     """From a year of rows with no dates, which starts at midnight on 1 January."""
     for year, days in ((TYPICAL_YEAR, DAYS_PER_YEAR), (TYPICAL_YEAR - 1, DAYS_PER_YEAR + 1)):
         step = days * 1440 / max(len(data), 1)

@@ -53,9 +53,7 @@ def _separator(text: str) -> str:
     for separator in "\t;|,":
         rows = csv.reader(sample, delimiter=separator, skipinitialspace=True)
         widths = Counter(len(row) > 1 for row in rows)
-        if widths[True] > widths[False] and not (
-            separator == "," and _is_column_of_decimal_commas(lines, sample)
-        ):
+        if widths[True] > widths[False] and not (separator == "," and _is_column_of_decimal_commas(lines, sample)):
             return separator
     in_columns = sum(bool(re.search(r"\d +-?\d", line)) for line in sample) > len(sample) / 2
     grouped = all(re.fullmatch(r"\d{1,3}( \d{3})*([.,]\d+)?", line) for line in sample)
@@ -71,7 +69,5 @@ def split_rows(text: str, name: str, separator: str | None = None) -> Rows:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         cells = [trimmed(row) for row in reader]
     except csv.Error:
-        raise InputError(
-            f"{name} is not a table: a cell is endless. Look for a quote that never closes."
-        ) from None
+        raise InputError(f"{name} is not a table: a cell is endless. Look for a quote that never closes.") from None
     return Rows(name, cells, separator)

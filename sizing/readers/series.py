@@ -23,9 +23,7 @@ _NAMES = {
     "wind": r"wind|turbine|eolic|viento",
 }
 _SERVICE_COLUMNS = {"pv": {"pv_kw_per_kwp": "kW/kWp"}, "wind": {"turbine_kw": "kW", "wind_speed": "m/s"}}
-_COUNTERS = (
-    r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour of (the )?year|day|dia|month|mes)$"
-)
+_COUNTERS = r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour of (the )?year|day|dia|month|mes)$"
 
 
 class Series(NamedTuple):
@@ -54,9 +52,7 @@ def choose_column(table: Table, stamps: Stamps | None, likely_names: str, option
     if not choices:
         raise InputError(f"{table.name} has no column of numbers. Its columns: {', '.join(table.header)}.")
     names = ", ".join(f'"{table.header[column]}"' for column in choices[:30])
-    raise InputError(
-        f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}."
-    )
+    raise InputError(f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}.")
 
 
 def _unit(source: File, header: str, role: str, options: Options) -> tuple[Unit | None, list[str]]:
@@ -81,9 +77,7 @@ def _from_weather_service(source: File, role: str, options: Options) -> Series:
         if column in data:
             recording = replace(weather.recording, data=data[column].to_frame(VALUE))
             return Series(recording, column, UNITS[unit], weather.wind_height_m)
-    raise InputError(
-        f"{source.name} is {weather.format} weather with no {role} output. Give it as weather.file."
-    )
+    raise InputError(f"{source.name} is {weather.format} weather with no {role} output. Give it as weather.file.")
 
 
 def read_series(source: File, role: str, options: Options) -> Series:
@@ -101,10 +95,6 @@ def read_series(source: File, role: str, options: Options) -> Series:
         # Over an hour, kW and kWh are the same number.
         if recording.step_minutes != 60 or role == "wind":
             choices = '"m/s", "kW"' if role == "wind" else '"kW", "kWh" (in each step)'
-            raise InputError(
-                f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to {choices} or "W".'
-            )
-        notes.append(
-            f'{source.name}: "{header}" has no unit, and is read in kW. If not, set {options.key("unit")}.'
-        )
+            raise InputError(f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to {choices} or "W".')
+        notes.append(f'{source.name}: "{header}" has no unit, and is read in kW. If not, set {options.key("unit")}.')
     return Series(recording.noting(*notes), header, unit)

@@ -65,9 +65,7 @@ class Frame(File):
 
     @cached_property
     def sha256(self) -> str:
-        return hashlib.sha256(
-            self.content + pd.util.hash_pandas_object(self.index).to_numpy().tobytes()
-        ).hexdigest()
+        return hashlib.sha256(self.content + pd.util.hash_pandas_object(self.index).to_numpy().tobytes()).hexdigest()
 
     @cached_property
     def table(self) -> Table:

@@ -40,9 +40,7 @@ def _each(table: Table, cells: list[str], parse: Callable[[str], Parsed | None],
     known = {}
     for cell in dict.fromkeys(cells):
         if (parsed := parse(cell)) is None:
-            raise InputError(
-                f'{table.where(cells.index(cell))}: "{cell[:40]}" is not {what}. Correct the row.'
-            )
+            raise InputError(f'{table.where(cells.index(cell))}: "{cell[:40]}" is not {what}. Correct the row.')
         known[cell] = parsed
     return [known[cell] for cell in cells]
 
@@ -68,7 +66,7 @@ def _days(table: Table, texts: list[str], options: Options) -> Floats:
     """Seconds from 1970 to each date."""
     day_first, epoch = _day_first(table, texts, options), date(1970, 1, 1).toordinal()
     days = _each(table, texts, lambda text: parse_date(text, day_first), "a date")
-    return np.array([day.toordinal() - epoch for day in days], dtype=float) * _DAY_S
+    return np.array([(day.toordinal() - epoch) * _DAY_S for day in days], dtype=float)
 
 
 def _index(seconds: Floats) -> pd.DatetimeIndex:
@@ -88,9 +86,7 @@ def _whole(table: Table, column: int, lowest: int, highest: int) -> Floats:
     wrong = np.flatnonzero(~((values >= lowest) & (values <= highest)))
     if len(wrong):
         found = table.cells(column)[wrong[0]]
-        raise InputError(
-            f'{table.where(wrong[0])}: {table.header[column]} is "{found}", not {lowest} to {highest}.'
-        )
+        raise InputError(f'{table.where(wrong[0])}: {table.header[column]} is "{found}", not {lowest} to {highest}.')
     return values
 
 

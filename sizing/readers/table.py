@@ -127,11 +127,7 @@ def find_table(rows: Rows) -> Table:
     first = next(runs, None)
     if first is None:
         raise InputError(f"{rows.name} holds no table of numbers.")
-    while (
-        first > 1
-        and any(is_data[index] for index in used[max(first - 3, 0) : first])
-        and _alike(rows, used, first)
-    ):
+    while first > 1 and any(is_data[index] for index in used[max(first - 3, 0) : first]) and _alike(rows, used, first):
         first -= 1
     above = filled[:first]
     body = _body(rows, used[first], is_data, above[-1] if above else [])

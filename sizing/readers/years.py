@@ -18,13 +18,10 @@ def trim(recording: Recording) -> Recording:
     """Without the empty rows at either end, which downloads have where data are not in yet."""
     valued = np.flatnonzero(np.isfinite(recording.data.to_numpy()).all(axis=1))
     if not len(valued):
-        raise InputError(f"{recording.name} has no row with a value for {' and '.join(recording.data)}.")
+        raise InputError(f"{recording.name} has no row with a value for {' and '.join(recording.data.columns)}.")
     length = (valued[-1] + 1 - valued[0]) * recording.step_minutes
     a_year = DAYS_PER_YEAR * 1440
-    if (
-        length // a_year < len(recording.data) * recording.step_minutes // a_year
-        and length % a_year > 0.9 * a_year
-    ):
+    if length // a_year < len(recording.data) * recording.step_minutes // a_year and length % a_year > 0.9 * a_year:
         return recording  # Trimming would cost a year that is nearly whole, so the ends count as gaps.
     return replace(recording, data=recording.data.iloc[valued[0] : valued[-1] + 1])
 
@@ -37,9 +34,7 @@ def _leap_days(data: pd.DataFrame, zone: tzinfo) -> NDArray[np.bool_]:
     return next((days for days in others if days.any() and data[days].isna().all(axis=None)), local)
 
 
-def whole_years(
-    recording: Recording, zone: tzinfo, options: Options, keep_leap_day: bool = False
-) -> Recording:
+def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_day: bool = False) -> Recording:
     """29 February goes, by the standard time `zone`, unless it is needed to make up the 365 days.
 
     It then stands in for the date that is missing, or with `keep_leap_day` stays where it is.
@@ -55,14 +50,13 @@ def whole_years(
         )
     wanted, given = max(years, 1) * a_year, len(data)
     if given < wanted:
-        data = data.reindex(
-            pd.date_range(data.index[0], periods=wanted + a_day, freq=pd.Timedelta(minutes=step))
-        )
+        data = data.reindex(pd.date_range(data.index[0], periods=wanted + a_day, freq=pd.Timedelta(minutes=step)))
     leap = _leap_days(data, zone) & (not keep_leap_day)
     kept = np.flatnonzero(~leap)[:wanted]
     if (unused := given - 1 - kept[-1]) >= a_day:
         notes.append(
-            f"{name}: only whole years are used, so the {unused / a_day:.0f} days after {when(data.index[kept[-1]])} are not."
+            f"{name}: only whole years are used, "
+            f"so the {unused / a_day:.0f} days after {when(data.index[kept[-1]])} are not."
         )
     whole = data.iloc[kept]
     if (short := wanted - len(kept)) > 0:

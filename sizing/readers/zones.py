@@ -30,7 +30,7 @@ def renumber_odd_days(clock: pd.DatetimeIndex, days: pd.DatetimeIndex, zone: tzi
     dst = np.ones(len(counts), dtype=bool)
     start, end = (each.tz_localize(zone, ambiguous=dst, nonexistent="shift_forward") for each in midnights)
     values = clock.to_numpy().copy()
-    for day in np.flatnonzero(end - start != 24 * HOUR):
+    for day in np.flatnonzero(end - start != 24 * HOUR).tolist():
         rows = np.flatnonzero(days == counts.index[day])
         step = (end[day] - start[day]) / len(rows)
         if step == pd.Series(clock[rows]).sort_values().diff().min():
@@ -49,9 +49,7 @@ def _onto_the_clock(clock: pd.DatetimeIndex, local: pd.DatetimeIndex, zone: tzin
     return pd.DatetimeIndex(times)
 
 
-def localize(
-    clock: pd.DatetimeIndex, valued: NDArray[np.bool_], zone: tzinfo, follows_clock: bool
-) -> Instants:
+def localize(clock: pd.DatetimeIndex, valued: NDArray[np.bool_], zone: tzinfo, follows_clock: bool) -> Instants:
     """`clock` is oldest first, and `valued` marks the rows that are not blank.
 
     Of two rows with the same stamp in autumn, the first is summer time.
@@ -65,9 +63,7 @@ def localize(
     earlier = clock - HOUR
     misplaced = impossible & ~earlier.isin(clock)
     if misplaced.any():
-        return Instants(
-            clock.where(~misplaced, earlier).tz_localize(zone, ambiguous=~repeat, nonexistent="NaT")
-        )
+        return Instants(clock.where(~misplaced, earlier).tz_localize(zone, ambiguous=~repeat, nonexistent="NaT"))
     if (repeat & ~local.duplicated()).any():
         return Instants(local)  # Autumn's hour comes twice, so spring's row is only a filler.
     if follows_clock:

@@ -63,10 +63,23 @@ def _charge(result: Simulation, subject: str) -> Chart:
     years = ((np.arange(len(weeks)) + 0.5) * len(result.years) / len(weeks)).astype("f4")
     hover = "Year %{x:.2f}: %{y:.0f} %"
     traces = [
-        go.Scatter(x=years, y=weeks.max(axis=1).astype("f4"), name="Highest", line={"color": SKY, "width": 1}, hovertemplate=hover),
-        go.Scatter(x=years, y=weeks.min(axis=1).astype("f4"), name="Lowest", line={"color": BLUE, "width": 1}, hovertemplate=hover,
-                   fill="tonexty", fillcolor="rgba(86,180,233,0.3)"),
-    ]  # fmt: skip
+        go.Scatter(
+            x=years,
+            y=weeks.max(axis=1).astype("f4"),
+            name="Highest",
+            line={"color": SKY, "width": 1},
+            hovertemplate=hover,
+        ),
+        go.Scatter(
+            x=years,
+            y=weeks.min(axis=1).astype("f4"),
+            name="Lowest",
+            line={"color": BLUE, "width": 1},
+            hovertemplate=hover,
+            fill="tonexty",
+            fillcolor="rgba(86,180,233,0.3)",
+        ),
+    ]
     chart = figure(traces, "Years from the start", "State of charge (%)", yaxis_range=[0, 102], height=300)
     return Chart(
         f"State of charge of {subject}",

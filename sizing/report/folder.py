@@ -23,9 +23,7 @@ def _writing(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"Cannot write results to {folder}: {error.strerror}. Name another folder."
-        ) from None
+        raise InputError(f"Cannot write results to {folder}: {error.strerror}. Name another folder.") from None
 
 
 def _sha256(path: Path) -> str:
@@ -59,12 +57,10 @@ def as_csv_text(table: pd.DataFrame) -> pd.DataFrame:
     """A spreadsheet would run text that begins like a formula; an apostrophe in front keeps it text."""
 
     def defused(cell: object) -> object:
-        return (
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        )
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
     texts = table.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz"])
-    return table.assign(**{name: texts[name].map(defused) for name in texts}).rename(columns=defused)
+    return table.assign(**{name: texts[name].map(defused) for name in texts.columns}).rename(columns=defused)
 
 
 def save(result: Result, folder: str | os.PathLike[str], *, trajectory: bool = False) -> list[Path]:
@@ -75,9 +71,7 @@ def save(result: Result, folder: str | os.PathLike[str], *, trajectory: bool = F
     from sizing.report.page import report_html
 
     folder = Path(folder)
-    tables = {
-        f"{name}.csv": table for name, table in result._tables().items() if trajectory or name != "trajectory"
-    }
+    tables = {f"{name}.csv": table for name, table in result._tables().items() if trajectory or name != "trajectory"}
     names = [*_ALWAYS, *tables]
     check_folder(folder, names, [each["sha256"] for each in result.provenance["inputs"].values()])
     with _writing(folder):

@@ -1,6 +1,8 @@
 """One HTML file that needs no network."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
@@ -27,9 +29,13 @@ def report_html(result: Result) -> str:
         # Plotly writes <, > and / as escapes, so no text can close the script.
         figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),
         plotly=Markup(get_plotlyjs() if charts else ""),
-        settings={
-            name: {key: shown(value, 300) for key, value in section.items() if value is not None}
-            for name, section in scenario.items()
-            if section
-        },
+        settings={name: dict(_rows(section)) for name, section in scenario.items() if section},
     )
+
+
+def _rows(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for key, value in section.items():
+        if key == "ageing":
+            yield from ((f"ageing.{name}", text) for name, text in _rows(value))
+        elif value is not None and value != "":
+            yield key, shown(value, 300)

@@ -37,21 +37,15 @@ def _axis_title(column: str, money: str) -> str:
 def front_chart(result: Front) -> Chart:
     money = currency(result)
     y, x = list(dict.fromkeys([*result.objectives, "npc", "battery_life_years"]))[:2]
-    traces = [
-        _points(result.front, x, y, money, name="Front", mode="markers", marker={"color": BLUE, "size": 7})
-    ]
+    traces = [_points(result.front, x, y, money, name="Front", mode="markers", marker={"color": BLUE, "size": 7})]
     for (label, design), (colour, symbol) in zip(picks(result).items(), _MARKS, strict=True):
         marker = {"color": colour, "symbol": symbol, "size": 15, "line": {"color": "white", "width": 1.5}}
-        traces.append(
-            _points(pd.DataFrame([vars(design)]), x, y, money, name=label, mode="markers", marker=marker)
-        )
+        traces.append(_points(pd.DataFrame([vars(design)]), x, y, money, name=label, mode="markers", marker=marker))
     for trace in traces:  # A design with no battery has no life, and is drawn at zero.
         trace.update({axis: [0 if pd.isna(value) else value for value in trace[axis]] for axis in "xy"})
     more = f" It shows two of the {len(result.objectives)} objectives." if len(result.objectives) > 2 else ""
     caption = f"Each point is a design within the limits that no other beats on every objective.{more}"
-    return Chart(
-        "The front", caption, figure(traces, _axis_title(x, money), _axis_title(y, money), height=440)
-    )
+    return Chart("The front", caption, figure(traces, _axis_title(x, money), _axis_title(y, money), height=440))
 
 
 def _curve(result: MinBattery, title: str) -> Chart:
@@ -78,9 +72,7 @@ def _curve(result: MinBattery, title: str) -> Chart:
             marker_color=BLUE,
         ),
     ]
-    chart = figure(
-        traces, "Battery (Ah)", f"Unserved in {years} years (kWh)", yaxis_rangemode="tozero", height=340
-    )
+    chart = figure(traces, "Battery (Ah)", f"Unserved in {years} years (kWh)", yaxis_rangemode="tozero", height=340)
     chart.add_vline(
         result.design.capacity_ah,
         line_color=GREEN,
@@ -109,8 +101,6 @@ def _min_battery(result: MinBattery) -> list[Chart]:
 def _front(result: Front) -> list[Chart]:
     if result.simulation is None:
         return []
-    smallest = (
-        [_curve(result.min_battery, "The smallest battery on PV alone")] if isinstance(result, Demo) else []
-    )
+    smallest = [_curve(result.min_battery, "The smallest battery on PV alone")] if isinstance(result, Demo) else []
     subject = "the knee" if len(result.front) > 1 else "the best design"
     return [front_chart(result), *smallest, *design_charts(result.simulation, subject)]

@@ -77,7 +77,8 @@ def _tightest(moment: Moment | None) -> list[str]:
         else f"{amount(moment.reserve_kwh, 'kWh')} in reserve"
     )
     return [
-        f"The tightest moment is in year {moment.year} ({moment.date} {moment.time} in the data), at SOH {percent(moment.soh)}, with {state}."
+        f"The tightest moment is in year {moment.year} ({moment.date} {moment.time} in the data), "
+        f"at SOH {percent(moment.soh)}, with {state}."
     ]
 
 
@@ -107,11 +108,14 @@ def _smallest_sentences(result: MinBattery) -> list[str]:
     sentences = [
         f"The smallest battery that {limit} is {amount(design.capacity_ah, 'Ah', 4)} "
         f"({amount(design.capacity_kwh, 'kWh', 4)}), or {amount(result.autonomy_days, 'days', 2)} of autonomy. The "
-        f"four-day rule of thumb gives {amount(result.rule_of_thumb_ah, 'Ah')} ({amount(result.rule_of_thumb_kwh, 'kWh')})."
+        f"four-day rule of thumb gives {amount(result.rule_of_thumb_ah, 'Ah')} "
+        f"({amount(result.rule_of_thumb_kwh, 'kWh')})."
     ]
     if len(result.combinations) > 1:
-        sentences.append(
-            f"That is for the cheapest of {len(result.combinations):,} combinations of the other sizes that can be made to work."
+        least_ah = result.combinations["capacity_ah"].min()
+        others = f" A dearer one gets by with {amount(least_ah, 'Ah', 4)}." if least_ah < design.capacity_ah else ""
+        sentences[0] += (
+            f" That is for the cheapest of {len(result.combinations):,} workable mixes of the other sizes.{others}"
         )
     return sentences + _tightest(result.tightest)
 
@@ -135,24 +139,20 @@ def _front(result: Front) -> Summary:
     if len(result.front) == 1:
         designs = {"Best": cheapest}
         sentences = [
-            f"Of {counted(result.evaluations, 'design')} simulated, the best on {aims} has {sizes(cheapest)}, at {amount(cheapest.npc, money)}."
+            f"Of {counted(result.evaluations, 'design')} simulated, the best on {aims} has {sizes(cheapest)}, "
+            f"at {amount(cheapest.npc, money)}."
         ]
     else:
-        sentences = [
-            f"Of {result.evaluations:,} designs simulated, {len(result.front):,} make the front of {aims}."
-        ]
+        sentences = [f"Of {result.evaluations:,} designs simulated, {len(result.front):,} make the front of {aims}."]
         if longest.battery_life_years and longest != cheapest:
             sentences.append(
                 f"The cheapest costs {amount(cheapest.npc, money)} over the project. For "
-                f"{amount(longest.npc - cheapest.npc, money)} more, the battery lasts {amount(longest.battery_life_years, 'years')}"
-                + (
-                    f" instead of {amount(cheapest.battery_life_years)}."
-                    if cheapest.battery_life_years
-                    else "."
-                )
+                f"{amount(longest.npc - cheapest.npc, money)} more, "
+                f"the battery lasts {amount(longest.battery_life_years, 'years')}"
+                + (f" instead of {amount(cheapest.battery_life_years)}." if cheapest.battery_life_years else ".")
             )
     if isinstance(result, Demo):
         first, *rest = _smallest_sentences(result.min_battery)
-        sentences += [f"On PV alone, t{first[1:]}", *rest[-1:]]
+        sentences += [f"On PV alone, t{first[1:]}", *rest]
         designs["PV alone"] = result.min_battery.design
     return Summary(sentences, _table(result, designs))

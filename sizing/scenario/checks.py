@@ -38,9 +38,7 @@ def _missing(scenario: Scenario) -> Iterator[Problem]:
     if scenario.load.profile:
         yield from _needs(scenario, "load", "annual_kwh = 2000")
     yield from _needs(scenario, "pv", "kwp = 3")
-    yield from _needs(
-        scenario, "wind", 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"'
-    )
+    yield from _needs(scenario, "wind", 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"')
     yield from _needs(scenario, "battery", "capacity_ah = 200", "capacity_kwh = 10")
     yield from _needs(scenario, "generator", "kw = 2")
     if scenario.inverter and scenario.inverter.cost_per_kw:

@@ -57,8 +57,8 @@ def _validate(data: dict[str, Any]) -> tuple[Scenario, list[Problem]]:
         return Scenario.model_validate(data), []
     except ValidationError as failure:
         faults = list(explain(Scenario, data, failure))
-        for section, *keys in {error["loc"][:2] for error in failure.errors()}:
-            del (data[str(section)] if keys else data)[keys[0] if keys else section]
+        for section, *keys in {tuple(map(str, error["loc"][:2])) for error in failure.errors()}:
+            del (data[section] if keys else data)[keys[0] if keys else section]
         return Scenario.model_validate(data), faults
 
 

@@ -50,7 +50,7 @@ def shown(value: object, width: int = 80) -> str:
 
 def sections(schema: type[BaseModel]) -> dict[str, type[BaseModel]]:
     kinds = {name: field.annotation for name, field in schema.model_fields.items()}
-    return {name: (get_args(kind) or (kind,))[0] for name, kind in kinds.items()}  # type: ignore[misc]
+    return {name: (get_args(kind) or (kind,))[0] for name, kind in kinds.items()}
 
 
 def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str], found: object) -> Problem:
@@ -76,7 +76,10 @@ def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str],
 def _rule(error: ErrorDetails, key: str) -> str:
     context, found = error.get("ctx", {}), error["input"]
     if error["type"] == "literal_error":
-        return "not known. " + suggest(found, re.findall(r"'([^']*)'", context["expected"]))
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        if len(choices) == 1 and not closest(found, choices):
+            return f'not known. The only name it takes is "{choices[0]}", and a number has no quotes.'
+        return f"not known. {suggest(found, choices)}"
     rule = _RULES.get(error["type"], "").format(**context) or f"{error['msg']}."
     ceiling = context.get("le", context.get("lt", 2))
     if 0 < ceiling <= 1 and 0 < found / 100 <= ceiling and not key.endswith("_s"):
@@ -90,7 +93,10 @@ def _rule(error: ErrorDetails, key: str) -> str:
 
 def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationError) -> Iterator[Problem]:
     seen = set()
-    for error in failure.errors():
+    # Of a union's complaints about one value, the one that knows the choices is the most help.
+    for error in sorted(
+        failure.errors(), key=lambda each: each["type"] != "literal_error" or not isinstance(each["input"], str)
+    ):
         # A location also holds the tags of union members, which are no keys.
         unknown = error["type"] == "extra_forbidden"
         path = [part for part in error["loc"][: -1 if unknown else None] if str(part).isidentifier()]

@@ -161,7 +161,7 @@ class Battery(Section):
     """Nominal."""
     voltage_v: Positive = 48.0
     """Turns Ah into kWh and back."""
-    ageing: Ageing = Field(default=DEFAULT_MODEL, validate_default=True)  # type: ignore[assignment]
+    ageing: Ageing = Field(default=DEFAULT_MODEL, validate_default=True)
     """A model's name, or a table with `model` and any of its parameters."""
     calendar_life_years: Life = 20.0
     """It is replaced at this age, whatever the model says."""

@@ -18,15 +18,11 @@ _PROBES = 64
 def _probe_larger_batteries(evaluator: Evaluator) -> NoDesignError | None:
     grid, system = evaluator.grid, evaluator.site.system
     axis, daily_kwh = grid.axes[0], system.yearly_load_kwh.mean() / DAYS_PER_YEAR
-    unit, daily = (
-        ("Ah", charge_ah(daily_kwh, grid.voltage_v)) if axis.column == "capacity_ah" else ("kWh", daily_kwh)
-    )
+    unit, daily = ("Ah", charge_ah(daily_kwh, grid.voltage_v)) if axis.column == "capacity_ah" else ("kWh", daily_kwh)
     largest = max(axis.values[-1], daily / 24)
     larger = np.geomspace(largest * 1.05, max(daily * _LONGEST_AUTONOMY_DAYS, largest * 2), _PROBES)
     wider = replace(evaluator, grid=replace(grid, axes=(axis._replace(values=larger), *grid.axes[1:])))
-    passes = wider.evaluate(with_capacities(grid.most_generous, np.arange(_PROBES)), passing_only=True)[
-        "within_limits"
-    ]
+    passes = wider.evaluate(with_capacities(grid.most_generous, np.arange(_PROBES)), passing_only=True)["within_limits"]
     if not passes.any():
         return None
     enough = float(f"{larger[passes.argmax()] * 1.05:.2g}")
@@ -64,7 +60,8 @@ def diagnose(evaluator: Evaluator) -> NoDesignError:
         return NoDesignError(
             "too-little-generation",
             f"There is too little generation besides the generator: it runs {best['generator_hours'] / years:,.0f} h "
-            f"a year, and search.max_generator_hours_per_year is {limits.generator_hours / years:g}. Add PV or turbines.",
+            f"a year, and search.max_generator_hours_per_year is {limits.generator_hours / years:g}. "
+            "Add PV or turbines.",
         )
     advice = 'Add generation, raise battery.soc_initial, or let the generator charge (strategy = "cycle-charging").'
     return NoDesignError(

@@ -34,11 +34,8 @@ class Evaluator:
         """A row for each design, with the fields of `sizing.results.Design`."""
         system, prices, designs = self.site.system, self.site.prices, self.grid.designs(indices)
         yearly, life_years = operation.yearly, operation.battery_life_years
-        by_part = [
-            present_costs(prices.finance, each)
-            for each in outlays(system, prices, designs, operation).values()
-        ]
-        costs = Costs(*map(sum, zip(*by_part, strict=True)))
+        by_part = [present_costs(prices.finance, each) for each in outlays(system, prices, designs, operation).values()]
+        costs = Costs(*np.sum(by_part, axis=0))
         unserved_kwh, fuel_l = (
             yearly.unserved_kwh.sum(axis=1),
             yearly_fuel_l(system, designs, operation).sum(axis=1),
@@ -76,20 +73,19 @@ class Evaluator:
         records["within_limits"] = self.limits.excess(records) == 0
         return records
 
-    def evaluate(
-        self, indices: Indices, progress: Progress = None, passing_only: bool = False
-    ) -> pd.DataFrame:
+    def evaluate(self, indices: Indices, progress: Progress = None, passing_only: bool = False) -> pd.DataFrame:
         """With `passing_only`, the figures of a design outside the limits mean nothing, and cost less."""
         allowed_kwh = self.limits.unserved_fraction * self.site.system.yearly_load_kwh.sum() * (1 + ROUNDING)
-        batches = []
+        columns: dict[str, Any] = {}
         for start in range(0, len(indices), _DESIGNS_A_BATCH):
             if progress:
                 progress(start, len(indices))
             batch = indices[start : start + _DESIGNS_A_BATCH]
-            operation = self.simulator.run(
-                self.grid.designs(batch), False, allowed_kwh if passing_only else math.inf
-            )
-            batches.append(self.records(batch, operation))
+            operation = self.simulator.run(self.grid.designs(batch), False, allowed_kwh if passing_only else math.inf)
+            for name, values in self.records(batch, operation).items():
+                if not start:
+                    columns[str(name)] = np.empty(len(indices), values.to_numpy().dtype)
+                columns[str(name)][start : start + len(batch)] = values
         if progress:
             progress(len(indices), len(indices))
-        return pd.concat(batches, ignore_index=True)
+        return pd.DataFrame(columns, copy=False)

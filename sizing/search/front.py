@@ -24,12 +24,12 @@ def front_of(records: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
     import moocore
 
     order = ["npc", "capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "soc_min", "soc_max"]
-    passing = records[records["within_limits"]].sort_values(order)
+    passing = records.loc[records["within_limits"], list({*order, *objectives})].sort_values(order)
     if passing.empty:
-        return passing
+        return records.iloc[:0]
     distinct, first = np.unique(scores(passing, objectives), axis=0, return_index=True)
     best = moocore.is_nondominated(distinct) if len(objectives) > 1 else np.arange(len(first)) == 0
-    return passing.iloc[np.sort(first[best])]
+    return records.loc[passing.index[np.sort(first[best])]]
 
 
 def picks_of(front: pd.DataFrame, objectives: Sequence[str]) -> dict[str, int]:

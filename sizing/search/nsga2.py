@@ -6,7 +6,7 @@ import pandas as pd
 from models.units import Floats
 from sizing.scenario.schema import Search
 from sizing.search.evaluator import Evaluator, Progress
-from sizing.search.front import scores
+from sizing.search.front import front_of, scores
 from sizing.search.grid import Indices
 
 _NO_DESIGN = 1e9
@@ -21,20 +21,36 @@ class _Archive:
         self.records: list[pd.DataFrame] = []
         self._known: dict[bytes, Floats] = {}
 
-    def judge(self, indices: Indices) -> Floats:
+    def judge(self, indices: Indices, most_new: int | None = None) -> Floats:
         """A row for each design: its scores, and last how far it is outside the limits."""
         new = np.unique(indices, axis=0)
-        new = new[self.evaluator.grid.has_window(new) & [row.tobytes() not in self._known for row in new]]
+        new = new[
+            self.evaluator.grid.has_window(new)
+            & np.array([row.tobytes() not in self._known for row in new], dtype=bool)
+        ][:most_new]
         if len(new):
             records = self.evaluator.evaluate(new)
-            verdicts = np.column_stack(
-                [scores(records, self.objectives), self.evaluator.limits.excess(records)]
-            )
+            verdicts = np.column_stack([scores(records, self.objectives), self.evaluator.limits.excess(records)])
             self._known.update(zip((row.tobytes() for row in new), verdicts, strict=True))
             self.indices.append(new)
             self.records.append(records)
         no_design = np.full(len(self.objectives) + 1, _NO_DESIGN)
         return np.array([self._known.get(row.tobytes(), no_design) for row in indices])
+
+    def everything(self) -> tuple[Indices, pd.DataFrame]:
+        return np.concatenate(self.indices), pd.concat(self.records, ignore_index=True)
+
+
+def _polish(archive: _Archive, budget: int) -> None:
+    """Try the front's neighbours, one step along each axis, until none is new or `budget` designs are spent."""
+    shape = np.array(archive.evaluator.grid.shape)
+    steps = np.concatenate([np.eye(len(shape), dtype=np.intp), -np.eye(len(shape), dtype=np.intp)])
+    tried = 0
+    while tried < (tried := sum(map(len, archive.indices))) < budget:
+        indices, records = archive.everything()
+        front = indices[front_of(records, archive.objectives).index]
+        neighbours = np.clip(front[:, None] + steps, 0, shape - 1).reshape(-1, len(shape))
+        archive.judge(neighbours, most_new=budget - tried)
 
 
 def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[Indices, pd.DataFrame]:
@@ -76,6 +92,7 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[In
         verdicts = archive.judge(indices)
         offspring.set("F", verdicts[:, :-1], "G", verdicts[:, -1:], "H", np.zeros((len(offspring), 0)))
         algorithm.tell(infills=offspring)
+    _polish(archive, search.population * search.generations)
     if progress:
         progress(search.generations, search.generations)
-    return np.concatenate(archive.indices), pd.concat(archive.records, ignore_index=True)
+    return archive.everything()

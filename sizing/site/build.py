@@ -45,16 +45,11 @@ def _zone_cautions(scenario: schema.Scenario, files: Files) -> Iterator[str]:
 
 def _scale_cautions(scenario: schema.Scenario, system: System) -> Iterator[str]:
     """A load in the wrong unit shows against the sizes that the user has in mind."""
-    pv, wind, generator = scenario.pv, scenario.wind, scenario.generator
-    supply_kw = sum(
-        values_of(size)[-1] * kw
-        for size, kw in (
-            (pv and pv.kwp, system.pv_kw_per_kwp.mean()),
-            (wind and wind.count, system.turbine_kw.mean()),
-            (generator and generator.kw, 0.3),
-        )
-        if size is not None
+    kwp, count, kw = (
+        values_of(getattr(section, key, 0))[-1]
+        for section, key in ((scenario.pv, "kwp"), (scenario.wind, "count"), (scenario.generator, "kw"))
     )
+    supply_kw = kwp * system.pv_kw_per_kwp.mean() + count * system.turbine_kw.mean() + kw / 3
     mean_kw = system.load_kw.mean()
     if scenario.load.file is not None and supply_kw and not 1 / 200 < mean_kw / supply_kw < 50:
         yield (

@@ -25,9 +25,7 @@ def _from_file(section: Load, files: Files, grid: TimeGrid, warnings: list[str])
         raise InputError(f"{year.name} has a load of zero throughout. Check load.column.")
     if section.annual_kwh is not None:
         annual_kwh = load_kw.mean() * HOURS_PER_YEAR
-        warnings.append(
-            f"{year.name} is scaled from {annual_kwh:,.0f} to load.annual_kwh = {section.annual_kwh:,.0f}."
-        )
+        warnings.append(f"{year.name} is scaled from {annual_kwh:,.0f} to load.annual_kwh = {section.annual_kwh:,.0f}.")
         load_kw = load_kw * section.annual_kwh / annual_kwh
     return grid.place(load_kw, year)
 
@@ -37,13 +35,7 @@ def load_kw(section: Load, files: Files, grid: TimeGrid, warnings: list[str]) ->
         return _from_file(section, files, grid, warnings)
     assert section.annual_kwh is not None
     southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
-    shape = (
-        load.shape(section.profile, grid.clock(FINEST_MINUTES), southern)
-        .reshape(len(grid.times), -1)
-        .mean(axis=1)
-    )
+    shape = load.shape(section.profile, grid.clock(FINEST_MINUTES), southern).reshape(len(grid.times), -1).mean(axis=1)
     # Each year of a longer series has the same energy, whatever its weekdays.
     years = shape.reshape(-1, HOURS_PER_YEAR * 60 // grid.step_minutes)
-    return np.asarray(
-        (years / years.mean(axis=1, keepdims=True)).ravel() * section.annual_kwh / HOURS_PER_YEAR
-    )
+    return np.asarray((years / years.mean(axis=1, keepdims=True)).ravel() * section.annual_kwh / HOURS_PER_YEAR)

@@ -71,9 +71,7 @@ def _wanted_weather(scenario: Scenario, weather: Weather) -> list[str]:
     if scenario.pv and scenario.pv.file is None:
         found = need(["ghi", "pv_kw_per_kwp", "poa_global"], "[pv]")
         wanted += ["dni", "dhi"] if found == "ghi" and {"dni", "dhi"} <= set(has) else []
-        wanted += [
-            column for column in ("temp_air", "wind_speed") if column in has and found != "pv_kw_per_kwp"
-        ]
+        wanted += [column for column in ("temp_air", "wind_speed") if column in has and found != "pv_kw_per_kwp"]
     if scenario.wind and scenario.wind.file is None:
         need(["wind_speed"], "[wind]")
     if scenario.battery and scenario.battery.temperature_c == "weather":
@@ -117,9 +115,7 @@ def read_files(scenario: Scenario) -> Files:
             with _collecting(problems):
                 # A load whose stamps are of a kind with the generation's must stay in step with it.
                 beside = any(recording.even_days for recording, _ in read.values())
-                options = replace(
-                    _options(name, section, files.zone), follows_clock=name == "load" and not beside
-                )
+                options = replace(_options(name, section, files.zone), follows_clock=name == "load" and not beside)
                 files.series[name] = read_series(_open(scenario, name, files), name, options)
                 read[name] = trim(files.series[name].recording), options
     keep_leap_day = _share_their_years([recording for recording, _ in read.values()])

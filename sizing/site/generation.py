@@ -26,16 +26,13 @@ def orientation(section: Pv, latitude_deg: float) -> tuple[float, float]:
 
 
 def _array(section: Pv, latitude_deg: float) -> pv.Array:
-    return pv.Array(
-        *orientation(section, latitude_deg), section.albedo, section.power_change_per_c, section.losses
-    )
+    return pv.Array(*orientation(section, latitude_deg), section.albedo, section.power_change_per_c, section.losses)
 
 
 def _with_stand_ins(year: Recording, warnings: list[str]) -> pd.DataFrame:
     lacking = {column: value for column, value in _STAND_INS.items() if column not in year.data}
     warnings += [
-        f"{year.name} has no {COLUMNS[name][0]}, so PV is cooled as at {value:g}."
-        for name, value in lacking.items()
+        f"{year.name} has no {COLUMNS[name][0]}, so PV is cooled as at {value:g}." for name, value in lacking.items()
     ]
     data = year.data.assign(**lacking)
     irradiance = data.columns.difference(list(_STAND_INS))
@@ -54,9 +51,7 @@ def _faces_the_pole(array: pv.Array, latitude_deg: float) -> Iterator[str]:
 def _pv_from_sky(section: Pv, weather: Weather, year: Recording, files: Files, warnings: list[str]) -> Floats:
     latitude, longitude = weather.latitude_deg, weather.longitude_deg
     if latitude is None or longitude is None:
-        raise InputError(
-            f"{year.name} does not say where it is. Set weather.latitude_deg and weather.longitude_deg."
-        )
+        raise InputError(f"{year.name} does not say where it is. Set weather.latitude_deg and weather.longitude_deg.")
     data, times, array = (
         _with_stand_ins(year, warnings),
         weather.sun_times(year.times),
@@ -112,9 +107,7 @@ def pv_output(section: Pv, files: Files, warnings: list[str]) -> tuple[Floats, R
 
 def power_curve(section: Wind) -> wind.PowerCurve:
     """Empty where the scenario gives none."""
-    return (
-        wind.TURBINES[section.turbine] if section.turbine else [(a, b) for a, b in section.power_curve or []]
-    )
+    return wind.TURBINES[section.turbine] if section.turbine else [(a, b) for a, b in section.power_curve or []]
 
 
 def measured_height_m(section: Wind, files: Files) -> float:
@@ -133,13 +126,9 @@ def turbine_output(section: Wind, files: Files, warnings: list[str]) -> tuple[Fl
             warnings.append("The power curve is ignored, because wind.file gives the turbine's output.")
         return np.maximum(values, 0.0), year
     if not curve:
-        raise InputError(
-            f'{year.name} gives wind speeds. Under [wind], add turbine = "air-x" or a power_curve.'
-        )
+        raise InputError(f'{year.name} gives wind speeds. Under [wind], add turbine = "air-x" or a power_curve.')
     warnings += plausible.steady_wind(year.name, values)
-    at_hub = wind.speed_at_hub(
-        values, measured_height_m(section, files), section.hub_height_m, section.shear_exponent
-    )
+    at_hub = wind.speed_at_hub(values, measured_height_m(section, files), section.hub_height_m, section.shear_exponent)
     cut_out = section.cut_out_m_per_s or curve[-1][0]
     if section.cut_out_m_per_s is None and (share := (at_hub > cut_out).mean()) > 0.005:
         warnings.append(

@@ -15,9 +15,7 @@ from sizing.scenario.values import Section
 
 def battery(section: schema.Battery) -> Battery:
     efficiencies = (section.charge_efficiency, section.discharge_efficiency)
-    return Battery(
-        ageing_model(section.ageing), *efficiencies, section.max_c_rate, section.calendar_life_years
-    )
+    return Battery(ageing_model(section.ageing), *efficiencies, section.max_c_rate, section.calendar_life_years)
 
 
 def inverter(section: schema.Inverter | None) -> Inverter:
@@ -51,9 +49,7 @@ def _price(section: Section | None, cost_key: str, om_key: str, life_key: str) -
 def prices(scenario: schema.Scenario) -> Prices:
     project = scenario.project
     return Prices(
-        Finance(
-            project.years, economics.real_rate(project.discount_rate, project.inflation_rate), project.salvage
-        ),
+        Finance(project.years, economics.real_rate(project.discount_rate, project.inflation_rate), project.salvage),
         battery=_price(scenario.battery, "cost_per_kwh", "om_per_kwh_year", "calendar_life_years"),
         pv=_price(scenario.pv, "cost_per_kwp", "om_per_kwp_year", "life_years"),
         wind=_price(scenario.wind, "cost_each", "om_each_year", "life_years"),

@@ -28,9 +28,7 @@ def calendar_cap(evaluator: Evaluator, design: Design, subject: str) -> Iterator
         yield f"The life of {subject} is set by battery.calendar_life_years = {years:g}, not by the ageing model."
 
 
-def initial_charge(
-    evaluator: Evaluator, index: Indices, design: Design, trace: Trace, subject: str
-) -> Iterator[str]:
+def initial_charge(evaluator: Evaluator, index: Indices, design: Design, trace: Trace, subject: str) -> Iterator[str]:
     """A battery that starts full supplies energy that was never generated."""
     drawn_kwh = design.stored_start_kwh - design.stored_end_kwh
     if drawn_kwh <= 0:

@@ -8,6 +8,7 @@ from dispatch.simulator import Backend
 from sizing.errors import InputError, suggest
 from sizing.results import Demo
 from sizing.scenario.loading import Overrides, load_scenario
+from sizing.scenario.values import values_of
 from sizing.search.evaluator import Progress
 from sizing.search.grid import design_grid
 from sizing.search.limits import limits_of
@@ -30,9 +31,7 @@ def init(example: str = "house", path: str | os.PathLike[str] | None = None) -> 
         with target.open("xb") as file:
             file.write(EXAMPLES[example].read_bytes())
     except FileExistsError:
-        raise InputError(
-            f"{target} already exists, and is left as it is. Move it, or give another path."
-        ) from None
+        raise InputError(f"{target} already exists, and is left as it is. Move it, or give another path.") from None
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from None
     return target
@@ -51,7 +50,9 @@ def demo(
         raise InputError("The demo sizes a battery, so it needs its [battery].")
     evaluator = prepare(scenario, threads, backend, for_front=True)
     front = find_front(evaluator, progress)
-    solar = load_scenario(scenario, {"generator": None, "wind": None})
+    solar = load_scenario(
+        scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
+    )
     smallest = find_smallest(replace(evaluator, grid=design_grid(solar), limits=limits_of(solar)), None)
     own = [f"On PV alone: {each}" for each in smallest.warnings if each not in front.warnings]
     return Demo(**{**vars(front), "warnings": (*front.warnings, *own)}, min_battery=smallest)

@@ -34,13 +34,16 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
         return {**found, **nothing, "warnings": tuple(warnings), "provenance": provenance(evaluator)}
     rows = picks_of(front, objectives)
     names = {row: " and ".join(PICKS[pick] for pick in PICKS if rows[pick] == row) for row in rows.values()}
-    close = {row: look_closely(evaluator, indices[[row]], name) for row, name in names.items()}
-    warnings = [*evaluator.site.warnings, *(warning for each in close.values() for warning in each.warnings)]
-    warnings += cautions.on_the_edge(evaluator, {names[row]: each.design for row, each in close.items()})
+    warnings = list(evaluator.site.warnings)
+    # The knee comes last, since it is the one simulation that is kept.
+    for row in sorted(names, key=lambda row: row == rows["knee"]):
+        simulation = look_closely(evaluator, indices[[row]], names[row])
+        warnings += simulation.warnings
+    warnings += cautions.on_the_edge(evaluator, {name: design_at(records, row) for row, name in names.items()})
     return {
         **found,
         **{pick: design_at(records, row) for pick, row in rows.items()},
-        "simulation": close[rows["knee"]],
+        "simulation": simulation,
         "warnings": tuple(dict.fromkeys(warnings)),
         "provenance": provenance(evaluator),
     }

@@ -37,7 +37,8 @@ def _trajectory(site: Site, design: Design, trace: Trace) -> pd.DataFrame:
             "soh": soh,
             "soc": np.clip(trace.stored_kwh / (soh * design.capacity_kwh), 0.0, 1.0),
             "temperature_c": system.over_project(system.battery_temperature_c),
-        }
+        },
+        copy=False,
     )
 
 
@@ -47,10 +48,7 @@ def _years(site: Site, designs: Designs, operation: Operation, trajectory: pd.Da
     years = pd.DataFrame(
         {
             "year": np.arange(1, system.years + 1),
-            **{
-                f"{name}_kwh": system.by_year(trajectory[f"{name}_kw"].to_numpy())
-                for name in ("load", "pv", "wind")
-            },
+            **{f"{name}_kwh": system.by_year(trajectory[f"{name}_kw"].to_numpy()) for name in ("load", "pv", "wind")},
             **columns,
             "fuel_l": yearly_fuel_l(system, designs, operation)[0],
         }
@@ -70,17 +68,20 @@ def _costs(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
 
 def _tightest(design: Design, trajectory: pd.DataFrame) -> Moment | None:
     """The most unserved; failing that, the least in reserve; among equals, the most asked of the battery."""
-    if not design.capacity_kwh or design.soc_min is None:
+    if not design.capacity_kwh or design.soc_min is None or design.soc_max is None:
         return None
     share = (trajectory["soc"] - design.soc_min).clip(lower=0).round(12)
     reserve_kwh = share * trajectory["soh"] * design.capacity_kwh
     net_load_kw = trajectory["load_kw"] - trajectory["pv_kw"] - trajectory["wind_kw"]
     at = int(np.lexsort((-net_load_kw, reserve_kwh, -trajectory["unserved_kw"]))[0])
     step = trajectory.iloc[at]
-    numbers = map(float, (step["soh"], step["soc"], reserve_kwh.iloc[at], step["unserved_kw"]))
-    return Moment(
-        int(step["year"]), f"{step['input_time']:%Y-%m-%d}", f"{step['input_time']:%H:%M}", *numbers
+    # Where a new battery came in since the last full charge, the old one set how much was stored.
+    last_full = np.flatnonzero(trajectory["soc"].to_numpy()[: at + 1] >= design.soc_max - 1e-9).max(initial=0)
+    numbers = map(
+        float,
+        (trajectory["soh"].iloc[last_full : at + 1].min(), step["soc"], reserve_kwh.iloc[at], step["unserved_kw"]),
     )
+    return Moment(int(step["year"]), f"{step['input_time']:%Y-%m-%d}", f"{step['input_time']:%H:%M}", *numbers)
 
 
 def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulation:
@@ -114,16 +115,15 @@ def _broken_limits(evaluator: Evaluator, design: Design) -> Iterator[str]:
         yield f"This design is outside search.max_generator_hours_per_year = {search.max_generator_hours_per_year:g}."
 
 
-def simulate(
-    scenario: ScenarioLike, overrides: Overrides = None, *, backend: Backend = "numba"
-) -> Simulation:
+def simulate(scenario: ScenarioLike, overrides: Overrides = None, *, backend: Backend = "numba") -> Simulation:
     """Run one design through every step of the project. Each size must be one number."""
     checked = load_scenario(scenario, overrides)
     if searched := design_grid(checked).searched:
         settings = " ".join(f"--set {axis.key}={axis.values[len(axis.values) // 2]:g}" for axis in searched)
         raise InputError(
             f"simulate runs one design, but {', '.join(axis.key for axis in searched)} "
-            f"{'have' if len(searched) > 1 else 'has'} several values. Use pareto or sweep, or fix the sizes: {settings}"
+            f"{'have' if len(searched) > 1 else 'has'} several values. Use pareto or sweep, or fix the sizes: "
+            f"{settings}"
         )
     evaluator = prepare(checked, 1, backend)
     result = look_closely(evaluator, evaluator.grid.most_generous, "this battery")

@@ -62,7 +62,6 @@ def provenance(evaluator: Evaluator) -> dict[str, Any]:
         if section := scenario[name]:
             section |= {key: value for key, value in defaults.items() if section[key] is None}
     inputs = {
-        name: {"file": scenario[name]["file"], "sha256": file.sha256}
-        for name, file in site.files.sources.items()
+        name: {"file": scenario[name]["file"], "sha256": file.sha256} for name, file in site.files.sources.items()
     }
     return {**head(), "scenario": scenario, "inputs": inputs, "step_minutes": site.grid.step_minutes}

@@ -65,9 +65,7 @@ def _record(source: File, data: pd.DataFrame, starts: pd.Index, zone: tzinfo, op
         if column in data
     }
     stamps = Stamps(pd.DatetimeIndex(starts).tz_localize(None))
-    return record(
-        source.name, stamps, pd.DataFrame(values), options.zone or zone, replace(options, stamps="start")
-    )
+    return record(source.name, stamps, pd.DataFrame(values), options.zone or zone, replace(options, stamps="start"))
 
 
 def _pvgis_tmy(source: File, data: pd.DataFrame, site: dict[str, float], options: Options) -> Weather:
@@ -76,9 +74,7 @@ def _pvgis_tmy(source: File, data: pd.DataFrame, site: dict[str, float], options
     return Weather("PVGIS TMY", recording, site["latitude"], site["longitude"], sun_minutes=offset_h * 60)
 
 
-def _pvgis_hourly(
-    source: File, data: pd.DataFrame, site: dict[str, float], kwp: float, options: Options
-) -> Weather:
+def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp: float, options: Options) -> Weather:
     """Its rows are instants some minutes past the hour, and its irradiance is on the plane that was asked for."""
     if "poa_direct" in data:
         data["poa_global"] = data["poa_direct"] + data["poa_sky_diffuse"] + data["poa_ground_diffuse"]
@@ -88,9 +84,7 @@ def _pvgis_hourly(
         data["pv_kw_per_kwp"] = data["P"] / 1000 / kwp
     times = pd.DatetimeIndex(data.index)
     recording = _record(source, data, times.floor("h"), UTC, options)
-    return Weather(
-        "PVGIS hourly", recording, site["latitude"], site["longitude"], sun_minutes=times[0].minute
-    )
+    return Weather("PVGIS hourly", recording, site["latitude"], site["longitude"], sun_minutes=times[0].minute)
 
 
 def pvgis_tmy(source: File, options: Options) -> Weather:
@@ -129,9 +123,7 @@ def epw(source: File, options: Options) -> Weather:
         data, about = iotools.read_epw(io.StringIO("\n".join(lines)))
         local_zone, starts = fixed_zone(about["TZ"]), data.index
         if (an_hour := int(lines[7].split(",")[2])) > 1:
-            starts = starts + pd.to_timedelta(
-                data.groupby(level=0).cumcount().to_numpy() * 60 / an_hour, "min"
-            )
+            starts = starts + pd.to_timedelta(data.groupby(level=0).cumcount().to_numpy() * 60 / an_hour, "min")
         # PVGIS names the local zone but writes UTC, and counts its offset from the hour's end.
         offset = re.search(r"Irradiance Time Offset \(h\): ?(-?[\d.]+)", "\n".join(lines[:8]))
         from_pvgis = bool(offset) or about["data_type"] == "ECMWF/ERA"

@@ -27,15 +27,18 @@ from sizing.readers.zones import standard_time
 _NAMES = {
     "ghi": [
         r"ghi|gh|g\(h\)|allsky sfc sw dwn|shortwave radiation|global horizontal( ir?radiance)?",
-        r"global|(solar |global )?(ir)?radia(nce|tion)|(ir)?radia(cion|ncia)( global| solar)?|shortwave radiation instant",
+        r"global|(solar |global )?(ir)?radia(nce|tion)|(ir)?radia(cion|ncia)( global| solar)?",
+        r"shortwave radiation instant",
     ],
     "dni": [r"dni|dn|beam|gb\(n\)|allsky sfc sw dni|direct normal( irradiance)?|beam normal"],
     "dhi": [r"dhi|df|gd\(h\)|allsky sfc sw diff|diffuse( radiation| horizontal( irradiance)?)?|(radiacion )?difusa"],
     "poa_global": [r"poa global|poa|g\(i\)|global tilted irradiance"],
-    "temp_air": [r"temp air|t2m|tdry|temperature 2m|(air|ambient) temp(erature)?|dry.?bulb( temp(erature)?)?|tamb",
-                 r"temp|temperature|temperatura"],
+    "temp_air": [
+        r"temp air|t2m|tdry|temperature 2m|(air|ambient) temp(erature)?|dry.?bulb( temp(erature)?)?|tamb",
+        r"temp|temperature|temperatura",
+    ],
     "wind_speed": [r"wind ?speed( 10m)?|ws10m|wspd|velocidad( del)? viento", r"wind ?speed \d+m|ws\d+m|wind|viento"],
-}  # fmt: skip
+}
 _UNIT = r"(?: ?[\[(].*| (?:in |en )?(?:.?[cfk]|deg ?[cf]|k?wh?.?m.?2|m.?s|m per s|km.?h|mph))?$"
 _SIGNED = r"(-?\d+(?:[.,]\d+)?)"
 
@@ -130,9 +133,7 @@ def sam(source: File, options: Options) -> Weather:
     table = source.table
     hours, local_hours = _labelled(table, "time zone", "timezone", "tz"), _labelled(table, "local time zone")
     if hours is None or abs(hours) > 14 or abs(local_hours or 0) > 14:
-        raise InputError(
-            f"{source.name} looks like a SAM or NSRDB file, but its first two rows give no time zone."
-        )
+        raise InputError(f"{source.name} looks like a SAM or NSRDB file, but its first two rows give no time zone.")
     weather = _read(source, "NSRDB or SAM CSV", options, fixed_zone(hours))
     return replace(
         _as_instants(weather) if table.matching("^minute$") else weather,
@@ -151,7 +152,10 @@ def nasa_power(source: File, options: Options) -> Weather:
     zone = standard_time(options.local_zone) if known is None else zone_by_longitude(known)
     weather = _read(source, "NASA POWER", options, UTC if re.search(r"\bin UTC\b", text) else zone)
     if not text and not options.zone:
-        note = f"{source.name} has no header, and is read as local solar time. If it is UTC, set {options.key('timezone')}."
+        note = (
+            f"{source.name} has no header, and is read as local solar time. If it is UTC, "
+            f"set {options.key('timezone')}."
+        )
         weather = replace(weather, recording=weather.recording.noting(note))
     return replace(weather, latitude_deg=latitude, longitude_deg=longitude)
 
@@ -160,15 +164,11 @@ def open_meteo(source: File, options: Options) -> Weather:
     """Radiation is the mean of the step before the stamp, and one offset holds for the whole file."""
     table = source.table
     seconds = _labelled(table, "utc offset seconds")
-    instant = not table.matching(f"^shortwave radiation{_UNIT}") and table.matching(
-        "^shortwave radiation instant"
-    )
+    instant = not table.matching(f"^shortwave radiation{_UNIT}") and table.matching("^shortwave radiation instant")
     options = replace(options, stamps=options.stamps or ("start" if instant else "end"))
     weather = _read(source, "Open-Meteo", options, fixed_zone(np.clip((seconds or 0) / 3600, -14, 14)))
     if seconds is None and not options.zone:
-        note = (
-            f"{source.name} has no header, and is read as UTC. If it is not, set {options.key('timezone')}."
-        )
+        note = f"{source.name} has no header, and is read as UTC. If it is not, set {options.key('timezone')}."
         weather = replace(weather, recording=weather.recording.noting(note))
     return replace(
         _as_instants(weather) if instant else weather,
@@ -188,9 +188,7 @@ def ninja(source: File, options: Options) -> Weather:
         elif capacity_kw:
             more["pv_kw_per_kwp"] = output_kw / capacity_kw
         else:
-            raise InputError(
-                f"{source.name} lacks the header that gives its capacity. Download it with the header."
-            )
+            raise InputError(f"{source.name} lacks the header that gives its capacity. Download it with the header.")
     return replace(
         _read(source, "Renewables.ninja", options, UTC, more),
         latitude_deg=_number(text, r"\blat\W+?"),

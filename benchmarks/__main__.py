@@ -1,0 +1,15 @@
+import platform
+import sys
+from importlib import import_module
+
+from dispatch.simulator import available_cores
+
+NAMES = ("speed", "waits", "search")
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"No benchmark {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")
+print(f"Python {platform.python_version()} on {platform.machine()}, {available_cores()} cores")
+for name in sys.argv[1:] or NAMES:
+    module = import_module(f"benchmarks.{name}")
+    print(f"\n## {name}: {module.__doc__}\n", flush=True)
+    module.main()

@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if "SIZING_SHARED" not in os.environ:
+        pytest.skip("SIZING_SHARED does not name a folder of real sample files")
+    return Path(os.environ["SIZING_SHARED"])

@@ -1,0 +1,77 @@
+"""The two back ends against each other, and each against the conservation of energy."""
+
+import numpy as np
+import pytest
+from helpers import random_system
+from numpy.testing import assert_allclose, assert_array_equal
+
+from dispatch.simulator import Simulator
+from models.ageing.fixed_life import FixedLife
+
+
+def assert_agree(system, designs):
+    plain, compiled = (Simulator(system, backend).run(designs, trace=True) for backend in ("numpy", "numba"))
+    for group in ("yearly", "trace", "battery_renewal"):
+        for name, expected in getattr(plain, group)._asdict().items():
+            assert_allclose(getattr(getattr(compiled, group), name), expected, rtol=1e-9, atol=1e-9, err_msg=name)
+    assert_allclose(compiled.battery_life_years, plain.battery_life_years, rtol=1e-9)
+    return plain
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_back_ends_agree_on_random_systems(seed):
+    operation = assert_agree(*random_system(seed, FixedLife(150.0) if seed > 5 else None))
+    assert np.isfinite(operation.battery_renewal.at_years).any()
+    assert operation.yearly.unserved_kwh.any()
+    assert operation.yearly.generator_starts.any()
+
+
+def test_back_ends_agree_on_a_life_that_ends_after_the_project():
+    operation = assert_agree(*random_system(2, years=1))
+    assert np.nanmax(operation.battery_life_years) > 1
+
+
+@pytest.mark.parametrize("backend", ["numpy", "numba"])
+@pytest.mark.parametrize("seed", range(4))
+def test_energy_balances_and_limits_hold_in_every_step(seed, backend):
+    system, designs = random_system(seed)
+    operation = Simulator(system, backend).run(designs.part(0, 1), trace=True)
+    trace, design = operation.trace, type(designs)(*(column[0] for column in designs))
+    battery, inverter, load_kw = system.battery, system.inverter, system.over_project(system.load_kw)
+    assert operation.battery_renewal.at_years.size
+
+    sources = system.pv_kw(design.pv_kwp) + design.wind_count * system.over_project(system.turbine_kw)
+    sources += trace.generator_kw + trace.discharge_kw
+    losses = trace.inverter_kw * (1 / inverter.efficiency - 1) + trace.charger_kw * (1 - inverter.charger_efficiency)
+    assert_allclose(sources, load_kw - trace.unserved_kw + trace.charge_kw + trace.spilled_kw + losses, atol=1e-9)
+
+    gain_kw = trace.charge_kw * battery.charge_efficiency - trace.discharge_kw / battery.discharge_efficiency
+    change_kwh = np.diff(trace.stored_kwh, prepend=design.soc_initial * design.capacity_kwh)
+    assert_allclose(change_kwh, gain_kw * system.step_hours - trace.fade_loss_kwh, atol=1e-9)
+
+    assert min(column.min() for column in trace) >= -1e-12
+    assert not (np.minimum(trace.charge_kw, trace.discharge_kw) > 0).any()
+    assert (trace.stored_kwh <= design.soc_max * trace.soh * design.capacity_kwh + 1e-9).all()
+    assert np.maximum(trace.charge_kw, trace.discharge_kw).max() <= battery.max_c_rate * design.capacity_kwh + 1e-9
+    assert trace.inverter_kw.max() <= inverter.kw + 1e-9
+    assert trace.charger_kw.max() <= inverter.charger_kw + 1e-9
+    running_kw = trace.generator_kw[trace.generator_kw > 0]
+    assert system.generator.min_load * design.generator_kw - 1e-9 <= running_kw.min()
+    assert running_kw.max() <= design.generator_kw + 1e-9
+    assert_allclose(system.by_year(trace.spilled_kw), operation.yearly.spilled_kwh[0], atol=1e-7)
+
+
+def test_a_design_gets_the_same_bits_in_any_company_and_on_any_threads():
+    system, designs = random_system(3)
+    together = Simulator(system, threads=3).run(designs)
+    alone = Simulator(system).run(designs.part(33, 34))
+    assert_array_equal(np.array(together.yearly)[:, 33], np.array(alone.yearly)[:, 0])
+
+
+def test_giving_up_never_lets_a_failing_design_pass():
+    system, designs = random_system(4)
+    whole = Simulator(system).run(designs).yearly.unserved_kwh.sum(axis=1)
+    for limit in (0.0, np.median(whole)):
+        order = np.argsort(-whole)
+        cut = Simulator(system).run(type(designs)(*(column[order] for column in designs)), give_up_above_kwh=limit)
+        assert_array_equal(cut.yearly.unserved_kwh.sum(axis=1) > limit, whole[order] > limit)
