@@ -18,16 +18,20 @@ def best_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int = 5) -> d
     return {name: min(seconds[1:]) for name, seconds in times.items()}
 
 
+# A process inherits its parent's peak memory, so a small one stands between this one and the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def command_cost(*arguments: object, **environment: str) -> tuple[float, float]:
     """Seconds and peak megabytes of one `sizing` command in a process of its own."""
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "sizing", *map(str, arguments)]
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "sizing", *map(str, arguments)]
+    seconds, peak = map(float, subprocess.check_output(command, env=os.environ | environment).split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def row(*cells: object) -> None:

@@ -11,7 +11,7 @@ ONE_DESIGN = ("pv.kwp=2.4", "wind.count=0", "battery.capacity_ah=200", "battery.
 def main() -> None:
     house = EXAMPLES["house"]
     with tempfile.TemporaryDirectory() as folder:
-        commands = {
+        commands: dict[str, list[object]] = {
             "`--help`": ["--help"],
             "`demo`, first run": ["demo"],
             "`demo`": ["demo"],

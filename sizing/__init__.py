@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from sizing.scenario.schema import Scenario
     from sizing.studies.examples import demo, init
     from sizing.studies.fronts import pareto, sweep
+    from sizing.studies.inspection import Inspection, inspect
     from sizing.studies.one_design import simulate
     from sizing.studies.smallest import min_battery
 
@@ -26,6 +27,7 @@ __all__ = [
     "Design",
     "Front",
     "InputError",
+    "Inspection",
     "MinBattery",
     "NoDesignError",
     "Scenario",
@@ -33,6 +35,7 @@ __all__ = [
     "Sweep",
     "demo",
     "init",
+    "inspect",
     "load_scenario",
     "min_battery",
     "pareto",
@@ -49,6 +52,7 @@ _HOMES = {
     "scenario.schema": ("Scenario",),
     "studies.examples": ("demo", "init"),
     "studies.fronts": ("pareto", "sweep"),
+    "studies.inspection": ("Inspection", "inspect"),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),
 }

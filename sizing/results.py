@@ -94,7 +94,7 @@ class Result:
         return document
 
 
-_NOT_IN_JSON = {"json": False}
+NOT_IN_JSON = {"json": False}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -105,7 +105,7 @@ class Simulation(Result):
     tightest: Moment | None
     costs: pd.DataFrame = field(repr=False)
     years: pd.DataFrame = field(repr=False)
-    trajectory: pd.DataFrame = field(repr=False, metadata=_NOT_IN_JSON)
+    trajectory: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -119,7 +119,7 @@ class MinBattery(Result):
     tightest: Moment | None
     curve: pd.DataFrame = field(repr=False)
     combinations: pd.DataFrame = field(repr=False)
-    simulation: Simulation = field(repr=False, metadata=_NOT_IN_JSON)
+    simulation: Simulation = field(repr=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -131,7 +131,7 @@ class Front(Result):
     longest_lived: Design | None
     knee: Design | None
     front: pd.DataFrame = field(repr=False)
-    simulation: Simulation | None = field(repr=False, metadata=_NOT_IN_JSON)
+    simulation: Simulation | None = field(repr=False, metadata=NOT_IN_JSON)
     """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""
 
 

@@ -65,7 +65,7 @@ def test_every_problem_is_reported_at_once():
         ({"pv.kwp": None, "pv.kwpp": 3}, 'Did you mean "kwp"?'),
         ({"battery.ageing.end_of_life": 0.7}, 'Did you mean "end_of_life_soh"?'),
         ({"battery.ageing.end_of_life_soh": 70}, "write 0.7"),
-        ({"battery.capacity_kwh": 5, "battery.capacity_ah": 100}, "keep one of the two"),
+        ({"battery.capacity_kwh": 5, "battery.capacity_ah": 100}, "keep only one"),
         ({"battery.temperature_c": 298}, "at most 80"),
         ({"battery.temperature_c": "wether"}, 'Did you mean "weather"?'),
         ({"search.objectives": ["npc", "life"]}, "battery_life_years"),

@@ -2,7 +2,7 @@
 
 from json import dumps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -121,3 +121,30 @@ def pareto(
     """Search for the best trades, such as cost against battery life."""
     with running(settings, json, out) as run:
         run.finish(sizing.pareto(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))
+
+
+@app.command()
+def inspect(
+    file: Annotated[str, typer.Argument(help="Weather, load or prices, or a folder of OMIE files.")],
+    kind: Annotated[str | None, typer.Option(help="weather, load or prices. By default, guessed.")] = None,
+    column: Annotated[str | None, typer.Option(help="The column, sensor or price area to read.")] = None,
+    unit: Annotated[str | None, typer.Option(help="Such as kW, W or kWh; for prices, per_mwh or per_kwh.")] = None,
+    timezone: Annotated[str | None, typer.Option(help="Of stamps that do not say, such as Europe/Madrid.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Of an xlsx file.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
+    date_order: Annotated[str | None, typer.Option(help="day-first or month-first.")] = None,
+    stamps: Annotated[str | None, typer.Option(help="Whether stamps mark an interval's start or end.")] = None,
+    fill: Annotated[str | None, typer.Option(help="repeat or zero: how sizing would fill long gaps.")] = None,
+    cumulative: Annotated[Literal["true", "false"] | None, typer.Option(help="Is it a meter's running total?")] = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Show what the readers make of a file."""
+    settings = {"sheet": sheet, "decimal": decimal, "date_order": date_order, "stamps": stamps, "fill": fill}
+    with running(None, json, out) as run:
+        is_total = None if cumulative is None else cumulative == "true"
+        run.finish(
+            sizing.inspect(
+                file, kind=kind, column=column, unit=unit, timezone=timezone, cumulative=is_total, **settings
+            )
+        )

@@ -21,6 +21,11 @@ def _runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
+def gap_spans(times: pd.Index, missing: NDArray[np.bool_]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    runs = _runs(missing)
+    return list(zip(times[runs[:, 0]], times[runs[:, 1] - 1], strict=True))
+
+
 def _dates(times: pd.Index, runs: NDArray[np.intp]) -> str:
     spans = [when(times[a]) + (f" to {when(times[b - 1])}" if b - a > 1 else "") for a, b in runs[:3]]
     return ", ".join(spans) + (f" and {len(runs) - 3:,} more" if len(runs) > 3 else "")

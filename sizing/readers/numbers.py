@@ -34,7 +34,7 @@ def _decimal_mark(table: Table, column: int, cells: list[str], options: Options)
     if mark := options.decimal or _proven_mark(cells):
         return mark
     doubtful = [cell for cell in cells if _EITHER.fullmatch(cell)]
-    if not doubtful or table.separator == "":
+    if not doubtful or (table.separator == "" and "." in doubtful[0]):
         return "."
     numeric = [index for index, kind in enumerate(table.kinds) if kind == "number"]
     if mark := _proven_mark(row[index] for row in table.sample() for index in numeric if index < len(row)):
@@ -57,7 +57,10 @@ def _plain(cell: str, mark: str) -> str | None:
 def plain_spellings(cells: set[str]) -> dict[str, str]:
     """For a parser that knows decimal points alone, and takes every comma for a separator."""
     mark = _proven_mark(cells) or "."
-    return {cell: _plain(cell, mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ") for cell in cells}
+    return {
+        cell: _plain(cell.translate(_TIDY), mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ")
+        for cell in cells
+    }
 
 
 def numbers(table: Table, column: int, options: Options) -> Floats:

@@ -14,6 +14,7 @@ class Options:
     date_order: str | None = None
     stamps: str | None = None
     fill: str | None = None
+    cumulative: bool | None = None
     latitude_deg: float | None = None
     longitude_deg: float | None = None
     zone: tzinfo | None = None

@@ -58,8 +58,13 @@ def steady_wind(name: str, speed_m_per_s: Floats) -> Iterator[str]:
         yield f"{name} has a constant wind speed of {speed_m_per_s[0]:g} m/s. It is no measurement to size turbines on."
 
 
-def odd_load(name: str, load_kw: Floats, key: str) -> Iterator[str]:
-    """For a file with no system beside it: one meter takes between a few watts and some tens of megawatts."""
-    mean_kw = float(load_kw.mean())
-    if not 0.003 < mean_kw < 50_000:
+def odd_load(name: str, load_kw: Floats, format: str, key: str) -> Iterator[str]:
+    """With no system to set it beside, only the extremes stand out, and more so for a household's formats."""
+    most_kw = 50_000 if format in ("table", "meter readings") else 100
+    if len(load_kw) and not 0.003 < (mean_kw := float(load_kw.mean())) < most_kw:
         yield f"{name} comes to {mean_kw * HOURS_PER_YEAR:,.4g} kWh a year. If that is 1,000 times off, set {key}."
+
+
+def odd_prices(name: str, per_kwh: Floats, key: str) -> Iterator[str]:
+    if len(per_kwh) and (size := float(np.abs(per_kwh).mean())) and not 0.001 < size < 20:
+        yield f"{name} has prices of about {size:.3g} a kWh. If that is 1,000 times off, set {key}."

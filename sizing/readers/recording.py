@@ -13,6 +13,8 @@ from sizing.readers import zones
 from sizing.readers.options import Options
 from sizing.readers.stamps import Stamps
 
+VALUE = "value"
+"""The column of a recording that has only one."""
 TYPICAL_YEAR = 2025
 """The label of a year that has no date of its own."""
 MISSING_CODE = -np.inf
@@ -32,6 +34,9 @@ class Recording:
     step_minutes: int
     rows: int
     """As many as the file has."""
+    format: str = "table"
+    as_read: pd.DataFrame | None = None
+    """The file's own rows, where `data` repeats them."""
     typical: bool = False
     even_days: bool = False
     """See `sizing.readers.zones.Instants`."""
@@ -40,6 +45,11 @@ class Recording:
     @property
     def times(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.data.index)
+
+    def showing(self, names: dict[str, str]) -> "Recording":
+        """With only these columns, under new names."""
+        as_read = None if self.as_read is None else self.as_read[list(names)].rename(columns=names)
+        return replace(self, data=self.data[list(names)].rename(columns=names), as_read=as_read)
 
     def noting(self, *notes: str) -> "Recording":
         return replace(self, notes=(*self.notes, *notes))

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -49,11 +48,12 @@ def _is_column_of_decimal_commas(lines: list[str], sample: list[str]) -> bool:
 def _separator(text: str) -> str:
     lines = [line.strip(" ") for line in text[:1_000_000].split("\n", 400)[:400] if line.strip()]
     sample = [line for line in lines[len(lines) // 4 :] if re.search(r"\d", line)] or lines
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in sample]
     # A comma comes last, since beside any other separator it is a decimal mark.
     for separator in "\t;|,":
-        rows = csv.reader(sample, delimiter=separator, skipinitialspace=True)
-        widths = Counter(len(row) > 1 for row in rows)
-        if widths[True] > widths[False] and not (separator == "," and _is_column_of_decimal_commas(lines, sample)):
+        usual = sum(separator in line for line in unquoted) > len(sample) / 2
+        in_a_name = separator == "|" and re.search(r",[A-Z]+\|\w", unquoted[0])  # As in ENTSO-E's BZN|FI.
+        if usual and not in_a_name and not (separator == "," and _is_column_of_decimal_commas(lines, sample)):
             return separator
     in_columns = sum(bool(re.search(r"\d +-?\d", line)) for line in sample) > len(sample) / 2
     grouped = all(re.fullmatch(r"\d{1,3}( \d{3})*([.,]\d+)?", line) for line in sample)

@@ -1,6 +1,5 @@
-"""Read one column of a plain table as load, PV output, or a turbine's output or wind."""
+"""One column of a plain table, as load, PV output, or a turbine's output or wind."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,20 +7,14 @@ import pandas as pd
 from sizing.errors import InputError
 from sizing.readers.numbers import numbers
 from sizing.readers.options import Options
-from sizing.readers.recording import Recording, mark_codes
+from sizing.readers.recording import VALUE, Recording, mark_codes
 from sizing.readers.source import File, Frame, record_table, zone_of
 from sizing.readers.stamps import Stamps
 from sizing.readers.table import Table
 from sizing.readers.units import UNITS, Unit, unit_in
 from sizing.readers.weather import read_weather, weather_reader
 
-VALUE = "value"
-
-_NAMES = {
-    "load": r"load|consum|demand|usage|carga|verbrauch|import|^ae kwh",
-    "pv": r"pv|solar|fotovolt",
-    "wind": r"wind|turbine|eolic|viento",
-}
+_LIKELY_NAMES = {"pv": r"pv|solar|fotovolt", "wind": r"wind|turbine|eolic|viento"}
 _SERVICE_COLUMNS = {"pv": {"pv_kw_per_kwp": "kW/kWp"}, "wind": {"turbine_kw": "kW", "wind_speed": "m/s"}}
 _COUNTERS = r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour of (the )?year|day|dia|month|mes)$"
 
@@ -29,7 +22,7 @@ _COUNTERS = r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour 
 class Series(NamedTuple):
     recording: Recording
     """Its one column, `VALUE`, is in kW, kW for each kWp, or m/s."""
-    column: str
+    column: str | None
     unit: Unit
     wind_height_m: float = 10.0
 
@@ -55,7 +48,7 @@ def choose_column(table: Table, stamps: Stamps | None, likely_names: str, option
     raise InputError(f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}.")
 
 
-def _unit(source: File, header: str, role: str, options: Options) -> tuple[Unit | None, list[str]]:
+def unit_of(source: File, header: str, role: str, options: Options) -> tuple[Unit | None, list[str]]:
     named = unit_in(header)
     if options.unit is None:
         if named and ((named.is_speed and role != "wind") or (named.per_kwp and role != "pv")):
@@ -75,26 +68,36 @@ def _from_weather_service(source: File, role: str, options: Options) -> Series:
     data = weather.recording.data
     for column, unit in _SERVICE_COLUMNS[role].items():
         if column in data:
-            recording = replace(weather.recording, data=data[column].to_frame(VALUE))
+            recording = weather.recording.showing({column: VALUE})
             return Series(recording, column, UNITS[unit], weather.wind_height_m)
-    raise InputError(f"{source.name} is {weather.format} weather with no {role} output. Give it as weather.file.")
+    raise InputError(
+        f"{source.name} is {weather.recording.format} weather with no {role} output. Give it as weather.file."
+    )
 
 
-def read_series(source: File, role: str, options: Options) -> Series:
-    """`role` is "load", "pv" or "wind"."""
-    if role in _SERVICE_COLUMNS and weather_reader(source):
-        return _from_weather_service(source, role, options)
-    table, stamps = source.table, source.stamps(options)
-    column = choose_column(table, stamps, _NAMES[role], options)
-    header = table.header[column]
-    stated, notes = _unit(source, header, role, options)
+def with_assumed_unit(recording: Recording, header: str, role: str, options: Options) -> Recording:
+    """Over an hour, kW and kWh are the same number. At any other step, the user must say."""
+    start, key = f'{recording.name}: "{header}" has no unit', options.key("unit")
+    if recording.step_minutes != 60 or role == "wind":
+        choices = '"m/s", "kW"' if role == "wind" else '"kW", "kWh" (in each step)'
+        raise InputError(f'{start}. Set {key} to {choices} or "W".')
+    return recording.noting(f"{start}, and is read in kW. If not, set {key}.")
+
+
+def read_plain(source: File, stamps: Stamps | None, column: int, role: str, options: Options) -> Series:
+    table, header = source.table, source.table.header[column]
+    stated, notes = unit_of(source, header, role, options)
     unit = stated or UNITS["kW"]
     data = pd.DataFrame({VALUE: mark_codes(numbers(table, column, options)) * unit.factor})
     recording = record_table(table, stamps, data, zone_of(table, stamps, options), options, unit.is_energy)
-    if stated is None:
-        # Over an hour, kW and kWh are the same number.
-        if recording.step_minutes != 60 or role == "wind":
-            choices = '"m/s", "kW"' if role == "wind" else '"kW", "kWh" (in each step)'
-            raise InputError(f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to {choices} or "W".')
-        notes.append(f'{source.name}: "{header}" has no unit, and is read in kW. If not, set {options.key("unit")}.')
-    return Series(recording.noting(*notes), header, unit)
+    return Series(
+        recording.noting(*notes) if stated else with_assumed_unit(recording, header, role, options), header, unit
+    )
+
+
+def read_generation(source: File, role: str, options: Options) -> Series:
+    """`role` is "pv" or "wind"."""
+    if weather_reader(source):
+        return _from_weather_service(source, role, options)
+    stamps = source.stamps(options)
+    return read_plain(source, stamps, choose_column(source.table, stamps, _LIKELY_NAMES[role], options), role, options)

@@ -1,6 +1,9 @@
 """Open what stands behind a `file` key, and record its columns: a table on disk, or pandas data."""
 
 import hashlib
+import os
+import re
+from copy import copy
 from datetime import UTC, tzinfo
 from functools import cached_property
 from pathlib import Path
@@ -9,19 +12,24 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.readers.builtin import BUILTIN_WEATHER, builtin_path
 from sizing.readers.options import Options
 from sizing.readers.recording import Recording, record, record_undated
 from sizing.readers.rows import Rows, check_size, split_rows
 from sizing.readers.stamps import Stamps, read_stamps
 from sizing.readers.table import Table, find_table, whole_table
-from sizing.readers.text import decode, read_bytes
+from sizing.readers.text import decode, locate, read_bytes
+from sizing.readers.workbook import is_workbook, workbook_rows
+
+_HEAD = 8000
+_MAX_FILES = 25_000
 
 
 class File:
     """Each stage is worked out when it is first needed, and once however many columns are read."""
 
-    def __init__(self, path: Path, name: str) -> None:
-        self.name, self.content = name, read_bytes(path)
+    def __init__(self, path: Path, name: str, sheet: str | None = None, prefix: str = "") -> None:
+        self.name, self.content, self._sheet, self._prefix = name, read_bytes(path), sheet, prefix
 
     @cached_property
     def sha256(self) -> str:
@@ -34,11 +42,21 @@ class File:
     @property
     def head(self) -> str:
         """Enough of the text to tell its format."""
-        return self.text[:8000]
+        if is_workbook(self.content):
+            return "\n".join(",".join(row) for row in self.rows.cells[:60])[:_HEAD]
+        return self.text[:_HEAD]
 
     @cached_property
     def rows(self) -> Rows:
+        if is_workbook(self.content):
+            return workbook_rows(self.content, self.name, self._sheet, f"{self._prefix}sheet")
         return split_rows(self.text, self.name)
+
+    def narrowed(self, table: Table) -> "File":
+        """The same file, with `table` in place of its own."""
+        other = copy(self)
+        other.table = table
+        return other
 
     @cached_property
     def table(self) -> Table:
@@ -78,6 +96,35 @@ class Frame(File):
             return Stamps(self.index)
         clock = self.index.tz_localize(None)
         return Stamps(clock, (clock - self.index.tz_convert(None)).total_seconds().to_numpy())
+
+
+class Folder(File):
+    """OMIE's daily price files. Of several versions of one day, the last is taken."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        found = sorted(
+            each for each in path.rglob("*") if re.fullmatch(r"marginalpdbc_\d{8}\.\w+(\.\w+)?", each.name.lower())
+        )
+        latest = {each.name.lower().split(".")[0]: each for each in found}
+        if not 0 < len(latest) <= _MAX_FILES:
+            raise InputError(
+                f"{name} is a folder. Name a file, "
+                f"or a folder of up to {_MAX_FILES:,} OMIE files such as marginalpdbc_20250101.1."
+            )
+        self.name, self.files = name, [File(each, f"{name}/{each.name}") for each in latest.values()]
+        self.content = "\n".join(file.sha256 for file in self.files).encode()
+
+    @cached_property
+    def rows(self) -> Rows:
+        raise InputError(f"{self.name} is a folder of OMIE prices, where a file is needed.")
+
+
+def open_source(file: "str | pd.Series[float] | pd.DataFrame", folder: Path, sheet: str | None, prefix: str) -> File:
+    """`folder` is where a relative path starts, and `prefix` that of the settings' names."""
+    if not isinstance(file, str):
+        return Frame(file, f"{prefix}file".lstrip("-"))
+    path = builtin_path(file) if file in BUILTIN_WEATHER else locate(file, folder)
+    return Folder(path, file) if os.path.isdir(path) else File(path, file, sheet, prefix)
 
 
 def zone_of(table: Table, stamps: Stamps | None, options: Options, of_format: tzinfo | None = None) -> tzinfo:

@@ -1,5 +1,6 @@
 """Find the columns that tell a table's time, and read them."""
 
+import re
 from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple, TypeVar
@@ -105,7 +106,14 @@ def _numbered(table: Table, days: Floats, period: int, columns: tuple[int, ...])
 
 def _with_time_of_day(table: Table, days: Floats, columns: tuple[int, ...]) -> Stamps:
     for column in (index for index, kind in enumerate(table.kinds) if kind == "clock"):
-        stamps = _timed(table, days, table.cells(column), (*columns, column))
+        cells = table.cells(column)
+        hours = {cell: re.fullmatch(r"(\d\d?):00(:00)?", cell) for cell in set(cells)}
+        numbers_of = {cell: int(found[1]) for cell, found in hours.items() if found}
+        if len(numbers_of) == len(hours) and min(numbers_of.values()) == 1 and max(numbers_of.values()) >= 24:
+            # 01:00 to 24:00, or even 25:00, are the day's hours by number.
+            starts = days + np.array([numbers_of[cell] - 1 for cell in cells]) * 3600
+            return Stamps(_index(starts), days=_index(days), columns=(*columns, column))
+        stamps = _timed(table, days, cells, (*columns, column))
         return stamps._replace(ends=stamps.ends or bool(table.matching(_END, [column])))
     for column in table.matching(_PERIOD):
         return _numbered(table, days, column, columns)
@@ -115,7 +123,7 @@ def _with_time_of_day(table: Table, days: Floats, columns: tuple[int, ...]) -> S
 def _from_dates(table: Table, columns: list[int], options: Options) -> Stamps:
     ending = table.matching(_END, columns)
     starting = [column for column in columns if column not in ending] or columns
-    column = (table.matching(r"utc|gmt", starting) or starting)[0]
+    column = (table.matching(r"utc|gmt", starting) or table.matching("^(?!local)", starting) or starting)[0]
     cells = table.cells(column)
     found = _each(table, cells, lambda cell: (m := STAMP.fullmatch(cell)) and m.groups(), "a date and time")
     days, clocks = _days(table, [each[0] for each in found], options), [each[1] for each in found]
@@ -145,7 +153,7 @@ def read_stamps(table: Table, options: Options) -> Stamps | None:
         return _from_dates(table, dated, options)
     parts = tuple(found[0] for pattern in _PARTS if (found := table.matching(pattern)))
     if len(parts) == len(_PARTS):
-        texts = ["-".join(cells) for cells in zip(*map(table.cells, parts), strict=True)]
+        texts = [re.sub(r"[.,]0+\b", "", "-".join(cells)) for cells in zip(*map(table.cells, parts), strict=True)]
         days = _each(table, texts, lambda text: STAMP.fullmatch(text) and text, "a year, month and day")
         return _with_time_of_day(table, _days(table, days, options), parts)
     for column in table.matching(_TIME):

@@ -3,16 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 from sizing.errors import InputError, suggest
 from sizing.readers.dates import STAMP
 from sizing.readers.rows import Rows
 from sizing.readers.text import folded
 
-_NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,' \u2019\u00a0\u202f]*(?:[eE][-+]?\d+)?(?: ?[kM]?Wh?)?")
+_AFFIX = r"[$\u20ac\u00a3%]|[kM]?Wh?|\u00b0C|[km]{1,2}/[hs]|mph|EUR"
+_DIGITS = r"[-+\u2212]?[.,]?\d[\d.,' \u2019]*?(?:[eE][-+]?\d+)?"
+_NUMBER = re.compile(rf"(?P<sign>-?)(?P<before>[$\u20ac\u00a3]?) ?(?P<digits>{_DIGITS}) ?(?P<after>{_AFFIX})?")
 _CLOCK = re.compile(r"\d{1,2}(?::\d\d| ?[-\u2013] ?\d| ?[ap]m)", re.IGNORECASE)
-_UNIT = re.compile(r"[\[(]?(?:[km]?wh?(?:/\w+)?|k?m/[sh]|.?c|%|utc|[\w\u20ac]+/[km]wh)[\])]?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[km]?wh?(/\S+)?|k?m/[sh]|\W*[cfk]?|deg\w*|utc|h|s|k?m|mph|h?pa|eur|\S+/[km]wh", re.IGNORECASE
+)
 
 
 def kind_of(cell: str) -> str:
@@ -52,6 +57,9 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
+    def only(self, chosen: list[bool]) -> "Table":
+        return replace(self, rows=list(compress(self.rows, chosen)), lines=list(compress(self.lines, chosen)))
+
     def sample(self) -> list[list[str]]:
         return _spread(self.rows)
 
@@ -81,14 +89,13 @@ def _header(above: list[list[str]], kinds: list[str], separator: str) -> tuple[l
     names = above[-1] if above else []
     rest = above[:-1]
     if rest and len(rest[-1]) >= len(names) and all(not cell or _UNIT.fullmatch(cell) for cell in names):
-        rest, units = rest[:-1], [unit.strip("[]()") for unit in names] + [""] * len(rest[-1])
+        rest, units = rest[:-1], [unit.strip("[]()-") for unit in names] + [""] * len(rest[-1])
         names = [f"{name} ({unit})" if unit else name for name, unit in zip(above[-2], units, strict=False)]
     if separator == " " and len(kinds) == len(names) + 1 and kinds[:2] == ["date", "clock"]:
         names = [names[0], "", *names[1:]]
     if len(names) == 1 < len(kinds):
         rest, names = above, []
-    names = [name.lstrip("# ") for name in names] + [""] * (len(kinds) - len(names))
-    return rest, [name or f"column {index + 1}" for index, name in enumerate(names[: len(kinds)])]
+    return rest, [name.lstrip("# ") for name in names]
 
 
 def _body(rows: Rows, start: int, is_data: list[bool], header: list[str]) -> list[int]:
@@ -117,7 +124,11 @@ def find_table(rows: Rows) -> Table:
     sample = _spread(filled[len(filled) // 4 :])
     if not sample or set(kinds := _kinds(sample)) == {"text"}:
         raise InputError(f"{rows.name} holds no table of numbers.")
-    key = next(kinds.index(kind) for kind in ("date", "clock", "number") if kind in kinds)
+    # Rows are told from other lines by one column: of dates if there is one, or else the fullest.
+    filling = [
+        sum(at < len(row) and kind_of(row[at]) == kind != "text" for row in sample) for at, kind in enumerate(kinds)
+    ]
+    key = max(range(len(kinds)), key=lambda at: (kinds[at] == "date", filling[at]))
     fits = {"date": STAMP.fullmatch, "clock": _CLOCK.match, "number": _NUMBER.fullmatch}[kinds[key]]
     is_data = [key < len(row) and fits(row[key]) is not None for row in rows.cells]
 
@@ -133,11 +144,26 @@ def find_table(rows: Rows) -> Table:
     body = _body(rows, used[first], is_data, above[-1] if above else [])
     data = [rows.cells[index] for index in body]
     kinds = _kinds(_spread(data))
-    kinds += ["text"] * ((len(above[-1]) if above else 0) - len(kinds))
-    preamble, header = _header(above, kinds, rows.separator)
+    preamble, names = _header(above, kinds, rows.separator)
+    kinds += ["text"] * (len(names) - len(kinds))
+    header = [name or f"column {at + 1}" for at, name in enumerate(names + [""] * (len(kinds) - len(names)))]
     table = Table(rows.name, rows.separator, preamble, header, kinds, data, [index + 1 for index in body])
-    _check_widths(table, len(above[-1]) if len(preamble) < len(above) else len(kinds))
+    _check_widths(table, len(names) or len(kinds))
+    _move_units_to_header(table)
     return table
+
+
+def _move_units_to_header(table: Table) -> None:
+    """A spreadsheet's number format can leave the unit or the currency in every cell."""
+    for column in (at for at, kind in enumerate(table.kinds) if kind == "number"):
+        found = (_NUMBER.fullmatch(row[column]) for row in table.sample() if column < len(row))
+        units = {match["before"] + (match["after"] or "") for match in found if match}
+        if len(units) == 1 and (unit := units.pop()):
+            table.header[column] += f" ({unit})"
+            for row in table.rows:
+                match = _NUMBER.fullmatch(row[column]) if column < len(row) else None
+                if match and match["before"] + (match["after"] or "") == unit:
+                    row[column] = match["sign"] + match["digits"]
 
 
 def _alike(rows: Rows, used: list[int], first: int) -> bool:

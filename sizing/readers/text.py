@@ -1,6 +1,7 @@
 """From a file's bytes to its text, however it was encoded."""
 
 import codecs
+import os
 import re
 import unicodedata
 from pathlib import Path
@@ -15,6 +16,12 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def locate(file: str, folder: Path) -> Path:
+    """A scenario written on Windows should open anywhere."""
+    path = folder / os.path.expanduser(file)
+    return path if "\\" not in file or os.path.exists(path) else folder / file.replace("\\", "/")
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
@@ -44,10 +51,12 @@ def decode(content: bytes, name: str) -> str:
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        escaped = content.decode("utf-8", errors="surrogateescape")
+        text = escaped.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
     text = re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
+    text = re.sub(r"[\u00a0\u2009\u202f]", " ", text).replace("\u200b", "")  # Blanks that only look alike.
     if "\x00" in text:
-        raise InputError(f"{name} is not a text file. Unpack it, or save it as CSV.")
+        raise InputError(f"{name} is neither text nor xlsx. Unpack it, or save it as CSV or xlsx.")
     if not text.strip():
         raise InputError(f"{name} is empty.")
     return text

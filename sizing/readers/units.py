@@ -33,7 +33,7 @@ _SPELLINGS |= {"watts": "W", "watt": "W", "vatios": "W", "kw h": "kWh"}
 
 
 def unit_in(header: str) -> Unit | None:
-    name = re.sub(r" ?/ ?| per ", "/", folded(header))
+    name = re.sub(r" ?/ ?| per ", "/", re.sub(r"\b([km]) (?=wh?\b)", r"\1", folded(header)))
     spellings = {unit.lower(): unit for unit in UNITS} | _SPELLINGS
     for spelling in sorted(spellings, key=len, reverse=True):
         if re.search(rf"(?<![a-z/]){re.escape(spelling)}(?![a-z]|/m)", name):

@@ -26,6 +26,12 @@ def trim(recording: Recording) -> Recording:
     return replace(recording, data=recording.data.iloc[valued[0] : valued[-1] + 1])
 
 
+def share_their_years(recordings: list[Recording]) -> bool:
+    """Whether all cover the same 365 days in a row, or a multiple, so that a leap day shifts nothing."""
+    spans = {(each.times[0].value, len(each.data) * each.step_minutes) for each in recordings}
+    return len(spans) == 1 and spans.pop()[1] % (DAYS_PER_YEAR * 1440) == 0
+
+
 def _leap_days(data: pd.DataFrame, zone: tzinfo) -> NDArray[np.bool_]:
     """Where the file has already dropped 29 February, by its own clock or UTC, that is the day that goes."""
     times = pd.DatetimeIndex(data.index)
@@ -53,7 +59,7 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
         data = data.reindex(pd.date_range(data.index[0], periods=wanted + a_day, freq=pd.Timedelta(minutes=step)))
     leap = _leap_days(data, zone) & (not keep_leap_day)
     kept = np.flatnonzero(~leap)[:wanted]
-    if (unused := given - 1 - kept[-1]) >= a_day:
+    if (unused := given - 1 - kept[-1]) > a_day:
         notes.append(
             f"{name}: only whole years are used, "
             f"so the {unused / a_day:.0f} days after {when(data.index[kept[-1]])} are not."

@@ -5,6 +5,7 @@ from functools import singledispatch
 from html import escape
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from sizing.results import Result
@@ -55,3 +56,19 @@ def figure(traces: list[Any], x_title: str, y_title: str, **layout: Any) -> go.F
             "yaxis": {"title": {"text": as_text(y_title), "standoff": 10}, **_AXIS},
         },
     ).update_layout(**layout)
+
+
+def day_map(values: "pd.Series[float]", unit: str, **style: Any) -> go.Figure:
+    """Days across and hours up. The index is the local clock."""
+    clock = pd.DatetimeIndex(values.index)
+    table = values.groupby([clock.hour, clock.normalize()]).mean().unstack()
+    heat = go.Heatmap(
+        x=table.columns,
+        y=table.index + 0.5,
+        z=table.to_numpy("f4"),
+        colorscale="Viridis",
+        colorbar={"title": {"text": as_text(unit)}, "thickness": 12, "outlinewidth": 0},
+        hovertemplate="%{x|%d %b}, %{y} h: %{z:.3g}<extra></extra>",
+        **style,
+    )
+    return figure([heat], "", "Hour of the day", height=300, yaxis_tickvals=[0, 6, 12, 18, 24])

@@ -1,20 +1,22 @@
 """What the schema cannot say: which keys need or exclude each other, and which settings look unmeant."""
 
+import os
 from collections.abc import Iterator
 from itertools import pairwise
 
 from sizing.errors import suggest
 from sizing.readers.builtin import BUILTIN_PREFIX, BUILTIN_WEATHER
+from sizing.readers.text import locate
 from sizing.scenario.messages import Problem, shown
 from sizing.scenario.schema import FileSection, Scenario
 from sizing.scenario.values import Section, values_of
 
 ALTERNATIVES = {
-    "load": ("file", "profile"),
+    "load": ("file", "profile", "appliances"),
     "battery": ("capacity_ah", "capacity_kwh"),
     "wind": ("turbine", "power_curve"),
 }
-"""Pairs of keys of which a section takes one."""
+"""Keys of which a section takes one."""
 
 _PRICES = {
     "pv": ["cost_per_kwp"],
@@ -34,7 +36,9 @@ def _needs(scenario: Scenario, name: str, *examples: str) -> Iterator[Problem]:
 
 def _missing(scenario: Scenario) -> Iterator[Problem]:
     yield from _needs(scenario, "weather", 'file = "builtin:greensboro"')
-    yield from _needs(scenario, "load", 'file = "load.csv"', 'profile = "household"')
+    yield from _needs(
+        scenario, "load", 'file = "load.csv"', 'profile = "household"', "appliances = [{ watts = 60, hours = 5 }]"
+    )
     if scenario.load.profile:
         yield from _needs(scenario, "load", "annual_kwh = 2000")
     yield from _needs(scenario, "pv", "kwp = 3")
@@ -56,9 +60,10 @@ def _missing(scenario: Scenario) -> Iterator[Problem]:
 def _conflicts(scenario: Scenario) -> Iterator[Problem]:
     for name, keys in ALTERNATIVES.items():
         given = {f"{name}.{key}": getattr(getattr(scenario, name), key, None) for key in keys}
-        if all(value is not None for value in given.values()):
+        given = {key: value for key, value in given.items() if value is not None}
+        if len(given) > 1:
             both = " and ".join(f"{key} = {shown(value)}" for key, value in given.items())
-            yield Problem(f"{both}: keep one of the two.", tuple(given))
+            yield Problem(f"{both}: keep only one.", tuple(given))
     if battery := scenario.battery:
         highest = values_of(battery.soc_max)[-1]
         if values_of(battery.soc_min)[0] >= highest:
@@ -83,17 +88,10 @@ def _absent_files(scenario: Scenario) -> Iterator[Problem]:
         elif "://" in file:
             advice = "nothing is downloaded. Save the file, and give its path."
         else:
-            advice = _why_absent(scenario, file)
+            path = locate(file, scenario.folder)
+            advice = "" if os.path.exists(path) else f"there is no file {path}. Paths start from the scenario's folder."
         if advice:
             yield Problem(f"{name}.file = {shown(file)}: {advice}", (f"{name}.file",))
-
-
-def _why_absent(scenario: Scenario, file: str) -> str:
-    try:
-        path = scenario.path(file)
-        return "" if path.is_file() else f"there is no file {path}. Paths start from the scenario's folder."
-    except (OSError, RuntimeError) as error:
-        return f"not a usable path ({error})."
 
 
 def problems(scenario: Scenario) -> list[Problem]:

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
@@ -19,6 +19,8 @@ from sizing.scenario.schema import Scenario
 
 ScenarioLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 Overrides: TypeAlias = Mapping[str, Any] | None
+
+Checked = TypeVar("Checked", bound=BaseModel)
 
 _MAX_BYTES = 5_000_000
 
@@ -65,6 +67,14 @@ def _validate(data: dict[str, Any]) -> tuple[Scenario, list[Problem]]:
 def _follows_from(problem: Problem, faults: list[Problem]) -> bool:
     faulty = [f"{key}." for fault in faults for key in fault.keys]
     return any(a.startswith(f"{b}.") or f"{b}.".startswith(a) for a in faulty for b in problem.keys)
+
+
+def checked_section(schema: type[Checked], data: dict[str, Any], prefix: str) -> Checked:
+    """For settings that come from flags or arguments, which messages name with `prefix`."""
+    try:
+        return schema.model_validate(_plain(data))
+    except ValidationError as failure:
+        raise InputError(*(prefix + fault.text for fault in explain(schema, data, failure))) from None
 
 
 def load_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenario:

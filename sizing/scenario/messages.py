@@ -49,19 +49,27 @@ def shown(value: object, width: int = 80) -> str:
 
 
 def sections(schema: type[BaseModel]) -> dict[str, type[BaseModel]]:
-    kinds = {name: field.annotation for name, field in schema.model_fields.items()}
-    return {name: (get_args(kind) or (kind,))[0] for name, kind in kinds.items()}
+    return {name: section for name, field in schema.model_fields.items() if (section := _section_in(field.annotation))}
+
+
+def _section_in(kind: Any) -> type[BaseModel] | None:
+    """The section within an annotation, however it is wrapped in lists and unions."""
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        return kind
+    return next(filter(None, map(_section_in, get_args(kind))), None)
+
+
+def _keys_under(schema: type[BaseModel], data: dict[str, Any], parents: list[str]) -> list[str]:
+    if parents[-1:] == ["ageing"]:
+        return list(parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL)).model_fields)
+    for name in parents:
+        schema = _section_in(schema.model_fields[name].annotation) or schema
+    return list(schema.model_fields)
 
 
 def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str], found: object) -> Problem:
     *parents, key = path
-    known = sections(schema)
-    if len(parents) < 2:
-        choices = list(known[parents[0]].model_fields if parents else known)
-    elif parents[1] == "ageing":
-        choices = list(parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL)).model_fields)
-    else:
-        choices = ["min", "max", "step"]
+    known, choices = sections(schema), _keys_under(schema, data, parents)
     homes = [f"[{name}]" for name, section in known.items() if key in section.model_fields]
     meant = closest(key, choices)
     advice = suggest(key, choices)
@@ -105,7 +113,8 @@ def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationEr
             continue
         key = ".".join(map(str, path))
         if error["type"] == "missing":
-            yield Problem(f"{key} is missing. Write a range like {{ min = 1, max = 5, step = 1 }}.", (key,))
+            hint = "Write a range like { min = 1, max = 5, step = 1 }." if "<range>" in error["loc"] else "Add it."
+            yield Problem(f"{key} is missing. {hint}", (key,))
         elif (subject := f"{key} = {shown(error['input'])}") not in seen:
             seen.add(subject)
             yield Problem(f"{subject}: {_rule(error, key)}", (key,))

@@ -55,6 +55,8 @@ class Project(Section):
 class FileSection(Section):
     file: Source = None
     """A path, from the scenario's folder. In Python, pandas data may stand in for it."""
+    sheet: str | None = None
+    """Of an xlsx file. Needed only where several hold data."""
     timezone: ZoneName | None = None
     """The zone of the file's time stamps, where they do not say. Unset: `project.timezone`."""
     decimal: Literal[".", ","] | None = None
@@ -81,15 +83,27 @@ class Weather(FileSection):
     """East is positive. Unset: the file's."""
 
 
+class Appliance(Section):
+    name: str = "appliance"
+    watts: Amount
+    count: Count = 1
+    hours: Annotated[float, Field(ge=0, le=24)] | None = None
+    between: str | None = None
+
+
 class Load(SeriesSection):
-    """The AC load: a `file`, or a `profile` with `annual_kwh`."""
+    """The AC load: a `file`, a `profile` with `annual_kwh`, or `appliances`."""
 
     unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | None = None
     """Power, or energy in each step. Unset: what the column's name says."""
+    cumulative: bool | None = None
+    """Whether the file is a meter's running total. Unset: it is if it hardly ever falls."""
+    appliances: Annotated[list[Appliance], Field(min_length=1)] | None = None
+    """Each has `watts`, and `hours` a day or `between = "18:00-23:00"` or both; also `name` and `count`."""
     profile: Literal["household", "business", "farm", "constant"] | None = None
     """A standard shape. The first three are the German BDEW profiles H25, G25 and L25."""
     annual_kwh: Positive | None = None
-    """The profile or the file is scaled to this."""
+    """The load is scaled to this."""
 
 
 class Pv(SeriesSection):
@@ -272,8 +286,7 @@ class Scenario(Section):
 
     _folder: Path = PrivateAttr(default_factory=Path)
 
-    def path(self, file: str) -> Path:
-        """Where a file that the scenario names is."""
-        path = self._folder / Path(file).expanduser()
-        # A scenario written on Windows should open anywhere.
-        return path if "\\" not in file or path.exists() else self._folder / file.replace("\\", "/")
+    @property
+    def folder(self) -> Path:
+        """Where its relative paths start."""
+        return self._folder

@@ -5,8 +5,7 @@ import numpy as np
 from models import load
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
-from sizing.readers.recording import when
-from sizing.readers.series import VALUE
+from sizing.readers.recording import VALUE, when
 from sizing.scenario.schema import Load
 from sizing.site.files import Files
 from sizing.site.timegrid import FINEST_MINUTES, TimeGrid

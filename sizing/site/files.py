@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
+from typing import Any
 
 import numpy as np
 
-from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
-from sizing.readers.builtin import BUILTIN_WEATHER, builtin_path
+from sizing.readers.appliances import Appliance
+from sizing.readers.load import from_appliances, read_load
 from sizing.readers.options import Options
 from sizing.readers.recording import Recording
-from sizing.readers.series import Series, read_series
-from sizing.readers.source import File, Frame
+from sizing.readers.series import Series, read_generation
+from sizing.readers.source import File, open_source
 from sizing.readers.weather import read_weather
 from sizing.readers.weather.weather import COLUMNS, Weather, zone_by_longitude
-from sizing.readers.years import trim, whole_years
+from sizing.readers.years import share_their_years, trim, whole_years
 from sizing.readers.zones import standard_time
 from sizing.scenario.schema import FileSection, Scenario
 from sizing.scenario.values import zone
@@ -34,22 +35,36 @@ class Files:
     """Whole years with no gap, from the weather and from each series."""
 
 
-def _options(name: str, section: FileSection, local_zone: tzinfo) -> Options:
+def options_of(prefix: str, section: FileSection, local_zone: tzinfo, **more: Any) -> Options:
     shared = {key: value for key, value in section if key in Options.__dataclass_fields__}
     stated = zone(section.timezone) if section.timezone else None
-    return Options(f"{name}.", zone=stated, local_zone=local_zone, **shared)
+    return Options(prefix, zone=stated, local_zone=local_zone, **(shared | more))
 
 
 def _open(scenario: Scenario, name: str, files: Files) -> File:
-    file = getattr(scenario, name).file
-    if not isinstance(file, str):
-        source: File = Frame(file, f"{name}.file")
-    elif same := [source for source in files.sources.values() if source.name == file]:
-        source = same[0]
+    """A file that two sections name is opened once."""
+    section = getattr(scenario, name)
+    for other, source in files.sources.items():
+        if isinstance(section.file, str) and (source.name, getattr(scenario, other).sheet) == (
+            section.file,
+            section.sheet,
+        ):
+            break
     else:
-        source = File(builtin_path(file) if file in BUILTIN_WEATHER else scenario.path(file), file)
+        source = open_source(section.file, scenario.folder, section.sheet, f"{name}.")
     files.sources[name] = source
     return source
+
+
+def _read_series(scenario: Scenario, name: str, files: Files, options: Options) -> Series:
+    if name != "load":
+        return read_generation(_open(scenario, name, files), name, options)
+    if scenario.load.appliances is None:
+        return read_load(_open(scenario, name, files), options)
+    listed = [
+        Appliance(each.name, each.watts * each.count, each.hours, each.between) for each in scenario.load.appliances
+    ]
+    return from_appliances("load.appliances", listed, options)
 
 
 def _wanted_weather(scenario: Scenario, weather: Weather) -> list[str]:
@@ -87,12 +102,6 @@ def _collecting(problems: list[str]) -> Iterator[None]:
         problems += [problem for problem in error.problems if problem not in problems]
 
 
-def _share_their_years(recordings: list[Recording]) -> bool:
-    """Whether all cover the same 365 days in a row, or a multiple, so that a leap day shifts nothing."""
-    spans = {(each.times[0].value, len(each.data) * each.step_minutes) for each in recordings}
-    return len(spans) == 1 and spans.pop()[1] % (DAYS_PER_YEAR * 1440) == 0
-
-
 def read_files(scenario: Scenario) -> Files:
     """Raises `InputError` with the problems of all the files."""
     problems: list[str] = []
@@ -102,7 +111,7 @@ def read_files(scenario: Scenario) -> Files:
     if scenario.weather:
         with _collecting(problems):
             longitude = scenario.weather.longitude_deg
-            options = _options("weather", scenario.weather, stated or zone_by_longitude(longitude or 0))
+            options = options_of("weather.", scenario.weather, stated or zone_by_longitude(longitude or 0))
             weather = files.weather = read_weather(_open(scenario, "weather", files), options)
             files.zone = stated or weather.local_zone or zone_by_longitude(weather.longitude_deg or 0)
             if wanted := _wanted_weather(scenario, weather):
@@ -111,14 +120,14 @@ def read_files(scenario: Scenario) -> Files:
                     options,
                 )
     for name in ("pv", "wind", "load"):
-        if (section := getattr(scenario, name)) and section.file is not None:
+        if (section := getattr(scenario, name)) and (section.file is not None or getattr(section, "appliances", None)):
             with _collecting(problems):
                 # A load whose stamps are of a kind with the generation's must stay in step with it.
                 beside = any(recording.even_days for recording, _ in read.values())
-                options = replace(_options(name, section, files.zone), follows_clock=name == "load" and not beside)
-                files.series[name] = read_series(_open(scenario, name, files), name, options)
+                options = options_of(f"{name}.", section, files.zone, follows_clock=name == "load" and not beside)
+                files.series[name] = _read_series(scenario, name, files, options)
                 read[name] = trim(files.series[name].recording), options
-    keep_leap_day = _share_their_years([recording for recording, _ in read.values()])
+    keep_leap_day = share_their_years([recording for recording, _ in read.values()])
     for name, (recording, options) in read.items():
         with _collecting(problems):
             files.years[name] = whole_years(recording, standard_time(files.zone), options, keep_leap_day)

@@ -9,8 +9,7 @@ from models import pv, wind
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.readers import plausible
-from sizing.readers.recording import Recording
-from sizing.readers.series import VALUE
+from sizing.readers.recording import VALUE, Recording
 from sizing.readers.weather.weather import COLUMNS, Weather
 from sizing.scenario.schema import Pv, Wind
 from sizing.site.files import Files

@@ -22,6 +22,8 @@ def settings(section: Section) -> dict[str, Any]:
     def written(value: Any) -> Any:
         if isinstance(value, Section | Range):
             return settings(value)
+        if isinstance(value, list):
+            return [written(item) for item in value]
         return f"<pandas {type(value).__name__}>" if isinstance(value, pd.Series | pd.DataFrame) else value
 
     return {key: written(value) for key, value in section}
@@ -51,7 +53,8 @@ def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dic
         height_m = generation.measured_height_m(scenario.wind, files)
         derived["wind"] |= {"cut_out_m_per_s": curve[-1][0], "measured_height_m": height_m}
     for name, series in files.series.items():
-        derived.setdefault(name, {}).update(column=series.column, unit=series.unit.name)
+        if name in files.sources:
+            derived.setdefault(name, {}).update(column=series.column, unit=series.unit.name)
     return derived
 
 

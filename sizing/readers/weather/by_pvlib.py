@@ -1,9 +1,13 @@
-"""The formats that pvlib parses: PVGIS, EPW and TMY3. It is handed a clean copy of the file's rows."""
+"""The formats that pvlib parses: PVGIS, EPW and TMY3.
+
+pvlib takes them only as they were downloaded. A CSV that it refuses is read as a table, which copes with
+what spreadsheets do and names the line at fault.
+"""
 
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, tzinfo
@@ -11,26 +15,39 @@ from typing import Any
 
 import pandas as pd
 
+from models.units import HOURS_PER_YEAR
 from sizing.errors import InputError
 from sizing.readers.numbers import plain_spellings
 from sizing.readers.options import Options
 from sizing.readers.recording import TYPICAL_YEAR, Recording, mark_codes, record
 from sizing.readers.source import File
 from sizing.readers.stamps import Stamps
-from sizing.readers.weather.weather import COLUMNS, Weather, fixed_zone
+from sizing.readers.weather import tables
+from sizing.readers.weather.weather import COLUMNS, Reader, Weather, fixed_zone
 
+_EPW_LINE = r"\d|location|design cond|typical/|ground temp|holidays/|comments|data periods"
 _EPW_CODES = {"temp_air": (99.9,), "wind_speed": (999,), "ghi": (9999,), "dni": (9999,), "dhi": (9999,)}
 
 
-def _clean_lines(source: File, first_line: str, lines_before: int = 0) -> list[str]:
-    """Commas between the cells, decimal points, no empty rows and nothing above the format's first line."""
-    rows = [row for row in source.rows.cells if row]
+def _epw_lines(source: File) -> list[str]:
+    """An EPW has no header to find a table by, so pvlib gets a copy with plain commas and decimal points."""
+    rows = [row for row in source.rows.cells if row and re.match(_EPW_LINE, row[0], re.IGNORECASE)]
+    rows = [row for row in rows if len(row) > 20 or not row[0][0].isdigit()]
     spelling = plain_spellings({cell for row in rows for cell in row})
-    lines = [",".join(map(spelling.__getitem__, row)).replace(":,", ":") for row in rows]
-    start = next(index for index, line in enumerate(lines) if re.match(first_line, line, re.IGNORECASE))
-    start = max(start - lines_before, 0)
-    last = max(index for index, line in enumerate(lines) if line[:1].isdigit())
-    return lines[start : last + 1]
+    return [",".join(map(spelling.__getitem__, row)) for row in rows]
+
+
+def _or_as_table(fallback: Reader) -> Callable[[Reader], Reader]:
+    def decorate(reader: Reader) -> Reader:
+        def read(source: File, options: Options) -> Weather:
+            try:
+                return reader(source, options)
+            except InputError:
+                return fallback(source, options)
+
+        return read
+
+    return decorate
 
 
 @contextmanager
@@ -58,20 +75,25 @@ def _parsing(source: File, format: str) -> Iterator[Any]:
         ) from None
 
 
-def _record(source: File, data: pd.DataFrame, starts: pd.Index, zone: tzinfo, options: Options) -> Recording:
+def _record(
+    source: File, format: str, data: pd.DataFrame, starts: pd.Index, zone: tzinfo, options: Options
+) -> Recording:
     values = {
         column: mark_codes(data[column].to_numpy(dtype=float), *_EPW_CODES.get(column, ()))
         for column in COLUMNS
         if column in data
     }
     stamps = Stamps(pd.DatetimeIndex(starts).tz_localize(None))
-    return record(source.name, stamps, pd.DataFrame(values), options.zone or zone, replace(options, stamps="start"))
+    recording = record(
+        source.name, stamps, pd.DataFrame(values), options.zone or zone, replace(options, stamps="start")
+    )
+    return replace(recording, format=format)
 
 
 def _pvgis_tmy(source: File, data: pd.DataFrame, site: dict[str, float], options: Options) -> Weather:
     offset_h = site.get("irradiance time offset", site.get("irradiance_time_offset", 0.0))
-    recording = _record(source, data, data.index, UTC, options)
-    return Weather("PVGIS TMY", recording, site["latitude"], site["longitude"], sun_minutes=offset_h * 60)
+    recording = _record(source, "PVGIS TMY", data, data.index, UTC, options)
+    return Weather(recording, site["latitude"], site["longitude"], sun_minutes=offset_h * 60)
 
 
 def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp: float, options: Options) -> Weather:
@@ -83,21 +105,23 @@ def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp:
     if "P" in data:
         data["pv_kw_per_kwp"] = data["P"] / 1000 / kwp
     times = pd.DatetimeIndex(data.index)
-    recording = _record(source, data, times.floor("h"), UTC, options)
-    return Weather("PVGIS hourly", recording, site["latitude"], site["longitude"], sun_minutes=times[0].minute)
+    recording = _record(source, "PVGIS hourly", data, times.floor("h"), UTC, options)
+    return Weather(recording, site["latitude"], site["longitude"], sun_minutes=times[0].minute, pv_kwp=kwp)
 
 
+@_or_as_table(tables.pvgis)
 def pvgis_tmy(source: File, options: Options) -> Weather:
     with _parsing(source, "a PVGIS TMY file") as iotools:
-        text = "\n".join(_clean_lines(source, "latitude"))
-        data, about = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), pvgis_format="csv")
+        data, about = iotools.read_pvgis_tmy(io.BytesIO(source.text.encode()), pvgis_format="csv")
         return _pvgis_tmy(source, data, about["inputs"], options)
 
 
+@_or_as_table(tables.pvgis)
 def pvgis_hourly(source: File, options: Options) -> Weather:
     with _parsing(source, "a PVGIS hourly file") as iotools:
-        text = "\n".join(_clean_lines(source, "latitude"))
-        data, about = iotools.read_pvgis_hourly(io.StringIO(text), pvgis_format="csv")
+        data, about = iotools.read_pvgis_hourly(io.StringIO(source.text), pvgis_format="csv")
+        if len(data) != len(re.findall(r"^\d{8}:", source.text, re.MULTILINE)):
+            raise ValueError("it has empty rows")  # pvlib stops at the first.
         site = about["inputs"]
         if slope := re.match(r"([\d.]+) deg", site.get("Slope", "")):
             site["slope"] = float(slope[1])
@@ -119,7 +143,7 @@ def pvgis_json(source: File, options: Options) -> Weather:
 
 def epw(source: File, options: Options) -> Weather:
     with _parsing(source, "an EPW file") as iotools:
-        lines = _clean_lines(source, "location")
+        lines = _epw_lines(source)
         data, about = iotools.read_epw(io.StringIO("\n".join(lines)))
         local_zone, starts = fixed_zone(about["TZ"]), data.index
         if (an_hour := int(lines[7].split(",")[2])) > 1:
@@ -128,8 +152,9 @@ def epw(source: File, options: Options) -> Weather:
         offset = re.search(r"Irradiance Time Offset \(h\): ?(-?[\d.]+)", "\n".join(lines[:8]))
         from_pvgis = bool(offset) or about["data_type"] == "ECMWF/ERA"
         return Weather(
-            "PVGIS EPW" if from_pvgis else "EPW",
-            _record(source, data, starts, UTC if from_pvgis else local_zone, options),
+            _record(
+                source, "PVGIS EPW" if from_pvgis else "EPW", data, starts, UTC if from_pvgis else local_zone, options
+            ),
             about["latitude"],
             about["longitude"],
             None if from_pvgis else local_zone,
@@ -137,10 +162,12 @@ def epw(source: File, options: Options) -> Weather:
         )
 
 
+@_or_as_table(tables.tmy3)
 def tmy3(source: File, options: Options) -> Weather:
     with _parsing(source, "a TMY3 file") as iotools:
-        text = "\n".join(_clean_lines(source, r"date \(mm", lines_before=1))
-        data, about = iotools.read_tmy3(io.StringIO(text), coerce_year=TYPICAL_YEAR)
+        data, about = iotools.read_tmy3(io.StringIO(source.text), coerce_year=TYPICAL_YEAR)
+        if len(data) != HOURS_PER_YEAR or not data.index.is_monotonic_increasing or "ghi" not in data:
+            raise ValueError("it is not one whole year")
         zone = fixed_zone(about["TZ"])
-        recording = _record(source, data, data.index - pd.Timedelta(hours=1), zone, options)
-        return Weather("TMY3", replace(recording, typical=True), about["latitude"], about["longitude"], zone)
+        recording = _record(source, "TMY3", data, data.index - pd.Timedelta(hours=1), zone, options)
+        return Weather(replace(recording, typical=True), about["latitude"], about["longitude"], zone)

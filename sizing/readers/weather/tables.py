@@ -1,6 +1,7 @@
 """The weather formats that are ordinary tables under a preamble of their own.
 
-pvlib has no file reader for most of these. Its NSRDB reader is not used, because it refuses half-hour time
+pvlib has no file reader for most of these, and PVGIS and TMY3 come here only once altered. Its
+ NSRDB reader is not used, because it refuses half-hour time
 zones and the SAM files that share the layout.
 """
 
@@ -34,10 +35,10 @@ _NAMES = {
     "dhi": [r"dhi|df|gd\(h\)|allsky sfc sw diff|diffuse( radiation| horizontal( irradiance)?)?|(radiacion )?difusa"],
     "poa_global": [r"poa global|poa|g\(i\)|global tilted irradiance"],
     "temp_air": [
-        r"temp air|t2m|tdry|temperature 2m|(air|ambient) temp(erature)?|dry.?bulb( temp(erature)?)?|tamb",
+        r"temp air|t2m|tdry|temperature ?2 ?m|(air|ambient) temp(erature)?|dry.?bulb( temp(erature)?)?|tamb",
         r"temp|temperature|temperatura",
     ],
-    "wind_speed": [r"wind ?speed( 10m)?|ws10m|wspd|velocidad( del)? viento", r"wind ?speed \d+m|ws\d+m|wind|viento"],
+    "wind_speed": [r"wind ?speed( ?10 ?m)?|ws10m|wspd|velocidad( del)? viento", r"wind ?speed \d+m|ws\d+m|wind|viento"],
 }
 _UNIT = r"(?: ?[\[(].*| (?:in |en )?(?:.?[cfk]|deg ?[cf]|k?wh?.?m.?2|m.?s|m per s|km.?h|mph))?$"
 _SIGNED = r"(-?\d+(?:[.,]\d+)?)"
@@ -46,6 +47,15 @@ _SIGNED = r"(-?\d+(?:[.,]\d+)?)"
 def _find(table: Table, name: str) -> int | None:
     found = (column for names in _NAMES[name] for column in table.matching(f"^(?:{names}){_UNIT}"))
     return next(found, None)
+
+
+def has_weather_columns(table: Table) -> bool:
+    """A load file may carry a temperature too, but hardly an irradiance."""
+    found = {name for name in _NAMES if _find(table, name) is not None}
+    return bool(
+        found & {"ghi", "poa_global"}
+        or (found and len(found) >= len(table.header) - 2 and not table.matching("load|consum|demand|kw"))
+    )
 
 
 def _in_our_unit(name: str, values: Floats, unit_text: str) -> Floats:
@@ -104,7 +114,7 @@ def _read(
     zone = zone_of(table, stamps, options, zone)
     recording = record_table(table, stamps, pd.DataFrame(data), zone, options)
     recording.data[totals] *= 60 / recording.step_minutes
-    return Weather(format, recording, wind_height_m=height_m)
+    return Weather(replace(recording, format=format), wind_height_m=height_m)
 
 
 def _as_instants(weather: Weather) -> Weather:
@@ -124,8 +134,35 @@ def plain(source: File, options: Options) -> Weather:
     )
 
 
-def pvgis_without_preamble(source: File, options: Options) -> Weather:
-    return _as_instants(_read(source, "PVGIS table", options, UTC))
+def pvgis(source: File, options: Options) -> Weather:
+    table, text, more = source.table, _preamble(source.table), {}
+    kwp = _number(text, r"\(kWp\)\W+")
+    for column in table.matching("^p$") if kwp else []:
+        more["pv_kw_per_kwp"] = mark_codes(numbers(table, column, options)) / 1000 / (kwp or 1.0)
+    if len(parts := table.matching(r"^g[bdr]\(i\)$")) == 3:
+        more["poa_global"] = np.sum([numbers(table, column, options) for column in parts], axis=0)
+    format = "PVGIS TMY" if table.matching(r"^g\(h\)") else "PVGIS hourly"
+    weather = _as_instants(_read(source, format, options, UTC, more))
+    if _number(text, r"slope\W+") == 0:
+        weather.recording.data.rename(columns={"poa_global": "ghi"}, inplace=True)
+    offset_h = _number(text, r"offset \(h\)[:\s]+")
+    return replace(
+        weather,
+        latitude_deg=_number(text, r"latitude \(decimal degrees\)[:\s]+"),
+        longitude_deg=_number(text, r"longitude \(decimal degrees\)[:\s]+"),
+        sun_minutes=weather.sun_minutes if offset_h is None else offset_h * 60,
+        pv_kwp=kwp or 1.0,
+    )
+
+
+def tmy3(source: File, options: Options) -> Weather:
+    """The station's row ends with its zone, latitude, longitude and elevation."""
+    for row in source.table.preamble:
+        hours, latitude, longitude = (_number(cell, "^") for cell in ["", "", "", *row[:-1]][-3:])
+        if hours is not None and abs(hours) <= 14 and latitude is not None:
+            weather = _read(source, "TMY3", replace(options, stamps="end"), fixed_zone(hours))
+            return replace(weather, latitude_deg=latitude, longitude_deg=longitude, local_zone=fixed_zone(hours))
+    raise InputError(f"{source.name} looks like TMY3, but lacks the first row, with its station's zone and site.")
 
 
 def sam(source: File, options: Options) -> Weather:
@@ -191,6 +228,7 @@ def ninja(source: File, options: Options) -> Weather:
             raise InputError(f"{source.name} lacks the header that gives its capacity. Download it with the header.")
     return replace(
         _read(source, "Renewables.ninja", options, UTC, more),
+        pv_kwp=capacity_kw or 1.0,
         latitude_deg=_number(text, r"\blat\W+?"),
         longitude_deg=_number(text, r"\blon\W+?"),
         wind_height_m=_number(text, r"\bheight\W+") or 10.0,

@@ -1,5 +1,6 @@
 """What a weather file holds, whatever its format."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
 
@@ -7,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.readers.options import Options
 from sizing.readers.recording import Recording, when
+from sizing.readers.source import File
 
 COLUMNS = {
     # name: (meaning, lowest and highest possible value)
@@ -15,16 +18,15 @@ COLUMNS = {
     "dni": ("direct normal irradiance in W/m2", -50, 2000),
     "dhi": ("diffuse horizontal irradiance in W/m2", -50, 2000),
     "poa_global": ("irradiance on the array in W/m2", -50, 2000),
-    "temp_air": ("air temperature in Celsius", -90, 70),
-    "wind_speed": ("wind speed in m/s", 0, 100),
     "pv_kw_per_kwp": ("PV output in kW for each kWp", -0.1, 1.6),
     "turbine_kw": ("turbine output in kW", -1e3, 1e9),
+    "temp_air": ("air temperature in Celsius", -90, 70),
+    "wind_speed": ("wind speed in m/s", 0, 100),
 }
 
 
 @dataclass(frozen=True)
 class Weather:
-    format: str
     recording: Recording
     """With some of `COLUMNS`."""
     latitude_deg: float | None = None
@@ -34,10 +36,15 @@ class Weather:
     sun_minutes: float | None = None
     """How far into each step the irradiance belongs. None is the middle."""
     wind_height_m: float = 10.0
+    pv_kwp: float = 1.0
+    """Of the array whose output the file gave."""
 
     def sun_times(self, starts: pd.DatetimeIndex) -> pd.DatetimeIndex:
         minutes = self.recording.step_minutes / 2 if self.sun_minutes is None else self.sun_minutes
         return starts + pd.Timedelta(seconds=round(minutes * 60))
+
+
+Reader = Callable[[File, Options], Weather]
 
 
 def fixed_zone(hours: float) -> timezone:
