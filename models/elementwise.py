@@ -33,3 +33,34 @@ def minimum(a: Value, b: Value) -> Value:
 
 def maximum(a: Value, b: Value) -> Value:
     return np.maximum(a, b)
+
+
+def exp(x: Value) -> Value:
+    return np.exp(x)
+
+
+def log(x: Value) -> Value:
+    return np.log(x)
+
+
+def scan(function: Callable[..., Any], carry: Any, these: Any, those: Any) -> tuple[Any, Any]:
+    """``carry, result = function(carry, this, that)`` along two tuples. Returns the last carry and the results.
+
+    The kernel unrolls it, where a ``for`` loop would keep the lanes from vectorising.
+    """
+    results = []
+    for this, that in zip(these, those, strict=True):
+        carry, result = function(carry, this, that)
+        results.append(result)
+    return carry, tuple(results)
+
+
+@formula
+def clip(x: Value, lowest: Value, highest: Value) -> Value:
+    return minimum(maximum(x, lowest), highest)
+
+
+@formula
+def power(x: Value, exponent: Value) -> Value:
+    """Next to zero for an `x` of zero or less."""
+    return exp(exponent * log(maximum(x, 1e-100)))

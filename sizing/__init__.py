@@ -19,24 +19,31 @@ if TYPE_CHECKING:
     from sizing.studies.examples import demo, init
     from sizing.studies.fronts import pareto, sweep
     from sizing.studies.inspection import Inspection, inspect
+    from sizing.studies.marquino_cases import Marquino, marquino
     from sizing.studies.one_design import simulate
+    from sizing.studies.profile_ageing import Ageing, ageing, ageing_models
     from sizing.studies.smallest import min_battery
 
 __all__ = [
+    "Ageing",
     "Demo",
     "Design",
     "Front",
     "InputError",
     "Inspection",
+    "Marquino",
     "MinBattery",
     "NoDesignError",
     "Scenario",
     "Simulation",
     "Sweep",
+    "ageing",
+    "ageing_models",
     "demo",
     "init",
     "inspect",
     "load_scenario",
+    "marquino",
     "min_battery",
     "pareto",
     "save",
@@ -53,6 +60,8 @@ _HOMES = {
     "studies.examples": ("demo", "init"),
     "studies.fronts": ("pareto", "sweep"),
     "studies.inspection": ("Inspection", "inspect"),
+    "studies.marquino_cases": ("Marquino", "marquino"),
+    "studies.profile_ageing": ("Ageing", "ageing", "ageing_models"),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),
 }

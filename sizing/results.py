@@ -103,9 +103,15 @@ class Simulation(Result):
     design: Design
     battery_replaced_at_years: tuple[float, ...]
     tightest: Moment | None
+    outside_tested_range: dict[str, float] | None
     costs: pd.DataFrame = field(repr=False)
     years: pd.DataFrame = field(repr=False)
     trajectory: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
+    models: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        records = [{"model": name, **record} for name, record in (self.models or {}).items()]
+        return super()._tables() | ({"models": pd.json_normalize(records)} if records else {})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -117,6 +123,7 @@ class MinBattery(Result):
     rule_of_thumb_ah: float
     rule_of_thumb_kwh: float
     tightest: Moment | None
+    outside_tested_range: dict[str, float] | None
     curve: pd.DataFrame = field(repr=False)
     combinations: pd.DataFrame = field(repr=False)
     simulation: Simulation = field(repr=False, metadata=NOT_IN_JSON)
@@ -130,6 +137,8 @@ class Front(Result):
     cheapest: Design | None
     longest_lived: Design | None
     knee: Design | None
+    outside_tested_range: dict[str, float] | None
+    """For the knee."""
     front: pd.DataFrame = field(repr=False)
     simulation: Simulation | None = field(repr=False, metadata=NOT_IN_JSON)
     """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""

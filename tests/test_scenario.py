@@ -6,12 +6,12 @@ import sizing
 from sizing.scenario.overrides import parse_settings
 from sizing.scenario.values import values_of
 from sizing.search.grid import design_grid
-from sizing.studies.examples import EXAMPLES
+from sizing.studies.examples import EXAMPLES, example_scenario
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.parametrize("example", [*EXAMPLES, *(f"marquino-{case}" for case in range(1, 11))])
 def test_examples_are_valid(example):
-    assert sizing.load_scenario(EXAMPLES[example]).load.annual_kwh > 0
+    assert sizing.load_scenario(example_scenario(example)).load.annual_kwh > 0
 
 
 def test_the_house_spans_161424_designs():

@@ -14,6 +14,7 @@ from numba import types
 from numba.extending import overload, overload_method, register_jitable
 
 import models
+from dispatch.compiled import maths
 from models import elementwise
 from models.ageing.interface import AgeingModel
 from models.elementwise import Function
@@ -43,6 +44,19 @@ def _implement(function: Callable[..., Any], scalar: Callable[..., Any]) -> None
 _implement(elementwise.where, lambda condition, if_true, if_false: if_true if condition else if_false)
 _implement(elementwise.minimum, lambda a, b: a if a < b else b)
 _implement(elementwise.maximum, lambda a, b: a if a > b else b)
+_implement(elementwise.exp, maths.exp)
+_implement(elementwise.log, maths.log)
+
+
+@overload(elementwise.scan, jit_options=_INLINED, strict=False)  # type: ignore[untyped-decorator]
+def _unrolled_scan(function: Any, carry: Any, these: Any, those: Any) -> Any:
+    """The tuples' length is part of their type, so the loop can be written out for it."""
+    steps = range(len(these))
+    lines = [f"    carry, result_{at} = function(carry, these[{at}], those[{at}])" for at in steps]
+    results = "".join(f"result_{at}, " for at in steps)
+    scope: dict[str, Any] = {"__name__": __name__}
+    exec("\n".join(["def scan(function, carry, these, those):", *lines, f"    return carry, ({results})"]), scope)
+    return scope["scan"]
 
 
 def _expose(method: Callable[..., Any]) -> None:

@@ -1,11 +1,10 @@
 """A battery that keeps its capacity until it has done a set number of equivalent full cycles."""
 
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from annotated_types import Ge
 
-from models.ageing.interface import About, Health, Step
+from models.ageing.interface import About, Cycles, Health, Step, Tested
 from models.elementwise import Value
 from models.units import Floats
 
@@ -15,10 +14,10 @@ class State(NamedTuple):
 
 
 class FixedLife(NamedTuple):
-    cycle_life: Annotated[float, Ge(10)] = 3000.0
+    cycle_life: Cycles = 3000.0
 
     def about(self) -> About:
-        return About("any", "none", "the cycle life on a datasheet", None)
+        return About("any", "none", "the cycle life on a datasheet", Tested())
 
     def heat(self, temperature_c: Floats) -> Floats:
         return np.zeros_like(temperature_c)

@@ -1,26 +1,54 @@
 """The one interface behind which every ageing model lives.
 
-A model is a ``NamedTuple`` of its parameters with the methods of `AgeingModel`. Its state is a
-``NamedTuple`` of floats (nested tuples are fine): stress that adds up linearly, and whatever it must
-remember to recognise cycles. ``new``, ``advance`` and ``review`` are elementwise formulas (see
-`models.elementwise`), so the same lines serve NumPy and the compiled kernel.
+A model is a ``NamedTuple`` of floats, or of tuples of them, with the methods of `AgeingModel`. Its state is
+such a tuple too: stress that adds up linearly, and whatever it must remember to recognise cycles. ``new``,
+``advance`` and ``review`` are elementwise formulas (see `models.elementwise`), so the same lines serve NumPy
+and the compiled kernel.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Annotated, Any, NamedTuple, Protocol, runtime_checkable
+
+from annotated_types import Ge, Gt, Le, Lt
 
 from models.elementwise import Value
 from models.units import Floats
 
+EndOfLife = Annotated[float, Gt(0), Lt(1)]
+Coefficient = Annotated[float, Ge(-1e9), Le(1e9)]
+Factor = Annotated[float, Ge(0), Le(1e9)]
+Cycles = Annotated[float, Ge(10), Le(1e9)]
+
+Span = tuple[float, float]
+
+
+class Tested(NamedTuple):
+    """None where the source gives no range."""
+
+    storage_c: Span | None = None
+    cycling_c: Span | None = None
+    c_rate: Span | None = None
+    depth: Span | None = None
+
+
+class Usage(NamedTuple):
+    """A run in a few figures, for a model to warn about."""
+
+    mean_c_rate: float
+    """Rests included."""
+    mean_temperature_c: float
+
 
 @dataclass(frozen=True)
 class About:
-    """Where a model comes from, and where it was tested."""
+    """Where a model comes from, and how far it can be trusted."""
 
     chemistry: str
     test_cell: str
     source: str
-    tested_temperature_c: tuple[float, float] | None
+    tested: Tested
+    cautions: Callable[[Usage], Iterable[str]] = lambda usage: ()
 
 
 class Step(NamedTuple):
@@ -49,16 +77,36 @@ class AgeingModel(Protocol):
     def about(self) -> About: ...
 
     def heat(self, temperature_c: Floats) -> Floats:
-        """The costly part of the law that depends on temperature alone, computed once for all designs."""
+        """The part of the law that depends on temperature alone, computed once for all designs."""
 
     def new(self, soc: Value) -> Any:
         """The state of a new battery that is put in at this SOC."""
 
     def advance(self, state: Any, step: Step) -> Any:
-        """Add one step's stress. It runs in the innermost loop, so keep roots and exponentials out."""
+        """Add one step's stress, which must not depend on the stress so far. It runs in the innermost loop."""
 
     def review(self, state: Any, age_days: Value) -> Health:
-        """Turn stress into health, once a day. A model that works in periods closes them here."""
+        """Turn stress into health, daily or on birthdays. A model that works in years closes them here."""
 
     def life_used(self, state: Any) -> Value:
         """The time it took to reach `state`, over the life if that use were repeated to the end."""
+
+
+@runtime_checkable
+class AgesAtRest(Protocol):
+    def calendar_share(self, state: Any) -> Value:
+        """Of the loss so far. The rest is from cycling."""
+
+
+@runtime_checkable
+class CountsRainflow(Protocol):
+    """Its `advance` approximates the count, in the state's field `cycling`."""
+
+    def cycle_stress(self, depth: Floats, mean_soc: Floats) -> Floats:
+        """Exactly what one full cycle adds to that field, at a `heat` of 1."""
+
+
+@runtime_checkable
+class HasAnode(Protocol):
+    def anode(self) -> AgeingModel:
+        """The same law for the anode. It is reported, but does not set SOH."""

@@ -10,10 +10,10 @@ square of each that adds up. The cell was stored at 0 to 60 C and cycled at 25 a
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from annotated_types import Ge, Gt, Lt
+from annotated_types import Ge, Lt
 
 from models.ageing.half_cycles import OpenHalfCycle, follow
-from models.ageing.interface import About, Health, Step
+from models.ageing.interface import About, EndOfLife, Health, Step, Tested
 from models.elementwise import Value, formula
 from models.units import GAS_CONSTANT_J_PER_MOL_K, ZERO_CELSIUS_K, Floats
 
@@ -35,7 +35,7 @@ def _mean_squared_cubic(cubic: float, offset: float, x_from: Value, x_to: Value)
 
 
 class NaumannLfp(NamedTuple):
-    end_of_life_soh: Annotated[float, Gt(0), Lt(1)] = 0.8
+    end_of_life_soh: EndOfLife = 0.8
     k_ref_per_sqrt_s: Annotated[float, Ge(0), Lt(1e-3)] = 1.2571e-5
     activation_j_per_mol: Annotated[float, Ge(0), Lt(2e5)] = 17126.0
     soc_cubic: Annotated[float, Ge(0), Lt(100)] = 2.8575
@@ -46,7 +46,7 @@ class NaumannLfp(NamedTuple):
     depth_offset: Annotated[float, Ge(0), Lt(100)] = 1.0923
 
     def about(self) -> About:
-        return About("LFP", "Sony US26650FTC1, 3 Ah", "Naumann et al. (2018, 2020)", (0.0, 60.0))
+        return About("LFP", "Sony US26650FTC1, 3 Ah", "Naumann et al. (2018, 2020)", Tested((0, 60), (25, 40)))
 
     def heat(self, temperature_c: Floats) -> Floats:
         """Squared calendar loss in an hour, before the SOC factor."""
@@ -76,3 +76,6 @@ class NaumannLfp(NamedTuple):
     def life_used(self, state: State) -> Value:
         # Both losses grow with the root of time.
         return self.review(state, 0.0).wear ** 2
+
+    def calendar_share(self, state: State) -> Value:
+        return np.sqrt(state.calendar_loss_squared) / (1 - self.review(state, 0.0).soh)

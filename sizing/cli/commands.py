@@ -7,7 +7,20 @@ from typing import Annotated, Literal
 import typer
 
 import sizing
-from sizing.cli.options import Backend, Json, Out, ScenarioFile, Settings, Threads, Trajectory
+from sizing.cli import terminal
+from sizing.cli.options import (
+    Backend,
+    DateOrder,
+    Decimal,
+    Json,
+    Out,
+    ScenarioFile,
+    Settings,
+    Sheet,
+    Threads,
+    Timezone,
+    Trajectory,
+)
 from sizing.cli.running import NO_DESIGN, explaining_failures, running
 
 app = typer.Typer(
@@ -52,7 +65,9 @@ def demo(
 
 @app.command()
 def init(
-    example: Annotated[str, typer.Argument(help="house or windy.")] = "house",
+    example: Annotated[
+        str, typer.Argument(help="house, windy, lfp, lead-acid, or marquino-1 to marquino-10.")
+    ] = "house",
     out: Annotated[
         Path | None, typer.Option("--out", metavar="PATH", help="A file or folder. By default, EXAMPLE.toml.")
     ] = None,
@@ -71,11 +86,18 @@ def simulate(
     json: Json = False,
     out: Out = None,
     trajectory: Trajectory = False,
+    compare_ageing: Annotated[
+        bool, typer.Option("--compare-ageing", help="Also run it under every ageing model.")
+    ] = False,
     backend: Backend = "numba",
 ) -> None:
     """Run one design through the whole project."""
     with running(settings, json, out, trajectory) as run:
-        run.finish(sizing.simulate(scenario, run.overrides, backend=backend))
+        run.finish(
+            sizing.simulate(
+                scenario, run.overrides, compare_ageing=compare_ageing, backend=backend, progress=run.progress
+            )
+        )
 
 
 @app.command()
@@ -129,10 +151,10 @@ def inspect(
     kind: Annotated[str | None, typer.Option(help="weather, load or prices. By default, guessed.")] = None,
     column: Annotated[str | None, typer.Option(help="The column, sensor or price area to read.")] = None,
     unit: Annotated[str | None, typer.Option(help="Such as kW, W or kWh; for prices, per_mwh or per_kwh.")] = None,
-    timezone: Annotated[str | None, typer.Option(help="Of stamps that do not say, such as Europe/Madrid.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="Of an xlsx file.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
-    date_order: Annotated[str | None, typer.Option(help="day-first or month-first.")] = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
     stamps: Annotated[str | None, typer.Option(help="Whether stamps mark an interval's start or end.")] = None,
     fill: Annotated[str | None, typer.Option(help="repeat or zero: how sizing would fill long gaps.")] = None,
     cumulative: Annotated[Literal["true", "false"] | None, typer.Option(help="Is it a meter's running total?")] = None,
@@ -148,3 +170,40 @@ def inspect(
                 file, kind=kind, column=column, unit=unit, timezone=timezone, cumulative=is_total, **settings
             )
         )
+
+
+@app.command()
+def ageing(
+    profile: Annotated[str | None, typer.Argument(help="A table with time, soc and temperature_c. It repeats.")] = None,
+    model: Annotated[list[str] | None, typer.Option(help="May be repeated. By default, all.")] = None,
+    years: Annotated[int, typer.Option(help="For how many to give the SOH.")] = 25,
+    listing: Annotated[bool, typer.Option("--list", help="Describe the models.")] = False,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A model's parameter.")
+    ] = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Compare ageing models on a profile of SOC and temperature."""
+    with running(settings, json, out) as run:
+        if listing:
+            records = sizing.ageing_models().set_index("model").to_dict("index")
+            print(
+                dumps({"models": records}, indent=2) if json else "\n\n".join(map(terminal.describe, records.items()))
+            )
+        elif profile is None:
+            raise sizing.InputError("Give a profile with columns time, soc and temperature_c, or --list.")
+        else:
+            file = {"timezone": timezone, "sheet": sheet, "decimal": decimal, "date_order": date_order}
+            run.finish(sizing.ageing(profile, model, years, run.overrides, progress=run.progress, **file))
+
+
+@app.command()
+def marquino(settings: Settings = None, json: Json = False, out: Out = None, threads: Threads = None) -> None:
+    """Run the ten cases of Marquino (2016) under four ageing models."""
+    with running(settings, json, out) as run:
+        run.finish(sizing.marquino(run.overrides, threads=threads, progress=run.progress))

@@ -15,3 +15,7 @@ Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Also write res
 Trajectory = Annotated[bool, Option("--trajectory", help="With --out, also write every step to trajectory.csv.")]
 Threads = Annotated[int | None, Option(metavar="N", help="How many cores to use. By default, all.")]
 Backend = Annotated[Literal["numba", "numpy"], Option(help="numpy is the plain, slow reference.")]
+Timezone = Annotated[str | None, Option(help="Of stamps that do not say, such as Europe/Madrid.")]
+Sheet = Annotated[str | None, Option(help="Of an xlsx file.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark: . or ,")]
+DateOrder = Annotated[str | None, Option(help="day-first or month-first.")]

@@ -44,6 +44,23 @@ def show(summary: "Summary") -> None:
         Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
 
 
+def describe(entry: tuple[Any, dict[Any, Any]]) -> str:
+    """A name, and under it each of its facts."""
+    lines = [str(entry[0])]
+    for key, value in entry[1].items():
+        text = ", ".join(f"{name}={each}" for name, each in value.items()) if isinstance(value, dict) else str(value)
+        label = f"  {key.replace('_', ' '):14}"
+        lines.append(
+            textwrap.fill(
+                {"True": "yes", "False": "no"}.get(text, text),
+                100,
+                initial_indent=label,
+                subsequent_indent=" " * len(label),
+            )
+        )
+    return "\n".join(lines)
+
+
 class ProgressBar:
     """On standard error. Where that is no terminal, a line now and then stands in for the bar."""
 

@@ -11,11 +11,15 @@ from sizing.readers.recording import VALUE, Recording, mark_codes
 from sizing.readers.source import File, Frame, record_table, zone_of
 from sizing.readers.stamps import Stamps
 from sizing.readers.table import Table
-from sizing.readers.units import UNITS, Unit, unit_in
+from sizing.readers.units import UNITS, Unit, celsius, unit_in
 from sizing.readers.weather import read_weather, weather_reader
 
 _LIKELY_NAMES = {"pv": r"pv|solar|fotovolt", "wind": r"wind|turbine|eolic|viento"}
-_SERVICE_COLUMNS = {"pv": {"pv_kw_per_kwp": "kW/kWp"}, "wind": {"turbine_kw": "kW", "wind_speed": "m/s"}}
+_SERVICE_COLUMNS = {
+    "pv": {"pv_kw_per_kwp": "kW/kWp"},
+    "wind": {"turbine_kw": "kW", "wind_speed": "m/s"},
+    "temperature": {"temp_air": "C"},
+}
 _COUNTERS = r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour of (the )?year|day|dia|month|mes)$"
 
 
@@ -101,3 +105,14 @@ def read_generation(source: File, role: str, options: Options) -> Series:
         return _from_weather_service(source, role, options)
     stamps = source.stamps(options)
     return read_plain(source, stamps, choose_column(source.table, stamps, _LIKELY_NAMES[role], options), role, options)
+
+
+def read_temperature(source: File, options: Options) -> Series:
+    if weather_reader(source):
+        return _from_weather_service(source, "temperature", options)
+    table, stamps = source.table, source.stamps(options)
+    column = choose_column(table, stamps, "temp", options)
+    notes: list[str] = []
+    values = celsius(source.name, table.header[column], mark_codes(numbers(table, column, options)), notes)
+    recording = record_table(table, stamps, pd.DataFrame({VALUE: values}), zone_of(table, stamps, options), options)
+    return Series(recording.noting(*notes), table.header[column], UNITS["C"])

@@ -62,6 +62,10 @@ class File:
     def table(self) -> Table:
         return find_table(self.rows)
 
+    @property
+    def is_dated(self) -> bool:
+        return "date" in self.table.kinds
+
     def stamps(self, options: Options) -> Stamps | None:
         return read_stamps(self.table, options)
 
@@ -88,6 +92,10 @@ class Frame(File):
     @cached_property
     def table(self) -> Table:
         return whole_table(split_rows(self.text, self.name, ",")._replace(separator=""))
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.index, pd.DatetimeIndex) or super().is_dated
 
     def stamps(self, options: Options) -> Stamps | None:
         if not isinstance(self.index, pd.DatetimeIndex):

@@ -71,7 +71,7 @@ def _days(table: Table, texts: list[str], options: Options) -> Floats:
 
 
 def _index(seconds: Floats) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(np.round(seconds).astype("int64").astype("datetime64[s]"))
+    return pd.DatetimeIndex(np.round(seconds * 1000).astype("int64").astype("datetime64[ms]"))
 
 
 def _timed(table: Table, days: Floats, clocks: list[str], columns: tuple[int, ...]) -> Stamps:

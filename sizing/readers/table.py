@@ -14,7 +14,7 @@ from sizing.readers.text import folded
 _AFFIX = r"[$\u20ac\u00a3%]|[kM]?Wh?|\u00b0C|[km]{1,2}/[hs]|mph|EUR"
 _DIGITS = r"[-+\u2212]?[.,]?\d[\d.,' \u2019]*?(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"(?P<sign>-?)(?P<before>[$\u20ac\u00a3]?) ?(?P<digits>{_DIGITS}) ?(?P<after>{_AFFIX})?")
-_CLOCK = re.compile(r"\d{1,2}(?::\d\d| ?[-\u2013] ?\d| ?[ap]m)", re.IGNORECASE)
+_CLOCK = re.compile(r"\d{1,4}(?::\d\d| ?[-\u2013] ?\d| ?[ap]m)", re.IGNORECASE)
 _UNIT = re.compile(
     r"[\[(].*[\])]|[km]?wh?(/\S+)?|k?m/[sh]|\W*[cfk]?|deg\w*|utc|h|s|k?m|mph|h?pa|eur|\S+/[km]wh", re.IGNORECASE
 )

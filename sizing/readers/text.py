@@ -25,14 +25,18 @@ def locate(file: str, folder: Path) -> Path:
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
+    pieces, size = [], 0
     try:
         with path.open("rb") as file:
-            content = b"" if path.stat().st_size > max_bytes else file.read(max_bytes + 1)
-        if max(path.stat().st_size, len(content)) > max_bytes:
-            raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
+            # A pipe or a device has no size to check beforehand.
+            while max(size, os.fstat(file.fileno()).st_size) <= max_bytes:
+                pieces.append(file.read(1 << 18))
+                if not pieces[-1]:
+                    return b"".join(pieces)
+                size += len(pieces[-1])
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    return content
+    raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
 
 
 def _encoding(content: bytes) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from models.units import DAYS_PER_YEAR
+from sizing.report.ageing import life_bars
 from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, charts_of, figure
 from sizing.report.sizing_words import currency, sizes
 from sizing.results import Simulation
@@ -119,4 +120,10 @@ def design_charts(result: Simulation, subject: str) -> list[Chart]:
 
 @charts_of.register
 def _simulation(result: Simulation) -> list[Chart]:
-    return design_charts(result, "this design")
+    lives = {name: record["battery_life_years"] for name, record in (result.models or {}).items()}
+    compared = (
+        [Chart("Life under each model", "The same design, with only the ageing model changed.", life_bars(lives))]
+        if lives
+        else []
+    )
+    return compared + design_charts(result, "this design")

@@ -1,7 +1,9 @@
 """The answers of the sizing studies, in sentences and one small table."""
 
 from collections.abc import Mapping
+from typing import Any
 
+from sizing.report.ageing import spread
 from sizing.report.summary import Summary, amount, counted, percent, summarise
 from sizing.results import Demo, Design, Front, MinBattery, Moment, Result, Simulation
 
@@ -82,6 +84,17 @@ def _tightest(moment: Moment | None) -> list[str]:
     ]
 
 
+def _by_model(records: Mapping[str, Mapping[str, Any]], money: str) -> list[list[str]]:
+    rows = [["", "Chemistry", "Life (years)", "Net present cost", "Unserved", "Outside tests"]]
+    for name, each in records.items():
+        life = amount(each["battery_life_years"]) + (" (cap)" if each["battery_life_capped"] else "")
+        outside = percent(round(max(each["outside_tested_range"].values()), 2))
+        rows.append(
+            [name, each["chemistry"], life, amount(each["npc"], money), percent(each["unserved_fraction"]), outside]
+        )
+    return rows
+
+
 @summarise.register
 def _simulation(result: Simulation) -> Summary:
     design, years = result.design, len(result.years)
@@ -99,6 +112,9 @@ def _simulation(result: Simulation) -> Summary:
             f"The battery lasts {amount(design.battery_life_years, 'years')}. The project starts with "
             f"{amount(design.stored_start_kwh, 'kWh')} stored and ends with {amount(design.stored_end_kwh, 'kWh')}."
         )
+    if result.models:
+        lives = {name: record["battery_life_years"] for name, record in result.models.items()}
+        return Summary([spread(lives), *sentences[:1]], _by_model(result.models, currency(result)))
     return Summary(sentences + _tightest(result.tightest), _table(result, {"This design": design}))
 
 

@@ -1,6 +1,8 @@
 """The `ageing` key: a model's name, or a table that also overrides its parameters."""
 
-from functools import cache
+import json
+from functools import cache, lru_cache
+from inspect import signature
 from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, create_model
@@ -15,9 +17,9 @@ DEFAULT_MODEL = "naumann-lfp"
 @cache
 def parameters(name: str) -> type[Section]:
     """The schema of one model's table, taken from the model's own fields and bounds."""
-    model: Any = MODELS[name]
-    kinds = get_type_hints(model, include_extras=True)
-    fields: dict[str, Any] = {key: (kind, model._field_defaults[key]) for key, kind in kinds.items()}
+    declared = MODELS[name].parameters
+    kinds = get_type_hints(declared, include_extras=True)
+    fields: dict[str, Any] = {key: (kinds[key], each.default) for key, each in signature(declared).parameters.items()}
     return create_model(name, __base__=Section, model=(str, name), **fields)
 
 
@@ -29,7 +31,9 @@ def _named() -> type[BaseModel]:
 def _complete(value: object) -> dict[str, Any]:
     table = value if isinstance(value, dict) else {"model": value}
     name = _named().model_validate(table).model_dump()["model"]
-    return parameters(name).model_validate(table).model_dump()
+    table = parameters(name).model_validate(table).model_dump()
+    ageing_model(table)  # It checks what the bounds cannot.
+    return table
 
 
 Ageing = Annotated[dict[str, Any], PlainValidator(_complete)]
@@ -37,4 +41,11 @@ Ageing = Annotated[dict[str, Any], PlainValidator(_complete)]
 
 
 def ageing_model(table: dict[str, Any]) -> AgeingModel:
-    return MODELS[table["model"]](**{key: value for key, value in table.items() if key != "model"})
+    return _made(json.dumps(table))
+
+
+@lru_cache(maxsize=32)
+def _made(table_json: str) -> AgeingModel:
+    """Some models fit their dead bands when they are made."""
+    table = json.loads(table_json)
+    return MODELS[table.pop("model")](**table)

@@ -8,7 +8,7 @@ from sizing.errors import suggest
 from sizing.readers.builtin import BUILTIN_PREFIX, BUILTIN_WEATHER
 from sizing.readers.text import locate
 from sizing.scenario.messages import Problem, shown
-from sizing.scenario.schema import FileSection, Scenario
+from sizing.scenario.schema import Scenario
 from sizing.scenario.values import Section, values_of
 
 ALTERNATIVES = {
@@ -80,8 +80,10 @@ def _conflicts(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _absent_files(scenario: Scenario) -> Iterator[Problem]:
-    for name, section in scenario:
-        if not isinstance(section, FileSection) or not isinstance(file := section.file, str):
+    for name, section in scenario.file_sections().items():
+        if section.file is None and "." in name:
+            yield Problem(f"{name}.file is missing. Add it, or give a number.", (name,))
+        if not isinstance(file := section.file, str):
             continue
         if file.startswith(BUILTIN_PREFIX) and name == "weather":
             advice = "" if file in BUILTIN_WEATHER else f"not known. {suggest(file, BUILTIN_WEATHER)}"

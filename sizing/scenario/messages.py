@@ -60,8 +60,9 @@ def _section_in(kind: Any) -> type[BaseModel] | None:
 
 
 def _keys_under(schema: type[BaseModel], data: dict[str, Any], parents: list[str]) -> list[str]:
-    if parents[-1:] == ["ageing"]:
-        return list(parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL)).model_fields)
+    if "ageing" in parents:
+        schema = parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL))
+        parents = parents[parents.index("ageing") + 1 :]
     for name in parents:
         schema = _section_in(schema.model_fields[name].annotation) or schema
     return list(schema.model_fields)
@@ -100,11 +101,7 @@ def _rule(error: ErrorDetails, key: str) -> str:
 
 
 def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationError) -> Iterator[Problem]:
-    seen = set()
-    # Of a union's complaints about one value, the one that knows the choices is the most help.
-    for error in sorted(
-        failure.errors(), key=lambda each: each["type"] != "literal_error" or not isinstance(each["input"], str)
-    ):
+    for error in failure.errors():
         # A location also holds the tags of union members, which are no keys.
         unknown = error["type"] == "extra_forbidden"
         path = [part for part in error["loc"][: -1 if unknown else None] if str(part).isidentifier()]
@@ -115,6 +112,5 @@ def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationEr
         if error["type"] == "missing":
             hint = "Write a range like { min = 1, max = 5, step = 1 }." if "<range>" in error["loc"] else "Add it."
             yield Problem(f"{key} is missing. {hint}", (key,))
-        elif (subject := f"{key} = {shown(error['input'])}") not in seen:
-            seen.add(subject)
-            yield Problem(f"{subject}: {_rule(error, key)}", (key,))
+        else:
+            yield Problem(f"{key} = {shown(error['input'])}: {_rule(error, key)}", (key,))

@@ -3,10 +3,12 @@
 Which keys need or exclude each other is in `sizing.scenario.checks`.
 """
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, PrivateAttr
+import pandas as pd
+from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag
 
 from sizing.scenario.ageing import DEFAULT_MODEL, Ageing
 from sizing.scenario.values import (
@@ -104,6 +106,8 @@ class Load(SeriesSection):
     """A standard shape. The first three are the German BDEW profiles H25, G25 and L25."""
     annual_kwh: Positive | None = None
     """The load is scaled to this."""
+    random_seed: Annotated[int, Field(ge=0)] | None = None
+    """If set, each hour's load is instead drawn evenly between 0 and the load's peak."""
 
 
 class Pv(SeriesSection):
@@ -166,6 +170,27 @@ class Wind(SeriesSection):
     """A turbine is then replaced."""
 
 
+def _as_table(value: object) -> object:
+    """A file's name, or pandas data, is short for a table with that as its `file`."""
+    is_file = isinstance(value, pd.Series | pd.DataFrame) or (
+        isinstance(value, str) and re.search(r"\.[a-zA-Z]+$", value)
+    )
+    return {"file": value} if is_file else value
+
+
+Temperature = Annotated[
+    Annotated[Celsius, Tag("<number>")]
+    | Annotated[Literal["weather"], Tag("<name>")]
+    | Annotated[SeriesSection, Tag("<file>")],
+    Discriminator(
+        lambda value: (
+            "<name>" if isinstance(value, str) else "<file>" if isinstance(value, dict | Section) else "<number>"
+        )
+    ),
+    BeforeValidator(_as_table),
+]
+
+
 class Battery(Section):
     """The battery on the DC bus. Give `capacity_ah` or `capacity_kwh`."""
 
@@ -177,10 +202,10 @@ class Battery(Section):
     """Turns Ah into kWh and back."""
     ageing: Ageing = Field(default=DEFAULT_MODEL, validate_default=True)
     """A model's name, or a table with `model` and any of its parameters."""
-    calendar_life_years: Life = 20.0
+    calendar_life_years: Annotated[float, Field(ge=0.1, le=500)] = 20.0
     """It is replaced at this age, whatever the model says."""
-    temperature_c: Celsius | Literal["weather"] = 25.0
-    """Of the cells: a number, or "weather" for the air's."""
+    temperature_c: Temperature = 25.0
+    """Of the cells: a number, "weather" for the air's, a file's name, or a table with `file` and `column`."""
     soc_min: Searched[Fraction] = 0.1
     """The floor, as a fraction of the capacity that is left."""
     soc_max: Searched[Fraction] = 1.0
@@ -290,3 +315,8 @@ class Scenario(Section):
     def folder(self) -> Path:
         """Where its relative paths start."""
         return self._folder
+
+    def file_sections(self) -> dict[str, FileSection]:
+        """By their dotted keys."""
+        sections = {**dict(self), "battery.temperature_c": self.battery and self.battery.temperature_c}
+        return {name: section for name, section in sections.items() if isinstance(section, FileSection)}

@@ -9,12 +9,13 @@ import pandas as pd
 from dispatch.accounts import Prices
 from dispatch.system import System
 from models.units import HOURS_PER_YEAR, Floats
+from sizing.readers.recording import VALUE
 from sizing.readers.zones import standard_time
 from sizing.scenario import schema
 from sizing.scenario.checks import cautions
 from sizing.scenario.values import values_of
 from sizing.site import demand, generation, parts
-from sizing.site.files import Files, read_files
+from sizing.site.files import TEMPERATURE, Files, read_files
 from sizing.site.timegrid import TimeGrid, time_grid
 
 
@@ -61,6 +62,8 @@ def _scale_cautions(scenario: schema.Scenario, system: System) -> Iterator[str]:
 def _temperature_c(section: schema.Battery, files: Files, grid: TimeGrid) -> Floats:
     if section.temperature_c == "weather":
         return grid.place(files.years["weather"].data["temp_air"].to_numpy(), files.years["weather"])
+    if isinstance(section.temperature_c, schema.SeriesSection):
+        return grid.place(files.years[TEMPERATURE].data[VALUE].to_numpy(), files.years[TEMPERATURE])
     return np.full(len(grid.times), section.temperature_c)
 
 

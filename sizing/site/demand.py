@@ -29,12 +29,19 @@ def _from_file(section: Load, files: Files, grid: TimeGrid, warnings: list[str])
     return grid.place(load_kw, year)
 
 
-def load_kw(section: Load, files: Files, grid: TimeGrid, warnings: list[str]) -> Floats:
-    if section.profile is None:
-        return _from_file(section, files, grid, warnings)
+def _from_profile(section: Load, files: Files, grid: TimeGrid) -> Floats:
+    assert section.profile is not None
     assert section.annual_kwh is not None
     southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
     shape = load.shape(section.profile, grid.clock(FINEST_MINUTES), southern).reshape(len(grid.times), -1).mean(axis=1)
     # Each year of a longer series has the same energy, whatever its weekdays.
     years = shape.reshape(-1, HOURS_PER_YEAR * 60 // grid.step_minutes)
     return np.asarray((years / years.mean(axis=1, keepdims=True)).ravel() * section.annual_kwh / HOURS_PER_YEAR)
+
+
+def load_kw(section: Load, files: Files, grid: TimeGrid, warnings: list[str]) -> Floats:
+    given = _from_profile(section, files, grid) if section.profile else _from_file(section, files, grid, warnings)
+    if section.random_seed is None:
+        return given
+    an_hour = 60 // grid.step_minutes
+    return np.random.default_rng(section.random_seed).uniform(0, given.max(), len(given) // an_hour).repeat(an_hour)

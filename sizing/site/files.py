@@ -13,7 +13,7 @@ from sizing.readers.appliances import Appliance
 from sizing.readers.load import from_appliances, read_load
 from sizing.readers.options import Options
 from sizing.readers.recording import Recording
-from sizing.readers.series import Series, read_generation
+from sizing.readers.series import Series, read_generation, read_temperature
 from sizing.readers.source import File, open_source
 from sizing.readers.weather import read_weather
 from sizing.readers.weather.weather import COLUMNS, Weather, zone_by_longitude
@@ -21,6 +21,8 @@ from sizing.readers.years import share_their_years, trim, whole_years
 from sizing.readers.zones import standard_time
 from sizing.scenario.schema import FileSection, Scenario
 from sizing.scenario.values import zone
+
+TEMPERATURE = "battery.temperature_c"
 
 
 @dataclass
@@ -43,9 +45,10 @@ def options_of(prefix: str, section: FileSection, local_zone: tzinfo, **more: An
 
 def _open(scenario: Scenario, name: str, files: Files) -> File:
     """A file that two sections name is opened once."""
-    section = getattr(scenario, name)
+    sections = scenario.file_sections()
+    section = sections[name]
     for other, source in files.sources.items():
-        if isinstance(section.file, str) and (source.name, getattr(scenario, other).sheet) == (
+        if isinstance(section.file, str) and (source.name, sections[other].sheet) == (
             section.file,
             section.sheet,
         ):
@@ -57,6 +60,8 @@ def _open(scenario: Scenario, name: str, files: Files) -> File:
 
 
 def _read_series(scenario: Scenario, name: str, files: Files, options: Options) -> Series:
+    if name == TEMPERATURE:
+        return read_temperature(_open(scenario, name, files), options)
     if name != "load":
         return read_generation(_open(scenario, name, files), name, options)
     if scenario.load.appliances is None:
@@ -119,8 +124,10 @@ def read_files(scenario: Scenario) -> Files:
                     trim(replace(weather.recording, data=weather.recording.data[wanted])),
                     options,
                 )
-    for name in ("pv", "wind", "load"):
-        if (section := getattr(scenario, name)) and (section.file is not None or getattr(section, "appliances", None)):
+    for name in ("pv", "wind", TEMPERATURE, "load"):
+        if (section := scenario.file_sections().get(name)) and (
+            section.file is not None or getattr(section, "appliances", None)
+        ):
             with _collecting(problems):
                 # A load whose stamps are of a kind with the generation's must stay in step with it.
                 beside = any(recording.even_days for recording, _ in read.values())

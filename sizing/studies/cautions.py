@@ -10,18 +10,6 @@ from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
 
 
-def outside_tested_range(evaluator: Evaluator) -> Iterator[str]:
-    site = evaluator.site
-    tested = site.system.battery.ageing.about().tested_temperature_c
-    if site.scenario.battery and tested:
-        temperature_c = site.system.battery_temperature_c
-        if share := np.mean((temperature_c < tested[0]) | (temperature_c > tested[1])):
-            yield (
-                f"For {share:.1%} of the time the battery is outside the {tested[0]:g} to {tested[1]:g} C at which "
-                f"{site.scenario.battery.ageing['model']} was tested."
-            )
-
-
 def calendar_cap(evaluator: Evaluator, design: Design, subject: str) -> Iterator[str]:
     if design.battery_life_capped:
         years = evaluator.site.system.battery.calendar_life_years

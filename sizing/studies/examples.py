@@ -1,13 +1,20 @@
 """The scenarios that come with the package."""
 
 import os
+import tomllib
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import tomli_w
 
 from dispatch.simulator import Backend
 from sizing.errors import InputError, suggest
+from sizing.examples.marquino_cases import CASES
 from sizing.results import Demo
 from sizing.scenario.loading import Overrides, load_scenario
+from sizing.scenario.overrides import override
 from sizing.scenario.values import values_of
 from sizing.search.evaluator import Progress
 from sizing.search.grid import design_grid
@@ -19,17 +26,33 @@ from sizing.studies.smallest import find_smallest
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))}
 
 
+def example_text(example: str) -> str:
+    cases = {f"marquino-{number}": case for number, case in CASES.items()}
+    if example in EXAMPLES:
+        return EXAMPLES[example].read_text(encoding="utf-8")
+    if example not in cases:
+        raise InputError(f'There is no example "{example}". {suggest(example, [*EXAMPLES, *cases])}')
+    case, common = cases[example], example_text("marquino")
+    override(data := tomllib.loads(common), deepcopy(case.changes))
+    opening = f"# {example}: {case.title}.\n#   sizing {case.command} {example}.toml\n#\n"
+    return opening + common[common.index("# That work's") : common.index("[project]")] + tomli_w.dumps(data)
+
+
+def example_scenario(example: str) -> dict[str, Any]:
+    """As a dictionary, so that a user's paths start from the working folder."""
+    return tomllib.loads(example_text(example))
+
+
 def init(example: str = "house", path: str | os.PathLike[str] | None = None) -> Path:
     """Write a commented scenario to `path`, or else to EXAMPLE.toml here. It never overwrites."""
-    if example not in EXAMPLES:
-        raise InputError(f'There is no example "{example}". {suggest(example, EXAMPLES)}')
+    text = example_text(example)
     target = Path(path or f"{example}.toml")
     try:
         if target.is_dir() or (path and not target.suffix):
             target.mkdir(parents=True, exist_ok=True)
             target /= f"{example}.toml"
         with target.open("xb") as file:
-            file.write(EXAMPLES[example].read_bytes())
+            file.write(text.encode())
     except FileExistsError:
         raise InputError(f"{target} already exists, and is left as it is. Move it, or give another path.") from None
     except OSError as error:
@@ -45,7 +68,7 @@ def demo(
     progress: Progress = None,
 ) -> Demo:
     """The front for the example house, and its smallest battery on PV alone."""
-    scenario = load_scenario(EXAMPLES["house"], overrides)
+    scenario = load_scenario(example_scenario("house"), overrides)
     if scenario.battery is None:
         raise InputError("The demo sizes a battery, so it needs its [battery].")
     evaluator = prepare(scenario, threads, backend, for_front=True)
@@ -54,5 +77,9 @@ def demo(
         scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
     )
     smallest = find_smallest(replace(evaluator, grid=design_grid(solar), limits=limits_of(solar)), None)
-    own = [f"On PV alone: {each}" for each in smallest.warnings if each not in front.warnings]
+    own = [
+        f"On PV alone: {each}"
+        for each in smallest.warnings
+        if each not in front.warnings and "tested range" not in each
+    ]
     return Demo(**{**vars(front), "warnings": (*front.warnings, *own)}, min_battery=smallest)

@@ -30,20 +30,21 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
     }
     if front.empty:
         warnings = [*evaluator.site.warnings, f"No design is within the limits. {diagnose(evaluator)}"]
-        nothing = dict.fromkeys([*PICKS, "simulation"])
+        nothing = dict.fromkeys([*PICKS, "simulation", "outside_tested_range"])
         return {**found, **nothing, "warnings": tuple(warnings), "provenance": provenance(evaluator)}
     rows = picks_of(front, objectives)
     names = {row: " and ".join(PICKS[pick] for pick in PICKS if rows[pick] == row) for row in rows.values()}
     warnings = list(evaluator.site.warnings)
     # The knee comes last, since it is the one simulation that is kept.
     for row in sorted(names, key=lambda row: row == rows["knee"]):
-        simulation = look_closely(evaluator, indices[[row]], names[row])
+        simulation = look_closely(evaluator, indices[[row]], names[row], with_doubts=row == rows["knee"])
         warnings += simulation.warnings
     warnings += cautions.on_the_edge(evaluator, {name: design_at(records, row) for row, name in names.items()})
     return {
         **found,
         **{pick: design_at(records, row) for pick, row in rows.items()},
         "simulation": simulation,
+        "outside_tested_range": simulation.outside_tested_range,
         "warnings": tuple(dict.fromkeys(warnings)),
         "provenance": provenance(evaluator),
     }

@@ -123,7 +123,7 @@ def _prices(source: File, options: Options) -> Reading:
 _KINDS = {"weather": _weather, "load": _load, "prices": _prices}
 _UNITS = {
     "weather": [],
-    "load": [name for name, unit in UNITS.items() if "/" not in name and not unit.is_speed],
+    "load": [name for name, unit in UNITS.items() if "W" in name and not unit.per_kwp],
     "prices": list(PRICE_UNITS),
 }
 

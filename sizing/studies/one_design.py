@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dispatch.accounts import outlays, yearly_fuel_l
 from dispatch.simulator import Backend
-from dispatch.system import Designs, Operation, Trace
+from dispatch.system import Designs, Operation, System, Trace
+from models.ageing import MODELS
+from models.ageing.profile import Profile
 from models.economics import present_costs
 from sizing.errors import InputError
 from sizing.results import Design, Moment, Simulation, design_at
+from sizing.scenario.ageing import parameters
 from sizing.scenario.loading import Overrides, ScenarioLike, load_scenario
-from sizing.search.evaluator import Evaluator
+from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.grid import Indices, design_grid
 from sizing.site.build import Site
 from sizing.studies import cautions
 from sizing.studies.provenance import provenance
-from sizing.studies.setup import prepare
+from sizing.studies.setup import prepare, with_ageing
+from sizing.studies.trust import judge
 
 
 def _trajectory(site: Site, design: Design, trace: Trace) -> pd.DataFrame:
@@ -84,14 +89,27 @@ def _tightest(design: Design, trajectory: pd.DataFrame) -> Moment | None:
     return Moment(int(step["year"]), f"{step['input_time']:%Y-%m-%d}", f"{step['input_time']:%H:%M}", *numbers)
 
 
-def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulation:
-    """Its warnings are those about this design alone, which they call `subject`."""
+def use_of(system: System, designs: Designs, trace: Trace) -> Profile:
+    """What the battery of the first design went through."""
+    soc = np.concatenate([designs.soc_initial[:1], trace.stored_kwh / (trace.soh * designs.capacity_kwh[0])])
+    return Profile(
+        np.full(system.steps, system.step_hours), soc, system.over_project(system.battery_temperature_c), trace.soh
+    )
+
+
+def look_closely(evaluator: Evaluator, index: Indices, subject: str, with_doubts: bool = True) -> Simulation:
+    """Its warnings are those about this design alone, which they call `subject`, and about the ageing model."""
     site, designs = evaluator.site, evaluator.grid.designs(index)
     operation = evaluator.simulator.run(designs, trace=True)
     assert operation.trace is not None
     design = design_at(evaluator.records(index, operation), 0)
     trajectory = _trajectory(site, design, operation.trace)
+    shares, doubts = None, list[str]()
+    if site.scenario.battery and design.capacity_kwh:
+        use = use_of(site.system, designs, operation.trace)
+        shares, doubts = judge(site.scenario.battery.ageing["model"], site.system.battery.ageing, use)
     return Simulation(
+        outside_tested_range=shares,
         design=design,
         battery_replaced_at_years=tuple(operation.battery_renewal.at_years[0].tolist()),
         tightest=_tightest(design, trajectory),
@@ -99,7 +117,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulati
         years=_years(site, designs, operation, trajectory),
         trajectory=trajectory,
         warnings=(
-            *cautions.outside_tested_range(evaluator),
+            *(doubts if with_doubts else ()),
             *cautions.calendar_cap(evaluator, design, subject),
             *cautions.initial_charge(evaluator, index, design, operation.trace, subject),
         ),
@@ -115,8 +133,49 @@ def _broken_limits(evaluator: Evaluator, design: Design) -> Iterator[str]:
         yield f"This design is outside search.max_generator_hours_per_year = {search.max_generator_hours_per_year:g}."
 
 
-def simulate(scenario: ScenarioLike, overrides: Overrides = None, *, backend: Backend = "numba") -> Simulation:
-    """Run one design through every step of the project. Each size must be one number."""
+def _under_every_model(evaluator: Evaluator, progress: Progress) -> tuple[dict[str, dict[str, Any]], list[str]]:
+    """The scenario's own model keeps its parameters. The others share its end of life."""
+    battery = evaluator.site.scenario.battery
+    if battery is None or not evaluator.grid.axes[0].values[0]:
+        raise InputError("There is no battery, so there are no ageing models to compare.")
+    records, warnings = {}, list[str]()
+    for done, name in enumerate(MODELS):
+        if progress:
+            progress(done, len(MODELS))
+        shared = (
+            battery.ageing
+            if name == battery.ageing["model"]
+            else {"end_of_life_soh": battery.ageing.get("end_of_life_soh")}
+        )
+        other = with_ageing(
+            evaluator, {key: shared.get(key) for key in parameters(name).model_fields} | {"model": name}
+        )
+        result, about = look_closely(other, other.grid.most_generous, name), other.site.system.battery.ageing.about()
+        records[name] = {
+            "chemistry": about.chemistry,
+            **vars(result.design),
+            "outside_tested_range": result.outside_tested_range,
+        }
+        warnings += [warning for warning in result.warnings if name not in warning]
+    if capped := [name for name, record in records.items() if record["battery_life_capped"]]:
+        warnings.append(
+            f"battery.calendar_life_years = {battery.calendar_life_years:g} sets the life under {', '.join(capped)}."
+        )
+    return records, warnings
+
+
+def simulate(
+    scenario: ScenarioLike,
+    overrides: Overrides = None,
+    *,
+    compare_ageing: bool = False,
+    backend: Backend = "numba",
+    progress: Progress = None,
+) -> Simulation:
+    """Run one design through every step of the project. Each size must be one number.
+
+    With `compare_ageing`, the result's `models` holds the design's record under every ageing model.
+    """
     checked = load_scenario(scenario, overrides)
     if searched := design_grid(checked).searched:
         settings = " ".join(f"--set {axis.key}={axis.values[len(axis.values) // 2]:g}" for axis in searched)
@@ -128,4 +187,5 @@ def simulate(scenario: ScenarioLike, overrides: Overrides = None, *, backend: Ba
     evaluator = prepare(checked, 1, backend)
     result = look_closely(evaluator, evaluator.grid.most_generous, "this battery")
     warnings = (*evaluator.site.warnings, *result.warnings, *_broken_limits(evaluator, result.design))
-    return replace(result, warnings=warnings)
+    models, more = _under_every_model(evaluator, progress) if compare_ageing else (None, [])
+    return replace(result, models=models, warnings=tuple(dict.fromkeys([*warnings, *more])))

@@ -53,7 +53,7 @@ def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dic
         height_m = generation.measured_height_m(scenario.wind, files)
         derived["wind"] |= {"cut_out_m_per_s": curve[-1][0], "measured_height_m": height_m}
     for name, series in files.series.items():
-        if name in files.sources:
+        if name in files.sources and name in type(scenario).model_fields:
             derived.setdefault(name, {}).update(column=series.column, unit=series.unit.name)
     return derived
 
@@ -64,7 +64,5 @@ def provenance(evaluator: Evaluator) -> dict[str, Any]:
     for name, defaults in _derived_defaults(site, evaluator.limits.unserved_fraction).items():
         if section := scenario[name]:
             section |= {key: value for key, value in defaults.items() if section[key] is None}
-    inputs = {
-        name: {"file": scenario[name]["file"], "sha256": file.sha256} for name, file in site.files.sources.items()
-    }
+    inputs = {name: {"file": file.name, "sha256": file.sha256} for name, file in site.files.sources.items()}
     return {**head(), "scenario": scenario, "inputs": inputs, "step_minutes": site.grid.step_minutes}

@@ -1,13 +1,16 @@
 """What every sizing study begins with."""
 
-from typing import get_args
+from dataclasses import replace
+from typing import Any, get_args
 
 from dispatch.simulator import Backend, Simulator, available_cores
 from sizing.errors import InputError, suggest
+from sizing.scenario.loading import load_scenario
 from sizing.scenario.schema import Scenario
 from sizing.search.evaluator import Evaluator
 from sizing.search.grid import design_grid
 from sizing.search.limits import limits_of
+from sizing.site import parts
 from sizing.site.build import build_site
 
 _MAX_THREADS = 1024
@@ -21,3 +24,16 @@ def prepare(scenario: Scenario, threads: int | None, backend: Backend, for_front
     site = build_site(scenario)
     simulator = Simulator(site.system, backend, threads or available_cores())
     return Evaluator(site, design_grid(scenario), limits_of(scenario, for_front), simulator)
+
+
+def with_ageing(evaluator: Evaluator, table: dict[str, Any]) -> Evaluator:
+    """The same study under another ageing model, without reading the files again."""
+    site = evaluator.site
+    scenario = load_scenario(site.scenario, {"battery.ageing": table})
+    assert scenario.battery is not None
+    system = replace(site.system, battery=parts.battery(scenario.battery))
+    return replace(
+        evaluator,
+        site=replace(site, scenario=scenario, system=system),
+        simulator=replace(evaluator.simulator, system=system),
+    )

@@ -50,6 +50,7 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
         rule_of_thumb_ah=charge_ah(RULE_OF_THUMB_DAYS / days_a_kwh, evaluator.grid.voltage_v),
         rule_of_thumb_kwh=RULE_OF_THUMB_DAYS / days_a_kwh,
         tightest=simulation.tightest,
+        outside_tested_range=simulation.outside_tested_range,
         curve=curve,
         combinations=combinations,
         simulation=simulation,

@@ -218,7 +218,7 @@ def test_what_is_lacking_or_damaged_is_named(tmp_path):
     assert "no global horizontal irradiance" in problems_of(simulate, tmp_path, table.replace("ghi", "x"))[0]
     assert "no wind speed" in problems_of(simulate, tmp_path, table.replace("wind_speed", "x"))[0]
     assert "weather.latitude_deg" in problems_of(simulate, tmp_path, table.replace("Latitude", "x"))[0]
-    assert "288 at 2023-01-01" in problems_of(simulate, tmp_path, table.replace(",15,2", ",288,2"))[0]
+    assert "288 at 2023-01-01" in problems_of(simulate, tmp_path, table.replace(",15,2", ",15,288"))[0]
     assert "cut short" in problems_of(simulate, tmp_path, text("PVGIS TMY, JSON")[:9000])[0]
     assert 'line 19: "x"' in problems_of(simulate, tmp_path, text("PVGIS TMY").replace(",15,", ",x,", 1))[0]
     assert (

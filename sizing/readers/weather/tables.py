@@ -12,7 +12,7 @@ from datetime import UTC, tzinfo
 import numpy as np
 import pandas as pd
 
-from models.units import ZERO_CELSIUS_K, Floats
+from models.units import Floats
 from sizing.errors import InputError
 from sizing.readers.numbers import numbers
 from sizing.readers.options import Options
@@ -20,7 +20,7 @@ from sizing.readers.recording import mark_codes
 from sizing.readers.source import File, record_table, zone_of
 from sizing.readers.table import Table
 from sizing.readers.text import folded
-from sizing.readers.units import unit_in
+from sizing.readers.units import celsius, unit_in
 from sizing.readers.weather.weather import Weather, fixed_zone, zone_by_longitude
 from sizing.readers.zones import standard_time
 
@@ -58,15 +58,13 @@ def has_weather_columns(table: Table) -> bool:
     )
 
 
-def _in_our_unit(name: str, values: Floats, unit_text: str) -> Floats:
+def _in_our_unit(table_name: str, name: str, values: Floats, unit_text: str) -> Floats:
     text = folded(unit_text)
     if name == "wind_speed":
         unit = unit_in(unit_text)
         return values * (unit.factor if unit and unit.is_speed else 1.0)
     if name == "temp_air":
-        if re.search(r"(\b|deg ?)f\b|fahrenheit", text):
-            return (values - 32) / 1.8
-        return values - ZERO_CELSIUS_K if re.search(r"\bk\b|kelvin", text) else values
+        return celsius(table_name, unit_text.strip(), values, [])
     return values * (1e6 / 3600 if "mj/hr" in text else 1000.0 if re.search(r"\bkw", text) else 1.0)
 
 
@@ -100,7 +98,7 @@ def _read(
         # NASA POWER gives the units in its preamble.
         legend = re.search(rf"^{re.escape(header)}\s.*(\(.*\))", _preamble(table), re.MULTILINE)
         unit_text = header + " " + (legend[1] if legend else "")
-        data[name] = _in_our_unit(name, mark_codes(numbers(table, column, options)), unit_text)
+        data[name] = _in_our_unit(source.name, name, mark_codes(numbers(table, column, options)), unit_text)
         if name == "wind_speed":
             height_m = _number(folded(header), r"(?:ws|speed )(?=\d+m)") or height_m
         elif re.search(r"wh ?/? ?m", folded(unit_text)):

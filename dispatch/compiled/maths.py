@@ -1,0 +1,50 @@
+"""exp and log in plain arithmetic, good to about 1e-15. A call to the C library would stop vectorisation."""
+
+import math
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+_EXP_TERMS = tuple(1 / math.factorial(n) for n in range(12))
+_LOG_TERMS = tuple(2 / n for n in range(1, 19, 2))
+_LN2 = math.log(2)
+# Added to a float, it leaves the nearest whole number in the lowest bits.
+_SHIFTER = 1.5 * 2**52
+_ONE, _SQRT_HALF, _TWO_TO_52, _MANTISSA = 0x3FF0 << 48, 0x3FE6A09E667F3BCD, 0x4330 << 48, (1 << 52) - 1
+
+
+def _bit_cast(source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(target))
+
+    return intrinsic(lambda typing_context, value: (target(source), generate))
+
+
+_bits, _from_bits = _bit_cast(types.float64, types.int64), _bit_cast(types.int64, types.float64)
+
+
+def exp(x: float) -> float:
+    """2^n e^r, with r within half of ln 2 of zero."""
+    x = -700.0 if x < -700.0 else x
+    x = 700.0 if x > 700.0 else x
+    shifted = x * (1 / _LN2) + _SHIFTER
+    r = x - (shifted - _SHIFTER) * _LN2
+    c, r2 = _EXP_TERMS, r * r
+    low = (c[0] + c[1] * r) + r2 * (c[2] + c[3] * r)
+    middle = (c[4] + c[5] * r) + r2 * (c[6] + c[7] * r)
+    high = (c[8] + c[9] * r) + r2 * (c[10] + c[11] * r)
+    return float((low + r2 * r2 * (middle + r2 * r2 * high)) * _from_bits((_bits(shifted) + 1023) << 52))
+
+
+def log(x: float) -> float:
+    """n ln 2 + ln m, with m within a factor of root 2 of one. `x` must be positive."""
+    bits = _bits(x) + (_ONE - _SQRT_HALF)
+    n = _from_bits(((bits >> 52) & 0x7FF) | _TWO_TO_52) - (2.0**52 + 1023)
+    m = _from_bits((bits & _MANTISSA) + _SQRT_HALF)
+    s = (m - 1.0) / (m + 1.0)
+    c, s2 = _LOG_TERMS, s * s
+    s4 = s2 * s2
+    low = (c[0] + c[1] * s2) + s4 * (c[2] + c[3] * s2)
+    high = (c[4] + c[5] * s2) + s4 * (c[6] + c[7] * s2 + c[8] * s4)
+    return float(n * _LN2 + s * (low + s4 * s4 * high))

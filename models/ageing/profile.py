@@ -1,0 +1,55 @@
+"""A stretch of a battery's use, and how much of it lies outside what a model was tested on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.ageing import rainflow
+from models.ageing.interface import Span, Tested, Usage
+from models.units import Floats
+
+# A test at "35 C and 1C" is taken to cover this much around it.
+_LEEWAY_C, _LEEWAY_RATIO = 0.5, 1.05
+
+
+class Profile(NamedTuple):
+    """Steps over which SOC moves in a straight line. `soc` has one entry more than the others."""
+
+    hours: Floats
+    soc: Floats
+    temperature_c: Floats
+    soh: Floats
+    """Scales SOC movement to nominal capacity."""
+
+    @property
+    def moved(self) -> Floats:
+        return np.abs(np.diff(self.soc)) * self.soh
+
+    def usage(self) -> Usage:
+        mean_c = np.average(self.temperature_c, weights=self.hours)
+        return Usage(float(self.moved.sum() / self.hours.sum()), float(mean_c))
+
+
+class Outside(NamedTuple):
+    """Shares outside a model's tested range."""
+
+    time_fraction: float
+    """By temperature."""
+    throughput_fraction: float
+    """By temperature, C-rate or depth."""
+
+
+def outside(tested: Tested, profile: Profile) -> Outside:
+    def beyond(values: Floats, span: Span | None, by_ratio: bool = False) -> np.ndarray:
+        low, high = span or (-np.inf, np.inf)
+        low, high = (low / _LEEWAY_RATIO, high * _LEEWAY_RATIO) if by_ratio else (low - _LEEWAY_C, high + _LEEWAY_C)
+        return (values < low) | (values > high)
+
+    moved, turns = profile.moved, rainflow.reversals(profile.soc)
+    time = np.average(beyond(profile.temperature_c, tested.storage_c or tested.cycling_c), weights=profile.hours)
+    if not len(turns):
+        return Outside(float(time), 0.0)
+    half_cycle = np.clip(np.searchsorted(turns, np.arange(len(moved)), side="right") - 1, 0, len(turns) - 2)
+    depth = np.abs(np.diff(profile.soc[turns]))[half_cycle]
+    off = beyond(profile.temperature_c, tested.cycling_c) | beyond(moved / profile.hours, tested.c_rate, by_ratio=True)
+    return Outside(float(time), float(np.average(off | beyond(depth, tested.depth, by_ratio=True), weights=moved)))

@@ -1,0 +1,1 @@
+"""Scenarios to run as they are, or to copy and edit."""

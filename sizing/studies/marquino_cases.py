@@ -1,0 +1,104 @@
+"""Run the ten cases of Marquino (2016) under that work's four ageing models."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sizing.examples.marquino_cases import CASES, MODELS
+from sizing.results import Result
+from sizing.scenario.loading import Overrides, load_scenario
+from sizing.search.ascent import smallest_passing
+from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.grid import Indices
+from sizing.studies.examples import example_scenario
+from sizing.studies.one_design import use_of
+from sizing.studies.provenance import provenance
+from sizing.studies.setup import prepare, with_ageing
+from sizing.studies.trust import judge
+
+_NOT_COMPARABLE = (
+    "Marquino's Zaragoza weather and load are unpublished, so these totals are not comparable with that work's. "
+    "Give your own series with --set weather.file=... and --set load.file=..."
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Marquino(Result):
+    command = "marquino"
+    cases: pd.DataFrame = field(repr=False)
+    """A design record for each case, model and size."""
+
+
+def _within_the_project(evaluator: Evaluator) -> Evaluator:
+    """The same run, but not carried on for centuries to find the battery's life."""
+    system = evaluator.site.system
+    battery = replace(system.battery, calendar_life_years=min(system.battery.calendar_life_years, system.years))
+    return replace(evaluator, simulator=replace(evaluator.simulator, system=replace(system, battery=battery)))
+
+
+def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[str]) -> pd.DataFrame:
+    designs = evaluator.grid.designs(indices)
+    operation = evaluator.simulator.run(designs)
+    records = evaluator.records(indices, operation)
+    records["efc_first_year"], records["soh_first_year"] = (
+        operation.yearly.battery_efc[:, 0],
+        operation.yearly.soh[:, 0],
+    )
+    system, short = evaluator.site.system, _within_the_project(evaluator).simulator
+    for row in range(len(indices)):
+        trace = short.run(designs.part(row, row + 1), trace=True).trace
+        assert trace is not None
+        use = use_of(system, designs.part(row, row + 1), trace)
+        for key, share in judge(name, system.battery.ageing, use)[0].items():
+            records.loc[row, f"outside_{key}"] = share
+        warnings += system.battery.ageing.about().cautions(use.usage())
+    return records
+
+
+def _evaluators(number: int, overrides: dict[str, Any], threads: int | None) -> Iterator[tuple[str, Evaluator]]:
+    base = example_scenario(f"marquino-{number}")
+    own = {key: value for key, value in overrides.items() if key.split(".")[0] in (*base, "search")}
+    evaluator = prepare(load_scenario(base, own), threads, "numba")
+    return ((letter, with_ageing(evaluator, {"model": name})) for letter, name in MODELS.items())
+
+
+def marquino(overrides: Overrides = None, *, threads: int | None = None, progress: Progress = None) -> Marquino:
+    """`overrides` apply to every case that has their section, as in ``{"weather.file": "site.epw"}``."""
+    overrides = dict(overrides or {})
+    common = prepare(
+        load_scenario(
+            example_scenario("marquino"),
+            {k: v for k, v in overrides.items() if not k.startswith(("wind", "generator"))},
+        ),
+        threads,
+        "numba",
+    )
+    smallest_ah: dict[str, float] = {}
+    tables, warnings = [], [_NOT_COMPARABLE, *common.site.warnings]
+    for number, case in CASES.items():
+        if progress:
+            progress(number - 1, len(CASES))
+        if "weather.file" in overrides:
+            overrides.setdefault("project.timezone", None)
+        for letter, evaluator in _evaluators(number, overrides, threads):
+            grid = evaluator.grid
+            indices = grid.every_design()
+            if case.command == "min-battery":
+                indices = smallest_passing(_within_the_project(evaluator), None)[0]
+            if not len(indices) or (number == 6 and letter not in smallest_ah):
+                warnings.append(f"Case {number} is left out where no battery of up to 2,000 Ah serves the load.")
+                continue
+            if number == 6:
+                axis = grid.axes[0]._replace(values=np.array([smallest_ah[letter]]))
+                evaluator = replace(evaluator, grid=replace(grid, axes=(axis, *grid.axes[1:])))
+            records = _records(evaluator, indices, MODELS[letter], warnings)
+            if number == 5:
+                smallest_ah[letter] = grid.axes[0].values[indices[0, 0]]
+            tables.append(
+                pd.DataFrame({"case": number, "letter": letter, "model": MODELS[letter]}, records.index).join(records)
+            )
+    cases = pd.concat(tables, ignore_index=True)
+    return Marquino(cases=cases, warnings=tuple(dict.fromkeys(warnings)), provenance=provenance(common))

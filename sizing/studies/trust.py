@@ -1,0 +1,45 @@
+"""How far an ageing model can be trusted on a given use."""
+
+from collections.abc import Iterator
+
+from models.ageing.interface import AgeingModel
+from models.ageing.profile import Outside, Profile, outside
+
+# Below this share, the figure is in the result but makes no warning.
+_WORTH_A_WARNING = 0.01
+
+
+def _span(label: str, span: tuple[float, float] | None, unit: str) -> str | None:
+    if span is None:
+        return None
+    low, high = span
+    values = f"from {low:.3g}" if high == float("inf") else f"{low:.3g}" if low == high else f"{low:.3g} to {high:.3g}"
+    return f"{label} {values}{unit}"
+
+
+def tested_range(model: AgeingModel) -> str:
+    tested = model.about().tested
+    spans = (
+        _span("stored", tested.storage_c, " C"),
+        _span("cycled", tested.cycling_c, " C"),
+        _span("C-rate", tested.c_rate, ""),
+        _span("depth", tested.depth, ""),
+    )
+    return ", ".join(span for span in spans if span) or "none stated"
+
+
+def _warnings(name: str, model: AgeingModel, profile: Profile, shares: Outside) -> Iterator[str]:
+    if max(shares) > _WORTH_A_WARNING:
+        parts = [
+            f"{share:.0%} of the {key.removesuffix('_fraction')}"
+            for key, share in shares._asdict().items()
+            if share >= 0.005
+        ]
+        yield f"Outside the tested range of {name} ({tested_range(model)}): {' and '.join(parts)}."
+    yield from model.about().cautions(profile.usage())
+
+
+def judge(name: str, model: AgeingModel, profile: Profile) -> tuple[dict[str, float], list[str]]:
+    """The shares outside the model's tested range, and the warnings that are due."""
+    shares = outside(model.about().tested, profile)
+    return shares._asdict(), list(_warnings(name, model, profile, shares))
