@@ -47,7 +47,7 @@ def set_up(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     first, rest = arguments[0] if arguments else "--help", arguments[1:]
     tasks = {
-        "test": [["pytest", *rest]],
+        "test": [["pytest", "--numprocesses=auto", "--maxprocesses=4", *rest]],
         "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],
         "benchmark": [["python", "-m", "benchmarks", *rest]],
     }

@@ -1,4 +1,4 @@
-"""What the studies return. docs/results.md describes every field."""
+"""What the studies return. docs/commands.md describes every field."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields

@@ -44,7 +44,14 @@ def _charts(result: Marquino) -> list[Chart]:
         go.Bar(x=each["case"].astype(str), y=each["battery_life_years"], name=f"{letter}: {MODELS[str(letter)]}")
         for letter, each in single.groupby("letter")
     ]
-    lives = figure(bars, "Case", "Battery life (years)", yaxis_type="log", xaxis_type="category")
+    lives = figure(
+        bars,
+        "Case",
+        "Battery life (years)",
+        yaxis_type="log",
+        yaxis_tickvals=[3, 10, 30, 100, 300],
+        xaxis_type="category",
+    )
     model_a = cases[cases["letter"] == "A"]
     years = result.provenance["scenario"]["project"]["years"]
     lines = [

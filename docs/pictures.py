@@ -1,0 +1,25 @@
+"""Draw the README's pictures: `python docs/pictures.py`. It needs Chromium."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import plotly.graph_objects as go
+
+import sizing
+from sizing.report.search_charts import front_chart
+
+
+def draw(figure: go.Figure, name: str, height: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "chart.html")
+        figure.update_layout(width=860, height=height).write_html(page, config={"staticPlot": True})
+        flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--disable-background-networking"]
+        shot = [f"--window-size=880,{height + 20}", f"--screenshot={Path(__file__).with_name(name)}"]
+        subprocess.run(
+            ["chromium", *flags, "--virtual-time-budget=5000", *shot, page.as_uri()], check=True, capture_output=True
+        )
+
+
+if __name__ == "__main__":
+    draw(front_chart(sizing.demo()).figure, "front.png", 380)
