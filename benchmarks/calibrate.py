@@ -4,11 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import brentq, least_squares
 
 from benchmarks.measure import header, row
 from models.ageing.wikner_2018 import LEAST_RATE
 from models.units import DAYS_PER_YEAR, Floats
+from models.vehicle.catalogue import CATALOGUE
+from models.vehicle.power import energy
+from sizing.readers.trips.cycles import cycle
 
 TABLE = pd.read_csv(Path(__file__).parents[1] / "tests/data/arismendi_ev_life.csv")
 YEARS = np.array([5, 7, 9])
@@ -30,9 +33,25 @@ def fit_rates(rows: pd.DataFrame = TABLE) -> Floats:
     return np.asarray(fit.x * 1e-4)
 
 
+def fit_road_load(name: str) -> float:
+    """The one factor on drag and rolling that gives the car's two-cycle row."""
+    entry, drive = CATALOGUE[name], cycle("wltc-3b").drive
+    soc = TABLE.query(f"vehicle == '{name}' and wltc_cycles_per_day == 2")["soc_after_use_pct"].iloc[0] / 100
+
+    def error(factor: float) -> float:
+        vehicle = entry._replace(road_load=factor).vehicle()
+        return float(2 * energy(vehicle, drive).battery_kwh.sum() / vehicle.battery_kwh - (1 - soc))
+
+    return float(brentq(error, 0.2, 3))
+
+
 def main() -> None:
     rates = fit_rates()
     held_out = [np.abs(_soh_errors(fit_rates(TABLE.drop(at)), TABLE.loc[[at]])).max() for at in TABLE.index]
     header("wikner-2018 rates", "Worst error on the fitted rows", "Each row left out: median", "worst")
     errors = (np.abs(_soh_errors(rates, TABLE)).max(), np.median(held_out), max(held_out))
     row(", ".join(f"{rate:.3g}" for rate in rates), *(f"{error:.2f} points" for error in errors))
+    print()
+    header("Vehicle", "Factor on the Leaf's drag and rolling")
+    for name in TABLE["vehicle"].unique():
+        row(name, f"{fit_road_load(name):.3f}")

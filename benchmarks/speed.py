@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.measure import best_seconds, header, row
 from dispatch.system import System
 from models.ageing import MODELS
-from sizing import load_scenario
+from sizing.scenario.loading import sizing_scenario
 from sizing.studies.examples import EXAMPLES
 from sizing.studies.setup import prepare
 
@@ -32,7 +32,7 @@ def peer(system: System) -> Callable[[], object]:
 
 def main() -> None:
     evaluators = {
-        name: prepare(load_scenario(EXAMPLES["house"], {"battery.ageing": name}), 1, "numba") for name in MODELS
+        name: prepare(sizing_scenario(EXAMPLES["house"], {"battery.ageing": name}), 1, "numba") for name in MODELS
     }
     default = evaluators["naumann-lfp"]
     system = default.site.system

@@ -4,6 +4,7 @@ Stress adds up linearly, so two rounds of the profile tell all: the first from n
 later one. A life of centuries therefore costs no more than a life of years.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,23 @@ class Fade:
     """Infinity where the profile does not wear the battery."""
     calendar_share: float
     """Of the loss at the end of life."""
+    history: Floats
+    """Rows of age, SOH and flat state, at each review."""
+
+    def _at(self, soh: float) -> Floats:
+        falling = np.minimum.accumulate(self.history[:, 1])
+        after = int(np.argmax(falling <= soh))
+        if not after:
+            return np.asarray(self.history[0] if falling[0] <= soh else np.full(self.history.shape[1], np.inf))
+        share = (falling[after - 1] - soh) / (falling[after - 1] - falling[after])
+        return np.asarray(self.history[after - 1] + share * (self.history[after] - self.history[after - 1]))
+
+    def age_at(self, soh: float) -> float:
+        """Infinity where the replay did not get that low."""
+        return float(self._at(soh)[0])
+
+    def state_at(self, soh: float) -> Floats:
+        return self._at(soh)[2:]
 
 
 def _two_rounds(model: AgeingModel, profile: Profile, heat: Floats, every: int) -> Floats:
@@ -80,12 +98,12 @@ def _flat(state: Any) -> list[Any]:
     return [value for field in state for value in _flat(field)] if isinstance(state, tuple) else [state]
 
 
-def _birthdays(years: int) -> Floats:
-    """Every one that was asked for, and then ever fewer."""
-    ages = list(range(max(years, 100) + 1))
+def _review_ages(years: int, a_year: int) -> Floats:
+    """So many in each year that was asked for, and later ever fewer birthdays."""
+    ages = [max(years, 100)]
     while ages[-1] < _HORIZON_YEARS:
         ages.append(ages[-1] + ages[-1] // 50)
-    return np.array(ages, dtype=float)
+    return np.concatenate([np.arange(ages[0] * a_year) / a_year, ages])
 
 
 def _end_of_life(stress: Stress, row: Floats, start: float, stop: float) -> tuple[float, float]:
@@ -101,17 +119,35 @@ def _end_of_life(stress: Stress, row: Floats, start: float, stop: float) -> tupl
     return float(age), float(stress.model.calendar_share(stress.state(row + changes[after] - changes[0])))
 
 
-def replay(model: AgeingModel, profile: Profile, years: int = 1, exact: bool = True) -> Fade:
-    """`profile` must end at the SOC at which it starts. Without `exact`, rainflow is as in the simulator."""
-    stress, ages = Stress(model, profile, exact), _birthdays(years)
+def replay(
+    model: AgeingModel,
+    profile: Profile | Callable[[float], Profile],
+    years: int = 1,
+    exact: bool = True,
+    down_to_soh: float = 1.0,
+    start: Floats | None = None,
+) -> Fade:
+    """`profile` must end at the SOC at which it starts. It may be a function of SOH, which is asked each quarter.
+
+    The replay goes on for `years`, to the end of life, and until `down_to_soh`. `start` is a state from another
+    replay. Without `exact`, rainflow is as in the simulator.
+    """
+    stress = Stress(model, profile(1.0) if callable(profile) else profile, exact)
+    a_year = 4 if callable(profile) or down_to_soh < 1 else 1
+    ages = _review_ages(years, a_year)
     changes = stress.at(ages)
-    row, soh, life, share = changes[0], [], np.inf, 0.0
-    for index in range(1, len(ages)):
-        health = model.review(stress.state(row + changes[index] - changes[index - 1]), ages[index] * DAYS_PER_YEAR)
+    row, life, share = changes[0] if start is None else start, np.inf, 0.0
+    history = [np.array([0.0, float(model.review(stress.state(row), 1.0).soh), *row])]
+    for index, age in enumerate(ages[1:].tolist(), 1):
+        if callable(profile) and age <= 100:
+            stress = Stress(model, profile(max(history[-1][1], 0.05)), exact)
+            changes = stress.at(ages)
+        health = model.review(stress.state(row + changes[index] - changes[index - 1]), age * DAYS_PER_YEAR)
         if life == np.inf and health.wear >= 1 - ROUNDING:
-            life, share = _end_of_life(stress, row, ages[index - 1], ages[index])
-        soh.append(float(health.soh))
+            life, share = _end_of_life(stress, row, ages[index - 1], age)
         row = np.array(_flat(health.state), dtype=float)
-        if index >= years and life < np.inf:
+        history.append(np.array([age, float(health.soh), *row]))
+        if age >= years and life < np.inf and health.soh <= down_to_soh:
             break
-    return Fade(np.minimum.accumulate(np.clip(soh[:years], 0.0, 1.0)), life, share)
+    soh = np.clip([each[1] for each in history[a_year : a_year * years + 1 : a_year]], 0.0, 1.0)
+    return Fade(np.minimum.accumulate(soh), life, share, np.array(history))

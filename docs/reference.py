@@ -9,11 +9,12 @@ from pydantic.fields import FieldInfo
 
 from models.ageing import MODELS
 from sizing.scenario.ageing import parameters
+from sizing.scenario.car import CarScenario
 from sizing.scenario.messages import sections, shown
 from sizing.scenario.schema import FileSection, Scenario
 
 PAGE = Path(__file__).with_name("scenario.md")
-SCHEMAS: dict[str, type[BaseModel]] = {"Sizing": Scenario}
+SCHEMAS: dict[str, type[BaseModel]] = {"Sizing": Scenario, "Cars": CarScenario}
 
 OPENING = """# Scenario reference
 
@@ -51,6 +52,9 @@ def page() -> str:
     for title, schema in SCHEMAS.items():
         parts.append(f"## {title}")
         for name, section in sections(schema).items():
+            if schema is not Scenario and section in sections(Scenario).values():
+                parts += [f"### `[{name}]`", "For `v2g`, the house's. The keys are as for sizing."]
+                continue
             own = {
                 key: field
                 for key, field in section.model_fields.items()

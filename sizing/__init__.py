@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from sizing.errors import InputError, NoDesignError
     from sizing.report.folder import save
     from sizing.results import Demo, Design, Front, MinBattery, Simulation, Sweep
+    from sizing.scenario.car import CarScenario
     from sizing.scenario.loading import load_scenario
     from sizing.scenario.schema import Scenario
+    from sizing.studies.car_life import EvLife, ev_life
     from sizing.studies.examples import demo, init
     from sizing.studies.fronts import pareto, sweep
     from sizing.studies.inspection import Inspection, inspect
@@ -23,11 +25,14 @@ if TYPE_CHECKING:
     from sizing.studies.one_design import simulate
     from sizing.studies.profile_ageing import Ageing, ageing, ageing_models
     from sizing.studies.smallest import min_battery
+    from sizing.studies.trips import Trips, trip, vehicles
 
 __all__ = [
     "Ageing",
+    "CarScenario",
     "Demo",
     "Design",
+    "EvLife",
     "Front",
     "InputError",
     "Inspection",
@@ -37,9 +42,11 @@ __all__ = [
     "Scenario",
     "Simulation",
     "Sweep",
+    "Trips",
     "ageing",
     "ageing_models",
     "demo",
+    "ev_life",
     "init",
     "inspect",
     "load_scenario",
@@ -49,6 +56,8 @@ __all__ = [
     "save",
     "simulate",
     "sweep",
+    "trip",
+    "vehicles",
 ]
 
 _HOMES = {
@@ -62,6 +71,9 @@ _HOMES = {
     "studies.inspection": ("Inspection", "inspect"),
     "studies.marquino_cases": ("Marquino", "marquino"),
     "studies.profile_ageing": ("Ageing", "ageing", "ageing_models"),
+    "scenario.car": ("CarScenario",),
+    "studies.car_life": ("EvLife", "ev_life"),
+    "studies.trips": ("Trips", "trip", "vehicles"),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),
 }

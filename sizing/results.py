@@ -88,6 +88,10 @@ class Result:
             tables |= {name: table for name, table in inner._tables().items() if name not in tables}
         return tables
 
+    def _texts(self) -> dict[str, str]:
+        """Other files to save, by name."""
+        return {}
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         document: dict[str, Any] = plain(self._document())

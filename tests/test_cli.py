@@ -10,7 +10,7 @@ from helpers import HOUSE, ONE_DESIGN, simulate_square
 from typer.testing import CliRunner
 
 import sizing
-from sizing.cli.commands import app
+from sizing.cli import app
 from sizing.readers.builtin import builtin_path
 
 RECORD = {"capacity_ah", "capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "soc_min", "soc_max", "npc", "lcoe"}

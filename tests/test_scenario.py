@@ -11,7 +11,7 @@ from sizing.studies.examples import EXAMPLES, example_scenario
 
 @pytest.mark.parametrize("example", [*EXAMPLES, *(f"marquino-{case}" for case in range(1, 11))])
 def test_examples_are_valid(example):
-    assert sizing.load_scenario(example_scenario(example)).load.annual_kwh > 0
+    assert sizing.load_scenario(example_scenario(example)).project.name
 
 
 def test_the_house_spans_161424_designs():

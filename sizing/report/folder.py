@@ -6,6 +6,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
@@ -53,6 +54,14 @@ def check_folder(folder: Path, names: Iterable[str] = _ALWAYS, inputs: Iterable[
                 )
 
 
+def write_new(stem: str, suffix: str, text: str) -> Path:
+    """In the working folder, under the first name that is free."""
+    path = next(path for n in count(1) if not (path := Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}")).exists())
+    with _writing(Path()), path.open("x", encoding="utf-8") as file:
+        file.write(text)
+    return path
+
+
 def as_csv_text(table: pd.DataFrame) -> pd.DataFrame:
     """A spreadsheet would run text that begins like a formula; an apostrophe in front keeps it text."""
 
@@ -72,7 +81,7 @@ def save(result: Result, folder: str | os.PathLike[str], *, trajectory: bool = F
 
     folder = Path(folder)
     tables = {f"{name}.csv": table for name, table in result._tables().items() if trajectory or name != "trajectory"}
-    names = [*_ALWAYS, *tables]
+    names = [*_ALWAYS, *tables, *result._texts()]
     check_folder(folder, names, [each["sha256"] for each in result.provenance["inputs"].values()])
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -84,6 +93,8 @@ def save(result: Result, folder: str | os.PathLike[str], *, trajectory: bool = F
             (aside / "report.html").write_text(report_html(result), encoding="utf-8", errors="replace")
             for name, table in tables.items():
                 as_csv_text(table).to_csv(aside / name, index=False, errors="replace")
+            for name, text in result._texts().items():
+                (aside / name).write_text(text, encoding="utf-8")
             written = _written_before(folder) | {name: _sha256(aside / name) for name in names}
             (aside / _WRITTEN).write_text(json.dumps(written, indent=1), encoding="utf-8")
             for name in (*names, _WRITTEN):

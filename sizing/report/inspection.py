@@ -21,6 +21,10 @@ _FACTS = {
     "mean_temperature_c": ("Mean temperature", "C"),
     "mean_wind_m_per_s": ("Mean wind", "m/s"),
     "wind_height_m": ("Wind measured at", "m"),
+    "trips": ("Trips", ""),
+    "distance_km": ("Distance", "km"),
+    "duration_s": ("Time", "s"),
+    "top_km_per_h": ("Top speed", "km/h"),
     "mean_kw": ("Mean", "kW"),
     "peak_kw": ("Peak", "kW"),
     "mean_price_per_mwh": ("Mean price", "per MWh"),
@@ -46,7 +50,7 @@ def _words(result: Inspection) -> Summary:
     gaps = f"{counted(result.missing, 'step')} without a value" if result.missing else "no gaps"
     rows = [
         ["Rows", f"{result.rows:,}"],
-        ["Step", f"{result.step_minutes:g} min"],
+        ["Step", f"{result.step_minutes:.3g} min"],
         ["Time zone", result.timezone or "-"],
     ]
     rows += [
@@ -82,6 +86,14 @@ def _over_time(values: "pd.Series[float]", title: str, unit: str) -> Chart:
 
 @charts_of.register
 def _charts(result: Inspection) -> list[Chart]:
+    if result.kind == "trip":
+        steps = result.data[:: len(result.data) // 5000 + 1]
+        line = go.Scatter(x=steps["time_s"] / 60, y=steps["speed_km_per_h"], line_color=BLUE)
+        return [
+            Chart(
+                "Speed", "Its trips end to end, with no pauses.", figure([line], "Minutes", "Speed (km/h)", height=300)
+            )
+        ]
     data = result.data.set_index("time").tz_localize(None)
     shown = [column for column in _COLUMNS if column in data and data[column].notna().any()]
     charts = [_over_time(data[column], *_COLUMNS[column]) for column in shown]

@@ -29,13 +29,22 @@ def report_html(result: Result) -> str:
         # Plotly writes <, > and / as escapes, so no text can close the script.
         figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),
         plotly=Markup(get_plotlyjs() if charts else ""),
-        settings={name: dict(_rows(section)) for name, section in scenario.items() if section},
+        settings={name: dict(_rows(section)) for name, section in _sections(scenario) if section},
     )
 
 
 def _rows(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for key, value in section.items():
-        if key == "ageing":
+        if key == "ageing" and value:
             yield from ((f"ageing.{name}", text) for name, text in _rows(value))
         elif value is not None and value != "":
             yield key, shown(value, 300)
+
+
+def _sections(scenario: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for name, section in scenario.items():
+        yield from (
+            ((f"{name}, number {at}", each) for at, each in enumerate(section, 1))
+            if isinstance(section, list)
+            else [(name, section)]
+        )

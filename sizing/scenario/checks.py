@@ -3,17 +3,19 @@
 import os
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 from sizing.errors import suggest
 from sizing.readers.builtin import BUILTIN_PREFIX, BUILTIN_WEATHER
 from sizing.readers.text import locate
 from sizing.scenario.messages import Problem, shown
-from sizing.scenario.schema import Scenario
+from sizing.scenario.schema import Document, Scenario
 from sizing.scenario.values import Section, values_of
 
 ALTERNATIVES = {
     "load": ("file", "profile", "appliances"),
     "battery": ("capacity_ah", "capacity_kwh"),
+    "prices": ("file", "tariff"),
     "wind": ("turbine", "power_curve"),
 }
 """Keys of which a section takes one."""
@@ -26,7 +28,7 @@ _PRICES = {
 }
 
 
-def _needs(scenario: Scenario, name: str, *examples: str) -> Iterator[Problem]:
+def needs(scenario: Document, name: str, *examples: str) -> Iterator[Problem]:
     """The section, if it is there, needs one of the keys in `examples`."""
     section, keys = getattr(scenario, name), [example.split(" = ")[0] for example in examples]
     if section is not None and all(getattr(section, key) is None for key in keys):
@@ -34,36 +36,42 @@ def _needs(scenario: Scenario, name: str, *examples: str) -> Iterator[Problem]:
         yield Problem(f"{dotted[0]} is missing. Under [{name}], add {' or '.join(examples)}.", dotted)
 
 
-def _missing(scenario: Scenario) -> Iterator[Problem]:
-    yield from _needs(scenario, "weather", 'file = "builtin:greensboro"')
-    yield from _needs(
+def _missing_for_the_house(scenario: Any) -> Iterator[Problem]:
+    yield from needs(scenario, "weather", 'file = "builtin:greensboro"')
+    yield from needs(
         scenario, "load", 'file = "load.csv"', 'profile = "household"', "appliances = [{ watts = 60, hours = 5 }]"
     )
-    if scenario.load.profile:
-        yield from _needs(scenario, "load", "annual_kwh = 2000")
-    yield from _needs(scenario, "pv", "kwp = 3")
-    yield from _needs(scenario, "wind", 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"')
-    yield from _needs(scenario, "battery", "capacity_ah = 200", "capacity_kwh = 10")
-    yield from _needs(scenario, "generator", "kw = 2")
+    if scenario.load and scenario.load.profile:
+        yield from needs(scenario, "load", "annual_kwh = 2000")
+    yield from needs(scenario, "pv", "kwp = 3")
+    for name in ("pv", "wind"):
+        if scenario.weather is None and (section := getattr(scenario, name, None)) and section.file is None:
+            text = f"[{name}] has no weather. Add [weather] with a file, or give {name}.file."
+            yield Problem(text, ("weather", f"{name}.file"))
+
+
+def _missing(scenario: Scenario) -> Iterator[Problem]:
+    yield from needs(scenario, "wind", 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"')
+    yield from needs(scenario, "battery", "capacity_ah = 200", "capacity_kwh = 10")
+    yield from needs(scenario, "generator", "kw = 2")
     if scenario.inverter and scenario.inverter.cost_per_kw:
-        yield from _needs(scenario, "inverter", "kw = 3")
-    if scenario.weather is None:
-        for name, section in (("pv", scenario.pv), ("wind", scenario.wind)):
-            if section and section.file is None:
-                text = f"[{name}] has no weather. Add [weather] with a file, or give {name}.file."
-                yield Problem(text, ("weather", f"{name}.file"))
-        if scenario.battery and scenario.battery.temperature_c == "weather":
-            text = 'battery.temperature_c = "weather": there is none. Add [weather], or give a number.'
-            yield Problem(text, ("weather",))
+        yield from needs(scenario, "inverter", "kw = 3")
+    if scenario.weather is None and scenario.battery and scenario.battery.temperature_c == "weather":
+        yield Problem(
+            'battery.temperature_c = "weather": there is none. Add [weather], or give a number.', ("weather",)
+        )
 
 
-def _conflicts(scenario: Scenario) -> Iterator[Problem]:
+def _rivals(scenario: Document) -> Iterator[Problem]:
     for name, keys in ALTERNATIVES.items():
-        given = {f"{name}.{key}": getattr(getattr(scenario, name), key, None) for key in keys}
+        given = {f"{name}.{key}": getattr(getattr(scenario, name, None), key, None) for key in keys}
         given = {key: value for key, value in given.items() if value is not None}
         if len(given) > 1:
             both = " and ".join(f"{key} = {shown(value)}" for key, value in given.items())
             yield Problem(f"{both}: keep only one.", tuple(given))
+
+
+def _conflicts(scenario: Scenario) -> Iterator[Problem]:
     if battery := scenario.battery:
         highest = values_of(battery.soc_max)[-1]
         if values_of(battery.soc_min)[0] >= highest:
@@ -79,9 +87,9 @@ def _conflicts(scenario: Scenario) -> Iterator[Problem]:
         yield Problem(text, ("search.objectives",))
 
 
-def _absent_files(scenario: Scenario) -> Iterator[Problem]:
+def _absent_files(scenario: Document) -> Iterator[Problem]:
     for name, section in scenario.file_sections().items():
-        if section.file is None and "." in name:
+        if section.file is None and name.startswith("battery."):
             yield Problem(f"{name}.file is missing. Add it, or give a number.", (name,))
         if not isinstance(file := section.file, str):
             continue
@@ -96,8 +104,13 @@ def _absent_files(scenario: Scenario) -> Iterator[Problem]:
             yield Problem(f"{name}.file = {shown(file)}: {advice}", (f"{name}.file",))
 
 
+def of_the_house(scenario: Document) -> list[Problem]:
+    """The checks that both kinds of scenario share."""
+    return [*_missing_for_the_house(scenario), *_rivals(scenario), *_absent_files(scenario)]
+
+
 def problems(scenario: Scenario) -> list[Problem]:
-    return [*_missing(scenario), *_conflicts(scenario), *_absent_files(scenario)]
+    return [*of_the_house(scenario), *_missing(scenario), *_conflicts(scenario)]
 
 
 def _ignored(name: str, section: Section, keys: list[str], why: str) -> Iterator[str]:
@@ -118,6 +131,11 @@ def cautions(scenario: Scenario) -> Iterator[str]:
     battery, generator, pv = scenario.battery, scenario.generator, scenario.pv
     if battery and battery.capacity_ah is not None and "voltage_v" not in battery.model_fields_set:
         yield f"battery.voltage_v is not set, so capacity_ah is taken at {battery.voltage_v:g} V."
+    if battery and battery.initial_soh < 1:
+        yield (
+            "A used battery is aged as a new one of its remaining capacity, and its SOH is a share of that. "
+            "That is optimistic."
+        )
     if generator and generator.strategy == "load-following":
         yield from _ignored("generator", generator, ["setpoint_soc"], "the strategy is load following")
     if pv and pv.file is not None:

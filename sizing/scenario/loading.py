@@ -3,7 +3,8 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, time
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,15 +13,18 @@ from pydantic import BaseModel, ValidationError
 
 from sizing.errors import InputError
 from sizing.readers.text import read_text
-from sizing.scenario import checks
+from sizing.scenario import car_checks, checks
+from sizing.scenario.car import CarScenario
 from sizing.scenario.messages import Problem, explain
 from sizing.scenario.overrides import override
-from sizing.scenario.schema import Scenario
+from sizing.scenario.schema import Document, Scenario
 
-ScenarioLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+ScenarioLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Document
 Overrides: TypeAlias = Mapping[str, Any] | None
 
 Checked = TypeVar("Checked", bound=BaseModel)
+
+Whole = TypeVar("Whole", bound=Document)
 
 _MAX_BYTES = 5_000_000
 
@@ -50,18 +54,23 @@ def _plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, list | tuple | range):
         return [_plain(item) for item in value]
+    if isinstance(value, date | time):
+        return value.isoformat()
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _validate(data: dict[str, Any]) -> tuple[Scenario, list[Problem]]:
+def _validate(schema: type[Whole], data: dict[str, Any]) -> tuple[Whole, list[Problem]]:
     """The scenario without its faulty keys, so that the checks across keys can still run on the rest."""
     try:
-        return Scenario.model_validate(data), []
+        return schema.model_validate(data), []
     except ValidationError as failure:
-        faults = list(explain(Scenario, data, failure))
+        faults = list(explain(schema, data, failure))
         for section, *keys in {tuple(map(str, error["loc"][:2])) for error in failure.errors()}:
-            del (data[section] if keys else data)[keys[0] if keys else section]
-        return Scenario.model_validate(data), faults
+            if keys and isinstance(data.get(section), dict):
+                del data[section][keys[0]]
+            else:
+                data.pop(section, None)
+        return schema.model_validate(data), faults
 
 
 def _follows_from(problem: Problem, faults: list[Problem]) -> bool:
@@ -77,22 +86,49 @@ def checked_section(schema: type[Checked], data: dict[str, Any], prefix: str) ->
         raise InputError(*(prefix + fault.text for fault in explain(schema, data, failure))) from None
 
 
-def load_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenario:
-    """Check a TOML file, a dictionary of the same shape or a `Scenario`, after applying `overrides`.
-
-    `overrides` maps dotted keys to values, as in ``{"pv.kwp": 3.6, "load.file": series}``; None removes a
-    key or a section. Raises `InputError` with every problem found.
-    """
-    if isinstance(scenario, Scenario | Mapping):
+def _read(scenario: ScenarioLike, overrides: Overrides) -> tuple[dict[str, Any], Path]:
+    if isinstance(scenario, Document | Mapping):
         data, folder = _plain(scenario), getattr(scenario, "_folder", Path())
     elif isinstance(scenario, str | os.PathLike):
-        data, folder = _read_toml(Path(scenario)), Path(scenario).parent
+        data, folder = _plain(_read_toml(Path(scenario))), Path(scenario).parent
     else:
         raise InputError(f"A scenario is a path, a dictionary or a Scenario, not {type(scenario).__name__}.")
     override(data, {key: _plain(value) for key, value in (overrides or {}).items()})
-    checked, faults = _validate(data)
-    checked._folder = folder.absolute()
-    faults += [problem for problem in checks.problems(checked) if not _follows_from(problem, faults)]
+    return data, folder.absolute()
+
+
+def _check(
+    schema: type[Whole], across_keys: Callable[[Whole], Iterable[Problem]], data: dict[str, Any], folder: Path
+) -> Whole:
+    if ("vehicle" in data) != (schema is CarScenario):
+        raise InputError(
+            "This scenario has a [vehicle], so it is one for ev-life or v2g."
+            if "vehicle" in data
+            else 'This scenario has no [vehicle]. Add one, with model = "nissan-leaf-40" or battery_kwh = 40.'
+        )
+    checked, faults = _validate(schema, data)
+    checked._folder = folder
+    faults += [problem for problem in across_keys(checked) if not _follows_from(problem, faults)]
     if faults:
         raise InputError(*(fault.text for fault in faults))
     return checked
+
+
+def sizing_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenario:
+    return _check(Scenario, checks.problems, *_read(scenario, overrides))
+
+
+def car_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> CarScenario:
+    return _check(CarScenario, car_checks.problems, *_read(scenario, overrides))
+
+
+def load_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenario | CarScenario:
+    """Check a TOML file, a dictionary of the same shape or a scenario, after applying `overrides`.
+
+    `overrides` maps dotted keys to values, as in ``{"pv.kwp": 3.6, "load.file": series}``; None removes a
+    key or a section. One with a ``[vehicle]`` is a `CarScenario`. Raises `InputError` with every problem found.
+    """
+    data, folder = _read(scenario, overrides)
+    if "vehicle" in data:
+        return _check(CarScenario, car_checks.problems, data, folder)
+    return _check(Scenario, checks.problems, data, folder)

@@ -32,12 +32,29 @@ def override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
         table = data
         for name in parents:
             inner = table.setdefault(name, {})
+            if isinstance(inner, list) and all(isinstance(each, dict) for each in inner) and inner:
+                _override_rows(inner, dotted.partition(f"{name}.")[2], value, dotted)
+                break
             if not isinstance(inner, dict):
                 table[name] = {"model": inner} if name == "ageing" else {}
             table = table[name]
-        rivals = ALTERNATIVES.get(".".join(parents), ())
-        for displaced in rivals if key in rivals and value is not None else [key]:
-            if displaced == key or ".".join([*parents, displaced]) not in overrides:
-                table.pop(displaced, None)
-        if value is not None:
-            table[key] = value
+        else:
+            _set(table, parents, key, value, overrides)
+
+
+def _set(table: dict[str, Any], parents: list[str], key: str, value: Any, overrides: Mapping[str, Any]) -> None:
+    rivals = ALTERNATIVES.get(".".join(parents), ())
+    for displaced in rivals if key in rivals and value is not None else [key]:
+        if displaced == key or ".".join([*parents, displaced]) not in overrides:
+            table.pop(displaced, None)
+    if value is not None:
+        table[key] = value
+
+
+def _override_rows(rows: list[dict[str, Any]], rest: str, value: Any, dotted: str) -> None:
+    """``trips.repeats`` is that of every trip, and ``trips.0.repeats`` that of the first."""
+    first, _, key = rest.partition(".")
+    if first.isdecimal() and (int(first) >= len(rows) or not key):
+        raise InputError(f"{dotted}: write it like trips.0.repeats, with a number from 0 to {len(rows) - 1}.")
+    for row in [rows[int(first)]] if first.isdecimal() else rows:
+        override(row, {key if first.isdecimal() else rest: value})

@@ -198,6 +198,8 @@ class Battery(Section):
     """Nominal, at `voltage_v`."""
     capacity_kwh: Searched[Amount] | None = None
     """Nominal."""
+    initial_soh: Annotated[float, Field(ge=0.1, le=1)] = 1.0
+    """Below 1 it is a used battery, and so is each replacement. It ages as a new one of that share of the capacity."""
     voltage_v: Positive = 48.0
     """Turns Ah into kWh and back."""
     ageing: Ageing = Field(default=DEFAULT_MODEL, validate_default=True)
@@ -293,7 +295,27 @@ class Search(Section):
     """Of NSGA-II."""
 
 
-class Scenario(Section):
+class Document(Section):
+    """A whole scenario, of either kind."""
+
+    _folder: Path = PrivateAttr(default_factory=Path)
+
+    @property
+    def folder(self) -> Path:
+        """Where its relative paths start."""
+        return self._folder
+
+    def file_sections(self) -> dict[str, FileSection]:
+        """By their dotted keys."""
+        sections = {
+            **dict(self),
+            "battery.temperature_c": getattr(getattr(self, "battery", None), "temperature_c", None),
+        }
+        sections |= {f"trips.{number}": trip for number, trip in enumerate(sections.get("trips") or [], 1)}
+        return {name: section for name, section in sections.items() if isinstance(section, FileSection)}
+
+
+class Scenario(Document):
     """A system and the sizes to try. A section that is None is a part that the system lacks.
 
     `sizing.load_scenario` makes one, and makes a changed copy of one.
@@ -308,15 +330,3 @@ class Scenario(Section):
     generator: Generator | None = None
     inverter: Inverter | None = None
     search: Search = Search()
-
-    _folder: Path = PrivateAttr(default_factory=Path)
-
-    @property
-    def folder(self) -> Path:
-        """Where its relative paths start."""
-        return self._folder
-
-    def file_sections(self) -> dict[str, FileSection]:
-        """By their dotted keys."""
-        sections = {**dict(self), "battery.temperature_c": self.battery and self.battery.temperature_c}
-        return {name: section for name, section in sections.items() if isinstance(section, FileSection)}

@@ -1,7 +1,8 @@
 """The kinds of value that scenario keys take."""
 
 import re
-from datetime import timedelta, timezone, tzinfo
+from collections.abc import Callable
+from datetime import datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from typing import Annotated, Any, Generic, Self, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
@@ -19,6 +20,8 @@ from pydantic import (
 )
 
 from sizing.errors import closest
+from sizing.readers.appliances import minutes_of
+from sizing.readers.dates import parse_clock
 
 MAX_VALUES = 100_000
 
@@ -107,9 +110,43 @@ def zone(name: str) -> tzinfo:
         raise ValueError(f"no such time zone. {hint}") from None
 
 
-def _zone_name(name: str) -> str:
-    zone(name)
-    return name
+def hour_of(clock: str) -> float:
+    parsed = parse_clock(clock) if clock else None
+    if parsed is None:
+        raise ValueError('write a time of day like "08:00".')
+    return parsed.seconds / 3600
 
 
-ZoneName = Annotated[str, AfterValidator(_zone_name)]
+def weekdays_of(days: object) -> tuple[int, ...]:
+    """Monday is 0."""
+    names = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+    known = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7)}
+    known |= {spelling: range(at, at + 1) for at, name in enumerate(names) for spelling in (name, name[:3])}
+    words = [str(word).lower() for word in (days if isinstance(days, list) else [days])]
+    if not words or not set(words) <= set(known):
+        raise ValueError('write "daily", "weekdays", "weekends", or a list such as ["mon", "thu"].')
+    return tuple(sorted({day for word in words for day in known[word]}))
+
+
+def _date(text: str) -> None:
+    try:
+        datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError('write a date like "2025-03-01", or with a time like "2025-03-01 18:00".') from None
+
+
+def _readable_by(parse: Callable[[Any], object]) -> Callable[[Any], Any]:
+    """The value stays as it was written, so that results can echo it."""
+
+    def check(value: Any) -> Any:
+        parse(value)
+        return value
+
+    return check
+
+
+ZoneName = Annotated[str, AfterValidator(_readable_by(zone))]
+Clock = Annotated[str, AfterValidator(_readable_by(hour_of))]
+Times = Annotated[str, AfterValidator(_readable_by(minutes_of))]
+Date = Annotated[str, AfterValidator(_readable_by(_date))]
+Days = Annotated[str | list[str], PlainValidator(_readable_by(weekdays_of))]

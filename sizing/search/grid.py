@@ -33,6 +33,7 @@ class Grid:
     """Capacity, PV, turbines, generator, SOC floor and SOC ceiling."""
     voltage_v: float
     soc_initial: float
+    initial_soh: float
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -81,6 +82,7 @@ class Grid:
     def designs(self, indices: Indices) -> Designs:
         sizes = self.sizes(indices)
         sizes["soc_initial"] = np.minimum(self.soc_initial, sizes["soc_max"])
+        sizes["capacity_kwh"] = sizes["capacity_kwh"] * self.initial_soh
         return Designs(*(sizes[field] for field in Designs._fields))
 
 
@@ -100,4 +102,6 @@ def design_grid(scenario: schema.Scenario) -> Grid:
         axis("battery", "soc_min", "soc_min"),
         axis("battery", "soc_max", "soc_max"),
     )
-    return Grid(axes, battery.voltage_v, 1.0 if battery.soc_initial is None else battery.soc_initial)
+    return Grid(
+        axes, battery.voltage_v, 1.0 if battery.soc_initial is None else battery.soc_initial, battery.initial_soh
+    )

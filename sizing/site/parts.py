@@ -46,11 +46,20 @@ def _price(section: Section | None, cost_key: str, om_key: str, life_key: str) -
     return Price(capital, replacement, getattr(section, om_key), getattr(section, life_key))
 
 
+def _battery_price(section: schema.Battery | None) -> Price:
+    """A used battery is priced by its nameplate, but simulated by what is left of it."""
+    price, left = (
+        _price(section, "cost_per_kwh", "om_per_kwh_year", "calendar_life_years"),
+        section.initial_soh if section else 1.0,
+    )
+    return Price(price.capital / left, price.replacement / left, price.om / left, price.life)
+
+
 def prices(scenario: schema.Scenario) -> Prices:
     project = scenario.project
     return Prices(
         Finance(project.years, economics.real_rate(project.discount_rate, project.inflation_rate), project.salvage),
-        battery=_price(scenario.battery, "cost_per_kwh", "om_per_kwh_year", "calendar_life_years"),
+        battery=_battery_price(scenario.battery),
         pv=_price(scenario.pv, "cost_per_kwp", "om_per_kwp_year", "life_years"),
         wind=_price(scenario.wind, "cost_each", "om_each_year", "life_years"),
         generator=_price(scenario.generator, "cost_per_kw", "om_per_kw_hour", "life_hours"),

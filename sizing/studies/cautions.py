@@ -24,7 +24,7 @@ def initial_charge(evaluator: Evaluator, index: Indices, design: Design, trace: 
     designs = evaluator.grid.designs(index)
     # The same project again, from the SOC at which this one ended.
     as_at_the_end = designs._replace(
-        soc_initial=np.array([design.stored_end_kwh / design.capacity_kwh / trace.soh[-1]])
+        soc_initial=np.array([design.stored_end_kwh / designs.capacity_kwh[0] / trace.soh[-1]])
     )
     again = evaluator.records(index, evaluator.simulator.run(as_at_the_end)).iloc[0]
     fails_again = design.within_limits and not again["within_limits"]

@@ -13,7 +13,7 @@ from dispatch.simulator import Backend
 from sizing.errors import InputError, suggest
 from sizing.examples.marquino_cases import CASES
 from sizing.results import Demo
-from sizing.scenario.loading import Overrides, load_scenario
+from sizing.scenario.loading import Overrides, sizing_scenario
 from sizing.scenario.overrides import override
 from sizing.scenario.values import values_of
 from sizing.search.evaluator import Progress
@@ -68,12 +68,12 @@ def demo(
     progress: Progress = None,
 ) -> Demo:
     """The front for the example house, and its smallest battery on PV alone."""
-    scenario = load_scenario(example_scenario("house"), overrides)
+    scenario = sizing_scenario(example_scenario("house"), overrides)
     if scenario.battery is None:
         raise InputError("The demo sizes a battery, so it needs its [battery].")
     evaluator = prepare(scenario, threads, backend, for_front=True)
     front = find_front(evaluator, progress)
-    solar = load_scenario(
+    solar = sizing_scenario(
         scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
     )
     smallest = find_smallest(replace(evaluator, grid=design_grid(solar), limits=limits_of(solar)), None)

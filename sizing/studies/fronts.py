@@ -6,7 +6,7 @@ import pandas as pd
 
 from dispatch.simulator import Backend
 from sizing.results import Front, Sweep, design_at
-from sizing.scenario.loading import Overrides, ScenarioLike, load_scenario
+from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.diagnosis import diagnose
 from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.front import front_of, picks_of
@@ -75,7 +75,7 @@ def pareto(
     progress: Progress = None,
 ) -> Front:
     """The front of the scenario's objectives, by NSGA-II. Raises `NoDesignError` if nothing is within limits."""
-    return find_front(prepare(load_scenario(scenario, overrides), threads, backend, for_front=True), progress)
+    return find_front(prepare(sizing_scenario(scenario, overrides), threads, backend, for_front=True), progress)
 
 
 def sweep(
@@ -87,7 +87,7 @@ def sweep(
     progress: Progress = None,
 ) -> Sweep:
     """Every design on the grid, and their exact front, which is empty if nothing is within the limits."""
-    evaluator = prepare(load_scenario(scenario, overrides), threads, backend, for_front=True)
+    evaluator = prepare(sizing_scenario(scenario, overrides), threads, backend, for_front=True)
     indices = evaluator.grid.every_design()
     records = evaluator.evaluate(indices, progress)
     return Sweep(**_front_fields(evaluator, indices, records), designs=records)

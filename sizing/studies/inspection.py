@@ -18,6 +18,8 @@ from sizing.readers.options import Options
 from sizing.readers.prices import PRICE_UNITS, looks_like_prices, read_prices
 from sizing.readers.recording import VALUE, Recording
 from sizing.readers.source import File, open_source
+from sizing.readers.trips.formats import SPEED_UNITS, is_gpx, looks_like_a_trip, read_log
+from sizing.readers.trips.splitting import trips_in
 from sizing.readers.units import UNITS
 from sizing.readers.weather import looks_like_weather, read_weather
 from sizing.readers.weather.weather import COLUMNS
@@ -27,7 +29,7 @@ from sizing.results import NOT_IN_JSON, Result
 from sizing.scenario.loading import checked_section
 from sizing.scenario.schema import Weather
 from sizing.site.files import options_of
-from sizing.studies.provenance import head
+from sizing.studies.provenance import hashes, head
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,9 +122,36 @@ def _prices(source: File, options: Options) -> Reading:
     return series.recording.showing({VALUE: "price_per_kwh"}), facts, warnings
 
 
+def _drive(source: File, options: Options, provenance: dict[str, Any]) -> Inspection:
+    log = read_log(source, options)
+    trips, notes = trips_in(log)
+    seconds, speed = (np.concatenate([each.drive[column] for each in trips]) for column in (0, 1))
+    return Inspection(
+        kind="trip",
+        format=log.format,
+        rows=len(log.seconds),
+        step_minutes=float(np.median(np.diff(np.unique(log.seconds[np.isfinite(log.seconds)])))) / 60,
+        timezone=None,
+        start=None,
+        end=None,
+        missing=int(np.isnan(log.columns.get("speed_m_per_s", log.columns.get("latitude", log.seconds))).sum()),
+        gaps=(),
+        facts={
+            "trips": len(trips),
+            "distance_km": seconds @ speed / 1000,
+            "duration_s": seconds.sum(),
+            "top_km_per_h": speed.max() * 3.6,
+        },
+        data=pd.DataFrame({"time_s": np.cumsum(seconds), "speed_km_per_h": speed * 3.6}),
+        warnings=tuple(notes),
+        provenance=provenance,
+    )
+
+
 _KINDS = {"weather": _weather, "load": _load, "prices": _prices}
 _UNITS = {
     "weather": [],
+    "trip": list(SPEED_UNITS),
     "load": [name for name, unit in UNITS.items() if "W" in name and not unit.per_kwp],
     "prices": list(PRICE_UNITS),
 }
@@ -130,12 +159,12 @@ _UNITS = {
 
 def _guess_kind(source: File, column: str | None, unit: str | None) -> str:
     if unit is not None:
-        return "prices" if unit in PRICE_UNITS else "load"
+        return "prices" if unit in PRICE_UNITS else "trip" if unit in SPEED_UNITS else "load"
     if source.head.lstrip().startswith("<"):
-        return "load"
+        return "trip" if is_gpx(source) else "load"
     if looks_like_weather(source, by_columns=column is None):
         return "weather"
-    return "prices" if looks_like_prices(source) else "load"
+    return "prices" if looks_like_prices(source) else "trip" if looks_like_a_trip(source) else "load"
 
 
 def _fitness_for_sizing(recording: Recording, options: Options) -> list[str]:
@@ -164,9 +193,9 @@ def inspect(
     given = {key: value for key, value in {"timezone": timezone, **settings}.items() if value is not None}
     section = checked_section(Weather, given, "--")
     source = open_source(os.fspath(file) if isinstance(file, os.PathLike) else file, Path(), section.sheet, "--")
-    kind = {"price": "prices"}.get(kind or "", kind) or _guess_kind(source, column, unit)
-    if kind not in _KINDS:
-        raise InputError(f'--kind "{kind}": not known. {suggest(kind, _KINDS)}')
+    kind = {"price": "prices", "trips": "trip"}.get(kind or "", kind) or _guess_kind(source, column, unit)
+    if kind not in _UNITS:
+        raise InputError(f'--kind "{kind}": not known. {suggest(kind, _UNITS)}')
     units = {name.lower(): name for name in _UNITS[kind]}
     if unit is not None and unit.lower() not in units:
         raise InputError(
@@ -181,6 +210,9 @@ def inspect(
         cumulative=cumulative,
         follows_clock=kind == "load",
     )
+    provenance = {**head(), "scenario": {}, "inputs": hashes({"file": source})}
+    if kind == "trip":
+        return _drive(source, options, provenance)
     recording, facts, warnings = _KINDS[kind](source, options)
     data = _values(recording)
     missing = data.iloc[:, 0].isna().to_numpy()
@@ -200,5 +232,5 @@ def inspect(
         facts=facts,
         data=data.rename_axis("time").reset_index(),
         warnings=tuple(dict.fromkeys(warnings)),
-        provenance={**head(), "scenario": {}, "inputs": {"file": {"file": source.name, "sha256": source.sha256}}},
+        provenance=provenance,
     )

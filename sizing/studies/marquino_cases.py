@@ -9,7 +9,7 @@ import pandas as pd
 
 from sizing.examples.marquino_cases import CASES, MODELS
 from sizing.results import Result
-from sizing.scenario.loading import Overrides, load_scenario
+from sizing.scenario.loading import Overrides, sizing_scenario
 from sizing.search.ascent import smallest_passing
 from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.grid import Indices
@@ -61,7 +61,7 @@ def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[s
 def _evaluators(number: int, overrides: dict[str, Any], threads: int | None) -> Iterator[tuple[str, Evaluator]]:
     base = example_scenario(f"marquino-{number}")
     own = {key: value for key, value in overrides.items() if key.split(".")[0] in (*base, "search")}
-    evaluator = prepare(load_scenario(base, own), threads, "numba")
+    evaluator = prepare(sizing_scenario(base, own), threads, "numba")
     return ((letter, with_ageing(evaluator, {"model": name})) for letter, name in MODELS.items())
 
 
@@ -69,7 +69,7 @@ def marquino(overrides: Overrides = None, *, threads: int | None = None, progres
     """`overrides` apply to every case that has their section, as in ``{"weather.file": "site.epw"}``."""
     overrides = dict(overrides or {})
     common = prepare(
-        load_scenario(
+        sizing_scenario(
             example_scenario("marquino"),
             {k: v for k, v in overrides.items() if not k.startswith(("wind", "generator"))},
         ),

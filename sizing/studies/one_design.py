@@ -16,7 +16,7 @@ from models.economics import present_costs
 from sizing.errors import InputError
 from sizing.results import Design, Moment, Simulation, design_at
 from sizing.scenario.ageing import parameters
-from sizing.scenario.loading import Overrides, ScenarioLike, load_scenario
+from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.grid import Indices, design_grid
 from sizing.site.build import Site
@@ -26,7 +26,7 @@ from sizing.studies.setup import prepare, with_ageing
 from sizing.studies.trust import judge
 
 
-def _trajectory(site: Site, design: Design, trace: Trace) -> pd.DataFrame:
+def _trajectory(site: Site, design: Design, capacity_kwh: float, trace: Trace) -> pd.DataFrame:
     system, grid = site.system, site.grid
     steps = np.arange(system.steps)
     soh = trace.soh if design.capacity_kwh else np.full(system.steps, np.nan)
@@ -40,7 +40,7 @@ def _trajectory(site: Site, design: Design, trace: Trace) -> pd.DataFrame:
             "wind_kw": design.wind_count * system.over_project(system.turbine_kw),
             **trace._asdict(),
             "soh": soh,
-            "soc": np.clip(trace.stored_kwh / (soh * design.capacity_kwh), 0.0, 1.0),
+            "soc": np.clip(trace.stored_kwh / (soh * capacity_kwh), 0.0, 1.0),
             "temperature_c": system.over_project(system.battery_temperature_c),
         },
         copy=False,
@@ -71,12 +71,12 @@ def _costs(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _tightest(design: Design, trajectory: pd.DataFrame) -> Moment | None:
+def _tightest(design: Design, capacity_kwh: float, trajectory: pd.DataFrame) -> Moment | None:
     """The most unserved; failing that, the least in reserve; among equals, the most asked of the battery."""
     if not design.capacity_kwh or design.soc_min is None or design.soc_max is None:
         return None
     share = (trajectory["soc"] - design.soc_min).clip(lower=0).round(12)
-    reserve_kwh = share * trajectory["soh"] * design.capacity_kwh
+    reserve_kwh = share * trajectory["soh"] * capacity_kwh
     net_load_kw = trajectory["load_kw"] - trajectory["pv_kw"] - trajectory["wind_kw"]
     at = int(np.lexsort((-net_load_kw, reserve_kwh, -trajectory["unserved_kw"]))[0])
     step = trajectory.iloc[at]
@@ -103,7 +103,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str, with_doubts
     operation = evaluator.simulator.run(designs, trace=True)
     assert operation.trace is not None
     design = design_at(evaluator.records(index, operation), 0)
-    trajectory = _trajectory(site, design, operation.trace)
+    trajectory = _trajectory(site, design, designs.capacity_kwh[0], operation.trace)
     shares, doubts = None, list[str]()
     if site.scenario.battery and design.capacity_kwh:
         use = use_of(site.system, designs, operation.trace)
@@ -112,7 +112,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str, with_doubts
         outside_tested_range=shares,
         design=design,
         battery_replaced_at_years=tuple(operation.battery_renewal.at_years[0].tolist()),
-        tightest=_tightest(design, trajectory),
+        tightest=_tightest(design, designs.capacity_kwh[0], trajectory),
         costs=_costs(site, designs, operation),
         years=_years(site, designs, operation, trajectory),
         trajectory=trajectory,
@@ -176,7 +176,7 @@ def simulate(
 
     With `compare_ageing`, the result's `models` holds the design's record under every ageing model.
     """
-    checked = load_scenario(scenario, overrides)
+    checked = sizing_scenario(scenario, overrides)
     if searched := design_grid(checked).searched:
         settings = " ".join(f"--set {axis.key}={axis.values[len(axis.values) // 2]:g}" for axis in searched)
         raise InputError(

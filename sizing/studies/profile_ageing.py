@@ -23,7 +23,7 @@ from sizing.scenario.loading import Overrides, checked_section
 from sizing.scenario.schema import FileSection
 from sizing.search.evaluator import Progress
 from sizing.site.files import options_of
-from sizing.studies.provenance import head
+from sizing.studies.provenance import hashes, head
 from sizing.studies.trust import judge, tested_range
 
 _MAX_YEARS = 1000
@@ -113,7 +113,7 @@ def per_year(profile: Profile) -> tuple[float, float]:
     return float(rainflow.count_repeating(profile.soc).weight.sum() * rounds), float(profile.moved.sum() / 2 * rounds)
 
 
-def _too_good(name: str, model: AgeingModel, life_years: float) -> Iterator[str]:
+def too_good(name: str, model: AgeingModel, life_years: float) -> Iterator[str]:
     if life_years > _HARD_TO_BELIEVE_YEARS:
         why = (
             "Batteries also fail in ways that it leaves out."
@@ -133,7 +133,7 @@ def fade_under(name: str, model: AgeingModel, profile: Profile, years: int) -> t
     anode = tuple(replay(model.anode(), profile, years).soh_by_year.tolist()) if isinstance(model, HasAnode) else None
     calendar, cycling = (fade.calendar_share, 1 - fade.calendar_share) if ends else (None, None)
     result = ModelFade(tuple(fade.soh_by_year.tolist()), life, cycles, efc, calendar, cycling, shares, anode)
-    return result, [*warnings, *_too_good(name, model, fade.life_years)]
+    return result, [*warnings, *too_good(name, model, fade.life_years)]
 
 
 def ageing(
@@ -174,6 +174,6 @@ def ageing(
         provenance={
             **head(),
             "scenario": tables,
-            "inputs": {"profile": {"file": source.name, "sha256": source.sha256}},
+            "inputs": hashes({"profile": source}),
         },
     )

@@ -1,10 +1,14 @@
 """What a result rests on: versions, every setting with its default filled in, and a hash of each input."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from sizing import __version__
+from sizing.car.vehicle import ResolvedCar
+from sizing.readers.source import File
+from sizing.scenario.car import CarScenario
 from sizing.scenario.values import Range, Section
 from sizing.search.evaluator import Evaluator
 from sizing.site import generation
@@ -37,7 +41,7 @@ def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dic
         "weather": {key: getattr(weather, key, None) for key in ("latitude_deg", "longitude_deg")},
         "pv": {"replacement_cost_per_kwp": site.prices.pv.replacement},
         "wind": {"replacement_cost_each": site.prices.wind.replacement},
-        "battery": {"replacement_cost_per_kwh": site.prices.battery.replacement},
+        "battery": {"replacement_cost_per_kwh": scenario.battery and scenario.battery.cost_per_kwh},
         "generator": {"replacement_cost_per_kw": site.prices.generator.replacement},
         "inverter": {
             "replacement_cost_per_kw": site.prices.inverter.replacement,
@@ -64,5 +68,22 @@ def provenance(evaluator: Evaluator) -> dict[str, Any]:
     for name, defaults in _derived_defaults(site, evaluator.limits.unserved_fraction).items():
         if section := scenario[name]:
             section |= {key: value for key, value in defaults.items() if section[key] is None}
-    inputs = {name: {"file": file.name, "sha256": file.sha256} for name, file in site.files.sources.items()}
-    return {**head(), "scenario": scenario, "inputs": inputs, "step_minutes": site.grid.step_minutes}
+    return {
+        **head(),
+        "scenario": scenario,
+        "inputs": hashes(site.files.sources),
+        "step_minutes": site.grid.step_minutes,
+    }
+
+
+def hashes(sources: Mapping[str, File]) -> dict[str, dict[str, str]]:
+    return {name: {"file": file.name, "sha256": file.sha256} for name, file in sources.items()}
+
+
+def car_provenance(
+    scenario: CarScenario, car: ResolvedCar, sources: Mapping[str, File], sections: Iterable[str]
+) -> dict[str, Any]:
+    """With only the `sections` that the study uses."""
+    every = settings(scenario) | {"vehicle": settings(car.section)}
+    inputs = hashes({**sources, **({"vehicle": car.source} if car.source else {})})
+    return {**head(), "scenario": {name: every[name] for name in sections}, "inputs": inputs}

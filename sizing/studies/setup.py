@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from dispatch.simulator import Backend, Simulator, available_cores
 from sizing.errors import InputError, suggest
-from sizing.scenario.loading import load_scenario
+from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.schema import Scenario
 from sizing.search.evaluator import Evaluator
 from sizing.search.grid import design_grid
@@ -29,7 +29,7 @@ def prepare(scenario: Scenario, threads: int | None, backend: Backend, for_front
 def with_ageing(evaluator: Evaluator, table: dict[str, Any]) -> Evaluator:
     """The same study under another ageing model, without reading the files again."""
     site = evaluator.site
-    scenario = load_scenario(site.scenario, {"battery.ageing": table})
+    scenario = sizing_scenario(site.scenario, {"battery.ageing": table})
     assert scenario.battery is not None
     system = replace(site.system, battery=parts.battery(scenario.battery))
     return replace(

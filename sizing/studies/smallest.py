@@ -10,7 +10,7 @@ from models.battery import autonomy_days, charge_ah
 from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
 from sizing.results import Design, MinBattery
-from sizing.scenario.loading import Overrides, ScenarioLike, load_scenario
+from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import smallest_passing, with_capacities
 from sizing.search.diagnosis import diagnose
 from sizing.search.evaluator import Evaluator, Progress
@@ -42,7 +42,7 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     assert design.soc_min is not None
     assert design.soc_max is not None
     daily_kwh = float(evaluator.site.system.yearly_load_kwh.mean()) / DAYS_PER_YEAR
-    days_a_kwh = autonomy_days(1.0, design.soc_min, design.soc_max, daily_kwh)
+    days_a_kwh = autonomy_days(evaluator.grid.initial_soh, design.soc_min, design.soc_max, daily_kwh)
     return MinBattery(
         design=design,
         safe_from_ah=safe_from_ah,
@@ -77,7 +77,7 @@ def min_battery(
     Where other sizes are searched too, each combination of them has its smallest battery, and the answer is
     the cheapest of those. Raises `NoDesignError`, with the reason, when no size is enough.
     """
-    checked = load_scenario(scenario, overrides)
+    checked = sizing_scenario(scenario, overrides)
     if checked.battery is None:
         raise InputError(
             "There is no [battery] to size. Add one, with capacity_ah = { min = 20, max = 600, step = 10 }."

@@ -54,7 +54,7 @@ def has_weather_columns(table: Table) -> bool:
     found = {name for name in _NAMES if _find(table, name) is not None}
     return bool(
         found & {"ghi", "poa_global"}
-        or (found and len(found) >= len(table.header) - 2 and not table.matching("load|consum|demand|kw"))
+        or (found and len(found) >= len(table.header) - 2 and not table.matching("load|consum|demand|kw|^speed"))
     )
 
 

@@ -1,0 +1,1 @@
+"""An electric car: its parameters, the power that a drive takes, and driving style."""

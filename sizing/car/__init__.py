@@ -1,0 +1,1 @@
+"""From the scenario of a car to the inputs of its studies."""

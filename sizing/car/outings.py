@@ -1,0 +1,84 @@
+"""A scenario's trips as absences in the week, each with its energy."""
+
+from collections.abc import Iterator
+from datetime import UTC
+from itertools import pairwise
+
+from dispatch.routine import Absence
+from models.vehicle.power import Drive, energy
+from sizing.car.vehicle import ResolvedCar
+from sizing.errors import InputError
+from sizing.readers.source import File, open_source
+from sizing.readers.trips.cycles import cycle
+from sizing.readers.trips.formats import read_log
+from sizing.readers.trips.splitting import trips_in
+from sizing.scenario.car import CarScenario, Outing
+from sizing.scenario.values import hour_of, weekdays_of
+from sizing.site.files import options_of
+
+_FIRST_LEAVE_H = 8.0
+_MEAN_KM_PER_H = 46.5
+"""That of the WLTC, for a trip that is given by its distance or its energy alone."""
+
+
+def _kwh_and_km(drives: list[Drive], car: ResolvedCar) -> tuple[float, float]:
+    return sum(float(energy(car.vehicle, drive).battery_kwh.sum()) for drive in drives), sum(
+        drive.distance_km for drive in drives
+    )
+
+
+def _measure(
+    trip: Outing, car: ResolvedCar, source: File | None, warnings: list[str]
+) -> tuple[float, float | None, float]:
+    """Energy, distance where it is known, and driving hours, of one repeat."""
+    drives = [cycle(trip.cycle).drive] if trip.cycle else []
+    if source:
+        found, notes = trips_in(read_log(source, options_of("trips.", trip, UTC)))
+        drives = [each.drive for each in found]
+        warnings += notes
+    if drives:
+        return *_kwh_and_km(drives, car), sum(float(drive.seconds.sum()) for drive in drives) / 3600
+    km, kwh = trip.distance_km, trip.energy_kwh
+    if kwh is None:
+        assert km is not None
+        wltc_kwh, wltc_km = (
+            (trip.kwh_per_100km, 100.0) if trip.kwh_per_100km else _kwh_and_km([cycle("wltc-3b").drive], car)
+        )
+        kwh = km * wltc_kwh / wltc_km
+    elif km is None and trip.kwh_per_100km:
+        km = kwh / trip.kwh_per_100km * 100
+    return kwh, km, max((kwh / 0.16 if km is None else km) / _MEAN_KM_PER_H, 0.1)
+
+
+def _clashes(week: list[Absence]) -> Iterator[str]:
+    for first, second in pairwise([*week, *(each._replace(leave_h=each.leave_h + 168) for each in week[:1])]):
+        if first.back_h > second.leave_h + 1e-9:
+            yield (
+                f"trips: number {second.number} leaves before number {first.number} is back. Mend leave, back or days."
+            )
+
+
+def absences(scenario: CarScenario, car: ResolvedCar, sources: dict[str, File], warnings: list[str]) -> list[Absence]:
+    """In order from Monday. The logs that it opens go into `sources`."""
+    week, free_from_h = [], dict.fromkeys(range(7), _FIRST_LEAVE_H)
+    for number, trip in enumerate(scenario.trips, 1):
+        if trip.file is not None:
+            sources[f"trips.{number}"] = open_source(trip.file, scenario.folder, trip.sheet, "trips.")
+        kwh, km, hours = _measure(trip, car, sources.get(f"trips.{number}"), warnings)
+        if kwh * trip.repeats > car.battery_kwh:
+            raise InputError(
+                f"trips, number {number}: it takes {kwh * trip.repeats:.3g} kWh, "
+                f"and the battery holds {car.battery_kwh:g}. "
+                "The car cannot finish it, and charging on the way is not modelled."
+            )
+        for day in weekdays_of(trip.days):
+            leave_h = free_from_h[day] if trip.leave is None else hour_of(trip.leave)
+            away_h = hours * trip.repeats if trip.back is None else (hour_of(trip.back) - leave_h) % 24 or 24
+            free_from_h[day], start = leave_h + away_h, 24 * day + leave_h
+            week.append(
+                Absence(start, start + away_h, kwh * trip.repeats, km and km * trip.repeats, trip.soc_at_leave, number)
+            )
+    week.sort(key=lambda each: each.leave_h)
+    if clashes := list(dict.fromkeys(_clashes(week))):
+        raise InputError(*clashes)
+    return week

@@ -1,0 +1,115 @@
+"""The commands that size an off-grid system."""
+
+from json import dumps
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sizing
+from sizing.cli.options import (
+    Backend,
+    Json,
+    Out,
+    ScenarioFile,
+    Settings,
+    Threads,
+    Trajectory,
+)
+from sizing.cli.root import app
+from sizing.cli.running import NO_DESIGN, explaining_failures, running
+
+
+@app.command()
+def demo(
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Size an example house on a real weather year."""
+    with running(settings, json, out) as run:
+        run.finish(sizing.demo(run.overrides, threads=threads, backend=backend, progress=run.progress))
+
+
+@app.command()
+def init(
+    example: Annotated[
+        str, typer.Argument(help="house, windy, lfp, lead-acid, commuter, v2g, or marquino-1 to marquino-10.")
+    ] = "house",
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="PATH", help="A file or folder. By default, EXAMPLE.toml.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Write a commented scenario to edit. It never overwrites."""
+    with explaining_failures(json):
+        path = sizing.init(example, out)
+        print(dumps({"path": str(path)}) if json else f"Wrote {path}. Its first lines say how to run it.")
+
+
+@app.command()
+def simulate(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    trajectory: Trajectory = False,
+    compare_ageing: Annotated[
+        bool, typer.Option("--compare-ageing", help="Also run it under every ageing model.")
+    ] = False,
+    backend: Backend = "numba",
+) -> None:
+    """Run one design through the whole project."""
+    with running(settings, json, out, trajectory) as run:
+        run.finish(
+            sizing.simulate(
+                scenario, run.overrides, compare_ageing=compare_ageing, backend=backend, progress=run.progress
+            )
+        )
+
+
+@app.command()
+def min_battery(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Find the smallest battery that serves the load, even when old."""
+    with running(settings, json, out) as run:
+        run.finish(sizing.min_battery(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))
+
+
+@app.command()
+def sweep(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Simulate every design on the grid, for the exact front."""
+    with running(settings, json, out) as run:
+        result = sizing.sweep(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress)
+        run.finish(result)
+        if result.front.empty:
+            raise typer.Exit(NO_DESIGN)
+
+
+@app.command()
+def pareto(
+    scenario: ScenarioFile,
+    settings: Settings = None,
+    json: Json = False,
+    out: Out = None,
+    threads: Threads = None,
+    backend: Backend = "numba",
+) -> None:
+    """Search for the best trades, such as cost against battery life."""
+    with running(settings, json, out) as run:
+        run.finish(sizing.pareto(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))

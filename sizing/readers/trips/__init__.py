@@ -1,0 +1,1 @@
+"""Drives: built-in cycles, tables of speed or position, GPX and LeafSpy logs."""

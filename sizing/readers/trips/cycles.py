@@ -1,0 +1,33 @@
+"""The built-in driving cycles."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from models.vehicle.power import from_speeds
+from sizing.errors import InputError
+from sizing.readers.trips.log import Trip
+from sizing.readers.units import UNITS
+
+# Each one's unit, and as checksums its samples and the sum of its speeds.
+CYCLES = {
+    "wltc-3b": ("km/h", 1801, 83758.6),
+    "udds": ("mph", 1370, 26821.4),
+    "hwfet": ("mph", 766, 36924.1),
+    "us06": ("mph", 601, 28828.7),
+}
+
+
+def cycle_named(name: str) -> str | None:
+    plain = re.sub(r"^builtin:|[-_ ]", "", name.lower())
+    return next((cycle for cycle in CYCLES if plain in (cycle.replace("-", ""), cycle.split("-")[0])), None)
+
+
+def cycle(name: str) -> Trip:
+    unit, samples, total = CYCLES[name]
+    lines = (Path(__file__).parents[2] / "examples/cycles" / f"{name}.txt").read_text(encoding="utf-8").splitlines()
+    speeds = np.array([float(word) for line in lines if not line.startswith("#") for word in line.split()])
+    if (len(speeds), round(speeds.sum(), 1)) != (samples, total):
+        raise InputError(f"The built-in cycle {name} fails its checksum. Install battery-sizing again.")
+    return Trip(name, from_speeds(np.arange(samples, dtype=float), speeds * UNITS[unit].factor))

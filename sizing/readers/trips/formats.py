@@ -1,0 +1,188 @@
+"""From a file to a `Log`."""
+
+import re
+from dataclasses import replace
+from datetime import UTC
+
+import numpy as np
+
+from models.units import Floats
+from sizing.errors import InputError
+from sizing.readers.elapsed import elapsed_seconds
+from sizing.readers.numbers import numbers
+from sizing.readers.options import Options
+from sizing.readers.source import File
+from sizing.readers.table import Table
+from sizing.readers.text import folded
+from sizing.readers.trips.log import Log, metres_between
+from sizing.readers.units import UNITS, Unit, unit_in
+
+SPEED_UNITS = ("km/h", "mph", "m/s")
+_FOOT_M = 0.3048
+_NAMES = {
+    "speed": r"^((vehicle|target|gps) )?(speed|velocity|velocidad|v)\b|^cyc ?mps$|^(mps|mph|kmh|kph|km/h)$",
+    "latitude": r"^lat(itude?)?\b",
+    "longitude": r"^(lon|lng|long|longitude?)\b",
+    "elevation": r"^(elv|ele|elevation|elevacion|alt|altitude?|altura|height)\b",
+    "grade": r"^(cyc ?)?(grade|slope|pendiente)\b",
+    "soc": r"^((hv )?battery )?soc\b",
+    "volts": r"^(pack volts|((hv )?battery |pack )?voltage)\b",
+    "amps": r"^(pack amps|((hv )?battery |pack )?current)\b",
+    "power": r"^((battery|pack) (power|kw|w)|power kw)\b",
+    "plugged": r"^(plug state|plugged|charging)$",
+    "odometer": r"^odo(meter)?\b",
+}
+
+
+def is_gpx(source: File) -> bool:
+    return source.head.lstrip().startswith("<") and "<gpx" in source.head
+
+
+def looks_like_a_trip(source: File) -> bool:
+    table = source.table
+    found = {name for name, pattern in _NAMES.items() if table.matching(pattern)}
+    return "speed" in found or {"latitude", "longitude"} <= found or _is_epa_text(table)
+
+
+def _gpx(source: File) -> Log:
+    import gpxpy
+
+    if "<!ENTITY" in source.text:
+        raise InputError(f"{source.name} declares XML entities, which GPX files do not. It is not read.")
+    try:
+        tracks = gpxpy.parse(source.text.lstrip()).tracks
+    except (gpxpy.gpx.GPXException, ValueError) as error:
+        raise InputError(f"{source.name} is damaged GPX ({str(error)[:100]}).") from None
+    points = [
+        (
+            point.time.replace(tzinfo=point.time.tzinfo or UTC).timestamp(),
+            point.latitude,
+            point.longitude,
+            point.elevation,
+        )
+        for track in tracks
+        for segment in track.segments
+        for point in segment.points
+        if point.time
+    ]
+    if not points:
+        raise InputError(f"{source.name} has no track points with times. A planned route gives no speeds.")
+    seconds, *columns = np.array(points, dtype=float).T
+    return Log(source.name, "GPX", seconds, dict(zip(("latitude", "longitude", "elevation_m"), columns, strict=True)))
+
+
+def _degrees(table: Table, column: int, options: Options) -> Floats:
+    """LeafSpy writes degrees, a blank, and minutes."""
+    cells = table.cells(column)
+    if not any(" " in cell for cell in cells[:1000]):
+        return numbers(table, column, options)
+    parts = [re.fullmatch(r"(-?)(\d+) (\d+(?:[.,]\d+)?)", cell) for cell in cells]
+    return np.array(
+        [int(m[1] + "1") * (int(m[2]) + float(m[3].replace(",", ".")) / 60) if m else np.nan for m in parts]
+    )
+
+
+def _is_epa_text(table: Table) -> bool:
+    """Two columns under a line such as "Test Time, secs Target Speed, mph"."""
+    words = folded(" ".join([*(cell for row in table.preamble for cell in row), *table.header]))
+    return table.kinds.count("number") == 2 and bool(re.search(r"time\W+sec.*speed", words))
+
+
+def _infer_unit(name: str, seconds: Floats, speed: Floats, columns: dict[str, Floats], options: Options) -> Unit:
+    """From the distance that the positions, or else the odometer, show."""
+    steps, metres = np.diff(seconds), np.full(len(seconds) - 1, np.nan)
+    if "latitude" in columns:
+        metres = metres_between(columns["latitude"], columns["longitude"])
+    if not np.nansum(metres) > 200 and "odometer_km" in columns and np.nanmax(columns["odometer_km"], initial=0):
+        metres = np.diff(np.where(columns["odometer_km"] > 0, columns["odometer_km"], np.nan)) * 1000
+    integral = (speed[1:] + speed[:-1]) / 2 * steps
+    usable = np.isfinite(metres + integral) & (np.abs(steps) < 120) & (metres < 2000 + 70 * np.abs(steps))
+    if not np.nanmax(speed, initial=0) > 0:
+        return UNITS["km/h"]
+    ratio = abs(metres[usable].sum() / integral[usable].sum()) if integral[usable].any() else 0.0
+    for unit in (UNITS[each] for each in SPEED_UNITS):
+        if 0.8 < ratio / unit.factor < 1.25:
+            return unit
+    raise InputError(
+        f"{name}: the speed has no unit, and no distance shows it. Set {options.key('unit')} to km/h, mph or m/s."
+    )
+
+
+def _measurements(table: Table, at: dict[str, int], options: Options) -> dict[str, Floats]:
+    """All but speed and elevation, whose units may have to be inferred."""
+    values = {
+        name: numbers(table, at[name], options)
+        for name in at
+        if name not in ("speed", "latitude", "longitude", "elevation")
+    }
+    headers, columns = {name: folded(table.header[column]) for name, column in at.items()}, dict[str, Floats]()
+    if "latitude" in at and "longitude" in at:
+        north, east = (_degrees(table, at[name], options) for name in ("latitude", "longitude"))
+        no_fix = ((north == 0) & (east == 0)) | (np.abs(north) > 90)
+        columns |= {"latitude": np.where(no_fix, np.nan, north), "longitude": np.where(no_fix, np.nan, east)}
+    if "grade" in values:
+        in_percent = (
+            re.search(r"%|pct|percent", headers["grade"]) or np.nanmax(np.abs(values["grade"]), initial=0) > 0.5
+        )
+        columns["grade"] = (
+            np.tan(np.radians(values["grade"]))
+            if "deg" in headers["grade"]
+            else values["grade"] / (100 if in_percent else 1)
+        )
+    if "soc" in values:
+        highest = np.nanmax(values["soc"], initial=0)
+        columns["soc"] = np.where(values["soc"] > 0, values["soc"], np.nan) / (
+            1e6 if highest > 1e4 else 100 if highest > 1.5 else 1
+        )
+    if "power" in values:
+        columns["battery_kw"] = values["power"] * (unit_in(headers["power"]) or UNITS["kW"]).factor
+    elif "volts" in values and "amps" in values:
+        columns["battery_kw"] = values["volts"] * values["amps"] / 1000
+    if "odometer" in values:
+        columns["odometer_km"] = values["odometer"] * (1.609344 if re.search(r"\bmi", headers["odometer"]) else 1)
+    return columns | ({"plugged": values["plugged"]} if "plugged" in values else {})
+
+
+def read_log(source: File, options: Options) -> Log:
+    if is_gpx(source):
+        return _gpx(source)
+    table, format, notes = source.table, "table", []
+    if _is_epa_text(table) and not table.matching(_NAMES["speed"]):
+        words = " ".join([*(cell for row in table.preamble for cell in row), *table.header])
+        stated = unit_in(words[words.lower().rindex("speed") :])
+        table, format = (
+            replace(table, header=["time_s", f"speed ({stated.name if stated else ''})"], kinds=table.kinds[:2]),
+            "EPA cycle",
+        )
+    filled = [column for column, kind in enumerate(table.kinds) if kind == "number"]
+    at = {name: found[0] for name, pattern in _NAMES.items() if (found := table.matching(pattern, filled))}
+    if options.column:
+        at["speed"] = table.named(options.column, options.key("column"))
+    if table.matching("^gids$"):
+        format = "LeafSpy"
+    epoch = table.matching("^epoch time$", filled)
+    seconds = numbers(table, epoch[0], options) if epoch else elapsed_seconds(source.narrowed(table), options, 1.0)
+    columns, in_feet = _measurements(table, at, options), False
+    if "speed" in at:
+        speed, named = (
+            numbers(table, at["speed"], options),
+            UNITS.get(options.unit or "")
+            or unit_in(table.header[at["speed"]].replace("cycMps", "mps").replace("cycmps", "mps")),
+        )
+        unit = named if named and named.is_speed else _infer_unit(source.name, seconds, speed, columns, options)
+        notes += (
+            []
+            if unit is named
+            else [f"{source.name}: the speed has no unit. The distance covered shows it to be {unit.name}."]
+        )
+        columns["speed_m_per_s"], in_feet = speed * unit.factor, format == "LeafSpy" and unit.name == "mph"
+    elif "latitude" not in columns:
+        raise InputError(
+            f"{source.name} has no column of speed, nor of latitude and longitude. "
+            f"Set {options.key('column')} to the speed's."
+        )
+    if "elevation" in at:
+        in_feet |= bool(re.search(r"\b(ft|feet)\b", folded(table.header[at["elevation"]])))
+        elevation_m = numbers(table, at["elevation"], options) * (_FOOT_M if in_feet else 1)
+        columns["elevation_m"] = np.where(np.isnan(columns.get("latitude", 0.0)), np.nan, elevation_m)
+    return Log(source.name, format, seconds, columns, notes)

@@ -1,0 +1,221 @@
+"""The keys of a scenario for `ev-life` and `v2g`. Their docstrings are the reference in docs/scenario.md."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sizing.scenario.ageing import Ageing
+from sizing.scenario.schema import Celsius, Document, FileSection, Load, Pv, SeriesSection, Weather
+from sizing.scenario.values import Amount, Clock, Date, Days, Efficiency, Fraction, Positive, Section, Times, ZoneName
+
+Money = Annotated[float, Field(ge=-1e6, le=1e6)]
+Kw = Annotated[float, Field(ge=0, le=1e6)]
+
+
+class CarProject(Section):
+    name: str = ""
+    """The report's title."""
+    years: Annotated[int, Field(ge=1, le=100)] = 15
+    """For how many `ev-life` gives the SOH, in each of the two lives."""
+    currency: Annotated[str, Field(max_length=20)] = ""
+    """A label. Nothing is converted."""
+    timezone: ZoneName | None = None
+    """The clock that trips, tariffs and the load follow. Unset: that of the price file, or else UTC."""
+    cycles_deepen: bool = False
+    """For `ev-life`: trips keep their energy as the battery fades, and not their SOC."""
+
+
+class Car(Section):
+    """A car, or with no trips a stationary battery. Keys that are unset come from `model`."""
+
+    model: str | None = None
+    """A name from `sizing trip --list`, or a vehicle file.
+
+    With neither, give `battery_kwh`, `motor_kw` and `kerb_kg`.
+    """
+    battery_kwh: Annotated[float, Field(ge=0.1, le=1e6)] | None = None
+    """Usable. The SOC is that which the car shows."""
+    usable_fraction: Efficiency | None = None
+    """Usable over real capacity, for `wikner-2018`."""
+    voltage_v: Positive | None = None
+    """For the record only."""
+    motor_kw: Positive | None = None
+    """It limits both driving and regeneration."""
+    motor_nm: Positive | None = None
+    """A limit only with `gear_ratio` and `wheel_radius_m`."""
+    gear_ratio: Positive | None = None
+    """Motor turns for each of the wheel."""
+    wheel_radius_m: Annotated[float, Field(gt=0, le=2)] | None = None
+    """Rolling radius."""
+    kerb_kg: Annotated[float, Field(ge=10, le=1e5)] | None = None
+    """Empty."""
+    payload_kg: Annotated[float, Field(ge=0, le=1e5)] | None = None
+    """Driver included."""
+    frontal_area_m2: Annotated[float, Field(gt=0, le=20)] | None = None
+    """Only its product with the drag coefficient matters."""
+    drag_coefficient: Annotated[float, Field(ge=0, le=5)] | None = None
+    """Of the air."""
+    rolling_coefficient: Annotated[float, Field(ge=0, le=30)] | None = None
+    """1.75 is a car on asphalt."""
+    air_density_kg_per_m3: Annotated[float, Field(gt=0, le=2)] | None = None
+    """Lower at altitude."""
+    auxiliary_kw: Annotated[float, Field(ge=0, le=50)] | None = None
+    """Heating, cooling and lights. The catalogue has none."""
+    driveline_efficiency: Efficiency | None = None
+    """Either way."""
+    motor_efficiency: Efficiency | None = None
+    """Either way."""
+    battery_efficiency: Efficiency | None = None
+    """Either way, while driving."""
+    regeneration: Literal["published", "braking-force"] | None = None
+    """The published rule recovers nothing on a steady descent; the other does."""
+    ageing: Ageing | None = None
+    """As under `[battery]`. Unset: the catalogue's, or else "naumann-lfp"."""
+    temperature_c: Celsius = 25.0
+    """Of the cells."""
+    soc_min: Fraction = 0.1
+    """Exports stop here, and V2G keeps above it."""
+    soc_max: Fraction = 1.0
+    """Charging stops here."""
+    soc_initial: Fraction | None = None
+    """Unset: for `trip`, the logged SOC or else 0.9; for `v2g`, the middle of the window."""
+    replacement_cost: Amount | None = None
+    """Of the battery. Wear costs this times the share of life used."""
+    wear_cost_per_kwh: Amount | None = None
+    """In place of that: a flat price on energy that leaves the cells for the grid or the house."""
+
+
+class Charger(Section):
+    """At home. Powers are on the grid's side."""
+
+    charge_kw: Annotated[float, Field(gt=0, le=1e6)] = 7.4
+    """The most."""
+    discharge_kw: Kw | None = None
+    """The most, for `v2g`. Unset: `charge_kw`."""
+    efficiency: Efficiency = 0.93
+    """Either way, between grid and cells."""
+    taper_from_soc: Annotated[float, Field(ge=0, lt=1)] | None = None
+    """For `v2g`: above it, the charging power falls in a straight line to a tenth at full."""
+    start: Clock | None = None
+    """For `ev-life`: charging waits for this time, if it can still finish. Unset: at once."""
+
+
+class Outing(FileSection):
+    """One absence from home. Its energy comes from one of `energy_kwh`, `distance_km`, `cycle` and `file`."""
+
+    days: Days = "daily"
+    """"daily", "weekdays", "weekends", or a list such as `["mon", "thu"]`."""
+    leave: Clock | None = None
+    """Such as "08:00". For `ev-life` it may be unset: 08:00, or when the trip before is back."""
+    back: Clock | None = None
+    """The next day, if it is not after `leave`. Unset: after the driving time."""
+    energy_kwh: Amount | None = None
+    """Out of the battery."""
+    distance_km: Amount | None = None
+    """At `kwh_per_100km`. Beside `energy_kwh`, it only counts the kilometres."""
+    kwh_per_100km: Positive | None = None
+    """Unset: the car's on the WLTC."""
+    cycle: Literal["wltc-3b", "udds", "hwfet", "us06"] | None = None
+    """A built-in driving cycle."""
+    unit: Literal["km/h", "mph", "m/s"] | None = None
+    """Of the speed in `file`, where the file does not show it."""
+    repeats: Annotated[int, Field(ge=1, le=1000)] = 1
+    """How many times it is driven."""
+    soc_at_leave: Fraction | None = None
+    """For `v2g`: the least to leave with. Unset: enough to come back at `soc_min`."""
+
+
+class Export(Section):
+    """For `ev-life`: an export after each day's last trip. `v2g` takes it as its fixed baseline."""
+
+    kw: Annotated[float, Field(gt=0, le=1e6)] = 3.7
+    """Out of the battery."""
+    down_to_soc: Fraction | None = None
+    """Unset: `vehicle.soc_min`."""
+    days: Days = "daily"
+    """As for a trip."""
+
+
+class Use(Section):
+    kw: Positive
+    hours: Annotated[float, Field(gt=0, le=24)]
+
+
+class SecondLife(Section):
+    """For `ev-life`: the battery as a stationary store, discharged and refilled once a day."""
+
+    from_soh: Annotated[float, Field(gt=0.1, le=1)] = 0.8
+    """When it leaves the car."""
+    daily_use: Annotated[list[Use], Field(min_length=1)] | None = None
+    """Such as `[{ kw = 3.7, hours = 2 }]`."""
+    soc_min: Fraction = 0.0
+    """It can deliver the use while that fits above this."""
+    carry_on: bool = False
+    """Whether the ageing goes on from the first life. If not, the curve restarts, which is optimistic."""
+
+
+class Period(Section):
+    per_kwh: Money
+    sell_per_kwh: Money | None = None
+    between: Times | None = None
+    days: Days = "daily"
+
+
+class Prices(SeriesSection):
+    """For `v2g`: a price `file`, or a `tariff`."""
+
+    unit: Literal["per_mwh", "per_kwh", "cents_per_kwh"] | None = None
+    """Of `file`. Unset: what its header says."""
+    tariff: Annotated[list[Period], Field(min_length=1)] | None = None
+    """Periods such as `{ per_kwh = 0.3, sell_per_kwh = 0.2, between = "17-21", days = "weekdays" }`. Later ones win."""
+    import_fee_per_kwh: Money = 0.0
+    """Added to what is bought."""
+    export_fee_per_kwh: Money = 0.0
+    """Taken off what is sold."""
+    tax_rate: Fraction = 0.0
+    """On what is bought, fee included."""
+    published_at: Clock = "13:00"
+    """When, on the local clock, the next day's prices become known."""
+
+
+class Connection(Section):
+    """For `v2g`: the connection that car and house share."""
+
+    import_kw: Kw | None = None
+    """Unset: no limit."""
+    export_kw: Kw | None = None
+    """Unset: no limit. With 0 the car can only supply the house."""
+
+
+class Plan(Section):
+    """For `v2g`."""
+
+    foresight: Literal["perfect", "day-ahead"] = "perfect"
+    """All prices known, which gives the bound; or only those already published."""
+    start: Date | None = None
+    """A local date, or date and time. Unset: the first price, or for a tariff 6 January 2025."""
+    days: Annotated[float, Field(gt=0, le=1100)] | None = None
+    """Unset: to the last price, or for a tariff 28."""
+    depth_segments: Annotated[int, Field(ge=1, le=20)] = 6
+    """How finely cycle depth is priced."""
+    wear_weights: Annotated[list[Amount], Field(max_length=20)] = []  # noqa: RUF012
+    """More plans for the front of gain against life, with wear priced at these multiples."""
+    time_limit_s: Positive = 600.0
+    """For each solve."""
+
+
+class CarScenario(Document):
+    """A car, its routine, and for `v2g` its prices and its house."""
+
+    project: CarProject = CarProject()
+    vehicle: Car = Car()
+    charger: Charger = Charger()
+    trips: list[Outing] = []  # noqa: RUF012
+    export: Export | None = None
+    second_life: SecondLife | None = None
+    prices: Prices | None = None
+    grid: Connection = Connection()
+    plan: Plan = Plan()
+    load: Load | None = None
+    pv: Pv | None = None
+    weather: Weather | None = None
