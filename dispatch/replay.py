@@ -83,6 +83,11 @@ class Stress:
         self._period, self._hours, self._states = hours[-1], np.concatenate([hours, hours[-1] + hours[1:]]), states
         self._a_round = states[-1] - states[len(hours) - 1]
 
+    @property
+    def a_year(self) -> Floats:
+        """What a year adds, once the profile has been through once."""
+        return np.asarray(self._a_round * HOURS_PER_YEAR / self._period)
+
     def at(self, years: Floats) -> Floats:
         """A row for each of `years`."""
         hours = years * HOURS_PER_YEAR

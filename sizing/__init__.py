@@ -12,12 +12,14 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from sizing.errors import InputError, NoDesignError
+    from sizing.plan_results import V2g
     from sizing.report.folder import save
     from sizing.results import Demo, Design, Front, MinBattery, Simulation, Sweep
     from sizing.scenario.car import CarScenario
     from sizing.scenario.loading import load_scenario
     from sizing.scenario.schema import Scenario
     from sizing.studies.car_life import EvLife, ev_life
+    from sizing.studies.car_plan import v2g
     from sizing.studies.examples import demo, init
     from sizing.studies.fronts import pareto, sweep
     from sizing.studies.inspection import Inspection, inspect
@@ -43,6 +45,7 @@ __all__ = [
     "Simulation",
     "Sweep",
     "Trips",
+    "V2g",
     "ageing",
     "ageing_models",
     "demo",
@@ -57,6 +60,7 @@ __all__ = [
     "simulate",
     "sweep",
     "trip",
+    "v2g",
     "vehicles",
 ]
 
@@ -74,6 +78,8 @@ _HOMES = {
     "scenario.car": ("CarScenario",),
     "studies.car_life": ("EvLife", "ev_life"),
     "studies.trips": ("Trips", "trip", "vehicles"),
+    "plan_results": ("V2g",),
+    "studies.car_plan": ("v2g",),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),
 }

@@ -43,7 +43,8 @@ class Entry(NamedTuple):
     def vehicle(self) -> Vehicle:
         factor = self.road_load or 1.0
         figures: dict[str, Any] = {"drag_coefficient": 0.28 * factor, "rolling_coefficient": 1.75 * factor}
-        return Vehicle(**figures | self.published)
+        figures.update(self.published)
+        return Vehicle(**figures)
 
     def standing(self) -> dict[str, Standing]:
         calibrated = {"drag_coefficient", "rolling_coefficient"} if self.road_load else set()

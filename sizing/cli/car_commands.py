@@ -101,3 +101,10 @@ def ev_life(scenario: ScenarioFile, settings: Settings = None, json: Json = Fals
     """Follow a car's battery through its routine and a second life."""
     with running(settings, json, out) as run:
         run.finish(sizing.ev_life(scenario, run.overrides))
+
+
+@app.command()
+def v2g(scenario: ScenarioFile, settings: Settings = None, json: Json = False, out: Out = None) -> None:
+    """Plan when a car charges and sells, with wear paid for."""
+    with running(settings, json, out) as run:
+        run.finish(sizing.v2g(scenario, run.overrides, progress=run.progress))

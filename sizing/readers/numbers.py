@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -63,9 +64,19 @@ def plain_spellings(cells: set[str]) -> dict[str, str]:
     }
 
 
+def _plainly_written(cells: list[str]) -> bool:
+    """A quick test that spares most columns the look at each spelling."""
+    text = "".join(cells)
+    return not re.search(r"[^-0-9.]", text) and ("." not in text or _proven_mark(cells[:500]) == ".")
+
+
 def numbers(table: Table, column: int, options: Options) -> Floats:
     """NaN where a cell is blank or says so. Any other text is an error."""
     cells = table.cells(column)
+    if options.decimal != "," and _plainly_written(cells):
+        with suppress(ValueError):
+            if np.isfinite(plain := np.array(cells, dtype=float)).all():
+                return plain
     spellings = {cell: cell.translate(_TIDY) for cell in cells}
     mark = _decimal_mark(table, column, list(spellings.values()), options)
     values = {}

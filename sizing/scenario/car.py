@@ -198,7 +198,7 @@ class Plan(Section):
     """Unset: to the last price, or for a tariff 28."""
     depth_segments: Annotated[int, Field(ge=1, le=20)] = 6
     """How finely cycle depth is priced."""
-    wear_weights: Annotated[list[Amount], Field(max_length=20)] = []  # noqa: RUF012
+    wear_weights: Annotated[list[Amount], Field(max_length=20)] = [0.5, 2.0]  # noqa: RUF012
     """More plans for the front of gain against life, with wear priced at these multiples."""
     time_limit_s: Positive = 600.0
     """For each solve."""

@@ -7,6 +7,7 @@ from datetime import UTC, tzinfo
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from models.units import DAYS_PER_YEAR, Floats
 from sizing.readers.recording import STEPS_MINUTES, TYPICAL_YEAR, Recording
@@ -16,11 +17,11 @@ FINEST_MINUTES = STEPS_MINUTES[0]
 _A_YEAR = DAYS_PER_YEAR * 1440
 
 
-def _position(time: pd.Timestamp, zone: tzinfo) -> int:
+def position(times: pd.DatetimeIndex, zone: tzinfo) -> NDArray[np.int64]:
     """In minutes, on a calendar of local standard time that has no leap days."""
-    local = time.tz_convert(standard_time(zone))
-    day = local.day_of_year - 1 - (local.is_leap_year and local.month > 2)
-    return local.year * _A_YEAR + day * 1440 + local.hour * 60 + local.minute
+    local = times.tz_convert(standard_time(zone))
+    day = local.day_of_year - 1 - (local.is_leap_year & (local.month > 2))
+    return np.asarray(local.year.astype("int64") * _A_YEAR + day * 1440 + local.hour * 60 + local.minute)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class TimeGrid:
     """UTC starts, with the dates of the longest series. The project repeats them."""
 
     def _skipped_minutes(self, recording: Recording) -> int:
-        apart = _position(self.times[0], self.zone) - _position(recording.times[0], self.zone)
+        apart = int(position(self.times[:1], self.zone)[0] - position(recording.times[:1], self.zone)[0])
         return round(apart / FINEST_MINUTES) * FINEST_MINUTES
 
     def place(self, values: Floats, recording: Recording) -> Floats:

@@ -20,7 +20,7 @@ def routine(*trips, vehicle=None, **sections):
     )
 
 
-@pytest.mark.parametrize("row", TABLE.query("use != 'second-life'").itertuples(), ids=lambda row: f"{row.Index}")
+@pytest.mark.parametrize("row", list(TABLE.query("use != 'second-life'").itertuples()), ids=lambda row: f"{row.Index}")
 def test_arismendis_table_from_cycle_to_result(row):
     # The ageing rates are fitted to these rows, and the road loads to the two-cycle ones.
     changes = {"vehicle.model": row.vehicle, "trips.repeats": row.wltc_cycles_per_day}

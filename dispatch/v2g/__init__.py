@@ -1,0 +1,1 @@
+"""When a car should charge and sell, once wear is paid for."""

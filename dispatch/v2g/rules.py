@@ -1,0 +1,31 @@
+"""Schedules that follow a rule, and look at no price."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatch.v2g.problem import Problem, Schedule, schedule_of
+
+
+def charge_on_arrival(problem: Problem) -> Schedule:
+    return schedule_of(problem, problem.fullest_kwh)
+
+
+def export_daily(
+    problem: Problem, begins: NDArray[np.bool_], down_to_kwh: float, most_kw: float, up_to_kwh: float
+) -> Schedule:
+    """From each step that `begins`, export as far down as the next trip allows, and then charge."""
+    stored, exporting, path = problem.initial_kwh, False, np.empty(problem.steps)
+    for step in range(problem.steps):
+        needed = problem.needed_kwh[step]
+        exporting = (
+            (exporting or bool(begins[step]))
+            and bool(problem.plugged[step])
+            and stored > max(down_to_kwh, needed) + 1e-9
+        )
+        if exporting:
+            most_kwh = min(problem.most_discharge_kw[step] / problem.efficiency, most_kw) * problem.step_hours
+            stored = max(stored - most_kwh, down_to_kwh, needed)
+        else:
+            stored = max(min(problem.charged(stored, step), max(up_to_kwh, needed)), stored) - problem.driven_kwh[step]
+        stored = path[step] = max(stored, 0.0)
+    return schedule_of(problem, path)

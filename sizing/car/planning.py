@@ -1,0 +1,105 @@
+"""From a car's scenario to the problem that a plan solves."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dispatch.routine import Absence
+from dispatch.v2g.problem import Problem
+from models.units import Floats
+from sizing.car.house import house_kw
+from sizing.car.market import Market, local_days, steps_at
+from sizing.car.outings import absences
+from sizing.car.vehicle import ResolvedCar
+from sizing.errors import InputError
+from sizing.readers.source import File
+from sizing.scenario.car import CarScenario, Prices
+
+_EVENING_H = 18
+
+
+class Departure(NamedTuple):
+    step: int
+    """The first in which the car is away."""
+    wanted_kwh: float
+
+
+def _lay_out(week: list[Absence], market: Market, capacity_kwh: float) -> tuple[Floats, Floats, list[Departure]]:
+    """The car counts as away for the whole of any step that a trip touches."""
+    count, days = len(market.times), local_days(market, before=2)
+    plugged, drive_kwh, departures = np.ones(count), np.zeros(count), []
+    for trip in week:
+        weekday, hour = divmod(trip.leave_h, 24)
+        dates = days[days.day_of_week == weekday % 7]
+        leaves, backs = (
+            steps_at(market, dates + pd.Timedelta(hours=at)) for at in (hour, hour + trip.back_h - trip.leave_h)
+        )
+        for leave, back in zip(leaves, np.maximum(backs, leaves + 1e-3), strict=True):
+            steps = np.arange(max(int(np.floor(leave)), 0), min(int(np.ceil(back)), count))
+            plugged[steps] = 0
+            drive_kwh[steps] += (
+                max(trip.energy_kwh, 0) * (np.minimum(steps + 1, back) - np.maximum(steps, leave)) / (back - leave)
+            )
+            if 0 <= leave <= count:
+                departures.append(Departure(int(leave), max((trip.soc_at_leave or 0) * capacity_kwh, trip.energy_kwh)))
+    return plugged, drive_kwh, sorted(departures)
+
+
+def build_problem(
+    scenario: CarScenario,
+    prices: Prices,
+    car: ResolvedCar,
+    market: Market,
+    sources: dict[str, File],
+    warnings: list[str],
+) -> tuple[Problem, list[Departure]]:
+    if untimed := [str(number) for number, trip in enumerate(scenario.trips, 1) if trip.leave is None]:
+        raise InputError(
+            f'trips, number {", ".join(untimed)}: a plan needs its times. Add leave = "08:00" and back = "18:00".'
+        )
+    section, charger, grid, capacity = car.section, scenario.charger, scenario.grid, car.battery_kwh
+    plugged, drive_kwh, departures = _lay_out(absences(scenario, car, sources, warnings), market, capacity)
+    target_kwh = np.zeros(len(market.times))
+    for step, wanted_kwh in departures:
+        if step:
+            target_kwh[step - 1] = max(target_kwh[step - 1], wanted_kwh)
+    initial = (section.soc_min + section.soc_max) / 2 if section.soc_initial is None else section.soc_initial
+    load_kw, pv_kw = house_kw(scenario, market, sources, warnings)
+    if grid.import_kw is not None and (load_kw - pv_kw).max() > grid.import_kw:
+        warnings.append(
+            f"The house alone takes up to {(load_kw - pv_kw).max():.3g} kW, over grid.import_kw. "
+            "The car does not charge then."
+        )
+    problem = Problem(
+        step_hours=market.step_minutes / 60,
+        capacity_kwh=capacity,
+        floor_kwh=section.soc_min * capacity,
+        ceiling_kwh=section.soc_max * capacity,
+        initial_kwh=initial * capacity,
+        final_kwh=min(initial, section.soc_max) * capacity,
+        charge_kw=charger.charge_kw,
+        discharge_kw=charger.charge_kw if charger.discharge_kw is None else charger.discharge_kw,
+        efficiency=charger.efficiency,
+        taper_from_soc=charger.taper_from_soc,
+        import_kw=np.inf if grid.import_kw is None else grid.import_kw,
+        export_kw=np.inf if grid.export_kw is None else grid.export_kw,
+        temperature_c=section.temperature_c,
+        buy=(market.price + prices.import_fee_per_kwh) * (1 + prices.tax_rate),
+        sell=market.sell_price - prices.export_fee_per_kwh,
+        load_kw=load_kw,
+        pv_kw=pv_kw,
+        plugged=plugged,
+        drive_kwh=drive_kwh,
+        target_kwh=target_kwh,
+    )
+    return problem, departures
+
+
+def evenings(problem: Problem, market: Market, weekdays: tuple[int, ...] = tuple(range(7))) -> NDArray[np.bool_]:
+    """Each day's first step at home from 18:00 on, at which a fixed daily export begins."""
+    at_home = (problem.plugged > 0) & (market.times.hour >= _EVENING_H) & market.times.day_of_week.isin(weekdays)
+    return np.asarray(
+        at_home & (pd.Series(at_home).groupby(market.times.tz_localize(None).normalize()).cumsum() == 1).to_numpy()
+    )
