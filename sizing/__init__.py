@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from sizing.studies.examples import demo, init
     from sizing.studies.fronts import pareto, sweep
     from sizing.studies.inspection import Inspection, inspect
+    from sizing.studies.many_futures import Risk, risk
+    from sizing.studies.many_scenarios import Sensitivity, Sites, sensitivity, sites
     from sizing.studies.marquino_cases import Marquino, marquino
     from sizing.studies.one_design import simulate
     from sizing.studies.profile_ageing import Ageing, ageing, ageing_models
@@ -41,8 +43,11 @@ __all__ = [
     "Marquino",
     "MinBattery",
     "NoDesignError",
+    "Risk",
     "Scenario",
+    "Sensitivity",
     "Simulation",
+    "Sites",
     "Sweep",
     "Trips",
     "V2g",
@@ -56,8 +61,11 @@ __all__ = [
     "marquino",
     "min_battery",
     "pareto",
+    "risk",
     "save",
+    "sensitivity",
     "simulate",
+    "sites",
     "sweep",
     "trip",
     "v2g",
@@ -80,6 +88,8 @@ _HOMES = {
     "studies.trips": ("Trips", "trip", "vehicles"),
     "plan_results": ("V2g",),
     "studies.car_plan": ("v2g",),
+    "studies.many_futures": ("Risk", "risk"),
+    "studies.many_scenarios": ("Sensitivity", "Sites", "sensitivity", "sites"),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),
 }

@@ -126,6 +126,7 @@ class MinBattery(Result):
     autonomy_days: float
     rule_of_thumb_ah: float
     rule_of_thumb_kwh: float
+    confidence: dict[str, Any] | None
     tightest: Moment | None
     outside_tested_range: dict[str, float] | None
     curve: pd.DataFrame = field(repr=False)
@@ -138,6 +139,7 @@ class Front(Result):
     command = "pareto"
     objectives: tuple[str, ...]
     evaluations: int
+    confidence: dict[str, Any] | None = None
     cheapest: Design | None
     longest_lived: Design | None
     knee: Design | None

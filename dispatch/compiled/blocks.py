@@ -11,6 +11,7 @@ from dispatch.compiled import kernel
 from dispatch.compiled.jit import compile_for
 from dispatch.compiled.lanes import LANES, slot_count, unpack
 from dispatch.compiled.step import Shared
+from dispatch.futures import Futures
 from dispatch.system import Designs, Operation, System, Trace, Yearly, battery_renewal
 from models.units import DAYS_PER_YEAR, Floats
 
@@ -47,7 +48,7 @@ def _shared(system: System) -> Shared:
     return Shared(*map(float, shared))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=4)
 def _series(system: System) -> Floats:
     energies = [kw * system.step_hours for kw in (system.load_kw, system.pv_kw_per_kwp, system.turbine_kw)]
     rows = np.column_stack([*energies, system.battery_temperature_c, system.heat])
@@ -61,7 +62,9 @@ def _aligned_zeros(size: int) -> Floats:
     return padded[start : start + size]
 
 
-def _run(system: System, designs: Designs, compiled: Any, trace: bool, give_up_above_kwh: float) -> _Block:
+def _run(
+    system: System, designs: Designs, compiled: Any, trace: bool, give_up_above_kwh: float, futures: Futures | None
+) -> _Block:
     model, size, hours = system.battery.ageing, designs.size, system.step_hours
     slots = kernel.AGEING + slot_count(model.new(0.0))
     memory = _aligned_zeros(slots * LANES)
@@ -74,7 +77,9 @@ def _run(system: System, designs: Designs, compiled: Any, trace: bool, give_up_a
         trace=np.zeros((system.steps if trace else 0, len(Trace._fields))),
     )
     inputs = (_shared(system), system.generator.setpoint_soc, model, _series(system), system.pv_health_by_day)
-    count = compiled(memory, *inputs, float(give_up_above_kwh), out)
+    count = compiled(
+        memory, *inputs, futures, _aligned_zeros(len(kernel.Moment._fields) * LANES), float(give_up_above_kwh), out
+    )
 
     year_ends = out.year_ends.reshape(system.years, slots, LANES).transpose(1, 2, 0)[:, :size]
     tally = kernel.Tally(*year_ends[kernel.TALLY : kernel.LIFE])
@@ -111,13 +116,15 @@ def simulate(
     trace: bool = False,
     threads: int = 1,
     give_up_above_kwh: float = math.inf,
+    futures: Futures | None = None,
 ) -> Operation:
     """See `dispatch.simulator.Simulator.run`. A design's result depends on neither its block nor `threads`."""
     compiled = compile_for(kernel.run_block, type(system.battery.ageing))
     _series(system)
 
     def run(start: int) -> _Block:
-        return _run(system, designs.part(start, start + LANES), compiled, trace and not start, give_up_above_kwh)
+        own = futures and futures.part(np.minimum(np.arange(start, start + LANES), designs.size - 1))
+        return _run(system, designs.part(start, start + LANES), compiled, trace and not start, give_up_above_kwh, own)
 
     # The calling thread only waits, so that Ctrl-C is heard; map then drops the blocks not yet begun.
     with ThreadPoolExecutor(threads) as pool:

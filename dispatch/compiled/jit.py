@@ -78,7 +78,7 @@ def _source_digest(model_class: type) -> str:
     folders = (Path(__file__).parent, Path(models.__file__).parent)
     files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
     files += [
-        Path(__file__).parents[1] / "system.py",
+        *(Path(__file__).parents[1] / name for name in ("system.py", "futures.py")),
         Path(inspect.getfile(sys.modules[model_class.__module__])),
     ]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]

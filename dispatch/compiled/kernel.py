@@ -7,6 +7,7 @@ import numpy as np
 from dispatch.compiled.jit import inlined
 from dispatch.compiled.lanes import LANES, load, store
 from dispatch.compiled.step import Flows, Shared, Today, dispatch, gain
+from dispatch.futures import Futures
 from dispatch.system import Designs
 from models.ageing.interface import AgeingModel, Step
 from models.elementwise import maximum, minimum, where
@@ -111,16 +112,38 @@ def _begin_day(memory: Floats, shared: Shared, setpoint_soc: float | None, pv_he
 
 
 @inlined
+def _gather(lanes: Floats, series: Floats, futures: Futures | None, day: int, step: int) -> None:
+    """Where each lane has a future of its own, put each one's `Moment` into `lanes`."""
+    if futures is not None:
+        load_kwh = series[day % len(series), step, 0]
+        for lane in range(LANES):
+            factor = futures.load_factor[lane, day] * futures.noise[futures.noise_from[lane, day] + step]
+            row = series[futures.weather_day[lane, day], step]
+            store(lanes, lane, 0, Moment(load_kwh * factor, row[1], row[2], row[3], row[4]))
+
+
+@inlined
+def _moment(common: Moment, lanes: Floats, futures: Futures | None, lane: int) -> Moment:
+    """The test is settled when compiling."""
+    if futures is None:
+        return common
+    moment: Moment = load(lanes, lane, 0, Moment)
+    return moment
+
+
+@inlined
 def _flows(today: Today, now: Now, shared: Shared, setpoint_soc: float | None, moment: Moment) -> Flows:
     renewable = today.pv_kwp * moment.pv_kwh_per_kwp + today.wind_count * moment.turbine_kwh
     return dispatch(shared, today, setpoint_soc, moment.load_kwh, renewable, now.stored_kwh, now.running > 0.0)
 
 
 @inlined
-def _step(memory: Floats, shared: Shared, setpoint_soc: float | None, moment: Moment) -> None:
+def _step(
+    memory: Floats, shared: Shared, setpoint_soc: float | None, moment: Moment, lanes: Floats, futures: Futures | None
+) -> None:
     for lane in range(LANES):
         today, now = load(memory, lane, TODAY, Today), load(memory, lane, NOW, Now)
-        flows = _flows(today, now, shared, setpoint_soc, moment)
+        flows = _flows(today, now, shared, setpoint_soc, _moment(moment, lanes, futures, lane))
         gained = gain(shared, flows)
         after = Now(now.stored_kwh + gained, where(flows.generator > 0.0, 1.0, 0.0))
         store(memory, lane, NOW, after)
@@ -145,10 +168,13 @@ def _step(memory: Floats, shared: Shared, setpoint_soc: float | None, moment: Mo
 
 
 @inlined
-def _age(memory: Floats, shared: Shared, model: AgeingModel, moment: Moment) -> None:
+def _age(
+    memory: Floats, shared: Shared, model: AgeingModel, common: Moment, lanes: Floats, futures: Futures | None
+) -> None:
     """A loop of its own: joined to dispatch, the chain of dependent operations is too long to overlap."""
     for lane in range(LANES):
         move, soh = load(memory, lane, MOVE, Move), load(memory, lane, TODAY, Today).soh
+        moment = _moment(common, lanes, futures, lane)
         step = Step(move.soc_from, move.soc_to, soh, shared.step_hours, moment.temperature_c, moment.heat)
         store(memory, lane, AGEING, model.advance(load(memory, lane, AGEING, model.new(0.0)), step))
 
@@ -226,11 +252,14 @@ def run_block(
     model: AgeingModel,
     series: Floats,
     pv_health_by_day: Floats,
+    futures: Futures | None,
+    lanes: Floats,
     give_up_above_kwh: float,
     out: Output,
 ) -> int:
     """Run the designs in `memory` and return the number of replacements.
 
+    `lanes` is room for a `Moment` a lane.
     `series` is indexed by day, step and field of `Moment`. The run goes on after the project until every
     first battery is worn out, and stops early once every design has left `give_up_above_kwh` unserved.
     """
@@ -250,8 +279,9 @@ def run_block(
             if day * steps_per_day < len(out.trace):
                 row = out.trace[day * steps_per_day + step]
                 traced_kwh = _record(row, memory, shared, setpoint_soc, moment, traced_kwh)
-            _step(memory, shared, setpoint_soc, moment)
-            _age(memory, shared, model, moment)
+            _gather(lanes, series, futures, day, step)
+            _step(memory, shared, setpoint_soc, moment, lanes, futures)
+            _age(memory, shared, model, moment, lanes, futures)
 
         endings = _review(memory, shared, model, day + 1.0)
         if (day + 1) % DAYS_PER_YEAR == 0 and day < project_days:

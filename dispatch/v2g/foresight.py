@@ -14,6 +14,9 @@ _MOST_SOLVES = 3
 _CLOSE_ENOUGH = 0.03
 _REWEIGH_EVERY_DAYS = 7
 _LOOK_AHEAD_H = 60
+MOST_STEPS_AT_ONCE = 10_000
+"""Solving time grows much faster than the steps, so more than this is planned in overlapping pieces."""
+_PIECE_DAYS, _OVERLAP_DAYS = 14, 7
 
 
 class Planned(NamedTuple):
@@ -44,7 +47,7 @@ class Planner:
             return self._roll(self.decisions, prices, may_export, reweigh)
         problem, tried = self.problem, []
         for _ in range(_MOST_SOLVES):
-            schedule = self.optimiser.solve(problem, prices, may_export)
+            schedule = self._knowing_all(prices, may_export)
             cycling, time = planned_wear(problem, schedule, prices)
             if not reweigh:
                 return Planned(schedule, cycling + time, prices)
@@ -59,6 +62,21 @@ class Planner:
             )
             prices = self.wear.prices_near(problem, schedule)
         return min(tried, key=lambda each: each[0])[1]
+
+    def _knowing_all(self, prices: WearPrices, may_export: bool) -> Schedule:
+        problem, a_day = self.problem, round(24 / self.problem.step_hours)
+        if problem.steps <= MOST_STEPS_AT_ONCE:
+            return self.optimiser.solve(problem, prices, may_export)
+        path, stored, steps = np.empty(problem.steps), problem.initial_kwh, (_PIECE_DAYS + _OVERLAP_DAYS) * a_day
+        stores = fill_stores(stored, problem.capacity_kwh, len(prices.depth))
+        for start in range(0, problem.steps, _PIECE_DAYS * a_day):
+            stop = min(start + steps, problem.steps)
+            piece = problem.part(start, stop, stored, problem.needed_kwh[stop - 1])
+            done = self.optimiser.solve(piece, prices, may_export, stores, steps).stored_kwh[: _PIECE_DAYS * a_day]
+            stores = follow_stores(stores, problem.capacity_kwh, np.diff(done, prepend=stored))[0]
+            path[start : start + len(done)], stored = done, float(done[-1])
+        self.optimiser.effort.in_pieces = True
+        return schedule_of(problem, path)
 
     def _window(self, decision: Decision, stored_kwh: float, steps: int) -> Problem:
         """Past the published prices, the last published day stands in. That part is never carried out."""

@@ -26,7 +26,8 @@ class Effort:
 
     solves: int = 0
     highs_seconds: float = 0.0
-    optimal: bool = True
+    timed_out: bool = False
+    in_pieces: bool = False
     gap: float = 0.0
     """The largest, where the time limit cut a solve short."""
 
@@ -84,7 +85,7 @@ class Programme:
         effort.solves, effort.highs_seconds = effort.solves + 1, effort.highs_seconds + time.perf_counter() - start
         status, info = highs.getModelStatus().name, highs.getInfo()
         if status == "kTimeLimit" and is_mip and info.primal_solution_status == 2 and np.isfinite(info.mip_gap):
-            effort.optimal, effort.gap = False, max(effort.gap, info.mip_gap)
+            effort.timed_out, effort.gap = True, max(effort.gap, info.mip_gap)
         elif status == "kTimeLimit":
             raise SolverError(f"The solver found no plan within {self._time_limit_s:g} s.")
         elif status != "kOptimal":

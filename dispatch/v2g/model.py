@@ -12,8 +12,8 @@ from dispatch.v2g.problem import Problem
 from dispatch.v2g.wear import FAST_FROM, SOC_KNOTS, WearPrices
 from models.units import Floats
 
-# Between equal plans, the one that keeps the battery emptier wins. In money a kWh and hour, over the typical price.
-_TIE_BREAK = 1e-5
+# Between equal plans, the one that exports less wins, and then the emptier one. A share of the typical price.
+_TIE_BREAK = 1e-6
 
 
 class Terms(NamedTuple):
@@ -103,7 +103,8 @@ def terms(
     return {
         "charge": Terms(high=p.most_charge_kw, cost=hours * buy),
         "discharge": Terms(
-            high=p.most_discharge_kw * may_export, cost=hours * (prices.discharged / p.efficiency - sell + tie_break)
+            high=p.most_discharge_kw * may_export,
+            cost=hours * (prices.discharged / p.efficiency - sell + 200 * tie_break),
         ),
         "drive": Terms(p.driven_kwh, p.driven_kwh),
         "stored": Terms(

@@ -19,3 +19,6 @@ Timezone = Annotated[str | None, Option(help="Of stamps that do not say, such as
 Sheet = Annotated[str | None, Option(help="Of an xlsx file.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark: . or ,")]
 DateOrder = Annotated[str | None, Option(help="day-first or month-first.")]
+Checkpoint = Annotated[Path | None, Option(metavar="DIR", help="Keep finished work here, and resume from it.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster, not on local threads.")]
+Confidence = Annotated[float | None, Option(help="Such as 0.95: the share of futures in which it must hold too.")]

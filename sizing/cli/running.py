@@ -42,7 +42,9 @@ def explaining_failures(as_json: bool) -> Iterator[None]:
     except NoDesignError as error:
         raise fail(NO_DESIGN, f"No design meets the limits. {error}", reason=error.reason) from None
     except KeyboardInterrupt:
-        raise fail(INTERRUPTED, "Stopped.", reason="interrupted") from None
+        raise fail(
+            INTERRUPTED, "Stopped. With --checkpoint, a long run goes on from where it stopped.", reason="interrupted"
+        ) from None
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
@@ -52,6 +54,10 @@ class Run:
     overrides: dict[str, Any]
     progress: Callable[[int, int], None]
     finish: Callable[["Result"], None]
+
+    def with_flags(self, flags: dict[str, Any]) -> dict[str, Any]:
+        """The overrides, and the keys that flags stand for."""
+        return self.overrides | {key: value for key, value in flags.items() if value is not None}
 
 
 @contextmanager

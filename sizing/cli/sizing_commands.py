@@ -9,9 +9,12 @@ import typer
 import sizing
 from sizing.cli.options import (
     Backend,
+    Checkpoint,
+    Confidence,
     Json,
     Out,
     ScenarioFile,
+    Scheduler,
     Settings,
     Threads,
     Trajectory,
@@ -78,10 +81,23 @@ def min_battery(
     out: Out = None,
     threads: Threads = None,
     backend: Backend = "numba",
+    checkpoint: Checkpoint = None,
+    scheduler: Scheduler = None,
+    confidence: Confidence = None,
 ) -> None:
     """Find the smallest battery that serves the load, even when old."""
     with running(settings, json, out) as run:
-        run.finish(sizing.min_battery(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))
+        run.finish(
+            sizing.min_battery(
+                scenario,
+                run.with_flags({"search.confidence": confidence}),
+                threads=threads,
+                backend=backend,
+                checkpoint=checkpoint,
+                scheduler=scheduler,
+                progress=run.progress,
+            )
+        )
 
 
 @app.command()
@@ -92,10 +108,20 @@ def sweep(
     out: Out = None,
     threads: Threads = None,
     backend: Backend = "numba",
+    checkpoint: Checkpoint = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Simulate every design on the grid, for the exact front."""
     with running(settings, json, out) as run:
-        result = sizing.sweep(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress)
+        result = sizing.sweep(
+            scenario,
+            run.overrides,
+            threads=threads,
+            backend=backend,
+            checkpoint=checkpoint,
+            scheduler=scheduler,
+            progress=run.progress,
+        )
         run.finish(result)
         if result.front.empty:
             raise typer.Exit(NO_DESIGN)
@@ -109,7 +135,20 @@ def pareto(
     out: Out = None,
     threads: Threads = None,
     backend: Backend = "numba",
+    checkpoint: Checkpoint = None,
+    scheduler: Scheduler = None,
+    confidence: Confidence = None,
 ) -> None:
     """Search for the best trades, such as cost against battery life."""
     with running(settings, json, out) as run:
-        run.finish(sizing.pareto(scenario, run.overrides, threads=threads, backend=backend, progress=run.progress))
+        run.finish(
+            sizing.pareto(
+                scenario,
+                run.with_flags({"search.confidence": confidence}),
+                threads=threads,
+                backend=backend,
+                checkpoint=checkpoint,
+                scheduler=scheduler,
+                progress=run.progress,
+            )
+        )

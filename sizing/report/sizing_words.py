@@ -136,9 +136,25 @@ def _smallest_sentences(result: MinBattery) -> list[str]:
     return sentences + _tightest(result.tightest)
 
 
+def _with_confidence(result: MinBattery | Front, designs: dict[str, Design]) -> list[str]:
+    """It also adds the design that the data's own years alone would give."""
+    if result.confidence is None:
+        return []
+    designs["Typical year"] = typical = result.confidence["typical_year"]
+    name, check = next(iter(result.confidence["on_fresh_futures"].items()))
+    return [
+        f"That is with a confidence of {percent(result.confidence['level'])}. "
+        f"On {result.confidence['fresh_futures']:,} fresh futures the "
+        f"{name} passes {percent(check['probability'])}. "
+        f"The data's own years alone would ask for {amount(typical.capacity_ah, 'Ah', 4)}, "
+        f"at {amount(typical.npc, currency(result))}."
+    ]
+
+
 @summarise.register
 def _min_battery(result: MinBattery) -> Summary:
-    return Summary(_smallest_sentences(result), _table(result, {"Smallest battery": result.design}))
+    designs, (first, *rest) = {"Smallest battery": result.design}, _smallest_sentences(result)
+    return Summary([first, *_with_confidence(result, designs), *rest], _table(result, designs))
 
 
 def picks(result: Front) -> dict[str, Design]:
@@ -167,6 +183,7 @@ def _front(result: Front) -> Summary:
                 f"the battery lasts {amount(longest.battery_life_years, 'years')}"
                 + (f" instead of {amount(cheapest.battery_life_years)}." if cheapest.battery_life_years else ".")
             )
+    sentences += _with_confidence(result, designs)
     if isinstance(result, Demo):
         first, *rest = _smallest_sentences(result.min_battery)
         sentences += [f"On PV alone, t{first[1:]}", *rest]

@@ -5,10 +5,11 @@ from functools import cache, lru_cache
 from inspect import signature
 from typing import Annotated, Any, Literal, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, create_model
+from pydantic import AfterValidator, BaseModel, ConfigDict, PlainValidator, create_model
 
 from models.ageing import MODELS
 from models.ageing.interface import AgeingModel
+from sizing.errors import suggest
 from sizing.scenario.values import Section
 
 DEFAULT_MODEL = "naumann-lfp"
@@ -49,3 +50,18 @@ def _made(table_json: str) -> AgeingModel:
     """Some models fit their dead bands when they are made."""
     table = json.loads(table_json)
     return MODELS[table.pop("model")](**table)
+
+
+def like(table: dict[str, Any], name: str) -> dict[str, Any]:
+    """The table of the model `name`, with the same end of life. For the same model, `table` itself."""
+    shared = {key: table[key] for key in ("end_of_life_soh",) if key in table and key in parameters(name).model_fields}
+    return table if name == table["model"] else {"model": name, **shared}
+
+
+def _known(name: str) -> str:
+    if name not in MODELS:
+        raise ValueError(f"not known. {suggest(name, MODELS)}")
+    return name
+
+
+ModelName = Annotated[str, AfterValidator(_known)]

@@ -56,6 +56,14 @@ class Grid:
         """Where floor and ceiling are both searched, some of their pairs are no design."""
         return self.axes[4].values[indices[:, 4]] < self.axes[5].values[indices[:, 5]]
 
+    def neighbours(self, indices: Indices) -> Indices:
+        """The designs one step from any of these along one axis, each once."""
+        steps = np.concatenate([np.eye(len(self.axes), dtype=np.intp), -np.eye(len(self.axes), dtype=np.intp)])
+        near = np.unique(
+            np.clip(indices[:, None] + steps, 0, np.array(self.shape) - 1).reshape(-1, len(self.axes)), axis=0
+        )
+        return np.asarray(near[self.has_window(near)])
+
     def every_design(self, capacities: int | None = None) -> Indices:
         """With `capacities`, only the first so many of those."""
         shape = (capacities or self.shape[0], *self.shape[1:])

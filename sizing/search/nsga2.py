@@ -43,14 +43,12 @@ class _Archive:
 
 def _polish(archive: _Archive, budget: int) -> None:
     """Try the front's neighbours, one step along each axis, until none is new or `budget` designs are spent."""
-    shape = np.array(archive.evaluator.grid.shape)
-    steps = np.concatenate([np.eye(len(shape), dtype=np.intp), -np.eye(len(shape), dtype=np.intp)])
     tried = 0
     while tried < (tried := sum(map(len, archive.indices))) < budget:
         indices, records = archive.everything()
         front = indices[front_of(records, archive.objectives).index]
-        neighbours = np.clip(front[:, None] + steps, 0, shape - 1).reshape(-1, len(shape))
-        archive.judge(neighbours, most_new=budget - tried)
+        if len(front):
+            archive.judge(archive.evaluator.grid.neighbours(front), most_new=budget - tried)
 
 
 def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[Indices, pd.DataFrame]:

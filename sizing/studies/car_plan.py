@@ -110,7 +110,12 @@ def _cautions(problem: Problem, outcomes: dict[str, Outcome], effort: Effort) ->
             f"Even charging flat out, the car leaves {plan.shortfall_kwh:.3g} kWh short in all of what its trips ask "
             "for."
         )
-    if not effort.optimal:
+    if effort.in_pieces:
+        yield (
+            "So many steps are planned three weeks at a time, with a week of overlap. That is close to optimal, "
+            "but not proven so."
+        )
+    if effort.timed_out:
         yield f"The solver reached plan.time_limit_s. A schedule may be up to {effort.gap:.2%} from optimal."
     if (better := min(outcomes, key=lambda name: outcomes[name].total_cost)) != "v2g" and outcomes[
         better
@@ -193,7 +198,11 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
             name: outcomes[name] for name in ("charge_on_arrival", "smart_charging", "fixed_export", "wear_ignored")
         },
         outside_tested_range=shares,
-        solver={**vars(effort), "seconds": time.perf_counter() - started},
+        solver={
+            "optimal": not (effort.timed_out or effort.in_pieces),
+            **vars(effort),
+            "seconds": time.perf_counter() - started,
+        },
         front=front.drop(columns="planned_wear_cost"),
         schedule=_schedule_table(problem, market, plans["v2g"].schedule),
         warnings=tuple(dict.fromkeys([*warnings, *doubts, *_cautions(problem, outcomes, effort)])),

@@ -26,7 +26,7 @@ def initial_charge(evaluator: Evaluator, index: Indices, design: Design, trace: 
     as_at_the_end = designs._replace(
         soc_initial=np.array([design.stored_end_kwh / designs.capacity_kwh[0] / trace.soh[-1]])
     )
-    again = evaluator.records(index, evaluator.simulator.run(as_at_the_end)).iloc[0]
+    again = evaluator.bench.records(index, evaluator.simulator.run(as_at_the_end)).iloc[0]
     fails_again = design.within_limits and not again["within_limits"]
     much_worse = again["unserved_kwh"] > 1.1 * design.unserved_kwh > 0
     runs_down = drawn_kwh - trace.fade_loss_kwh.sum() > max(

@@ -1,21 +1,27 @@
 """The best trades between objectives: from every design on the grid, or by NSGA-II."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from dispatch.simulator import Backend
+from sizing.errors import InputError
 from sizing.results import Front, Sweep, design_at
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.diagnosis import diagnose
 from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.front import front_of, picks_of
+from sizing.search.futures import Prospects
 from sizing.search.grid import MAX_DESIGNS, Indices
 from sizing.search.nsga2 import evolve
+from sizing.search.safe import safe_front
 from sizing.studies import cautions
+from sizing.studies.many_futures import check_again
 from sizing.studies.one_design import look_closely
 from sizing.studies.provenance import provenance
-from sizing.studies.setup import prepare
+from sizing.studies.setup import study
+from sizing.work.runner import Folder
 
 PICKS = {"cheapest": "the cheapest", "knee": "the knee", "longest_lived": "the longest-lived"}
 
@@ -63,7 +69,18 @@ def find_front(evaluator: Evaluator, progress: Progress) -> Front:
         indices, records = evolve(evaluator, search, progress)
     if not records["within_limits"].any():
         raise diagnose(evaluator)
-    return Front(**_front_fields(evaluator, indices, records))
+    if search.confidence is None:
+        return Front(**_front_fields(evaluator, indices, records))
+    prospects, typical = Prospects(evaluator), design_at(records, front_of(records, search.objectives).index[0])
+    indices, records = safe_front(prospects, indices, records, search.confidence, progress)
+    chosen = {
+        pick: indices[[row]] for pick, row in picks_of(front_of(records, search.objectives), search.objectives).items()
+    }
+    front, (confidence, doubts) = (
+        Front(**_front_fields(evaluator, indices, records)),
+        check_again(prospects, chosen, search.confidence, typical),
+    )
+    return replace(front, confidence=confidence, warnings=(*front.warnings, *doubts))
 
 
 def pareto(
@@ -72,10 +89,13 @@ def pareto(
     *,
     threads: int | None = None,
     backend: Backend = "numba",
+    checkpoint: Folder = None,
+    scheduler: str | None = None,
     progress: Progress = None,
 ) -> Front:
     """The front of the scenario's objectives, by NSGA-II. Raises `NoDesignError` if nothing is within limits."""
-    return find_front(prepare(sizing_scenario(scenario, overrides), threads, backend, for_front=True), progress)
+    with study("pareto", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as evaluator:
+        return find_front(evaluator, progress)
 
 
 def sweep(
@@ -84,10 +104,17 @@ def sweep(
     *,
     threads: int | None = None,
     backend: Backend = "numba",
+    checkpoint: Folder = None,
+    scheduler: str | None = None,
     progress: Progress = None,
 ) -> Sweep:
     """Every design on the grid, and their exact front, which is empty if nothing is within the limits."""
-    evaluator = prepare(sizing_scenario(scenario, overrides), threads, backend, for_front=True)
-    indices = evaluator.grid.every_design()
-    records = evaluator.evaluate(indices, progress)
-    return Sweep(**_front_fields(evaluator, indices, records), designs=records)
+    checked = sizing_scenario(scenario, overrides)
+    if checked.search.confidence is not None:
+        raise InputError(
+            "search.confidence is for min-battery and pareto. A sweep runs on the data's own years: remove it."
+        )
+    with study("sweep", checked, threads, backend, checkpoint, scheduler) as evaluator:
+        indices = evaluator.grid.every_design()
+        records = evaluator.evaluate(indices, progress)
+        return Sweep(**_front_fields(evaluator, indices, records), designs=records)

@@ -42,7 +42,7 @@ def _within_the_project(evaluator: Evaluator) -> Evaluator:
 def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[str]) -> pd.DataFrame:
     designs = evaluator.grid.designs(indices)
     operation = evaluator.simulator.run(designs)
-    records = evaluator.records(indices, operation)
+    records = evaluator.bench.records(indices, operation)
     records["efc_first_year"], records["soh_first_year"] = (
         operation.yearly.battery_efc[:, 0],
         operation.yearly.soh[:, 0],

@@ -15,14 +15,14 @@ from models.ageing.profile import Profile
 from models.economics import present_costs
 from sizing.errors import InputError
 from sizing.results import Design, Moment, Simulation, design_at
-from sizing.scenario.ageing import parameters
+from sizing.scenario.ageing import like
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.evaluator import Evaluator, Progress
-from sizing.search.grid import Indices, design_grid
+from sizing.search.grid import Indices
 from sizing.site.build import Site
 from sizing.studies import cautions
 from sizing.studies.provenance import provenance
-from sizing.studies.setup import prepare, with_ageing
+from sizing.studies.setup import one_design_only, prepare, with_ageing
 from sizing.studies.trust import judge
 
 
@@ -102,7 +102,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str, with_doubts
     site, designs = evaluator.site, evaluator.grid.designs(index)
     operation = evaluator.simulator.run(designs, trace=True)
     assert operation.trace is not None
-    design = design_at(evaluator.records(index, operation), 0)
+    design = design_at(evaluator.bench.records(index, operation), 0)
     trajectory = _trajectory(site, design, designs.capacity_kwh[0], operation.trace)
     shares, doubts = None, list[str]()
     if site.scenario.battery and design.capacity_kwh:
@@ -142,14 +142,7 @@ def _under_every_model(evaluator: Evaluator, progress: Progress) -> tuple[dict[s
     for done, name in enumerate(MODELS):
         if progress:
             progress(done, len(MODELS))
-        shared = (
-            battery.ageing
-            if name == battery.ageing["model"]
-            else {"end_of_life_soh": battery.ageing.get("end_of_life_soh")}
-        )
-        other = with_ageing(
-            evaluator, {key: shared.get(key) for key in parameters(name).model_fields} | {"model": name}
-        )
+        other = with_ageing(evaluator, like(battery.ageing, name))
         result, about = look_closely(other, other.grid.most_generous, name), other.site.system.battery.ageing.about()
         records[name] = {
             "chemistry": about.chemistry,
@@ -176,14 +169,7 @@ def simulate(
 
     With `compare_ageing`, the result's `models` holds the design's record under every ageing model.
     """
-    checked = sizing_scenario(scenario, overrides)
-    if searched := design_grid(checked).searched:
-        settings = " ".join(f"--set {axis.key}={axis.values[len(axis.values) // 2]:g}" for axis in searched)
-        raise InputError(
-            f"simulate runs one design, but {', '.join(axis.key for axis in searched)} "
-            f"{'have' if len(searched) > 1 else 'has'} several values. Use pareto or sweep, or fix the sizes: "
-            f"{settings}"
-        )
+    checked = one_design_only(sizing_scenario(scenario, overrides), "simulate")
     evaluator = prepare(checked, 1, backend)
     result = look_closely(evaluator, evaluator.grid.most_generous, "this battery")
     warnings = (*evaluator.site.warnings, *result.warnings, *_broken_limits(evaluator, result.design))

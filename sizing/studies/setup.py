@@ -1,5 +1,7 @@
 """What every sizing study begins with."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -12,6 +14,8 @@ from sizing.search.grid import design_grid
 from sizing.search.limits import limits_of
 from sizing.site import parts
 from sizing.site.build import build_site
+from sizing.studies.provenance import provenance
+from sizing.work.runner import Folder, runner_for
 
 _MAX_THREADS = 1024
 
@@ -37,3 +41,24 @@ def with_ageing(evaluator: Evaluator, table: dict[str, Any]) -> Evaluator:
         site=replace(site, scenario=scenario, system=system),
         simulator=replace(evaluator.simulator, system=system),
     )
+
+
+def one_design_only(scenario: Scenario, command: str) -> Scenario:
+    if searched := design_grid(scenario).searched:
+        settings = " ".join(f"--set {axis.key}={axis.values[len(axis.values) // 2]:g}" for axis in searched)
+        raise InputError(
+            f"{command} runs one design, but {', '.join(axis.key for axis in searched)} "
+            f"{'have' if len(searched) > 1 else 'has'} several values. Use pareto or sweep, or fix the sizes: "
+            f"{settings}"
+        )
+    return scenario
+
+
+@contextmanager
+def study(
+    command: str, scenario: Scenario, threads: int | None, backend: Backend, checkpoint: Folder, scheduler: str | None
+) -> Iterator[Evaluator]:
+    """An evaluator whose work is checkpointed and distributed, where the user asked for that."""
+    evaluator = prepare(scenario, threads, backend, for_front=command in ("pareto", "sweep"))
+    with runner_for([command, provenance(evaluator)], checkpoint, scheduler) as runner:
+        yield replace(evaluator, runner=runner)

@@ -9,14 +9,18 @@ from dispatch.simulator import Backend
 from models.battery import autonomy_days, charge_ah
 from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
-from sizing.results import Design, MinBattery
+from sizing.results import Design, MinBattery, design_at
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import smallest_passing, with_capacities
 from sizing.search.diagnosis import diagnose
 from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.futures import Prospects
+from sizing.search.safe import safe_smallest
 from sizing.studies import cautions
+from sizing.studies.many_futures import check_again
 from sizing.studies.one_design import look_closely
-from sizing.studies.setup import prepare
+from sizing.studies.setup import study
+from sizing.work.runner import Folder
 
 RULE_OF_THUMB_DAYS = 4
 
@@ -33,11 +37,21 @@ def _uneven(design: Design, safe_from_ah: float | None) -> Iterator[str]:
 
 
 def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
+    if evaluator.site.scenario.battery is None:
+        raise InputError(
+            "There is no [battery] to size. Add one, with capacity_ah = { min = 20, max = 600, step = 10 }."
+        )
     indices, combinations = smallest_passing(evaluator, progress)
     if combinations.empty:
         raise diagnose(evaluator)
-    curve = evaluator.evaluate(with_capacities(indices[:1], np.arange(evaluator.grid.shape[0])))
-    simulation = look_closely(evaluator, indices[:1], "this battery")
+    index, level, confidence, doubts = indices[:1], evaluator.site.scenario.search.confidence, None, list[str]()
+    if level is not None:
+        prospects = Prospects(evaluator)
+        index = safe_smallest(prospects, indices, combinations["npc"].tolist(), level, progress)
+        confidence, doubts = check_again(prospects, {"answer": index}, level, design_at(combinations, 0))
+    curve = evaluator.evaluate(with_capacities(index, np.arange(evaluator.grid.shape[0])))
+    curve.loc[: index[0, 0] - 1, "within_limits"] = False  # With a confidence, these fail in too many futures.
+    simulation = look_closely(evaluator, index, "this battery")
     design, safe_from_ah = simulation.design, _safe_from_ah(curve)
     assert design.soc_min is not None
     assert design.soc_max is not None
@@ -51,12 +65,14 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
         rule_of_thumb_kwh=RULE_OF_THUMB_DAYS / days_a_kwh,
         tightest=simulation.tightest,
         outside_tested_range=simulation.outside_tested_range,
+        confidence=confidence,
         curve=curve,
         combinations=combinations,
         simulation=simulation,
         warnings=(
             *evaluator.site.warnings,
             *simulation.warnings,
+            *doubts,
             *_uneven(design, safe_from_ah),
             *cautions.on_the_edge(evaluator, {"the answer": design}),
         ),
@@ -70,6 +86,8 @@ def min_battery(
     *,
     threads: int | None = None,
     backend: Backend = "numba",
+    checkpoint: Folder = None,
+    scheduler: str | None = None,
     progress: Progress = None,
 ) -> MinBattery:
     """The smallest battery on the grid that is within the limits, through all of its ageing.
@@ -78,8 +96,5 @@ def min_battery(
     the cheapest of those. Raises `NoDesignError`, with the reason, when no size is enough.
     """
     checked = sizing_scenario(scenario, overrides)
-    if checked.battery is None:
-        raise InputError(
-            "There is no [battery] to size. Add one, with capacity_ah = { min = 20, max = 600, step = 10 }."
-        )
-    return find_smallest(prepare(checked, threads, backend), progress)
+    with study("min-battery", checked, threads, backend, checkpoint, scheduler) as evaluator:
+        return find_smallest(evaluator, progress)

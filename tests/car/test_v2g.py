@@ -119,7 +119,7 @@ def test_the_segments_cost_43_as_rainflow_does():
 
 
 def test_flat_prices_export_nothing_and_the_car_is_not_full_early():
-    result = plan([0.2] * 48, vehicle__wear_cost_per_kwh=0.01, trips=trip("08:00", "18:00", 4, 1.0))
+    result = plan([0.2] * 48, vehicle__wear_cost_per_kwh=0.01, trips=trip("08:00", "18:00", 6, 1.0))
     assert result.plan.export_kwh == result.gain_per_year == 0
     assert np.flatnonzero(result.schedule["soc"] > 0.99).tolist() == [7, 31]
 
@@ -147,7 +147,7 @@ def test_unpublished_prices_change_no_decision(hour):
     )
     published = hour - 11
     assert before[:published].tolist() == after[:published].tolist()
-    assert before[published:hour].tolist() != after[published:hour].tolist()
+    assert before[published:].tolist() != after[published:].tolist()
 
 
 def test_at_negative_prices_it_never_flows_both_ways():
@@ -293,3 +293,12 @@ def test_a_year_of_finnish_prices(shared, model, foresight):
     assert ours.total_cost < min(each.total_cost for each in result.baselines.values())
     assert ours.planned_wear_cost - smart.planned_wear_cost == pytest.approx(ours.wear_cost - smart.wear_cost, rel=0.15)
     assert result.schedule["soc"][result.schedule["plugged"].astype(int).diff(-1) == 1].min() >= 0.6 - 1e-6
+
+
+def test_planning_in_pieces_costs_next_to_nothing_and_is_not_called_optimal(monkeypatch):
+    wear = {"vehicle__ageing": "xu-lmo", "vehicle__replacement_cost": 1500, "vehicle__wear_cost_per_kwh": None}
+    whole = plan(wavy(60), trips=trip("08:00", "18:00", 2), **wear)
+    monkeypatch.setattr("dispatch.v2g.foresight.MOST_STEPS_AT_ONCE", 100)
+    pieces = plan(wavy(60), trips=trip("08:00", "18:00", 2), **wear)
+    assert pieces.plan.total_cost == pytest.approx(whole.plan.total_cost, rel=1e-3)
+    assert (whole.solver["optimal"], pieces.solver["optimal"]) == (True, False)

@@ -1,0 +1,96 @@
+"""Seeded futures of weather and load, drawn as a recipe for each day so that no long series is ever held."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatch.system import System
+from models.units import DAYS_PER_YEAR, Floats
+
+_NOISE_STEPS = 1 << 16
+_MOST_SIGMAS = 3.0
+
+
+class Futures(NamedTuple):
+    """The first three have a row for each future and a column for each day."""
+
+    weather_day: NDArray[np.int32]
+    """Of the system's series. Sun, wind and temperature come from that day, and the load from its own."""
+    load_factor: Floats
+    noise_from: NDArray[np.int32]
+    """Where in `noise` the day begins."""
+    noise: Floats
+    """Factors on the load, step by step."""
+
+    def part(self, rows: NDArray[np.intp]) -> "Futures":
+        return Futures(self.weather_day[rows], self.load_factor[rows], self.noise_from[rows], self.noise)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Noises are standard deviations of a factor whose mean is 1."""
+
+    weather_years: int
+    block_days: int
+    season_days: int
+    daily_load_noise: float
+    hourly_load_noise: float
+    load_growth_per_year: float
+    load_growth_noise: float
+
+
+def factors(rng: np.random.Generator, noise: float, size: int | tuple[int, ...]) -> Floats:
+    """Log-normal, and cut off at three deviations, so that one freak hour does not decide every life."""
+    return np.asarray(np.exp(noise * np.clip(rng.standard_normal(size), -_MOST_SIGMAS, _MOST_SIGMAS) - noise**2 / 2))
+
+
+@cache
+def _hourly_noise(noise: float, steps_per_day: int) -> Floats:
+    """The same for every seed, which only chooses where each day reads it."""
+    hourly = factors(np.random.default_rng(0), noise, _NOISE_STEPS)
+    return np.asarray((hourly / hourly.mean()).repeat(max(steps_per_day // 24, 1)))
+
+
+def _weather_days(rng: np.random.Generator, spread: Uncertainty, count: int, days: int) -> NDArray[np.int64]:
+    day, years = np.arange(days), spread.weather_years
+    if years > 1:  # Every real year comes once, in a random order, before any comes again.
+        rounds = np.tile(np.arange(years), (count, days // (years * DAYS_PER_YEAR) + 1, 1))
+        order = rng.permuted(rounds, axis=2).reshape(count, -1)
+        return np.asarray(order[:, day // DAYS_PER_YEAR] * DAYS_PER_YEAR + day % DAYS_PER_YEAR)
+    shifts = rng.integers(-spread.season_days, spread.season_days + 1, (count, days // spread.block_days + 1))
+    return np.asarray((day + shifts[:, day // spread.block_days]) % DAYS_PER_YEAR)
+
+
+def draw(system: System, spread: Uncertainty, rng: np.random.Generator, count: int) -> Futures:
+    days, an_hour = len(system.pv_health_by_day), max(system.steps_per_day // 24, 1)
+    growth = (
+        1 + spread.load_growth_per_year + spread.load_growth_noise * np.clip(rng.standard_normal((count, 1)), -3, 3)
+    )
+    by_year = growth ** np.arange(days // DAYS_PER_YEAR + 1)
+    return Futures(
+        _weather_days(rng, spread, count, days).astype(np.int32),
+        factors(rng, spread.daily_load_noise, (count, days)) * by_year.repeat(DAYS_PER_YEAR, axis=1)[:, :days],
+        rng.integers(_NOISE_STEPS - 24, size=(count, days), dtype=np.int32) * np.int32(an_hour),
+        _hourly_noise(spread.hourly_load_noise, system.steps_per_day),
+    )
+
+
+def written_out(system: System, futures: Futures, row: int) -> System:
+    """One future as an ordinary system, whose series span its whole life."""
+    a_day = system.steps_per_day
+
+    def by_day(series: Floats, days: NDArray[np.integer]) -> Floats:
+        return np.asarray(series.reshape(-1, a_day).take(days, axis=0, mode="wrap"))
+
+    noise = futures.noise[futures.noise_from[row][:, None] + np.arange(a_day)]
+    load_kw = by_day(system.load_kw, np.arange(len(noise))) * futures.load_factor[row][:, None] * noise
+    pv, turbine, temperature = (
+        by_day(series, futures.weather_day[row]).ravel()
+        for series in (system.pv_kw_per_kwp, system.turbine_kw, system.battery_temperature_c)
+    )
+    return replace(
+        system, load_kw=load_kw.ravel(), pv_kw_per_kwp=pv, turbine_kw=turbine, battery_temperature_c=temperature
+    )

@@ -1,0 +1,144 @@
+"""Designs over many futures. All designs face the same ones."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dispatch.futures import Futures, Uncertainty, draw, factors
+from dispatch.system import System
+from models.ageing import MODELS
+from models.ageing.interface import AgeingModel
+from models.units import DAYS_PER_YEAR, ROUNDING
+from sizing.scenario.ageing import ageing_model, like
+from sizing.scenario.schema import Risk
+from sizing.search.bench import Bench
+from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.grid import Indices
+
+BATCH = 32
+"""Futures are drawn this many at a time, under one ageing model. Changing it changes what a seed means."""
+CHOOSING, CHECKING = 0, 1
+"""Two streams of futures that have nothing in common."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a task needs in order to draw and run any batch."""
+
+    bench: Bench
+    spread: Uncertainty
+    models: tuple[AgeingModel, ...]
+    price_noise: float
+    seed: int
+
+    def model_of(self, batch: int) -> int:
+        """Every other batch has the scenario's own."""
+        return 1 + batch // 2 % (len(self.models) - 1) if batch % 2 and len(self.models) > 1 else 0
+
+    def batch(self, stream: int, batch: int) -> tuple[System, Futures, np.random.Generator]:
+        rng, system = np.random.default_rng([self.seed, stream, batch]), self.bench.simulator.system
+        system = replace(system, battery=replace(system.battery, ageing=self.models[self.model_of(batch)]))
+        return system, draw(system, self.spread, rng, BATCH), rng
+
+
+def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.DataFrame:
+    index, stream, batch, passing_only = item
+    (system, futures, rng), bench, indices = outlook.batch(stream, batch), outlook.bench, index.repeat(BATCH, axis=0)
+    # The hourly noise averages out, so the daily factors give each future's load.
+    daily_kwh = system.over_project(system.load_kw).reshape(system.days, -1).sum(axis=1) * system.step_hours
+    load_kwh = (futures.load_factor[:, : system.days] * daily_kwh).reshape(BATCH, -1, DAYS_PER_YEAR).sum(axis=2)
+    allowed_kwh = (
+        bench.limits.unserved_fraction * load_kwh.sum(axis=1).max() * (1 + ROUNDING) if passing_only else math.inf
+    )
+    operation = replace(bench.simulator, system=system, threads=1).run(
+        bench.grid.designs(indices), False, allowed_kwh, futures
+    )
+    records = bench.records(indices, operation, load_kwh)
+    parts, upkeep, fuel = factors(rng, outlook.price_noise, (3, BATCH))
+    later = (
+        parts * (records["replacement_cost"] - records["salvage_value"])
+        + upkeep * records["om_cost"]
+        + fuel * records["fuel_cost"]
+    )
+    kept = [
+        "within_limits",
+        "unserved_fraction",
+        "unserved_kwh",
+        "unserved_hours",
+        "generator_hours",
+        "battery_life_years",
+    ]
+    return records[kept].assign(npc=records["capital_cost"] + later, model=outlook.model_of(batch))
+
+
+class Share(NamedTuple):
+    probability: float
+    low: float
+    high: float
+    """With `low`, Wilson's 95 % interval."""
+
+
+def share_of(passes: "pd.Series[bool]") -> Share:
+    n, p, z = len(passes), float(passes.mean()), 1.959964
+    middle, half = p + z**2 / (2 * n), z * math.sqrt(p * (1 - p) / n + z**2 / (4 * n**2))
+    return Share(
+        p,
+        max((middle - half) / (1 + z**2 / n), 0.0) if p else 0.0,
+        min((middle + half) / (1 + z**2 / n), 1.0) if p < 1 else 1.0,
+    )
+
+
+class Prospects:
+    def __init__(self, evaluator: Evaluator) -> None:
+        site, self.evaluator = evaluator.site, evaluator
+        self.settings: Risk = site.scenario.risk
+        settings, battery = self.settings, site.scenario.battery
+        own = battery.ageing if battery else {"model": "fixed-life"}
+        chemistry = ageing_model(own).about().chemistry
+        fitting = [
+            name for name, make in MODELS.items() if chemistry != "any" and make().about().chemistry == chemistry
+        ]
+        others = (fitting if settings.ageing_models is None else settings.ageing_models) if battery else []
+        self.model_names: list[str] = list(dict.fromkeys([own["model"], *others]))
+        steps = [
+            len(each.data) * each.step_minutes
+            for name, each in site.files.years.items()
+            if name in ("weather", "pv", "wind")
+        ]
+        spread = Uncertainty(
+            max(steps, default=0) // (DAYS_PER_YEAR * 1440),
+            *(getattr(settings, name) for name in list(Uncertainty.__dataclass_fields__)[1:]),
+        )
+        models = tuple(ageing_model(like(own, name)) for name in self.model_names)
+        self.outlook = Outlook(evaluator.bench, spread, models, settings.price_noise, site.scenario.search.seed)
+
+    def _batches(self, index: Indices, stream: int, count: int, passing_only: bool) -> Iterator[pd.DataFrame]:
+        items = [(index, stream, batch, passing_only) for batch in range(-(-count // BATCH))]
+        evaluator = self.evaluator
+        tables = evaluator.runner.map(
+            _run_batch, self.outlook, f"futures {evaluator.key}", items, evaluator.simulator.threads
+        )
+        return (table[: count - BATCH * batch] for batch, table in enumerate(tables))
+
+    def run(self, index: Indices, progress: Progress = None) -> pd.DataFrame:
+        """A row for each of the futures on which no design is ever chosen."""
+        tables, count = [], self.settings.futures
+        for table in self._batches(index, CHECKING, count, False):
+            tables.append(table)
+            if progress:
+                progress(min(len(tables) * BATCH, count), count)
+        return pd.concat(tables, ignore_index=True)
+
+    def is_safe(self, index: Indices, confidence: float) -> bool:
+        """It stops as soon as too many futures have failed."""
+        count = self.settings.futures_to_choose or max(256, BATCH * math.ceil(10 / (1 - confidence) / BATCH))
+        may_fail = math.floor((1 - confidence) * count + 1e-6)
+        for table in self._batches(index, CHOOSING, count, True):
+            may_fail -= int((~table["within_limits"]).sum())
+            if may_fail < 0:
+                return False
+        return True

@@ -1,0 +1,80 @@
+"""The one way through which long work goes: on threads or a cluster, with or without a checkpoint."""
+
+import hashlib
+import json
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sizing.encoding import plain
+from sizing.work.checkpoint import Checkpoint
+from sizing.work.cluster import Cluster
+
+Folder: TypeAlias = str | os.PathLike[str] | None
+Task: TypeAlias = Callable[[Any, Any], pd.DataFrame]
+
+
+def digest(*parts: Any) -> str:
+    def spelt(part: Any) -> bytes:
+        return part.astype("<f8").tobytes() if isinstance(part, np.ndarray) else json.dumps(plain(part)).encode()
+
+    return hashlib.sha256(b"|".join(map(spelt, parts))).hexdigest()[:32]
+
+
+def _on_threads(task: Task, context: Any, items: Sequence[Any], threads: int) -> Iterator[pd.DataFrame]:
+    """Only a few run ahead, so a caller that stops early wastes little."""
+    with ThreadPoolExecutor(threads) as pool:
+        begun: deque[Future[pd.DataFrame]] = deque()
+        for item in items:
+            begun.append(pool.submit(task, context, item))
+            if len(begun) >= threads:
+                yield begun.popleft().result()
+        yield from (each.result() for each in begun)
+
+
+@dataclass(frozen=True)
+class Runner:
+    checkpoint: Checkpoint | None = None
+    cluster: Cluster | None = None
+
+    def map(
+        self, task: Task, context: Any, key: str, items: Sequence[tuple[Any, ...]], threads: int = 1
+    ) -> Iterator[pd.DataFrame]:
+        """``task(context, item)`` for each item, in order. `key` must tell this context from any other."""
+        store = self.checkpoint
+        keys = [digest(key, task.__name__, *item) if store else "" for item in items]
+        kept = [bool(store and store.has(each)) for each in keys]
+        to_do = [item for item, there in zip(items, kept, strict=True) if not there]
+        if self.cluster:
+            fresh = self.cluster.map(task, context, key, to_do)
+        else:
+            fresh = (
+                _on_threads(task, context, to_do, threads) if threads > 1 else (task(context, item) for item in to_do)
+            )
+        for item, each, there in zip(items, keys, kept, strict=True):
+            table = store.get(each) if store and there else None
+            if table is None:
+                table = task(context, item) if there else next(fresh)
+                if store:
+                    store.put(each, table)
+            yield table
+
+
+@contextmanager
+def runner_for(inputs: Any, checkpoint: Folder, scheduler: str | None) -> Iterator[Runner]:
+    """`inputs` is all that the run depends on."""
+    store = Checkpoint(Path(checkpoint), digest(inputs)) if checkpoint else None
+    cluster = Cluster(scheduler) if scheduler else None
+    try:
+        yield Runner(store, cluster)
+    finally:
+        if cluster:
+            cluster.close()
