@@ -47,11 +47,11 @@ def set_up(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     first, rest = arguments[0] if arguments else "--help", arguments[1:]
     tasks = {
-        "test": [["pytest", "--numprocesses=auto", "--maxprocesses=4", *rest]],
+        "test": [["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", *rest]],
         "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],
         "benchmark": [["python", "-m", "benchmarks", *rest]],
     }
-    set_up("[dev]" if first in tasks else "")
+    set_up("[dev]" if first in tasks else "[app]" if first == "app" else "[cluster]" if "--scheduler" in rest else "")
     for program, *options in tasks.get(first, [["sizing", first, *rest]]):
         if status := subprocess.run([BIN / program, *options], cwd=ROOT if first in tasks else None).returncode:
             return status

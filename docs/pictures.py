@@ -7,7 +7,9 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 import sizing
+from sizing.report.car_plan import week_chart
 from sizing.report.search_charts import front_chart
+from sizing.studies.examples import EXAMPLES
 
 
 def draw(figure: go.Figure, name: str, height: int) -> None:
@@ -23,3 +25,4 @@ def draw(figure: go.Figure, name: str, height: int) -> None:
 
 if __name__ == "__main__":
     draw(front_chart(sizing.demo()).figure, "front.png", 380)
+    draw(week_chart(sizing.v2g(EXAMPLES["v2g"])).figure, "v2g-week.png", 440)

@@ -105,3 +105,13 @@ def lcoe(finance: Finance, npc: Floats, yearly_served_kwh: Floats) -> Floats:
     """NPC over discounted served energy; NaN where nothing is served."""
     served_kwh = finance.present_value(yearly_served_kwh)
     return np.asarray(np.divide(npc, served_kwh, out=np.full_like(npc, np.nan), where=served_kwh > 0))
+
+
+def cash_flow(finance: Finance, outlay: Outlay) -> Costs:
+    """Of the first design, in today's money and not discounted: an entry for the start, and one for each year."""
+    capital, replacement, om, fuel, salvage = flows = np.zeros((len(Costs._fields), finance.years + 1))
+    at_years = outlay.renewal.at_years[0]
+    np.add.at(replacement, np.ceil(at_years[np.isfinite(at_years)] - ROUNDING).astype(int), outlay.replacement[0])
+    capital[0], om[1:], fuel[1:] = outlay.capital[0], outlay.yearly_om[0], outlay.yearly_fuel[0]
+    salvage[-1] = outlay.replacement[0] * outlay.renewal.life_left[0] * finance.salvage
+    return Costs(*flows)

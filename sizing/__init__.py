@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from sizing.studies.profile_ageing import Ageing, ageing, ageing_models
     from sizing.studies.smallest import min_battery
     from sizing.studies.trips import Trips, trip, vehicles
+    from sizing.web.launch import app
 
 __all__ = [
     "Ageing",
@@ -53,6 +54,7 @@ __all__ = [
     "V2g",
     "ageing",
     "ageing_models",
+    "app",
     "demo",
     "ev_life",
     "init",
@@ -90,6 +92,7 @@ _HOMES = {
     "studies.car_plan": ("v2g",),
     "studies.many_futures": ("Risk", "risk"),
     "studies.many_scenarios": ("Sensitivity", "Sites", "sensitivity", "sites"),
+    "web.launch": ("app",),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),
 }

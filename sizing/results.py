@@ -109,6 +109,7 @@ class Simulation(Result):
     tightest: Moment | None
     outside_tested_range: dict[str, float] | None
     costs: pd.DataFrame = field(repr=False)
+    cash_flow: pd.DataFrame = field(repr=False)
     years: pd.DataFrame = field(repr=False)
     trajectory: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
     models: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
@@ -146,6 +147,8 @@ class Front(Result):
     outside_tested_range: dict[str, float] | None
     """For the knee."""
     front: pd.DataFrame = field(repr=False)
+    knee_curve: pd.DataFrame | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+    """The knee with other batteries."""
     simulation: Simulation | None = field(repr=False, metadata=NOT_IN_JSON)
     """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""
 

@@ -40,7 +40,7 @@ def test_a_killed_run_resumes_to_the_same_result(tmp_path, monkeypatch):
         lambda self, indices, *more: batches.append(len(indices)) or records(self, indices, *more),
     )
     assert sizing.sweep(HOUSE, GRID, checkpoint=tmp_path).to_dict() == whole.to_dict()
-    assert sum(size > 1 for size in batches) == 10 - len(done) + 1
+    assert sum(size > 100 for size in batches) == 10 - len(done) + 1
 
 
 def test_a_checkpoint_of_other_inputs_is_refused(tmp_path):

@@ -1,10 +1,13 @@
 """The `sizing` command itself. Its subcommands import nothing heavy until they run."""
 
+import signal
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 import sizing
+from sizing.cli.running import explaining_failures
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -31,3 +34,11 @@ def _about(
 
     Exit status: 0 done, 2 bad input, 3 no design meets the limits.
     """
+
+
+@app.command("app")
+def web_page(port: Annotated[int, typer.Option(help="On 127.0.0.1.")] = 8501) -> None:
+    """Open the web page, on this machine only."""
+    with explaining_failures(False), suppress(KeyboardInterrupt):
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the server stops with it.
+        sizing.app(port)

@@ -4,12 +4,16 @@ import codecs
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from sizing.errors import InputError
 
 MAX_BYTES = 200_000_000
 
+_ONLY_FOLDER: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,8 +22,24 @@ _MARKS = {
 }
 
 
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Meanwhile every path that a scenario names means the file of that name in `folder`, and nothing else."""
+    token = _ONLY_FOLDER.set(folder)
+    try:
+        yield
+    finally:
+        _ONLY_FOLDER.reset(token)
+
+
+def bare_name(file: str) -> str:
+    return re.split(r"[/\\:\x00]", file)[-1].strip(". ") or "unnamed"
+
+
 def locate(file: str, folder: Path) -> Path:
     """A scenario written on Windows should open anywhere."""
+    if (only := _ONLY_FOLDER.get()) is not None:
+        return only / bare_name(file)
     path = folder / os.path.expanduser(file)
     return path if "\\" not in file or os.path.exists(path) else folder / file.replace("\\", "/")
 

@@ -1,11 +1,15 @@
 """Charts of one design's life."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from models.units import DAYS_PER_YEAR
 from sizing.report.ageing import life_bars
 from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, charts_of, figure
+from sizing.report.operation_charts import by_month, soc_map, worst_week
 from sizing.report.sizing_words import currency, sizes
 from sizing.results import Simulation
 
@@ -89,33 +93,31 @@ def _charge(result: Simulation, subject: str) -> Chart:
     )
 
 
-def _costs(result: Simulation, subject: str) -> Chart:
-    costs = result.costs[result.costs[list(_COSTS)].any(axis=1)]
+def _stacked(costs: pd.DataFrame, x: "pd.Series[Any]", x_title: str, y_title: str) -> go.Figure:
     traces = [
-        go.Bar(
-            x=costs["part"].map(_PARTS),
-            y=sign * costs[column],
-            name=name,
-            marker_color=colour,
-            hovertemplate="%{y:,.0f}",
-        )
+        go.Bar(x=x, y=sign * costs[column], name=name, marker_color=colour, hovertemplate="%{y:,.0f}")
         for column, (name, colour, sign) in _COSTS.items()
         if costs[column].any()
     ]
-    chart = figure(
-        traces,
-        "",
-        f"Present cost ({currency(result) or 'money'})",
-        barmode="relative",
-        showlegend=True,
-        height=340,
-    )
-    return Chart(f"Costs of {subject}", "Over the whole project, discounted to today.", chart)
+    return figure(traces, x_title, y_title, barmode="relative", showlegend=True, height=320)
+
+
+def _money(result: Simulation, subject: str) -> list[Chart]:
+    costs, money = result.costs[result.costs[list(_COSTS)].any(axis=1)], currency(result) or "money"
+    by_part = _stacked(costs, costs["part"].map(_PARTS), "", f"Present cost ({money})")
+    by_year = _stacked(result.cash_flow, result.cash_flow["year"], "Year", f"Paid ({money})")
+    return [
+        Chart(f"Costs of {subject}", "Over the whole project, discounted to today.", by_part),
+        Chart("Cash flow", "At today's prices, not discounted.", by_year),
+    ]
 
 
 def design_charts(result: Simulation, subject: str) -> list[Chart]:
-    battery = [_health(result, subject), _charge(result, subject)] if result.design.capacity_kwh else []
-    return battery + ([_costs(result, subject)] if result.design.npc else [])
+    money = _money(result, subject) if result.design.npc else []
+    battery = (
+        [_health(result, subject), _charge(result, subject), soc_map(result)] if result.design.capacity_kwh else []
+    )
+    return [*money, by_month(result), *battery, worst_week(result)]
 
 
 @charts_of.register

@@ -14,17 +14,34 @@ from sizing.report.words import summarise
 from sizing.results import Result
 from sizing.scenario.messages import shown
 
+_TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
+_TITLES = {
+    "ageing": "Ageing models compared",
+    "ev-life": "A car battery's life",
+    "inspect": "A file, as it is read",
+    "min-battery": "The smallest battery",
+    "risk": "One design in many futures",
+    "sensitivity": "What moves the best design",
+    "simulate": "One design, year by year",
+    "sites": "Sites compared",
+    "trip": "Trips",
+    "v2g": "A plan for charging and V2G",
+}
+
+
+def table_html(table: list[list[str]]) -> str:
+    return _TEMPLATES.get_template("table.html").render(table=table)
+
 
 def report_html(result: Result) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
-    )
+    summary = summarise(result)
     scenario = result.provenance["scenario"]
     charts = charts_of(result)
-    return environment.get_template("report.html").render(
-        title=(scenario.get("project") or {}).get("name") or f"sizing {result.command}",
+    return _TEMPLATES.get_template("report.html").render(
+        title=(scenario.get("project") or {}).get("name") or _TITLES.get(result.command, "The best trades"),
         result=result,
-        summary=summarise(result),
+        summary=summary,
+        table=Markup(table_html(summary.table)),
         charts=charts,
         # Plotly writes <, > and / as escapes, so no text can close the script.
         figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),

@@ -23,8 +23,17 @@ def _hover(design: Design, money: str) -> str:
     return "<br>".join(lines)
 
 
+def _thinned(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[:: len(table) // _MOST_POINTS + 1]
+
+
+def front_points(result: Front, trace: int) -> pd.DataFrame:
+    """The records behind one trace of `front_chart`."""
+    return pd.DataFrame([vars(list(picks(result).values())[trace - 1])]) if trace else _thinned(result.front)
+
+
 def _points(table: pd.DataFrame, x: str, y: str, money: str, **style: object) -> go.Scatter:
-    table = table.iloc[:: len(table) // _MOST_POINTS + 1]
+    table = _thinned(table)
     text = [_hover(Design(**record), money) for record in plain(table)]
     return go.Scatter(x=table[x].tolist(), y=table[y].tolist(), hovertext=text, hoverinfo="text", **style)
 
@@ -48,9 +57,9 @@ def front_chart(result: Front) -> Chart:
     return Chart("The front", caption, figure(traces, _axis_title(x, money), _axis_title(y, money), height=440))
 
 
-def _curve(result: MinBattery, title: str) -> Chart:
-    money, years = currency(result), len(result.simulation.years)
-    curve, x, y = result.curve, "capacity_ah", "unserved_kwh"
+def _by_size(result: Front | MinBattery, curve: pd.DataFrame) -> go.Figure:
+    money, years = currency(result), result.provenance["scenario"]["project"]["years"]
+    x, y = "capacity_ah", "unserved_kwh"
     traces = [
         _points(curve, x, y, money, mode="lines", line_color=GREY, showlegend=False),
         _points(
@@ -72,14 +81,18 @@ def _curve(result: MinBattery, title: str) -> Chart:
             marker_color=BLUE,
         ),
     ]
-    chart = figure(traces, "Battery (Ah)", f"Unserved in {years} years (kWh)", yaxis_rangemode="tozero", height=340)
+    return figure(traces, "Battery (Ah)", f"Unserved in {years} years (kWh)", yaxis_rangemode="tozero", height=340)
+
+
+def _curve(result: MinBattery, title: str) -> Chart:
+    chart = _by_size(result, result.curve)
     chart.add_vline(
         result.design.capacity_ah,
         line_color=GREEN,
         annotation_text="smallest",
         annotation_position="top right",
     )
-    if result.rule_of_thumb_ah <= 1.5 * curve[x].max():
+    if result.rule_of_thumb_ah <= 1.5 * result.curve["capacity_ah"].max():
         chart.add_vline(
             result.rule_of_thumb_ah,
             line={"color": GREY, "dash": "dot"},
@@ -103,4 +116,12 @@ def _front(result: Front) -> list[Chart]:
         return []
     smallest = [_curve(result.min_battery, "The smallest battery on PV alone")] if isinstance(result, Demo) else []
     subject = "the knee" if len(result.front) > 1 else "the best design"
+    if not smallest and result.knee_curve is not None and len(result.knee_curve) > 1:
+        smallest = [
+            Chart(
+                "Unserved energy against battery size",
+                f"The other parts stay as in {subject}.",
+                _by_size(result, result.knee_curve),
+            )
+        ]
     return [front_chart(result), *smallest, *design_charts(result.simulation, subject)]

@@ -29,7 +29,7 @@ Whole = TypeVar("Whole", bound=Document)
 _MAX_BYTES = 5_000_000
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, _MAX_BYTES)
     try:
         return tomllib.loads(text)
@@ -90,7 +90,7 @@ def _read(scenario: ScenarioLike, overrides: Overrides) -> tuple[dict[str, Any],
     if isinstance(scenario, Document | Mapping):
         data, folder = _plain(scenario), getattr(scenario, "_folder", Path())
     elif isinstance(scenario, str | os.PathLike):
-        data, folder = _plain(_read_toml(Path(scenario))), Path(scenario).parent
+        data, folder = _plain(read_toml(Path(scenario))), Path(scenario).parent
     else:
         raise InputError(f"A scenario is a path, a dictionary or a Scenario, not {type(scenario).__name__}.")
     override(data, {key: _plain(value) for key, value in (overrides or {}).items()})

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dispatch.simulator import Backend
 from sizing.errors import InputError
 from sizing.results import Front, Sweep, design_at
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
+from sizing.search.ascent import with_capacities
 from sizing.search.diagnosis import diagnose
 from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.front import front_of, picks_of
@@ -38,7 +40,7 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
         warnings = [*evaluator.site.warnings, f"No design is within the limits. {diagnose(evaluator)}"]
         nothing = dict.fromkeys([*PICKS, "simulation", "outside_tested_range"])
         return {**found, **nothing, "warnings": tuple(warnings), "provenance": provenance(evaluator)}
-    rows = picks_of(front, objectives)
+    rows, capacities = picks_of(front, objectives), np.arange(evaluator.grid.shape[0])
     names = {row: " and ".join(PICKS[pick] for pick in PICKS if rows[pick] == row) for row in rows.values()}
     warnings = list(evaluator.site.warnings)
     # The knee comes last, since it is the one simulation that is kept.
@@ -50,6 +52,9 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
         **found,
         **{pick: design_at(records, row) for pick, row in rows.items()},
         "simulation": simulation,
+        "knee_curve": evaluator.evaluate(
+            with_capacities(indices[[rows["knee"]]], capacities[:: len(capacities) // 64 + 1])
+        ),
         "outside_tested_range": simulation.outside_tested_range,
         "warnings": tuple(dict.fromkeys(warnings)),
         "provenance": provenance(evaluator),

@@ -12,7 +12,7 @@ from dispatch.simulator import Backend
 from dispatch.system import Designs, Operation, System, Trace
 from models.ageing import MODELS
 from models.ageing.profile import Profile
-from models.economics import present_costs
+from models.economics import cash_flow, present_costs
 from sizing.errors import InputError
 from sizing.results import Design, Moment, Simulation, design_at
 from sizing.scenario.ageing import like
@@ -24,6 +24,8 @@ from sizing.studies import cautions
 from sizing.studies.provenance import provenance
 from sizing.studies.setup import one_design_only, prepare, with_ageing
 from sizing.studies.trust import judge
+
+_COSTS = ["capital_cost", "replacement_cost", "om_cost", "fuel_cost", "salvage_value"]
 
 
 def _trajectory(site: Site, design: Design, capacity_kwh: float, trace: Trace) -> pd.DataFrame:
@@ -67,8 +69,14 @@ def _costs(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
     for part, outlay in outlays(site.system, site.prices, designs, operation).items():
         costs = present_costs(site.prices.finance, outlay)
         rows.append([part, *(float(value[0]) for value in (*costs, costs.npc))])
-    columns = ["part", "capital_cost", "replacement_cost", "om_cost", "fuel_cost", "salvage_value", "npc"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=["part", *_COSTS, "npc"])
+
+
+def _cash_flow(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
+    flows = [
+        cash_flow(site.prices.finance, each) for each in outlays(site.system, site.prices, designs, operation).values()
+    ]
+    return pd.DataFrame(np.sum(flows, axis=0).T, columns=_COSTS).rename_axis("year").reset_index()
 
 
 def _tightest(design: Design, capacity_kwh: float, trajectory: pd.DataFrame) -> Moment | None:
@@ -115,6 +123,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str, with_doubts
         tightest=_tightest(design, designs.capacity_kwh[0], trajectory),
         costs=_costs(site, designs, operation),
         years=_years(site, designs, operation, trajectory),
+        cash_flow=_cash_flow(site, designs, operation),
         trajectory=trajectory,
         warnings=(
             *(doubts if with_doubts else ()),

@@ -17,6 +17,7 @@ from models.vehicle.catalogue import CATALOGUE
 from sizing.car.vehicle import ResolvedCar, resolve, vehicle_file
 from sizing.errors import InputError
 from sizing.readers.source import File, open_source
+from sizing.readers.text import locate
 from sizing.readers.trips.cycles import CYCLES, cycle, cycle_named
 from sizing.readers.trips.formats import read_log
 from sizing.readers.trips.log import Trip
@@ -72,7 +73,7 @@ def _read(
     section, trips, problems = checked_section(Outing, settings, "--"), [], list[str]()
     for number, drive in enumerate(drives, 1):
         given = os.fspath(drive) if isinstance(drive, os.PathLike) else drive
-        if isinstance(given, str) and not os.path.exists(given):
+        if isinstance(given, str) and not os.path.exists(locate(given, Path())):
             if name := cycle_named(given):
                 trips.append(cycle(name))
             else:
