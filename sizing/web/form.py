@@ -63,7 +63,7 @@ class Form:
         for column, (key, label) in zip(st.columns(len(labels)), labels.items(), strict=True):
             value = self.value(key)
             before = "" if value is None else value if isinstance(value, str) else shown(value, 2000)
-            if (text := column.text_input(label, before, help=key).strip()) != before:
+            if (text := column.text_input(label, before, help=key, placeholder="default").strip()) != before:
                 self.changes[key] = None
                 self._typed += [f"{key}={text}"] if text else []
 
