@@ -34,7 +34,8 @@ def set_up(extras: str) -> None:
     print(f"Installing into {VENV}. This takes a minute or two, once.", file=sys.stderr)
     if not any(BIN.glob("pip*")):
         venv.create(VENV, with_pip=True)
-    project = ["--editable", f"{ROOT}{extras}"]
+    # Most of the development tools' modules are never imported, so compiling them all is time lost.
+    project = [*(["--no-compile"] if extras == "[dev]" else []), "--editable", f"{ROOT}{extras}"]
     if not _pip("--constraint", str(PINS), *project):
         # A Python newer than the pins may have no wheels for them. CI must not drift like that.
         print("The pinned versions did not install.", file=sys.stderr)

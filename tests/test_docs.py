@@ -34,7 +34,7 @@ def test_a_guides_examples_run(page, tmp_path, monkeypatch):
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([\w/.]+)", page.read_text("utf-8"))]
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([-\w/.]+)", page.read_text("utf-8"))]
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
@@ -52,6 +52,16 @@ def keys_of(value, prefix=""):
 def format_1_results():
     small = ONE_DESIGN | {"project.years": 1, "generator.kw": 1}
     results = [study(HOUSE, small) for study in (sizing.simulate, sizing.min_battery, sizing.sweep)]
+    results += [
+        sizing.risk(HOUSE, small | {"risk.futures": 2}),
+        sizing.inspect("builtin:greensboro"),
+        sizing.trip("udds"),
+    ]
+    results += [
+        sizing.ageing(HOUSE.with_name("solar-day.csv"), "xu-lmo"),
+        sizing.ev_life(HOUSE.with_name("commuter.toml")),
+    ]
+    results += [sizing.v2g(HOUSE.with_name("v2g.toml"), {"plan.days": 1})]
     return {result.command: keys_of(result.to_dict()) for result in results}
 
 

@@ -1,10 +1,12 @@
 """Checkpoints, and a real cluster on loopback."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -72,3 +74,17 @@ def test_an_unreachable_scheduler_is_named():
         ours.bind(("127.0.0.1", 0))  # It is held, but nothing listens on it.
         status, _, err = run("sweep", HOUSE, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}", settings=GRID)
     assert (status, "No scheduler answers" in err) == (2, True)
+
+
+STORED = {
+    "project": {"years": 1},
+    "load": {"profile": "constant", "annual_kwh": 8760},
+    "generator": {"kw": [0.5, 1, 2]},
+}
+
+
+def test_a_stored_checkpoint_of_format_1_is_taken_up_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "data/checkpoint_1", tmp_path / "c")
+    before = sorted(folder.iterdir())
+    assert sizing.sweep(STORED, checkpoint=folder).designs["unserved_fraction"].tolist() == [0.5, 0, 0]
+    assert sorted(folder.iterdir()) == before

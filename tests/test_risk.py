@@ -81,6 +81,7 @@ def test_it_works_with_no_settings_and_on_any_threads(tmp_path):
         "groot-2014-yearly",
         "groot-2015",
     }
+    assert any("Under naumann-lfp alone" in warning for warning in answers[0]["warnings"])
     assert len(pd.read_csv(tmp_path / "futures.csv")) == answers[0]["scenarios"] == 1000
 
 

@@ -46,7 +46,7 @@ def report_html(result: Result) -> str:
         # Plotly writes <, > and / as escapes, so no text can close the script.
         figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),
         plotly=Markup(get_plotlyjs() if charts else ""),
-        settings={name: dict(_rows(section)) for name, section in _sections(scenario) if section},
+        settings={name: rows for name, section in _sections(scenario) if (rows := dict(_rows(section or {})))},
     )
 
 

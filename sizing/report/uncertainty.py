@@ -132,7 +132,10 @@ def _sensitivity_charts(result: Sensitivity) -> list[Chart]:
             orientation="h",
             name=name,
             marker_color=colour,
-            text=[as_text(str(value)) if change else "" for value, change in swings[[f"{side}_at", side]].to_numpy()],
+            text=[
+                as_text(str(value).removesuffix(".0")) if change else ""
+                for value, change in swings[[f"{side}_at", side]].to_numpy()
+            ],
             textposition="auto",
         )
         for side, name, colour in (("down", "Cheaper", BLUE), ("up", "Dearer", ORANGE))

@@ -40,7 +40,11 @@ def shown(value: object, width: int = 80) -> str:
     if isinstance(value, BaseModel):
         value = value.model_dump()
     if isinstance(value, dict):
-        text = "{ " + ", ".join(f"{key} = {shown(item)}" for key, item in value.items()) + " }"
+        text = (
+            "{ " + ", ".join(f"{key} = {shown(item, width)}" for key, item in value.items() if item is not None) + " }"
+        )
+    elif isinstance(value, list):
+        text = "[" + ", ".join(shown(item, width) for item in value[:width]) + "]"
     elif isinstance(value, float):
         text = f"{value:.12g}"
     else:

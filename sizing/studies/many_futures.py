@@ -9,12 +9,14 @@ import pandas as pd
 
 from dispatch.futures import written_out
 from dispatch.simulator import Simulator
+from models.ageing.interface import AgesAtRest
 from models.units import DAYS_PER_YEAR
-from sizing.results import NOT_IN_JSON, Design, Result, design_at
+from sizing.results import NOT_IN_JSON, Design, Result
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.evaluator import Progress
 from sizing.search.futures import BATCH, CHECKING, Prospects, share_of
 from sizing.search.grid import Indices
+from sizing.studies.one_design import look_closely
 from sizing.studies.provenance import provenance
 from sizing.studies.setup import one_design_only, study
 from sizing.work.runner import Folder
@@ -34,6 +36,7 @@ class Risk(Result):
     command = "risk"
     design: Design
     """On the data's own years."""
+    outside_tested_range: dict[str, float] | None
     scenarios: int
     probability_within_limit: float
     probability_low: float
@@ -81,6 +84,17 @@ def _worst_outage(prospects: Prospects, index: Indices, future: int) -> Outage:
     return Outage(future + 1, year, f"{began:%m-%d %H:%M}", len(steps) * system.step_hours, kwh)
 
 
+def _kinder_models(prospects: Prospects, futures: pd.DataFrame) -> Iterator[str]:
+    (own, *others), (_, *models) = prospects.model_names, prospects.outlook.models
+    kinder = [name for name, model in zip(others, models, strict=True) if not isinstance(model, AgesAtRest)]
+    if futures["model"].isin(kinder).any():
+        alone = futures[futures["model"] == own]
+        yield (
+            f"Some futures age by models with no calendar term, which are kinder. Under {own} alone, "
+            f"{alone['within_limits'].mean():.1%} pass, at a median cost of {alone['npc'].median():,.0f}."
+        )
+
+
 def _doubts(checks: Mapping[str, Mapping[str, float]], confidence: float) -> Iterator[str]:
     for name, check in checks.items():
         if check["high"] < confidence:
@@ -123,7 +137,7 @@ def risk(
     checked = one_design_only(sizing_scenario(scenario, overrides), "risk")
     with study("risk", checked, threads, "numba", checkpoint, scheduler) as evaluator:
         prospects, index = Prospects(evaluator), evaluator.grid.most_generous
-        futures, design = prospects.run(index, progress), design_at(evaluator.evaluate(index), 0)
+        futures, plain = prospects.run(index, progress), look_closely(evaluator, index, "this battery")
     futures["model"] = [prospects.model_names[at] for at in futures["model"]]
     share, (weather, warnings) = share_of(futures["within_limits"]), about_the_weather(prospects)
     quantiles: dict[str, Any] = {
@@ -133,7 +147,8 @@ def risk(
     }
     worst = int(futures["unserved_kwh"].to_numpy().argmax())
     return Risk(
-        design=design,
+        design=plain.design,
+        outside_tested_range=plain.outside_tested_range,
         scenarios=len(futures),
         probability_within_limit=share.probability,
         probability_low=share.low,
@@ -143,6 +158,6 @@ def risk(
         weather=weather,
         ageing_models={str(name): int(count) for name, count in futures["model"].value_counts().items()},
         futures=futures.set_axis(futures.index + 1).rename_axis("future").reset_index(),
-        warnings=(*evaluator.site.warnings, *warnings),
+        warnings=(*evaluator.site.warnings, *plain.warnings, *warnings, *_kinder_models(prospects, futures)),
         provenance=provenance(evaluator),
     )

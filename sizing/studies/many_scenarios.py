@@ -10,14 +10,14 @@ import pandas as pd
 
 from sizing.errors import InputError, NoDesignError, suggest
 from sizing.readers.source import File
-from sizing.results import Design, Result
+from sizing.results import Design, Front, MinBattery, Result
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.scenario.messages import shown
 from sizing.scenario.overrides import parse_settings
 from sizing.scenario.schema import Scenario
 from sizing.search.evaluator import Progress
 from sizing.studies.fronts import find_front
-from sizing.studies.provenance import hashes, head, provenance, settings
+from sizing.studies.provenance import fingerprint, hashes, head, provenance, settings
 from sizing.studies.setup import prepare
 from sizing.studies.smallest import find_smallest
 from sizing.work.runner import Folder, Runner, runner_for
@@ -38,7 +38,7 @@ class Sites(Result):
     sites: pd.DataFrame = field(repr=False)
 
 
-def _best(scenario: Scenario, best: Best, threads: int | None, runner: Runner) -> tuple[Design, Result]:
+def _best(scenario: Scenario, best: Best, threads: int | None, runner: Runner) -> tuple[Design, Front | MinBattery]:
     scenario = sizing_scenario(scenario, {"search.objectives": ["npc"]})
     evaluator = replace(prepare(scenario, threads, "numba"), runner=runner)
     if best == "min-battery":
@@ -61,13 +61,27 @@ def _rows(
                 raise case
             design, result = _best(case, best, threads, runner)
             hashed = " ".join(f"{name}:{each['sha256']}" for name, each in result.provenance["inputs"].items())
-            yield {"status": "ok", **vars(design), "message": " ".join(result.warnings), "input_sha256": hashed}
+            outside = {f"outside_{key}": share for key, share in (result.outside_tested_range or {}).items()}
+            yield {
+                "status": "ok",
+                **vars(design),
+                **outside,
+                "message": " ".join(result.warnings),
+                "input_sha256": hashed,
+            }
         except (InputError, NoDesignError) as error:
             yield {"status": getattr(error, "reason", "bad-input"), "message": " ".join(str(error).split())}
 
 
 def _table(first: Mapping[str, Sequence[Any]], rows: list[dict[str, Any]]) -> pd.DataFrame:
-    columns = ["status", *(each.name for each in fields(Design)), "message", "input_sha256"]
+    columns = [
+        "status",
+        *(each.name for each in fields(Design)),
+        "outside_time_fraction",
+        "outside_throughput_fraction",
+        "message",
+        "input_sha256",
+    ]
     return pd.concat([pd.DataFrame(first, dtype=object), pd.DataFrame(rows, columns=columns)], axis=1)
 
 
@@ -98,7 +112,9 @@ def sensitivity(
     pairs = [(key, value) for key, values in vary.items() for value in values]
     cases = [sizing_scenario(base, {key: value}) for key, value in pairs]
     about = provenance(prepare(base, threads, "numba"))
-    with runner_for(["sensitivity", best, about, [settings(case) for case in cases]], checkpoint, scheduler) as runner:
+    with runner_for(
+        ["sensitivity", best, fingerprint(base, about), [fingerprint(case) for case in cases]], checkpoint, scheduler
+    ) as runner:
         design, result = _best(base, best, threads, runner)
         rows = list(_rows(cases, best, threads, runner, progress))
     first: dict[str, list[Any]] = {
@@ -177,7 +193,11 @@ def sites(
             raise InputError("Give a folder that holds scenarios, or one scenario and --table with its overrides.")
         cases = {path.stem: _site(path, overrides, {}) for path in paths}
     written = {name: None if isinstance(case, InputError) else settings(case) for name, case in cases.items()}
-    with runner_for(["sites", best, head(), written], checkpoint, scheduler) as runner:
+    with runner_for(
+        ["sites", best, [isinstance(case, Scenario) and fingerprint(case) for case in cases.values()]],
+        checkpoint,
+        scheduler,
+    ) as runner:
         found = _table({"site": list(cases)}, list(_rows(list(cases.values()), best, threads, runner, progress)))
     failed = [f"{name}: {message}" for name, message in found[found["status"] != "ok"][["site", "message"]].to_numpy()]
     if (found["status"] == "bad-input").all():

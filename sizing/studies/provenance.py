@@ -22,15 +22,20 @@ def head() -> dict[str, Any]:
     return {"tool": TOOL, "version": __version__, "format_version": FORMAT_VERSION}
 
 
-def settings(section: Section) -> dict[str, Any]:
+def settings(section: Section, only_stated: bool = False) -> dict[str, Any]:
     def written(value: Any) -> Any:
         if isinstance(value, Section | Range):
-            return settings(value)
+            return settings(value, only_stated)
         if isinstance(value, list):
             return [written(item) for item in value]
         return f"<pandas {type(value).__name__}>" if isinstance(value, pd.Series | pd.DataFrame) else value
 
-    return {key: written(value) for key, value in section}
+    return {key: written(value) for key, value in section if not only_stated or key in section.model_fields_set}
+
+
+def fingerprint(scenario: Section, about: Mapping[str, Any] | None = None) -> list[Any]:
+    """What the user gave. It leaves out defaults and the version, so that a later release takes the checkpoint up."""
+    return [settings(scenario, only_stated=True), about and [each["sha256"] for each in about["inputs"].values()]]
 
 
 def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dict[str, Any]]:

@@ -14,7 +14,7 @@ from sizing.search.grid import design_grid
 from sizing.search.limits import limits_of
 from sizing.site import parts
 from sizing.site.build import build_site
-from sizing.studies.provenance import provenance
+from sizing.studies.provenance import fingerprint, provenance
 from sizing.work.runner import Folder, runner_for
 
 _MAX_THREADS = 1024
@@ -60,5 +60,5 @@ def study(
 ) -> Iterator[Evaluator]:
     """An evaluator whose work is checkpointed and distributed, where the user asked for that."""
     evaluator = prepare(scenario, threads, backend, for_front=command in ("pareto", "sweep"))
-    with runner_for([command, provenance(evaluator)], checkpoint, scheduler) as runner:
+    with runner_for([command, fingerprint(scenario, provenance(evaluator))], checkpoint, scheduler) as runner:
         yield replace(evaluator, runner=runner)

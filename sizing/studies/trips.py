@@ -119,10 +119,11 @@ def _style(trips: list[Trip], step_s: float, cutoff: float | str, warnings: list
 def _life(car: ResolvedCar, use: Profile | None, warnings: list[str]) -> dict[str, Any]:
     keys = ("cycles_to_end_of_life", "life_years")
     if use is None:
-        return dict.fromkeys(keys, np.nan)
+        return dict.fromkeys((*keys, "outside_time_fraction", "outside_throughput_fraction"), np.nan)
     fade, doubts = fade_under(car.ageing_name, car.ageing, use, 1)
     warnings += doubts
-    return {key: getattr(fade, key) or np.nan for key in keys}
+    outside = {f"outside_{key}": share for key, share in fade.outside_tested_range.items()}
+    return {key: getattr(fade, key) or np.nan for key in keys} | outside
 
 
 def _mix(car: ResolvedCar, driven: list[Driven], seed: int, warnings: list[str]) -> dict[str, Any] | None:

@@ -24,7 +24,11 @@ Task: TypeAlias = Callable[[Any, Any], pd.DataFrame]
 
 def digest(*parts: Any) -> str:
     def spelt(part: Any) -> bytes:
-        return part.astype("<f8").tobytes() if isinstance(part, np.ndarray) else json.dumps(plain(part)).encode()
+        return (
+            part.astype("<f8").tobytes()
+            if isinstance(part, np.ndarray)
+            else json.dumps(plain(part), sort_keys=True).encode()
+        )
 
     return hashlib.sha256(b"|".join(map(spelt, parts))).hexdigest()[:32]
 
