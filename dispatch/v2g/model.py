@@ -31,6 +31,8 @@ class Shape(NamedTuple):
     stores: int
     soc_priced: bool
     fast_priced: bool
+    tempted: bool
+    """Whether flowing both ways at once could ever pay."""
     either_or: tuple[int, ...] = ()
     """The steps with binaries."""
 
@@ -63,6 +65,10 @@ def build(problem: Problem, shape: Shape) -> Any:
         m.split = pyo.Constraint(steps, rule=lambda m, t: sum(m.store[t + 1, j] for j in stores) == m.stored[t + 1])
         m.leaving = pyo.Constraint(
             steps, stores, rule=lambda m, t, j: m.out[t, j] + m.store[t + 1, j] - m.store[t, j] >= 0
+        )
+    if shape.stores and shape.tempted:  # Flowing both ways then pays for its wear, so that it seldom takes a binary.
+        m.worn = pyo.Constraint(
+            steps, rule=lambda m, t: sum(m.out[t, j] for j in stores) >= hours / eta * m.discharge[t]
         )
     if shape.soc_priced:
         knots = SOC_KNOTS[1:] * problem.capacity_kwh

@@ -62,7 +62,7 @@ class Optimiser:
         count = len(prices.depth)
         stores_kwh = fill_stores(problem.initial_kwh, problem.capacity_kwh, count) if stores_kwh is None else stores_kwh
         terms, tempting = model.terms(padded, prices, stores_kwh, with_house, may_export), _tempting(padded, with_house)
-        shape = model.Shape(padded.steps, count, any(prices.soc[1:]), prices.fast > 0)
+        shape = model.Shape(padded.steps, count, any(prices.soc[1:]), prices.fast > 0, bool(tempting.any()))
         while True:
             found = self._programme(shape).solve(terms)
             both_ways = np.minimum(found["charge"], found["discharge"]) > _SOME_KW

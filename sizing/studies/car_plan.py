@@ -110,6 +110,8 @@ def _cautions(problem: Problem, outcomes: dict[str, Outcome], effort: Effort) ->
             f"Even charging flat out, the car leaves {plan.shortfall_kwh:.3g} kWh short in all of what its trips ask "
             "for."
         )
+    if problem.initial_kwh > problem.ceiling_kwh:
+        yield "The car starts above vehicle.soc_max, and what it sells of that excess counts as gain."
     if effort.in_pieces:
         yield (
             "So many steps are planned three weeks at a time, with a week of overlap. That is close to optimal, "

@@ -166,8 +166,7 @@ def read_log(source: File, options: Options) -> Log:
     if "speed" in at:
         speed, named = (
             numbers(table, at["speed"], options),
-            UNITS.get(options.unit or "")
-            or unit_in(table.header[at["speed"]].replace("cycMps", "mps").replace("cycmps", "mps")),
+            UNITS.get(options.unit or "") or unit_in(table.header[at["speed"]].lower().removeprefix("cyc")),
         )
         unit = named if named and named.is_speed else _infer_unit(source.name, seconds, speed, columns, options)
         notes += (
