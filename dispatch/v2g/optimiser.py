@@ -1,7 +1,5 @@
 """The cheapest schedule for given prices of energy and wear."""
 
-from dataclasses import fields, replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,12 +16,7 @@ def _padded(problem: Problem, steps: int) -> Problem:
     """Made longer by steps in which nothing can happen."""
     if steps == problem.steps:
         return problem
-    arrays = {
-        each.name: np.pad(value, (0, steps - problem.steps))
-        for each in fields(problem)
-        if isinstance(value := getattr(problem, each.name), np.ndarray)
-    }
-    return replace(problem, **arrays)  # type: ignore[arg-type]
+    return problem.with_arrays(lambda values: np.pad(values, (0, steps - problem.steps)))
 
 
 def _tempting(problem: Problem, with_house: bool) -> NDArray[np.bool_]:

@@ -1,8 +1,9 @@
 """What a plan is made for, what it consists of, and what any plan can reach."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,13 +50,16 @@ class Problem:
     def has_house(self) -> bool:
         return bool(self.load_kw.any() or self.pv_kw.any())
 
+    def with_arrays(self, change: Callable[[Floats], Floats]) -> "Problem":
+        """With `change` applied to every array."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        arrays: dict[str, Any] = {name: change(each) for name, each in values.items() if isinstance(each, np.ndarray)}
+        return replace(self, **arrays)
+
     def part(self, start: int, stop: int, initial_kwh: float, final_kwh: float) -> "Problem":
-        arrays = {
-            each.name: value[start:stop]
-            for each in fields(self)
-            if isinstance(value := getattr(self, each.name), np.ndarray)
-        }
-        return replace(self, initial_kwh=initial_kwh, final_kwh=final_kwh, **arrays)  # type: ignore[arg-type]
+        return replace(
+            self.with_arrays(lambda values: values[start:stop]), initial_kwh=initial_kwh, final_kwh=final_kwh
+        )
 
     @cached_property
     def most_charge_kw(self) -> Floats:
