@@ -21,6 +21,5 @@ def generation_deficit_kwh(system: System, pv_kwp: float, wind_count: float, gen
         + np.clip(-beyond_generator_kw, 0.0, inverter.charger_kw) * inverter.charger_efficiency
         - np.maximum(beyond_generator_kw, 0.0) / inverter.efficiency
     )
-    round_trip = battery.charge_efficiency * battery.discharge_efficiency
-    deficit_kw = np.maximum(-surplus_kw, 0.0).sum() - round_trip * np.maximum(surplus_kw, 0.0).sum()
+    deficit_kw = np.maximum(-surplus_kw, 0.0).sum() - battery.round_trip * np.maximum(surplus_kw, 0.0).sum()
     return max(float(deficit_kw) * inverter.efficiency * system.step_hours, 0.0)

@@ -25,9 +25,6 @@ class Futures(NamedTuple):
     noise: Floats
     """Factors on the load, step by step."""
 
-    def part(self, rows: NDArray[np.intp]) -> "Futures":
-        return Futures(self.weather_day[rows], self.load_factor[rows], self.noise_from[rows], self.noise)
-
 
 @dataclass(frozen=True)
 class Uncertainty:

@@ -3,13 +3,14 @@
 It shares no dispatch code with the compiled back end, so that each checks the other.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dispatch.system import Designs, Operation, System, Trace, Yearly, battery_renewal
 from models.ageing.interface import Step
+from models.ageing.states import flatten, unflatten
 from models.units import DAYS_PER_YEAR, ROUNDING, Floats
 
 Flags = NDArray[np.bool_]
@@ -96,15 +97,8 @@ class Batteries:
         # A battery that dies later is not replaced, and its design has nothing more to tell.
         self.soh = np.where(ended, 1.0, self.soh)
         self.wear = np.where(ended, 0.0, self.wear)
-        self.state = _choose(in_project, self.model.new(self.soc), self.state)
-
-
-def _choose(condition: Flags, if_true: Any, if_false: Any) -> Any:
-    """``np.where`` over ageing states."""
-    if not isinstance(if_true, tuple):
-        return np.where(condition, if_true, if_false)
-    fields = [_choose(condition, a, b) for a, b in zip(if_true, if_false, strict=True)]
-    return getattr(if_true, "_make", tuple)(fields)
+        states = zip(flatten(self.model.new(self.soc)), flatten(self.state), strict=True)
+        self.state = unflatten([np.where(in_project, new, old) for new, old in states], self.state)
 
 
 def dispatch(

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from dispatch.compiled.jit import compile_for
-from dispatch.compiled.lanes import LANES, slot_count, unpack
+from dispatch.compiled.lanes import LANES
 from dispatch.compiled.replay import advance_through
 from models.ageing import rainflow
 from models.ageing.interface import AgeingModel, AgesAtRest, CountsRainflow
 from models.ageing.profile import Profile
+from models.ageing.states import flatten, unflatten
 from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, ROUNDING, Floats
 
 _MOST_CHECKPOINTS = 20_000
@@ -54,9 +55,9 @@ def _two_rounds(model: AgeingModel, profile: Profile, heat: Floats, every: int) 
     steps = np.column_stack(
         [profile.soc[:-1], profile.soc[1:], profile.soh, profile.hours, profile.temperature_c, heat]
     )
-    slots = slot_count(model.new(0.0))
+    slots = len(flatten(model.new(0.0)))
     states = np.zeros((2 * -(-len(steps) // every) + 1, slots))
-    compile_for(advance_through, type(model))(model, steps, np.zeros(slots * LANES), every, states)
+    compile_for(advance_through, model)(model, steps, np.zeros(slots * LANES), every, states)
     return states
 
 
@@ -96,11 +97,7 @@ class Stress:
         return np.asarray(np.column_stack(within) + rounds[:, None] * self._a_round)
 
     def state(self, rows: Floats) -> Any:
-        return unpack(iter(rows.T), self._like)
-
-
-def _flat(state: Any) -> list[Any]:
-    return [value for field in state for value in _flat(field)] if isinstance(state, tuple) else [state]
+        return unflatten(rows.T, self._like)
 
 
 def _review_ages(years: int, a_year: int) -> Floats:
@@ -150,7 +147,7 @@ def replay(
         health = model.review(stress.state(row + changes[index] - changes[index - 1]), age * DAYS_PER_YEAR)
         if life == np.inf and health.wear >= 1 - ROUNDING:
             life, share = _end_of_life(stress, row, ages[index - 1], age)
-        row = np.array(_flat(health.state), dtype=float)
+        row = np.array(flatten(health.state), dtype=float)
         history.append(np.array([age, float(health.soh), *row]))
         if age >= years and life < np.inf and health.soh <= down_to_soh:
             break

@@ -1,13 +1,14 @@
 """The one door to both back ends."""
 
-import math
 import os
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from dispatch import reference
 from dispatch.futures import Futures
-from dispatch.system import Designs, Operation, System
+from dispatch.system import Allowance, Designs, Operation, System, Yearly
 
 Backend = Literal["numba", "numpy"]
 
@@ -23,15 +24,24 @@ class Simulator:
     threads: int = 1
 
     def run(
-        self, designs: Designs, trace: bool = False, give_up_above_kwh: float = math.inf, futures: Futures | None = None
+        self, designs: Designs, trace: bool = False, allowance: Allowance | None = None, futures: Futures | None = None
     ) -> Operation:
         """With `trace`, also every step of the first design. `futures` has one for each design, and no trace.
 
-        A design that leaves more than `give_up_above_kwh` unserved may be cut short: its unserved energy is
-        then still above that limit, and its other figures mean nothing.
+        A design is given up in the year in which it passes `allowance`. Its later years then repeat that one, so
+        they still show about how far off it is, and its battery's life and replacements mean nothing.
         """
         if self.backend == "numpy" and futures is None:
-            return reference.simulate(self.system, designs, trace)
-        from dispatch.compiled import blocks
+            operation = reference.simulate(self.system, designs, trace)
+        else:
+            from dispatch.compiled import blocks
 
-        return blocks.simulate(self.system, designs, trace, self.threads, give_up_above_kwh, futures)
+            operation = blocks.simulate(self.system, designs, trace, self.threads, allowance, futures)
+        return operation._replace(yearly=_as_given_up(operation.yearly, allowance)) if allowance else operation
+
+
+def _as_given_up(yearly: Yearly, allowance: Allowance) -> Yearly:
+    """The same however much further a back end took each design."""
+    passed = allowance.passed(yearly)
+    year = np.minimum(np.arange(passed.shape[1]), (~passed).sum(axis=1, keepdims=True))
+    return Yearly(*(np.take_along_axis(each, year, axis=1) for each in yearly))

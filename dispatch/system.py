@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.battery import Battery
 from models.economics import Renewal
@@ -112,6 +113,18 @@ class Yearly(NamedTuple):
     """At the year's end, of the battery that served its last day."""
     stored_kwh: Floats
     """At the year's end."""
+
+
+class Allowance(NamedTuple):
+    """The most that a design may run up over the project. Each is a number, or has one entry a design."""
+
+    unserved_kwh: Floats | float = math.inf
+    generator_hours: Floats | float = math.inf
+
+    def passed(self, yearly: Yearly) -> NDArray[np.bool_]:
+        """For each design and year, whether it is beyond the allowance by that year's end."""
+        unserved = self.unserved_kwh < yearly.unserved_kwh.cumsum(axis=1).T
+        return (unserved | (self.generator_hours < yearly.generator_hours.cumsum(axis=1).T)).T
 
 
 class Trace(NamedTuple):

@@ -16,6 +16,10 @@ class Battery:
     calendar_life_years: float
     """It is replaced at this age, whatever the ageing model says."""
 
+    @property
+    def round_trip(self) -> float:
+        return self.charge_efficiency * self.discharge_efficiency
+
 
 def energy_kwh(capacity_ah: Value, voltage_v: float) -> Value:
     return capacity_ah * voltage_v / 1000

@@ -1,11 +1,14 @@
 """The two back ends against each other, and each against the conservation of energy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import random_system
 from numpy.testing import assert_allclose, assert_array_equal
 
 from dispatch.simulator import Simulator
+from dispatch.system import Allowance
 from models.ageing.fixed_life import FixedLife
 
 
@@ -61,17 +64,42 @@ def test_energy_balances_and_limits_hold_in_every_step(seed, backend):
     assert_allclose(system.by_year(trace.spilled_kw), operation.yearly.spilled_kwh[0], atol=1e-7)
 
 
-def test_a_design_gets_the_same_bits_in_any_company_and_on_any_threads():
-    system, designs = random_system(3)
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_design_gets_the_same_bits_in_any_company_and_on_any_threads(seed):
+    # Alone, a design takes the quick step whenever it is not short itself. In this company it hardly ever does.
+    system, designs = random_system(seed)
     together = Simulator(system, threads=3).run(designs)
-    alone = Simulator(system).run(designs.part(33, 34))
-    assert_array_equal(np.array(together.yearly)[:, 33], np.array(alone.yearly)[:, 0])
+    for row in range(designs.size):
+        alone = Simulator(system).run(designs.part(row, row + 1))
+        assert_array_equal(np.array(together.yearly)[:, row], np.array(alone.yearly)[:, 0])
+        assert_array_equal(together.battery_life_years[row], alone.battery_life_years[0])
 
 
-def test_giving_up_never_lets_a_failing_design_pass():
-    system, designs = random_system(4)
-    whole = Simulator(system).run(designs).yearly.unserved_kwh.sum(axis=1)
-    for limit in (0.0, np.median(whole)):
-        order = np.argsort(-whole)
-        cut = Simulator(system).run(type(designs)(*(column[order] for column in designs)), give_up_above_kwh=limit)
-        assert_array_equal(cut.yearly.unserved_kwh.sum(axis=1) > limit, whole[order] > limit)
+@pytest.mark.parametrize("key", Allowance._fields)
+def test_giving_up_changes_no_verdict_and_no_figure_of_a_design_that_passes(key):
+    system, designs = random_system(4, years=6)
+    whole = Simulator(system).run(designs)
+    totals = getattr(whole.yearly, key).sum(axis=1)
+    for limit in (0.0, np.quantile(totals, 0.7) + 1e-6):
+        cut, passes = Simulator(system).run(designs, allowance=Allowance(**{key: limit})), totals <= limit
+        assert 0 < passes.sum() < designs.size
+        assert_array_equal(getattr(cut.yearly, key).sum(axis=1) <= limit, passes)
+        assert_array_equal(np.array(cut.yearly)[:, passes], np.array(whole.yearly)[:, passes])
+        assert_array_equal(cut.battery_life_years[passes], whole.battery_life_years[passes])
+        assert_array_equal(cut.battery_renewal.life_left[passes], whole.battery_renewal.life_left[passes])
+
+
+def test_back_ends_agree_on_designs_that_are_given_up():
+    system, designs = random_system(5, years=4)
+    plain, compiled = (Simulator(system, each).run(designs, allowance=Allowance(900.0)) for each in ("numpy", "numba"))
+    assert_allclose(np.array(compiled.yearly), np.array(plain.yearly), rtol=1e-9, atol=1e-9)
+
+
+def test_a_design_that_is_given_up_is_simulated_no_further():
+    system, designs = random_system(4, FixedLife(1e6), years=6)
+    system = replace(system, battery=replace(system.battery, calendar_life_years=2.5))
+    operation = Simulator(system).run(designs, allowance=Allowance(0.0))
+    failed = operation.yearly.unserved_kwh[:, 0] > 0
+    replacements = np.isfinite(operation.battery_renewal.at_years).sum(axis=1)
+    assert set(replacements[failed]) == {0}
+    assert 2 in replacements

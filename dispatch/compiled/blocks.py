@@ -1,29 +1,23 @@
 """Cut designs into blocks, run the blocks on threads, and gather what they found."""
 
-import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import lru_cache
-from typing import Any, NamedTuple
+from itertools import accumulate, count, pairwise, takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dispatch.compiled import kernel
 from dispatch.compiled.jit import compile_for
-from dispatch.compiled.lanes import LANES, slot_count, unpack
-from dispatch.compiled.step import Shared
+from dispatch.compiled.lanes import LANES
+from dispatch.compiled.slots import AGEING, AID, LIFE, NOW, TALLY, TODAY, Aid, Block, Life, Now, Tally
+from dispatch.compiled.step import Moment, Shared
 from dispatch.futures import Futures
-from dispatch.system import Designs, Operation, System, Trace, Yearly, battery_renewal
+from dispatch.system import Allowance, Designs, Operation, System, Trace, Yearly, battery_renewal
+from models.ageing.states import flatten, unflatten
 from models.units import DAYS_PER_YEAR, Floats
 
-
-class _Block(NamedTuple):
-    """What a block found, with one entry for each of its designs."""
-
-    yearly: Yearly
-    first_life_days: Floats
-    life_used: Floats
-    replaced_at_days: list[list[float]]
-    trace: Floats
+Rows = NDArray[np.intp]
 
 
 def _shared(system: System) -> Shared:
@@ -31,10 +25,9 @@ def _shared(system: System) -> Shared:
     shared = Shared(
         step_hours=hours,
         negligible=system.negligible_kw * hours,
-        charge_efficiency=battery.charge_efficiency,
-        per_charge_efficiency=1 / battery.charge_efficiency,
         discharge_efficiency=battery.discharge_efficiency,
-        per_discharge_efficiency=1 / battery.discharge_efficiency,
+        round_trip=battery.round_trip,
+        per_round_trip=1 / battery.round_trip,
         max_c_rate=battery.max_c_rate,
         calendar_life_days=battery.calendar_life_years * DAYS_PER_YEAR,
         inverter_limit=inverter.kw * hours,
@@ -50,9 +43,10 @@ def _shared(system: System) -> Shared:
 
 @lru_cache(maxsize=4)
 def _series(system: System) -> Floats:
-    energies = [kw * system.step_hours for kw in (system.load_kw, system.pv_kw_per_kwp, system.turbine_kw)]
+    powers_kw = (system.load_kw, system.load_kw / system.inverter.efficiency, system.pv_kw_per_kwp, system.turbine_kw)
+    energies = [kw * system.step_hours for kw in powers_kw]
     rows = np.column_stack([*energies, system.battery_temperature_c, system.heat])
-    return rows.reshape(-1, system.steps_per_day, len(kernel.Moment._fields))
+    return rows.reshape(-1, system.steps_per_day, len(Moment._fields))
 
 
 def _aligned_zeros(size: int) -> Floats:
@@ -62,52 +56,87 @@ def _aligned_zeros(size: int) -> Floats:
     return padded[start : start + size]
 
 
-def _run(
-    system: System, designs: Designs, compiled: Any, trace: bool, give_up_above_kwh: float, futures: Futures | None
-) -> _Block:
-    model, size, hours = system.battery.ageing, designs.size, system.step_hours
-    slots = kernel.AGEING + slot_count(model.new(0.0))
-    memory = _aligned_zeros(slots * LANES)
-    # Spare lanes repeat the last design, so that they never keep the block running.
-    memory[: kernel.TODAY * LANES] = np.array(designs).take(np.arange(LANES), axis=1, mode="clip").ravel()
-    out = kernel.Output(
-        year_ends=np.zeros((system.years, len(memory))),
-        project_end=np.zeros(len(memory)),
-        replacements=np.empty((system.days * LANES, 2)),  # Room for the worst case; hardly any is touched.
-        trace=np.zeros((system.steps if trace else 0, len(Trace._fields))),
-    )
-    inputs = (_shared(system), system.generator.setpoint_soc, model, _series(system), system.pv_health_by_day)
-    count = compiled(
-        memory, *inputs, futures, _aligned_zeros(len(kernel.Moment._fields) * LANES), float(give_up_above_kwh), out
-    )
+class _Lives:
+    """The slots of all designs. Any of them can be put side by side in blocks, and taken further."""
 
-    year_ends = out.year_ends.reshape(system.years, slots, LANES).transpose(1, 2, 0)[:, :size]
-    tally = kernel.Tally(*year_ends[kernel.TALLY : kernel.LIFE])
-    two_capacities = 2 * np.where(designs.capacity_kwh > 0, designs.capacity_kwh, 1.0)[:, None]
-    yearly = np.array(
-        [
-            tally.unserved_kwh,
-            tally.unserved_steps * hours,
-            tally.generator_kwh,
-            tally.generator_steps * hours,
-            tally.generator_starts,
-            tally.spilled_kwh,
-            tally.moved_kwh / two_capacities,
-            kernel.Life(*year_ends[kernel.LIFE : kernel.AGEING]).soh,
-            kernel.Now(*year_ends[kernel.NOW : kernel.TALLY]).stored_kwh,
-        ]
-    )
-    replaced_at_days: list[list[float]] = [[] for _ in range(LANES)]
-    for lane, day in out.replacements[:count].tolist():
-        replaced_at_days[int(lane)].append(day)
-    life = kernel.Life(*memory.reshape(slots, LANES)[kernel.LIFE : kernel.AGEING, :size])
-    first_life_days = np.where(np.isinf(life.first_life_days), np.nan, life.first_life_days)
-    at_end = out.project_end.reshape(slots, LANES)[:, :size]
-    life_used = model.life_used(unpack(iter(at_end[kernel.AGEING :]), model.new(0.0)))
-    # The kernel also renews a battery that dies at the project's very end, but that one was never bought.
-    died_at_end = kernel.Life(*at_end[kernel.LIFE : kernel.AGEING]).installed_day >= system.last_replacement_day
-    life_used = np.where(died_at_end, 1.0, life_used)
-    return _Block(Yearly(*yearly), first_life_days, life_used, replaced_at_days[:size], out.trace)
+    def __init__(self, system: System, designs: Designs, trace: bool, futures: Futures | None, pool: Executor) -> None:
+        model, setpoint_soc = system.battery.ageing, system.generator.setpoint_soc
+        self._system, self._designs, self._pool = system, designs, pool
+        self._kernel = compile_for(kernel.run_days, model, setpoint_soc is None, futures is None)
+        self._inputs = (_shared(system), setpoint_soc, model, _series(system), system.pv_health_by_day, futures)
+        self._slots = np.zeros((AGEING + len(flatten(model.new(0.0))), designs.size))
+        self._slots[:TODAY] = designs
+        self._year_ends = np.zeros((AGEING - NOW, designs.size, system.years))
+        self.replaced_at_days: list[list[float]] = [[] for _ in range(designs.size)]
+        self.trace = np.zeros((system.steps if trace else 0, len(Trace._fields)))
+
+    def _run_block(self, rows: Rows, first_day: int, stop_day: int) -> None:
+        # Spare lanes repeat the last design, so that they never keep the block running.
+        designs, years = rows.take(np.arange(LANES), mode="clip"), self._system.years
+        block = Block(
+            memory=_aligned_zeros(len(self._slots) * LANES),
+            designs=designs,
+            moments=_aligned_zeros(len(Moment._fields) * LANES),
+            year_ends=np.empty((years, len(self._year_ends) * LANES)),
+            replacements=np.empty(((stop_day - first_day) * LANES, 2)),  # For the worst case; hardly any is touched.
+            trace=self.trace[: len(self.trace) if rows[0] == 0 else 0],
+        )
+        block.memory[:] = self._slots[:, designs].ravel()
+        replaced = self._kernel(block, *self._inputs, first_day, stop_day)
+
+        self._slots[:, rows] = block.memory.reshape(-1, LANES)[:, : len(rows)]
+        ran = slice(first_day // DAYS_PER_YEAR, stop_day // DAYS_PER_YEAR)
+        self._year_ends[:, rows, ran] = block.year_ends.reshape(years, -1, LANES)[ran, :, : len(rows)].transpose(
+            1, 2, 0
+        )
+        for lane, day in block.replacements[:replaced].tolist():
+            if lane < len(rows):
+                self.replaced_at_days[rows[int(lane)]].append(day)
+
+    def run(self, rows: Rows, first_day: int, stop_day: int) -> None:
+        # The calling thread only waits, so that Ctrl-C is heard; map then drops the blocks not yet begun.
+        starts = range(0, len(rows), LANES)
+        list(self._pool.map(lambda start: self._run_block(rows[start : start + LANES], first_day, stop_day), starts))
+
+    @property
+    def life(self) -> Life:
+        return Life(*self._slots[LIFE:AGEING])
+
+    def short_steps(self, year: int) -> Floats:
+        return np.asarray(Aid(*self._year_ends[AID - NOW : LIFE - NOW, :, year]).called_steps)
+
+    def life_used(self) -> Floats:
+        """By the battery that is in place at the project's end."""
+        model = self._system.battery.ageing
+        used = model.life_used(unflatten(self._slots[AGEING:], model.new(0.0)))
+        # The kernel also renews a battery that dies at the project's very end, but that one was never bought.
+        return np.where(self.life.installed_day >= self._system.last_replacement_day, 1.0, used)
+
+    def yearly(self) -> Yearly:
+        designs, hours, held = self._designs, self._system.step_hours, self._system.battery.discharge_efficiency
+        now, tally, aid, life = np.split(self._year_ends, np.array([TALLY, AID, LIFE]) - NOW)
+        sums, aided, has_generator = Tally(*tally), Aid(*aid), designs.generator_kw[:, None] > 0
+        a_cycle_kwh = 2 * held * np.where(designs.capacity_kwh > 0, designs.capacity_kwh, 1.0)[:, None]
+        return Yearly(
+            unserved_kwh=aided.unserved_kwh,
+            unserved_hours=aided.unserved_steps * hours,
+            generator_kwh=aided.generator_kwh,
+            generator_hours=has_generator * aided.called_steps * hours,
+            generator_starts=has_generator * aided.calls,
+            spilled_kwh=sums.spilled_kwh,
+            battery_efc=sums.moved_held_kwh / a_cycle_kwh,
+            soh=Life(*life).soh,
+            stored_kwh=Now(*now).held_kwh / held,
+        )
+
+
+def _stages(years: int, giving_up: bool) -> list[int]:
+    """The years at which blocks are formed anew.
+
+    Most designs that fail do so at once, so these come ever more seldom.
+    """
+    later = accumulate(count(1), initial=1) if giving_up else [1]
+    return [0, *takewhile(lambda year: year < years, later), years]
 
 
 def simulate(
@@ -115,24 +144,23 @@ def simulate(
     designs: Designs,
     trace: bool = False,
     threads: int = 1,
-    give_up_above_kwh: float = math.inf,
+    allowance: Allowance | None = None,
     futures: Futures | None = None,
 ) -> Operation:
     """See `dispatch.simulator.Simulator.run`. A design's result depends on neither its block nor `threads`."""
-    compiled = compile_for(kernel.run_block, type(system.battery.ageing))
-    _series(system)
-
-    def run(start: int) -> _Block:
-        own = futures and futures.part(np.minimum(np.arange(start, start + LANES), designs.size - 1))
-        return _run(system, designs.part(start, start + LANES), compiled, trace and not start, give_up_above_kwh, own)
-
-    # The calling thread only waits, so that Ctrl-C is heard; map then drops the blocks not yet begun.
     with ThreadPoolExecutor(threads) as pool:
-        blocks = list(pool.map(run, range(0, designs.size, LANES)))
+        lives, going = _Lives(system, designs, trace, futures, pool), np.ones(designs.size, dtype=bool)
+        order = np.arange(designs.size)
+        for first, stop in pairwise((0, system.years) if trace else _stages(system.years, allowance is not None)):
+            lives.run(order[going[order]], first * DAYS_PER_YEAR, stop * DAYS_PER_YEAR)
+            # A step is quicker when no lane runs short, so designs that often do are put together.
+            order = np.argsort(-lives.short_steps(stop - 1), kind="stable")
+            if allowance:
+                going = ~allowance.passed(lives.yearly())[:, -1]
+        life_used = lives.life_used()
+        going &= np.isinf(lives.life.first_life_days) & (designs.capacity_kwh > 0)
+        lives.run(np.flatnonzero(going), system.days, len(system.pv_health_by_day))
 
-    yearly = Yearly(*map(np.concatenate, zip(*(block.yearly for block in blocks), strict=True)))
-    first_life_days = np.concatenate([block.first_life_days for block in blocks])
-    life_used = np.concatenate([block.life_used for block in blocks])
-    replaced_at_days = [days for block in blocks for days in block.replaced_at_days]
-    renewal = battery_renewal(system, replaced_at_days, first_life_days, life_used)
-    return Operation(yearly, first_life_days / DAYS_PER_YEAR, renewal, Trace(*blocks[0].trace.T) if trace else None)
+    first_life_days = np.where(np.isinf(lives.life.first_life_days), np.nan, lives.life.first_life_days)
+    renewal = battery_renewal(system, lives.replaced_at_days, first_life_days, life_used)
+    return Operation(lives.yearly(), first_life_days / DAYS_PER_YEAR, renewal, Trace(*lives.trace.T) if trace else None)

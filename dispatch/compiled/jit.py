@@ -17,6 +17,7 @@ import models
 from dispatch.compiled import maths
 from models import elementwise
 from models.ageing.interface import AgeingModel
+from models.ageing.states import flatten
 from models.elementwise import Function
 
 # Fused multiply-add is the only liberty taken with floating point. Nothing here allocates, so reference
@@ -74,6 +75,7 @@ _expose(AgeingModel.advance)
 _expose(AgeingModel.review)
 
 
+@cache
 def _source_digest(model_class: type) -> str:
     folders = (Path(__file__).parent, Path(models.__file__).parent)
     files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
@@ -84,17 +86,25 @@ def _source_digest(model_class: type) -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
-@cache
-def compile_for(kernel: Callable[..., Any], model_class: type) -> Any:
-    """`kernel`, to be compiled on its first call for one ageing model, and cached on disk.
+def compile_for(kernel: Callable[..., Any], model: AgeingModel, *switches: bool) -> Any:
+    """`kernel`, to be compiled on its first call for this kind of model, and cached on disk.
 
-    numba notices edits to the kernel's own file alone. The cache is therefore named after all the source
-    that goes into it, or a corrected model would go on giving its old results.
+    `switches` tell apart the other ways in which its arguments' types differ. Each way gets files of its own,
+    since two processes that add to one numba index at once can leave it pointing at the other's code.
     """
+    return _dispatcher(kernel, type(model), (len(flatten(model)), *map(int, switches)))
+
+
+@cache
+def _dispatcher(kernel: Callable[..., Any], model_class: type, variant: tuple[int, ...]) -> Any:
     for function in elementwise.FORMULAS:
         _register(function)
+    # numba notices edits to the kernel's own file alone. The cache is therefore named after all the source that
+    # goes into it, or a corrected model would go on giving its old results.
     named = FunctionType(kernel.__code__, kernel.__globals__)
-    named.__qualname__ = f"{kernel.__name__}_{model_class.__name__}_{_source_digest(model_class)}"
+    named.__qualname__ = "_".join(
+        [kernel.__name__, model_class.__name__, *map(str, variant), _source_digest(model_class)]
+    )
     try:
         return numba.njit(named, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # There is no folder that the cache could be written to.

@@ -11,20 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from models.units import Floats
-
 LANES = 32
-
-
-def slot_count(value: Any) -> int:
-    return sum(map(slot_count, value)) if isinstance(value, tuple) else 1
-
-
-def unpack(slots: Iterator[Floats], like: Any) -> Any:
-    """Rebuild a tuple shaped `like` outside the kernel, with the lanes of one slot in each field."""
-    if not isinstance(like, tuple):
-        return next(slots)
-    return getattr(like, "_make", tuple)([unpack(slots, field) for field in like])
 
 
 def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> Iterator[Any]:

@@ -1,9 +1,13 @@
-"""One step of one design, with no branch. All flows are energies over the step, in kWh."""
+"""One step of one design, with no branch. All flows are energies over the step, in kWh.
+
+The store is counted as `held`: what it would deliver to the bus, which is the stored energy times the discharge
+efficiency. All of the loss then falls on charging, and two multiplications go.
+"""
 
 from typing import NamedTuple
 
 from dispatch.compiled.jit import inlined
-from models.elementwise import maximum, minimum, where
+from models.elementwise import clip, maximum, minimum, where
 
 
 class Shared(NamedTuple):
@@ -11,10 +15,9 @@ class Shared(NamedTuple):
 
     step_hours: float
     negligible: float
-    charge_efficiency: float
-    per_charge_efficiency: float
     discharge_efficiency: float
-    per_discharge_efficiency: float
+    round_trip: float
+    per_round_trip: float
     max_c_rate: float
     calendar_life_days: float
     inverter_limit: float
@@ -26,8 +29,20 @@ class Shared(NamedTuple):
     min_load: float
 
 
+class Moment(NamedTuple):
+    """One step of the series."""
+
+    load_kwh: float
+    bus_load_kwh: float
+    """What the inverter would take to serve it all."""
+    pv_kwh_per_kwp: float
+    turbine_kwh: float
+    temperature_c: float
+    heat: float
+
+
 class Today(NamedTuple):
-    """One design's sizes and limits, which hold for a day."""
+    """One design's sizes and limits, which hold for a day. Levels of the store are in `held` kWh."""
 
     pv_kwp: float
     wind_count: float
@@ -42,57 +57,85 @@ class Today(NamedTuple):
     soh: float
 
 
+class Supply(NamedTuple):
+    """What the bus has to offer in a step."""
+
+    renewable: float
+    can_deliver: float
+
+
 class Flows(NamedTuple):
     generator: float
     inverter: float
     charger: float
-    charge: float
-    discharge: float
+    battery: float
+    """At the bus, and positive while charging."""
     unserved: float
     spilled: float
+    runs: bool
+    """Whether the generator is called on, even where the design has none."""
+    falls_short: bool
+
+
+@inlined
+def supply_of(today: Today, moment: Moment, held: float) -> Supply:
+    renewable = today.pv_kwp * moment.pv_kwh_per_kwp + today.wind_count * moment.turbine_kwh
+    return Supply(renewable, clip(held - today.floor, 0.0, today.battery_limit))
+
+
+@inlined
+def needs_aid(shared: Shared, moment: Moment, supply: Supply) -> bool:
+    return (moment.bus_load_kwh - supply.renewable > supply.can_deliver) | (moment.load_kwh > shared.inverter_limit)
+
+
+@inlined
+def _can_absorb(shared: Shared, today: Today, held: float) -> float:
+    room: float = minimum((today.ceiling - held) * shared.per_round_trip, today.battery_limit)
+    return room
+
+
+@inlined
+def dispatch_unaided(shared: Shared, today: Today, moment: Moment, supply: Supply, held: float) -> Flows:
+    """`dispatch`, to the last bit, where no aid is needed and the generator did not just run."""
+    surplus = supply.renewable - moment.bus_load_kwh
+    taken = minimum(surplus, _can_absorb(shared, today, held))
+    return Flows(0.0, moment.load_kwh, 0.0, taken, 0.0, surplus - taken, False, False)
 
 
 @inlined
 def dispatch(
-    shared: Shared,
-    today: Today,
-    setpoint_soc: float | None,
-    load: float,
-    renewable: float,
-    stored: float,
-    ran: bool,
+    shared: Shared, today: Today, setpoint_soc: float | None, moment: Moment, supply: Supply, held: float, ran: bool
 ) -> Flows:
     """The test on `setpoint_soc` is settled when compiling, so load following does not pay for it."""
-    can_deliver = minimum(maximum(stored - today.floor, 0.0) * shared.discharge_efficiency, today.battery_limit)
-    can_absorb = minimum(maximum(today.ceiling - stored, 0.0) * shared.per_charge_efficiency, today.battery_limit)
-
-    short = load - minimum((renewable + can_deliver) * shared.inverter_efficiency, shared.inverter_limit)
+    load, renewable, can_absorb = moment.load_kwh, supply.renewable, _can_absorb(shared, today, held)
+    surplus = renewable - moment.bus_load_kwh
+    short = maximum((-surplus - supply.can_deliver) * shared.inverter_efficiency, load - shared.inverter_limit)
     runs = short > shared.negligible
     wanted = short
     if setpoint_soc is not None:
-        to_setpoint = maximum(today.setpoint - stored, 0.0) * shared.per_charge_efficiency
-        bus_wants = minimum(to_setpoint, today.battery_limit) - renewable
+        bus_wants = clip((today.setpoint - held) * shared.per_round_trip, 0.0, today.battery_limit) - renewable
         through_charger = minimum(bus_wants * shared.per_charger_efficiency, shared.charger_limit)
         through_inverter = maximum(bus_wants * shared.inverter_efficiency, -shared.inverter_limit)
         wanted = load + where(bus_wants > 0.0, through_charger, through_inverter)
-        runs |= ran & (stored < today.nearly_setpoint) & (wanted > shared.negligible)
-    generator = where(runs, minimum(maximum(wanted, today.generator_min), today.generator_max), 0.0)
-    unserved = where(short - generator > shared.negligible, short - generator, 0.0)
+        runs |= ran & (held < today.nearly_setpoint) & (wanted > shared.negligible)
+    generator = where(runs, clip(wanted, today.generator_min, today.generator_max), 0.0)
+    falls_short = short - generator > shared.negligible
+    unserved = where(falls_short, short - generator, 0.0)
 
-    inverter = maximum(load - generator - unserved, 0.0)
-    excess = maximum(generator - load, 0.0)
-    room = maximum(can_absorb - renewable, 0.0) * shared.per_charger_efficiency
-    charger = minimum(excess, minimum(room, shared.charger_limit))
+    rest = load - generator - unserved
+    inverter = maximum(rest, 0.0)
+    excess = inverter - rest
+    charger = minimum(excess, clip((can_absorb - renewable) * shared.per_charger_efficiency, 0.0, shared.charger_limit))
 
-    surplus = renewable + charger * shared.charger_efficiency - inverter * shared.per_inverter_efficiency
-    offered = maximum(surplus, 0.0)
-    charge = minimum(offered, can_absorb)
-    discharge = minimum(offered - surplus, can_deliver)
-    spilled = (offered - charge) + (excess - charger)
-    return Flows(generator, inverter, charger, charge, discharge, unserved, spilled)
+    surplus = surplus + (load - inverter) * shared.per_inverter_efficiency + charger * shared.charger_efficiency
+    taken = minimum(surplus, can_absorb)
+    spilled = (surplus - taken) + (excess - charger)
+    battery = maximum(taken, -supply.can_deliver)
+    return Flows(generator, inverter, charger, battery, unserved, spilled, runs, falls_short)
 
 
 @inlined
 def gain(shared: Shared, flows: Flows) -> float:
-    """The change in stored energy."""
-    return flows.charge * shared.charge_efficiency - flows.discharge * shared.per_discharge_efficiency
+    """The change in what is held. The round trip is at most 1, so the lesser is the right one either way."""
+    change: float = minimum(flows.battery * shared.round_trip, flows.battery)
+    return change

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from models.ageing.interface import Step
-from models.elementwise import Value, formula, maximum, where
+from models.elementwise import Value, formula, where
 from models.units import ROUNDING
+
+_NEVER_ZERO = 1e-30
 
 
 class OpenHalfCycle(NamedTuple):
@@ -33,7 +35,7 @@ def follow(current: OpenHalfCycle, step: Step) -> tuple[OpenHalfCycle, HalfCycle
     nominal_depth = depth * step.soh
     ended = HalfCycle(
         depth,
-        nominal_depth / maximum(current.moving_hours, ROUNDING),
+        nominal_depth / (current.moving_hours + _NEVER_ZERO),
         where(reverses, 0.5 * nominal_depth, 0.0),
     )
     still_open = OpenHalfCycle(

@@ -26,12 +26,14 @@ class State(NamedTuple):
 
 @formula
 def _mean_squared_cubic(cubic: float, offset: float, x_from: Value, x_to: Value) -> Value:
-    """The exact mean of ``(cubic x^3 + offset)^2`` along a ramp, so the step length does not matter."""
-    middle, half = 0.5 * (x_from + x_to), 0.5 * (x_to - x_from)
-    m2, h2 = middle * middle, half * half
-    mean_x3 = middle * (m2 + h2)
-    mean_x6 = m2 * m2 * (m2 + 5.0 * h2) + h2 * h2 * (3.0 * m2 + h2 * (1.0 / 7.0))
-    return cubic * cubic * mean_x6 + (2.0 * cubic * offset * mean_x3 + offset * offset)
+    """The exact mean of ``(cubic x^3 + offset)^2`` along a ramp, so the step length does not matter.
+
+    The mean of x^n is h_n / (n + 1), with h_n the sum of all products of n of the two ends. h_6 = h_3^2 - p h_2^2.
+    """
+    total, p = x_from + x_to, x_from * x_to
+    h2 = total * total - p
+    h3, sixth = total * (h2 - p), cubic * cubic / 7.0
+    return h3 * (sixth * h3 + 0.5 * cubic * offset) + offset * offset - (sixth * p) * (h2 * h2)
 
 
 class NaumannLfp(NamedTuple):

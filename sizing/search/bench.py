@@ -1,6 +1,5 @@
 """From designs on the grid to their records, with no more than a worker on another machine needs."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,7 +70,5 @@ class Bench:
 
 def run_designs(bench: Bench, item: tuple[Indices, bool]) -> pd.DataFrame:
     indices, passing_only = item
-    allowed_kwh = bench.limits.unserved_fraction * bench.simulator.system.yearly_load_kwh.sum() * (1 + ROUNDING)
-    return bench.records(
-        indices, bench.simulator.run(bench.grid.designs(indices), False, allowed_kwh if passing_only else math.inf)
-    )
+    allowance = bench.limits.allowance(bench.simulator.system.yearly_load_kwh.sum()) if passing_only else None
+    return bench.records(indices, bench.simulator.run(bench.grid.designs(indices), allowance=allowance))

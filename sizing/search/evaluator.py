@@ -65,7 +65,10 @@ class Evaluator:
         )
 
     def evaluate(self, indices: Indices, progress: Progress = None, passing_only: bool = False) -> pd.DataFrame:
-        """With `passing_only`, the figures of a design outside the limits mean nothing, and cost less."""
+        """With `passing_only`, a design is given up once it breaks a limit.
+
+        Its figures then only show how far off it is.
+        """
         starts = range(0, len(indices), _DESIGNS_A_BATCH)
         items = [(indices[start : start + _DESIGNS_A_BATCH], passing_only) for start in starts]
         columns: dict[str, Any] = {}

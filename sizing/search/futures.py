@@ -12,7 +12,7 @@ from dispatch.futures import Futures, Uncertainty, draw, factors
 from dispatch.system import System
 from models.ageing import MODELS
 from models.ageing.interface import AgeingModel
-from models.units import DAYS_PER_YEAR, ROUNDING
+from models.units import DAYS_PER_YEAR
 from sizing.scenario.ageing import ageing_model, like
 from sizing.scenario.schema import Risk
 from sizing.search.bench import Bench
@@ -51,12 +51,9 @@ def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.Dat
     # The hourly noise averages out, so the daily factors give each future's load.
     daily_kwh = system.over_project(system.load_kw).reshape(system.days, -1).sum(axis=1) * system.step_hours
     load_kwh = (futures.load_factor[:, : system.days] * daily_kwh).reshape(BATCH, -1, DAYS_PER_YEAR).sum(axis=2)
-    allowed_kwh = (
-        bench.limits.unserved_fraction * load_kwh.sum(axis=1).max() * (1 + ROUNDING) if passing_only else math.inf
-    )
-    operation = replace(bench.simulator, system=system, threads=1).run(
-        bench.grid.designs(indices), False, allowed_kwh, futures
-    )
+    allowance = bench.limits.allowance(load_kwh.sum(axis=1)) if passing_only else None
+    simulator = replace(bench.simulator, system=system, threads=1)
+    operation = simulator.run(bench.grid.designs(indices), allowance=allowance, futures=futures)
     records = bench.records(indices, operation, load_kwh)
     parts, upkeep, fuel = factors(rng, outlook.price_noise, (3, BATCH))
     later = (

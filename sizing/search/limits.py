@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models.units import Floats
+from dispatch.system import Allowance
+from models.units import ROUNDING, Floats
 from sizing.scenario.schema import Scenario
 
 UNSERVED_OBJECTIVES = {"unserved_kwh", "unserved_fraction"}
@@ -17,6 +18,10 @@ class Limits:
     unserved_fraction: float
     generator_hours: float
     """Over the project."""
+
+    def allowance(self, load_kwh: Floats | float) -> Allowance:
+        """A design that passes it is surely outside the limits. `load_kwh` is that of the project."""
+        return Allowance(self.unserved_fraction * load_kwh * (1 + ROUNDING), self.generator_hours * (1 + ROUNDING))
 
     def excess(self, records: pd.DataFrame) -> Floats:
         """Zero for a design within the limits, and larger the further it is outside."""

@@ -29,7 +29,7 @@ class _Archive:
             & np.array([row.tobytes() not in self._known for row in new], dtype=bool)
         ][:most_new]
         if len(new):
-            records = self.evaluator.evaluate(new)
+            records = self.evaluator.evaluate(new, passing_only=True)
             verdicts = np.column_stack([scores(records, self.objectives), self.evaluator.limits.excess(records)])
             self._known.update(zip((row.tobytes() for row in new), verdicts, strict=True))
             self.indices.append(new)

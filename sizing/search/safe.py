@@ -40,7 +40,8 @@ def safe_smallest(
         if prospects.is_safe(index, confidence):
             return index
         if row not in curves:
-            curves[row] = evaluator.evaluate(with_capacities(index, np.arange(count)))[["npc", "within_limits"]]
+            every_size = with_capacities(index, np.arange(count))
+            curves[row] = evaluator.evaluate(every_size, passing_only=True)[["npc", "within_limits"]]
             # Where even the largest fails, the sizes between are not worth a try each.
             if not prospects.is_safe(with_capacities(index, np.array([count - 1])), confidence):
                 hopeless.add(row)
@@ -70,7 +71,7 @@ def safe_front(
             seen.update(row.tobytes() for row in new)
             indices, records = (
                 np.concatenate([indices, new]),
-                pd.concat([records, evaluator.evaluate(new)], ignore_index=True),
+                pd.concat([records, evaluator.evaluate(new, passing_only=True)], ignore_index=True),
             )
     if not records["within_limits"].any():
         raise _not_safe(confidence)

@@ -69,7 +69,7 @@ def find_front(evaluator: Evaluator, progress: Progress) -> Front:
         or not evaluator.grid.searched
     ):
         indices = evaluator.grid.every_design()
-        records = evaluator.evaluate(indices, progress)
+        records = evaluator.evaluate(indices, progress, passing_only=True)
     else:
         indices, records = evolve(evaluator, search, progress)
     if not records["within_limits"].any():

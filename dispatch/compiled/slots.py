@@ -1,0 +1,77 @@
+"""What the kernel keeps for each design, and where in a block's memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatch.compiled.step import Supply, Today
+from dispatch.system import Designs
+from models.elementwise import Value
+from models.units import Floats
+
+
+class Block(NamedTuple):
+    """What the kernel works on, and writes to."""
+
+    memory: Floats
+    designs: NDArray[np.intp]
+    """The number of each lane's design, which is its row in the futures."""
+    moments: Floats
+    """Room for a `Moment` a lane."""
+    year_ends: Floats
+    """For each year of the project, the slots from `NOW` up to `AGEING`, before that day's replacements."""
+    replacements: Floats
+    """Rows of (lane, day), in order of time."""
+    trace: Floats
+    """For each step of lane 0, the fields of `dispatch.system.Trace`; no rows for no trace."""
+
+
+class Move(NamedTuple):
+    soc_from: Value
+    soc_to: Value
+
+
+class Now(NamedTuple):
+    held_kwh: Value
+    """See `dispatch.compiled.step`."""
+    running: Value
+
+
+class Tally(NamedTuple):
+    """Sums since the year began."""
+
+    spilled_kwh: Value
+    moved_held_kwh: Value
+
+
+class Aid(NamedTuple):
+    """More such sums, which only a step that runs short adds to. A design with no generator still calls on it."""
+
+    unserved_kwh: Value
+    unserved_steps: Value
+    generator_kwh: Value
+    called_steps: Value
+    calls: Value
+
+
+class Life(NamedTuple):
+    soh: Value
+    wear: Value
+    installed_day: Value
+    ended_day: Value
+    """Infinity while the battery lives."""
+    first_life_days: Value
+    """Infinity until it is known."""
+
+
+# The first slot of each tuple.
+DESIGN = 0
+TODAY = DESIGN + len(Designs._fields)
+SUPPLY = TODAY + len(Today._fields)
+MOVE = SUPPLY + len(Supply._fields)
+NOW = MOVE + len(Move._fields)
+TALLY = NOW + len(Now._fields)
+AID = TALLY + len(Tally._fields)
+LIFE = AID + len(Aid._fields)
+AGEING = LIFE + len(Life._fields)
