@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dispatch.compiled.jit import compile_for
+from dispatch.compiled.cache import compile_for
 from dispatch.compiled.lanes import LANES
 from dispatch.compiled.replay import advance_through
 from models.ageing import rainflow

@@ -2,13 +2,12 @@
 
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import lru_cache
-from itertools import accumulate, count, pairwise, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dispatch.compiled import kernel
-from dispatch.compiled.jit import compile_for
+from dispatch.compiled.cache import compile_for
 from dispatch.compiled.lanes import LANES
 from dispatch.compiled.slots import AGEING, AID, LIFE, NOW, TALLY, TODAY, Aid, Block, Life, Now, Tally
 from dispatch.compiled.step import Moment, Shared
@@ -130,13 +129,9 @@ class _Lives:
         )
 
 
-def _stages(years: int, giving_up: bool) -> list[int]:
-    """The years at which blocks are formed anew.
-
-    Most designs that fail do so at once, so these come ever more seldom.
-    """
-    later = accumulate(count(1), initial=1) if giving_up else [1]
-    return [0, *takewhile(lambda year: year < years, later), years]
+def _next_stop(year: int, years: int, worth_thinning: bool) -> int:
+    """When blocks are formed anew. Most designs that fail do so at once, so that is done ever more seldom."""
+    return min(year + 1 + year // 2, years) if worth_thinning or not year else years
 
 
 def simulate(
@@ -150,11 +145,13 @@ def simulate(
     """See `dispatch.simulator.Simulator.run`. A design's result depends on neither its block nor `threads`."""
     with ThreadPoolExecutor(threads) as pool:
         lives, going = _Lives(system, designs, trace, futures, pool), np.ones(designs.size, dtype=bool)
-        order = np.arange(designs.size)
-        for first, stop in pairwise((0, system.years) if trace else _stages(system.years, allowance is not None)):
-            lives.run(order[going[order]], first * DAYS_PER_YEAR, stop * DAYS_PER_YEAR)
+        order, year = np.arange(designs.size), 0
+        while year < system.years and going.any():
+            thinning = allowance is not None and going.sum() > threads * LANES
+            stop = system.years if trace else _next_stop(year, system.years, thinning)
+            lives.run(order[going[order]], year * DAYS_PER_YEAR, stop * DAYS_PER_YEAR)
             # A step is quicker when no lane runs short, so designs that often do are put together.
-            order = np.argsort(-lives.short_steps(stop - 1), kind="stable")
+            order, year = np.argsort(-lives.short_steps(stop - 1), kind="stable"), stop
             if allowance:
                 going = ~allowance.passed(lives.yearly())[:, -1]
         life_used = lives.life_used()

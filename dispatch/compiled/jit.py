@@ -1,29 +1,21 @@
-"""Teach numba the elementwise formulas and the ageing interface, and cache what it compiles."""
+"""Teach numba the elementwise formulas and the ageing interface."""
 
-import hashlib
-import inspect
-import sys
 from collections.abc import Callable
 from functools import cache, wraps
-from pathlib import Path
-from types import FunctionType
 from typing import Any
 
-import numba
 from numba import types
 from numba.extending import overload, overload_method, register_jitable
 
-import models
 from dispatch.compiled import maths
 from models import elementwise
 from models.ageing.interface import AgeingModel
-from models.ageing.states import flatten
 from models.elementwise import Function
 
 # Fused multiply-add is the only liberty taken with floating point. Nothing here allocates, so reference
 # counting is off; with it, and with division checks, the lanes would not vectorise.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-_INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+_INLINED = {**OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
 
 
 @cache
@@ -75,37 +67,7 @@ _expose(AgeingModel.advance)
 _expose(AgeingModel.review)
 
 
-@cache
-def _source_digest(model_class: type) -> str:
-    folders = (Path(__file__).parent, Path(models.__file__).parent)
-    files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
-    files += [
-        *(Path(__file__).parents[1] / name for name in ("system.py", "futures.py")),
-        Path(inspect.getfile(sys.modules[model_class.__module__])),
-    ]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
-
-
-def compile_for(kernel: Callable[..., Any], model: AgeingModel, *switches: bool) -> Any:
-    """`kernel`, to be compiled on its first call for this kind of model, and cached on disk.
-
-    `switches` tell apart the other ways in which its arguments' types differ. Each way gets files of its own,
-    since two processes that add to one numba index at once can leave it pointing at the other's code.
-    """
-    return _dispatcher(kernel, type(model), (len(flatten(model)), *map(int, switches)))
-
-
-@cache
-def _dispatcher(kernel: Callable[..., Any], model_class: type, variant: tuple[int, ...]) -> Any:
+def register_formulas() -> None:
+    """All that are known by now, which includes those of a model that was defined late."""
     for function in elementwise.FORMULAS:
         _register(function)
-    # numba notices edits to the kernel's own file alone. The cache is therefore named after all the source that
-    # goes into it, or a corrected model would go on giving its old results.
-    named = FunctionType(kernel.__code__, kernel.__globals__)
-    named.__qualname__ = "_".join(
-        [kernel.__name__, model_class.__name__, *map(str, variant), _source_digest(model_class)]
-    )
-    try:
-        return numba.njit(named, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # There is no folder that the cache could be written to.
-        return numba.njit(named, nogil=True, **_OPTIONS)

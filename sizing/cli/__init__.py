@@ -1,5 +1,6 @@
 """The `sizing` command: a thin shell over the functions of `import sizing`."""
 
+import gc
 from importlib import import_module
 
 from sizing.cli.root import app
@@ -10,4 +11,10 @@ for _group in ("sizing", "risk", "car", "data"):
 
 
 def main() -> None:
-    app(prog_name="sizing")
+    # The libraries' imports make many objects that never die. Looking through them again and again, and
+    # once more on the way out, would take a fifth of a short command's time.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="sizing")
+    finally:
+        gc.freeze()

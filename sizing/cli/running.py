@@ -65,7 +65,7 @@ def running(settings: list[str] | None, as_json: bool, out: Path | None, traject
     with explaining_failures(as_json), terminal.ProgressBar() as bar:
         from sizing.encoding import json_pieces
         from sizing.report.folder import check_folder, save
-        from sizing.report.words import summarise
+        from sizing.report.kinds import summary_of
         from sizing.scenario.overrides import parse_settings
 
         def finish(result: "Result") -> None:
@@ -74,7 +74,7 @@ def running(settings: list[str] | None, as_json: bool, out: Path | None, traject
             if as_json:
                 sys.stdout.writelines(json_pieces(result._document()))
             else:
-                terminal.show(summarise(result))
+                terminal.show(summary_of(result))
             sys.stdout.flush()
             for warning in result.warnings:
                 terminal.say(f"Warning: {warning}", sys.stderr)

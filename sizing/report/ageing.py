@@ -4,22 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from sizing.report.look import BLUE, COLOURS, GREY, ORANGE, Chart, charts_of, figure
-from sizing.report.summary import Summary, amount, percent, summarise
+from sizing.report.look import BLUE, COLOURS, GREY, ORANGE, Chart, draw_charts, figure
+from sizing.report.summary import Summary, amount, percent, range_of_lives, summarise
 from sizing.studies.profile_ageing import Ageing
-
-
-def spread(lives: Mapping[str, float | None]) -> str:
-    known = {name: life for name, life in lives.items() if life is not None}
-    if not known:
-        return "This use does not wear the battery out."
-    shortest, longest = min(known, key=known.__getitem__), max(known, key=known.__getitem__)
-    if len(known) == 1:
-        return f"Under {shortest} the battery lasts {amount(known[shortest], 'years')}."
-    return (
-        f"The battery lasts from {amount(known[shortest], 'years')} under {shortest} to {amount(known[longest])} "
-        f"under {longest}."
-    )
 
 
 @summarise.register
@@ -37,7 +24,7 @@ def _words(result: Ageing) -> Summary:
         f"The profile repeats every {amount(result.period_hours, 'h', 4)}: {amount(result.cycles_per_year)} cycles "
         f"and {amount(result.efc_per_year)} equivalent full cycles a year."
     )
-    return Summary([spread({name: fade.life_years for name, fade in result.models.items()}), use], rows)
+    return Summary([range_of_lives({name: fade.life_years for name, fade in result.models.items()}), use], rows)
 
 
 def soh_lines(curves: Mapping[str, Sequence[float]]) -> go.Figure:
@@ -88,7 +75,7 @@ def life_bars(
     )
 
 
-@charts_of.register
+@draw_charts.register
 def _charts(result: Ageing) -> list[Chart]:
     soh = soh_lines({name: fade.soh_by_year for name, fade in result.models.items()})
     ends = {table.get("end_of_life_soh", 0.8) for table in result.provenance["scenario"].values()}

@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from sizing.report.ageing import soh_lines
-from sizing.report.look import BLUE, Chart, charts_of, figure
+from sizing.report.look import BLUE, Chart, draw_charts, figure
 from sizing.report.summary import Summary, amount, percent, summarise
 from sizing.studies.car_life import EvLife, FirstLife
 
@@ -47,7 +47,7 @@ def _words(result: EvLife) -> Summary:
     return Summary(sentences, rows)
 
 
-@charts_of.register
+@draw_charts.register
 def _charts(result: EvLife) -> list[Chart]:
     line = go.Scatter(x=result.week["time_h"] / 24, y=result.week["soc"] * 100, mode="lines", line_color=BLUE)
     days = {

@@ -4,9 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from sizing.plan_results import V2g
-from sizing.report.look import BLUE, GREEN, GREY, ORANGE, Chart, as_text, charts_of, day_map, figure
-from sizing.report.sizing_words import currency
-from sizing.report.summary import Summary, amount, summarise
+from sizing.report.look import BLUE, GREEN, GREY, ORANGE, Chart, as_text, day_map, draw_charts, figure
+from sizing.report.summary import Summary, amount, currency, summarise
 from sizing.scenario.values import zone
 
 _NAMES = {
@@ -102,7 +101,7 @@ def week_chart(result: V2g) -> Chart:
     )
 
 
-@charts_of.register
+@draw_charts.register
 def _charts(result: V2g) -> list[Chart]:
     money, plans, front = currency(result) or "money", {"v2g": result.plan, **result.baselines}, result.front
     labels = list(_NAMES.values())

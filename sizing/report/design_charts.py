@@ -8,9 +8,10 @@ import plotly.graph_objects as go
 
 from models.units import DAYS_PER_YEAR
 from sizing.report.ageing import life_bars
-from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, charts_of, figure
+from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, draw_charts, figure
 from sizing.report.operation_charts import by_month, soc_map, worst_week
-from sizing.report.sizing_words import currency, sizes
+from sizing.report.sizing_words import sizes
+from sizing.report.summary import currency
 from sizing.results import Simulation
 
 _PARTS = {
@@ -120,7 +121,7 @@ def design_charts(result: Simulation, subject: str) -> list[Chart]:
     return [*money, by_month(result), *battery, worst_week(result)]
 
 
-@charts_of.register
+@draw_charts.register
 def _simulation(result: Simulation) -> list[Chart]:
     lives = {name: record["battery_life_years"] for name, record in (result.models or {}).items()}
     compared = (

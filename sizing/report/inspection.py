@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from sizing.report.look import BLUE, SKY, Chart, charts_of, day_map, figure
+from sizing.report.look import BLUE, SKY, Chart, day_map, draw_charts, figure
 from sizing.report.summary import Summary, amount, counted, summarise
 from sizing.studies.inspection import Inspection
 
@@ -84,7 +84,7 @@ def _over_time(values: "pd.Series[float]", title: str, unit: str) -> Chart:
     return Chart(title, caption, figure(traces, "", f"{title} ({unit})", height=300, bargap=0))
 
 
-@charts_of.register
+@draw_charts.register
 def _charts(result: Inspection) -> list[Chart]:
     if result.kind == "trip":
         steps = result.data[:: len(result.data) // 5000 + 1]

@@ -33,7 +33,7 @@ class Chart:
 
 
 @singledispatch
-def charts_of(result: Result) -> list[Chart]:
+def draw_charts(result: Result) -> list[Chart]:
     raise NotImplementedError(type(result).__name__)
 
 

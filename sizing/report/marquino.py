@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from sizing.examples.marquino_cases import CASES, MODELS
-from sizing.report.look import Chart, charts_of, figure
+from sizing.report.look import Chart, draw_charts, figure
 from sizing.report.summary import Summary, amount, percent, summarise
 from sizing.studies.marquino_cases import Marquino
 
@@ -36,7 +36,7 @@ def _words(result: Marquino) -> Summary:
     )
 
 
-@charts_of.register
+@draw_charts.register
 def _charts(result: Marquino) -> list[Chart]:
     cases = result.cases
     single = cases[~cases["case"].isin([7, 10])]

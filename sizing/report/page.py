@@ -8,25 +8,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from sizing.report import search_charts  # noqa: F401  It registers its charts.
-from sizing.report.look import charts_of
-from sizing.report.words import summarise
+from sizing.report.kinds import KINDS, charts_of, summary_of
 from sizing.results import Result
 from sizing.scenario.messages import shown
 
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
-_TITLES = {
-    "ageing": "Ageing models compared",
-    "ev-life": "A car battery's life",
-    "inspect": "A file, as it is read",
-    "min-battery": "The smallest battery",
-    "risk": "One design in many futures",
-    "sensitivity": "What moves the best design",
-    "simulate": "One design, year by year",
-    "sites": "Sites compared",
-    "trip": "Trips",
-    "v2g": "A plan for charging and V2G",
-}
 
 
 def table_html(table: list[list[str]]) -> str:
@@ -34,11 +20,11 @@ def table_html(table: list[list[str]]) -> str:
 
 
 def report_html(result: Result) -> str:
-    summary = summarise(result)
+    summary = summary_of(result)
     scenario = result.provenance["scenario"]
     charts = charts_of(result)
     return _TEMPLATES.get_template("report.html").render(
-        title=(scenario.get("project") or {}).get("name") or _TITLES.get(result.command, "The best trades"),
+        title=(scenario.get("project") or {}).get("name") or KINDS[result.command].title,
         result=result,
         summary=summary,
         table=Markup(table_html(summary.table)),

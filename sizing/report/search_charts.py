@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from sizing.encoding import plain
 from sizing.report.design_charts import design_charts
-from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Chart, as_text, charts_of, figure
-from sizing.report.sizing_words import LABELS, currency, picks, sizes
-from sizing.report.summary import amount, percent
+from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Chart, as_text, draw_charts, figure
+from sizing.report.sizing_words import LABELS, picks, sizes
+from sizing.report.summary import amount, currency, percent
 from sizing.results import Demo, Design, Front, MinBattery
 
 _MOST_POINTS = 3000
@@ -102,7 +102,7 @@ def _curve(result: MinBattery, title: str) -> Chart:
     return Chart(title, "The other parts stay as in the answer.", chart)
 
 
-@charts_of.register
+@draw_charts.register
 def _min_battery(result: MinBattery) -> list[Chart]:
     return [
         _curve(result, "Unserved energy against battery size"),
@@ -110,7 +110,7 @@ def _min_battery(result: MinBattery) -> list[Chart]:
     ]
 
 
-@charts_of.register
+@draw_charts.register
 def _front(result: Front) -> list[Chart]:
     if result.simulation is None:
         return []

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sizing.report.ageing import spread
-from sizing.report.summary import Summary, amount, counted, percent, summarise
+from sizing.report.summary import Summary, amount, counted, currency, percent, range_of_lives, summarise
 from sizing.results import Demo, Design, Front, MinBattery, Moment, Result, Simulation
 
 PICK_LABELS = {"cheapest": "Cheapest", "knee": "Knee", "longest_lived": "Longest-lived"}
@@ -18,10 +17,6 @@ LABELS = {
     "generator_hours": ("Generator time", "h"),
     "co2_kg": ("CO2", "kg"),
 }
-
-
-def currency(result: Result) -> str:
-    return str(result.provenance["scenario"]["project"]["currency"])
 
 
 def sizes(design: Design) -> str:
@@ -114,7 +109,7 @@ def _simulation(result: Simulation) -> Summary:
         )
     if result.models:
         lives = {name: record["battery_life_years"] for name, record in result.models.items()}
-        return Summary([spread(lives), *sentences[:1]], _by_model(result.models, currency(result)))
+        return Summary([range_of_lives(lives), *sentences[:1]], _by_model(result.models, currency(result)))
     return Summary(sentences + _tightest(result.tightest), _table(result, {"This design": design}))
 
 

@@ -1,5 +1,6 @@
 """The short answer that the terminal prints and the report opens with."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import singledispatch
 
@@ -32,3 +33,20 @@ def percent(fraction: float | None, digits: int = 3) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,g} {noun}{'' if count == 1 else 's'}"
+
+
+def range_of_lives(lives: Mapping[str, float | None]) -> str:
+    known = {name: life for name, life in lives.items() if life is not None}
+    if not known:
+        return "This use does not wear the battery out."
+    shortest, longest = min(known, key=known.__getitem__), max(known, key=known.__getitem__)
+    if len(known) == 1:
+        return f"Under {shortest} the battery lasts {amount(known[shortest], 'years')}."
+    return (
+        f"The battery lasts from {amount(known[shortest], 'years')} under {shortest} to {amount(known[longest])} "
+        f"under {longest}."
+    )
+
+
+def currency(result: Result) -> str:
+    return str(result.provenance["scenario"]["project"]["currency"])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from sizing.report.look import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, Chart, as_text, charts_of, figure
+from sizing.report.look import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, Chart, as_text, draw_charts, figure
 from sizing.report.summary import Summary, amount, counted, percent, summarise
 from sizing.studies.trips import Trips
 
@@ -134,7 +134,7 @@ def _bars(
     return figure(traces, title, "", height=150 + 24 * len(names), yaxis_autorange="reversed", yaxis_type="category")
 
 
-@charts_of.register
+@draw_charts.register
 def _charts(result: Trips) -> list[Chart]:
     trips, means = result.trips[:_MOST_ROWS], result.by_length
     names, some = trips["name"].tolist(), f"The first {_MOST_TRACES} trips. " * (len(result.trips) > _MOST_TRACES)

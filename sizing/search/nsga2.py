@@ -1,7 +1,16 @@
 """pymoo's NSGA-II over the grid's indices, with no design simulated twice."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.config import Config
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.problem import Problem
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
 
 from models.units import Floats
 from sizing.scenario.schema import Search
@@ -51,14 +60,18 @@ def _polish(archive: _Archive, budget: int) -> None:
             archive.judge(archive.evaluator.grid.neighbours(front), most_new=budget - tried)
 
 
+class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
+    """It finds what pymoo's default does, which measures every distance between designs."""
+
+    def _do(self, pop: Any, other: Any, is_duplicate: Any) -> Any:
+        if other is not None:
+            known = {each.X.tobytes() for each in other}
+            return np.array([each.X.tobytes() in known for each in pop])
+        return pd.Index([each.X.tobytes() for each in pop]).duplicated()
+
+
 def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[Indices, pd.DataFrame]:
     """Every design that the search evaluated, with its record."""
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.config import Config
-    from pymoo.core.problem import Problem
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.pm import PM
-    from pymoo.operators.repair.rounding import RoundingRepair
 
     Config.warnings["not_compiled"] = False  # It would go to standard output.
     shape = np.array(evaluator.grid.shape)
@@ -76,7 +89,7 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[In
         sampling=first,
         crossover=SBX(eta=15, vtype=float, repair=RoundingRepair()),
         mutation=PM(eta=10, vtype=float, repair=RoundingRepair()),
-        eliminate_duplicates=True,
+        eliminate_duplicates=_NoRepeats(),
     )
     algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
     for generation in range(search.generations):

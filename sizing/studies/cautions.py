@@ -10,18 +10,22 @@ from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
 
 
-def calendar_cap(evaluator: Evaluator, design: Design, subject: str) -> Iterator[str]:
+def _calendar_cap(evaluator: Evaluator, design: Design, subject: str) -> Iterator[str]:
     if design.battery_life_capped:
         years = evaluator.site.system.battery.calendar_life_years
         yield f"The life of {subject} is set by battery.calendar_life_years = {years:g}, not by the ageing model."
 
 
-def initial_charge(evaluator: Evaluator, index: Indices, design: Design, trace: Trace, subject: str) -> Iterator[str]:
+def _initial_charge(
+    evaluator: Evaluator, index: Indices, design: Design, subject: str, trace: Trace | None
+) -> Iterator[str]:
     """A battery that starts full supplies energy that was never generated."""
     drawn_kwh = design.stored_start_kwh - design.stored_end_kwh
     if drawn_kwh <= 0:
         return
     designs = evaluator.grid.designs(index)
+    trace = trace or evaluator.simulator.run(designs, trace=True).trace
+    assert trace is not None
     # The same project again, from the SOC at which this one ended.
     as_at_the_end = designs._replace(
         soc_initial=np.array([design.stored_end_kwh / designs.capacity_kwh[0] / trace.soh[-1]])
@@ -42,6 +46,13 @@ def initial_charge(evaluator: Evaluator, index: Indices, design: Design, trace: 
             f"The result for {subject} rests on its initial charge: it starts with {design.stored_start_kwh:,.4g} kWh "
             f"stored and ends with {design.stored_end_kwh:,.4g}. {outcome} Try a lower battery.soc_initial."
         )
+
+
+def of_design(
+    evaluator: Evaluator, index: Indices, design: Design, subject: str, trace: Trace | None = None
+) -> list[str]:
+    """They call it `subject`. Without its `trace`, the design is run again if that is needed."""
+    return [*_calendar_cap(evaluator, design, subject), *_initial_charge(evaluator, index, design, subject, trace)]
 
 
 def on_the_edge(evaluator: Evaluator, picks: Mapping[str, Design]) -> Iterator[str]:

@@ -16,7 +16,6 @@ from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.front import front_of, picks_of
 from sizing.search.futures import Prospects
 from sizing.search.grid import MAX_DESIGNS, Indices
-from sizing.search.nsga2 import evolve
 from sizing.search.safe import safe_front
 from sizing.studies import cautions
 from sizing.studies.many_futures import check_again
@@ -42,11 +41,10 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
         return {**found, **nothing, "warnings": tuple(warnings), "provenance": provenance(evaluator)}
     rows, capacities = picks_of(front, objectives), np.arange(evaluator.grid.shape[0])
     names = {row: " and ".join(PICKS[pick] for pick in PICKS if rows[pick] == row) for row in rows.values()}
-    warnings = list(evaluator.site.warnings)
-    # The knee comes last, since it is the one simulation that is kept.
-    for row in sorted(names, key=lambda row: row == rows["knee"]):
-        simulation = look_closely(evaluator, indices[[row]], names[row], with_doubts=row == rows["knee"])
-        warnings += simulation.warnings
+    simulation = look_closely(evaluator, indices[[rows["knee"]]], names[rows["knee"]])
+    warnings = [*evaluator.site.warnings, *simulation.warnings]
+    for row in (row for row in names if row != rows["knee"]):
+        warnings += cautions.of_design(evaluator, indices[[row]], design_at(records, row), names[row])
     warnings += cautions.on_the_edge(evaluator, {name: design_at(records, row) for row, name in names.items()})
     return {
         **found,
@@ -71,6 +69,8 @@ def find_front(evaluator: Evaluator, progress: Progress) -> Front:
         indices = evaluator.grid.every_design()
         records = evaluator.evaluate(indices, progress, passing_only=True)
     else:
+        from sizing.search.nsga2 import evolve  # It loads pymoo.
+
         indices, records = evolve(evaluator, search, progress)
     if not records["within_limits"].any():
         raise diagnose(evaluator)

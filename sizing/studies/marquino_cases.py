@@ -13,8 +13,8 @@ from sizing.scenario.loading import Overrides, sizing_scenario
 from sizing.search.ascent import smallest_passing
 from sizing.search.evaluator import Evaluator, Progress
 from sizing.search.grid import Indices
+from sizing.studies.design_detail import use_of
 from sizing.studies.examples import example_scenario
-from sizing.studies.one_design import use_of
 from sizing.studies.provenance import provenance
 from sizing.studies.setup import prepare, with_ageing
 from sizing.studies.trust import judge

@@ -11,9 +11,9 @@ import streamlit as st
 from sizing.errors import InputError, NoDesignError
 from sizing.readers.text import confined_to
 from sizing.report.folder import as_csv_text
-from sizing.report.look import Chart, charts_of
+from sizing.report.kinds import charts_of, summary_of
+from sizing.report.look import Chart
 from sizing.report.page import report_html, table_html
-from sizing.report.words import summarise
 from sizing.results import Result
 from sizing.web.form import uploads_folder
 
@@ -51,7 +51,7 @@ def kept(name: str, again: bool, study: Callable[..., Found]) -> Found:
 
 
 def answer(result: Result) -> None:
-    summary = summarise(result)
+    summary = summary_of(result)
     st.info("\n\n".join([f"**{literal(summary.sentences[0])}**", *map(literal, summary.sentences[1:])]))
     st.html(table_html(summary.table))
     for warning in result.warnings:

@@ -1,4 +1,4 @@
-"""Futures, sensitivities and sites, in words and charts."""
+"""Sensitivities and sites, in words and charts."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,80 +6,12 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from sizing.report.look import BLUE, GREY, ORANGE, RED, Chart, as_text, charts_of, figure
-from sizing.report.sizing_words import currency, sizes
-from sizing.report.summary import Summary, amount, counted, percent, summarise
-from sizing.studies.many_futures import Risk
+from sizing.report.look import BLUE, GREY, ORANGE, Chart, as_text, draw_charts, figure
+from sizing.report.summary import Summary, amount, counted, currency, summarise
 from sizing.studies.many_scenarios import Sensitivity, Sites
 
 _HEADER = ["Battery (kWh)", "PV (kWp)", "Turbines", "Generator (kW)", "Life (years)", "Net present cost"]
 _COLUMNS = ["capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "battery_life_years", "npc"]
-
-
-@summarise.register
-def _risk_words(result: Risk) -> Summary:
-    money, outage = currency(result), result.worst_outage
-    sentences = [
-        f"This design stays within the limit in {percent(result.probability_within_limit)} of "
-        f"{result.scenarios:,} futures "
-        f"(95 % interval: {percent(result.probability_low)} to {percent(result.probability_high)}).",
-        f"It has {sizes(result.design)}. The weather is {result.weather}.",
-    ]
-    if outage:
-        sentences.append(
-            f"The worst future's worst outage lasts {amount(outage.hours, 'h')} and leaves "
-            f"{amount(outage.unserved_kwh, 'kWh')} unserved, from {outage.date} in year {outage.year}."
-        )
-    rows = [["", "The data's own years", "P10", "P50", "P90"]]
-    for label, name, unit in (("Net present cost", "npc", money), ("Battery life", "battery_life_years", "years")):
-        rows.append(
-            [
-                label,
-                *(
-                    amount(value, unit)
-                    for value in (
-                        getattr(result.design, name),
-                        *(getattr(result, f"{name}_p{n}") for n in (10, 50, 90)),
-                    )
-                ),
-            ]
-        )
-    return Summary(sentences, rows)
-
-
-@charts_of.register
-def _risk_charts(result: Risk) -> list[Chart]:
-    futures = result.futures
-    hours = futures["unserved_hours"].sort_values(ascending=False).to_numpy("f4")
-    shares = (pd.Series(range(1, len(hours) + 1)) / len(hours) * 100).to_numpy("f4")
-    line = go.Scatter(
-        x=shares[:: len(hours) // 5000 + 1],
-        y=hours[:: len(hours) // 5000 + 1],
-        mode="lines",
-        line_color=RED,
-        fill="tozeroy",
-    )
-    charts = [
-        Chart(
-            "Time without power",
-            "Over the whole project, worst future first.",
-            figure([line], "Share of futures (%)", "Unserved time (h)", height=300, yaxis_rangemode="nonnegative"),
-        )
-    ]
-    for column, title, unit in (
-        ("npc", "Net present cost", currency(result) or "money"),
-        ("battery_life_years", "Battery life", "years"),
-    ):
-        if futures[column].notna().all():
-            bars = [
-                go.Histogram(x=each[column].to_numpy("f4"), name=name, bingroup="all", nbinsx=50)
-                for name, each in futures.groupby("model", sort=False)
-            ]
-            chart = figure(bars, f"{title} ({unit})", "Futures", barmode="stack", height=320, showlegend=True)
-            for level in (10, 50, 90):
-                chart.add_vline(getattr(result, f"{column}_p{level}"), line={"color": GREY, "dash": "dot"})
-            charts.append(Chart(title, "By ageing model. The dotted lines are P10, P50 and P90.", chart))
-    return charts
 
 
 def _row(label: str, record: Mapping[Any, Any]) -> list[str]:
@@ -121,7 +53,7 @@ def _sensitivity_words(result: Sensitivity) -> Summary:
     )
 
 
-@charts_of.register
+@draw_charts.register
 def _sensitivity_charts(result: Sensitivity) -> list[Chart]:
     swings = _swings(result)
     bars = [
@@ -170,7 +102,7 @@ def _sites_words(result: Sites) -> Summary:
     )
 
 
-@charts_of.register
+@draw_charts.register
 def _sites_charts(result: Sites) -> list[Chart]:
     solved = result.sites.dropna(subset="npc")[:100]
     layout = {"height": 120 + 26 * len(solved), "yaxis_autorange": "reversed", "yaxis_type": "category"}
