@@ -294,7 +294,7 @@ class Search(Section):
     population: Annotated[int, Field(ge=4, le=5000)] = 128
     """Of NSGA-II."""
     generations: Annotated[int, Field(ge=1, le=10_000)] = 60
-    """Of NSGA-II."""
+    """The most. It stops once the front has stood still for a quarter of them, and for at least 15."""
 
 
 Noise = Annotated[float, Field(ge=0, le=1)]

@@ -15,49 +15,55 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from models.units import Floats
 from sizing.scenario.schema import Search
 from sizing.search.evaluator import Evaluator, Progress
-from sizing.search.front import front_of, scores
-from sizing.search.grid import Indices
+from sizing.search.front import scores, unbeaten
+from sizing.search.grid import Grid, Indices
 
 _NO_DESIGN = 1e9
+_WHOLE_BLOCKS = 64
+"""The simulator takes no longer for this many designs than for somewhat fewer."""
+_LEAST_PATIENCE = 15
+"""The search ends once the front has stood still for this many generations, and for a quarter of them."""
 
 
 class _Archive:
-    """Everything evaluated so far."""
+    """Everything evaluated so far, and its front."""
 
     def __init__(self, evaluator: Evaluator, objectives: list[str]) -> None:
-        self.evaluator, self.objectives = evaluator, objectives
-        self.indices: list[Indices] = []
-        self.records: list[pd.DataFrame] = []
-        self._known: dict[bytes, Floats] = {}
+        self._evaluator, self._objectives = evaluator, objectives
+        self._indices: list[Indices] = []
+        self._records: list[pd.DataFrame] = []
+        self._verdicts: dict[bytes, Floats] = {}
+        self.front = np.zeros((0, len(evaluator.grid.axes)), dtype=np.intp)
 
-    def judge(self, indices: Indices, most_new: int | None = None) -> Floats:
+    def __len__(self) -> int:
+        return len(self._verdicts)
+
+    def untried(self, indices: Indices) -> Indices:
+        indices = np.unique(indices[self._evaluator.grid.has_window(indices)], axis=0)
+        return np.asarray(indices[np.array([row.tobytes() not in self._verdicts for row in indices], dtype=bool)])
+
+    def beside_the_front(self) -> Indices:
+        """The untried designs that are one step from it along an axis."""
+        return self.untried(self._evaluator.grid.neighbours(self.front))
+
+    def add(self, indices: Indices) -> None:
+        if not len(indices):
+            return
+        records = self._evaluator.evaluate(indices, passing_only=True)
+        verdicts = np.column_stack([scores(records, self._objectives), self._evaluator.limits.excess(records)])
+        self._verdicts.update(zip((row.tobytes() for row in indices), verdicts, strict=True))
+        self._indices.append(indices)
+        self._records.append(records)
+        candidates = np.concatenate([self.front, indices[verdicts[:, -1] == 0]])
+        self.front = candidates[unbeaten(self.verdicts(candidates)[:, :-1])]
+
+    def verdicts(self, indices: Indices) -> Floats:
         """A row for each design: its scores, and last how far it is outside the limits."""
-        new = np.unique(indices, axis=0)
-        new = new[
-            self.evaluator.grid.has_window(new)
-            & np.array([row.tobytes() not in self._known for row in new], dtype=bool)
-        ][:most_new]
-        if len(new):
-            records = self.evaluator.evaluate(new, passing_only=True)
-            verdicts = np.column_stack([scores(records, self.objectives), self.evaluator.limits.excess(records)])
-            self._known.update(zip((row.tobytes() for row in new), verdicts, strict=True))
-            self.indices.append(new)
-            self.records.append(records)
-        no_design = np.full(len(self.objectives) + 1, _NO_DESIGN)
-        return np.array([self._known.get(row.tobytes(), no_design) for row in indices])
+        no_design = np.full(len(self._objectives) + 1, _NO_DESIGN)
+        return np.array([self._verdicts.get(row.tobytes(), no_design) for row in indices]).reshape(-1, len(no_design))
 
     def everything(self) -> tuple[Indices, pd.DataFrame]:
-        return np.concatenate(self.indices), pd.concat(self.records, ignore_index=True)
-
-
-def _polish(archive: _Archive, budget: int) -> None:
-    """Try the front's neighbours, one step along each axis, until none is new or `budget` designs are spent."""
-    tried = 0
-    while tried < (tried := sum(map(len, archive.indices))) < budget:
-        indices, records = archive.everything()
-        front = indices[front_of(records, archive.objectives).index]
-        if len(front):
-            archive.judge(archive.evaluator.grid.neighbours(front), most_new=budget - tried)
+        return np.concatenate(self._indices), pd.concat(self._records, ignore_index=True)
 
 
 class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
@@ -70,16 +76,14 @@ class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
         return pd.Index([each.X.tobytes() for each in pop]).duplicated()
 
 
-def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[Indices, pd.DataFrame]:
-    """Every design that the search evaluated, with its record."""
-
+def _algorithm(grid: Grid, search: Search) -> Any:
+    """Its variables are the indices along the axes that are searched."""
     Config.warnings["not_compiled"] = False  # It would go to standard output.
-    shape = np.array(evaluator.grid.shape)
+    shape = np.array(grid.shape)
     free = shape > 1
-    archive = _Archive(evaluator, list(search.objectives))
     first = np.random.default_rng(search.seed).integers(shape[free], size=(search.population, free.sum()))
     # If anything is within the limits, the most generous design most likely is.
-    first[0] = evaluator.grid.most_generous[0, free]
+    first[0] = grid.most_generous[0, free]
     # The half steps at both ends give the first and the last value as much room as the others.
     problem = Problem(
         n_var=int(free.sum()), n_obj=len(search.objectives), n_ieq_constr=1, xl=-0.499, xu=shape[free] - 0.501
@@ -91,19 +95,35 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[In
         mutation=PM(eta=10, vtype=float, repair=RoundingRepair()),
         eliminate_duplicates=_NoRepeats(),
     )
-    algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
+    return algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
+
+
+def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[Indices, pd.DataFrame]:
+    """Every design that the search evaluated, with its record. They are at most population x generations."""
+    algorithm, archive = _algorithm(evaluator.grid, search), _Archive(evaluator, list(search.objectives))
+    free, last_change = np.array(evaluator.grid.shape) > 1, 0
+    rng = np.random.default_rng(search.seed)
     for generation in range(search.generations):
         if progress:
             progress(generation, search.generations)
         offspring = algorithm.ask()
         if offspring is None or not len(offspring):
             break
-        indices = np.zeros((len(offspring), len(shape)), dtype=np.intp)
+        indices = np.zeros((len(offspring), len(free)), dtype=np.intp)
         indices[:, free] = offspring.get("X")
-        verdicts = archive.judge(indices)
+        new, before = archive.untried(indices), archive.front
+        # Lanes that the offspring leave empty go to the front's neighbours.
+        spare = min(-len(new) % _WHOLE_BLOCKS, search.population - len(new))
+        archive.add(np.unique(np.concatenate([new, rng.permutation(archive.beside_the_front())[:spare]]), axis=0))
+        verdicts = archive.verdicts(indices)
         offspring.set("F", verdicts[:, :-1], "G", verdicts[:, -1:], "H", np.zeros((len(offspring), 0)))
         algorithm.tell(infills=offspring)
-    _polish(archive, search.population * search.generations)
+        if not (len(before) and np.array_equal(before, archive.front)):
+            last_change = generation
+        if generation - last_change >= max(_LEAST_PATIENCE, search.generations / 4):
+            break
+    while len(near := archive.beside_the_front()[: search.population * search.generations - len(archive)]):
+        archive.add(near)
     if progress:
         progress(search.generations, search.generations)
     return archive.everything()
