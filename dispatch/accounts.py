@@ -11,7 +11,7 @@ from models.units import Floats
 
 
 @dataclass(frozen=True)
-class Prices:
+class PartPrices:
     """For each kWh of battery, kWp of PV, turbine, and kW of generator and of inverter."""
 
     finance: Finance
@@ -30,7 +30,7 @@ def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Flo
     return system.generator.fuel_l(designs.generator_kw[:, None], yearly.generator_hours, yearly.generator_kwh)
 
 
-def outlays(system: System, prices: Prices, designs: Designs, operation: Operation) -> dict[str, Outlay]:
+def outlays(system: System, prices: PartPrices, designs: Designs, operation: Operation) -> dict[str, Outlay]:
     every_year, nothing = np.ones((1, 1)), np.zeros((designs.size, 1))
 
     def of(price: Price, size: Floats, renewal: Renewal | None = None, use: Floats = every_year) -> Outlay:

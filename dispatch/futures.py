@@ -51,27 +51,31 @@ def _hourly_noise(noise: float, steps_per_day: int) -> Floats:
     return np.asarray((hourly / hourly.mean()).repeat(max(steps_per_day // 24, 1)))
 
 
-def _weather_days(rng: np.random.Generator, spread: Uncertainty, count: int, days: int) -> NDArray[np.int64]:
-    day, years = np.arange(days), spread.weather_years
+def _weather_days(rng: np.random.Generator, uncertainty: Uncertainty, count: int, days: int) -> NDArray[np.int64]:
+    day, years = np.arange(days), uncertainty.weather_years
     if years > 1:  # Every real year comes once, in a random order, before any comes again.
         rounds = np.tile(np.arange(years), (count, days // (years * DAYS_PER_YEAR) + 1, 1))
         order = rng.permuted(rounds, axis=2).reshape(count, -1)
         return np.asarray(order[:, day // DAYS_PER_YEAR] * DAYS_PER_YEAR + day % DAYS_PER_YEAR)
-    shifts = rng.integers(-spread.season_days, spread.season_days + 1, (count, days // spread.block_days + 1))
-    return np.asarray((day + shifts[:, day // spread.block_days]) % DAYS_PER_YEAR)
+    shifts = rng.integers(
+        -uncertainty.season_days, uncertainty.season_days + 1, (count, days // uncertainty.block_days + 1)
+    )
+    return np.asarray((day + shifts[:, day // uncertainty.block_days]) % DAYS_PER_YEAR)
 
 
-def draw(system: System, spread: Uncertainty, rng: np.random.Generator, count: int) -> Futures:
+def draw(system: System, uncertainty: Uncertainty, rng: np.random.Generator, count: int) -> Futures:
     days, an_hour = len(system.pv_health_by_day), max(system.steps_per_day // 24, 1)
     growth = (
-        1 + spread.load_growth_per_year + spread.load_growth_noise * np.clip(rng.standard_normal((count, 1)), -3, 3)
+        1
+        + uncertainty.load_growth_per_year
+        + uncertainty.load_growth_noise * np.clip(rng.standard_normal((count, 1)), -3, 3)
     )
     by_year = growth ** np.arange(days // DAYS_PER_YEAR + 1)
     return Futures(
-        _weather_days(rng, spread, count, days).astype(np.int32),
-        factors(rng, spread.daily_load_noise, (count, days)) * by_year.repeat(DAYS_PER_YEAR, axis=1)[:, :days],
+        _weather_days(rng, uncertainty, count, days).astype(np.int32),
+        factors(rng, uncertainty.daily_load_noise, (count, days)) * by_year.repeat(DAYS_PER_YEAR, axis=1)[:, :days],
         rng.integers(_NOISE_STEPS - 24, size=(count, days), dtype=np.int32) * np.int32(an_hour),
-        _hourly_noise(spread.hourly_load_noise, system.steps_per_day),
+        _hourly_noise(uncertainty.hourly_load_noise, system.steps_per_day),
     )
 
 

@@ -12,24 +12,26 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from sizing.errors import InputError, NoDesignError
-    from sizing.plan_results import V2g
     from sizing.report.folder import save
-    from sizing.results import Demo, Design, Front, MinBattery, Simulation, Sweep
     from sizing.scenario.car import CarScenario
     from sizing.scenario.loading import load_scenario
     from sizing.scenario.schema import Scenario
     from sizing.studies.car_life import EvLife, ev_life
     from sizing.studies.car_plan import v2g
-    from sizing.studies.examples import demo, init
+    from sizing.studies.example_house import demo
+    from sizing.studies.examples import init
     from sizing.studies.fronts import pareto, sweep
     from sizing.studies.inspection import Inspection, inspect
     from sizing.studies.many_futures import Risk, risk
-    from sizing.studies.many_scenarios import Sensitivity, Sites, sensitivity, sites
-    from sizing.studies.marquino_cases import Marquino, marquino
+    from sizing.studies.many_sites import Sites, sites
+    from sizing.studies.marquino_runs import Marquino, marquino
     from sizing.studies.one_design import simulate
+    from sizing.studies.plan_results import V2g
     from sizing.studies.profile_ageing import Ageing, ageing, ageing_models
+    from sizing.studies.sizing_results import Demo, Design, Front, MinBattery, Simulation, Sweep
     from sizing.studies.smallest import min_battery
     from sizing.studies.trips import Trips, trip, vehicles
+    from sizing.studies.varied_keys import Sensitivity, sensitivity
     from sizing.web.launch import app
 
 __all__ = [
@@ -77,21 +79,23 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "NoDesignError"),
     "report.folder": ("save",),
-    "results": ("Demo", "Design", "Front", "MinBattery", "Simulation", "Sweep"),
+    "studies.sizing_results": ("Demo", "Design", "Front", "MinBattery", "Simulation", "Sweep"),
     "scenario.loading": ("load_scenario",),
     "scenario.schema": ("Scenario",),
-    "studies.examples": ("demo", "init"),
+    "studies.examples": ("init",),
+    "studies.example_house": ("demo",),
     "studies.fronts": ("pareto", "sweep"),
     "studies.inspection": ("Inspection", "inspect"),
-    "studies.marquino_cases": ("Marquino", "marquino"),
+    "studies.marquino_runs": ("Marquino", "marquino"),
     "studies.profile_ageing": ("Ageing", "ageing", "ageing_models"),
     "scenario.car": ("CarScenario",),
     "studies.car_life": ("EvLife", "ev_life"),
     "studies.trips": ("Trips", "trip", "vehicles"),
-    "plan_results": ("V2g",),
+    "studies.plan_results": ("V2g",),
     "studies.car_plan": ("v2g",),
     "studies.many_futures": ("Risk", "risk"),
-    "studies.many_scenarios": ("Sensitivity", "Sites", "sensitivity", "sites"),
+    "studies.many_sites": ("Sites", "sites"),
+    "studies.varied_keys": ("Sensitivity", "sensitivity"),
     "web.launch": ("app",),
     "studies.one_design": ("simulate",),
     "studies.smallest": ("min_battery",),

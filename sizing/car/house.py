@@ -1,9 +1,6 @@
 """The house's load and PV over a plan's period."""
 
-from datetime import UTC
-
 import numpy as np
-import pandas as pd
 
 from models.units import Floats
 from sizing.car.market import Market
@@ -13,7 +10,7 @@ from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.schema import Scenario
 from sizing.scenario.values import values_of
 from sizing.site.build import build_site
-from sizing.site.timegrid import FINEST_MINUTES, position
+from sizing.site.timegrid import position, subdivided
 
 
 def house_kw(
@@ -39,9 +36,8 @@ def house_kw(
     site = build_site(sizing_scenario(blank, sections))
     sources |= site.files.sources
     warnings += [each for each in site.warnings if "free" not in each and "proportion" not in each]
-    grid, system = site.grid, site.system
-    within = np.arange(0, market.step_minutes, FINEST_MINUTES).astype("timedelta64[m]")
-    moments = pd.DatetimeIndex((market.times.tz_convert(None).to_numpy()[:, None] + within).ravel(), tz=UTC)
+    grid, system = site.time_grid, site.system
+    moments = subdivided(market.times, market.step_minutes)
     at = (position(moments, grid.zone) - position(grid.times[:1], grid.zone)) // grid.step_minutes % len(grid.times)
     load_kw, pv_kw = (
         series[at].reshape(len(market.times), -1).mean(axis=1) for series in (system.load_kw, system.pv_kw_per_kwp)

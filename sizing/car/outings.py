@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC
 from itertools import pairwise
 
-from dispatch.routine import Absence
+from dispatch.routine import WEEK_H, Absence
 from models.vehicle.power import Drive, energy
 from sizing.car.vehicle import ResolvedCar
 from sizing.errors import InputError
@@ -51,7 +51,7 @@ def _measure(
 
 
 def _clashes(week: list[Absence]) -> Iterator[str]:
-    for first, second in pairwise([*week, *(each._replace(leave_h=each.leave_h + 168) for each in week[:1])]):
+    for first, second in pairwise([*week, *(each._replace(leave_h=each.leave_h + WEEK_H) for each in week[:1])]):
         if first.back_h > second.leave_h + 1e-9:
             yield (
                 f"trips: number {second.number} leaves before number {first.number} is back. Mend leave, back or days."

@@ -16,7 +16,7 @@ from sizing.cli import terminal
 from sizing.errors import InputError, NoDesignError
 
 if TYPE_CHECKING:
-    from sizing.results import Result
+    from sizing.result import Result
 
 BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from models.ageing.profile import Profile
-from models.units import Floats
+from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.readers.elapsed import elapsed_seconds
 from sizing.readers.numbers import numbers
@@ -88,7 +88,7 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[str]]:
         )
     if len(rows) == 1:
         rows = np.vstack([rows, rows + np.array([24, 0, 0, 0])])
-    if rows[-1, 0] - rows[0, 0] > 200 * 8760:
+    if rows[-1, 0] - rows[0, 0] > 200 * HOURS_PER_YEAR:
         raise InputError(f"{source.name} spans more than 200 years. Check its time column.")
 
     if closing := _closing_hours(rows[:, 0], abs(rows[-1, 1] - rows[0, 1]) < 1e-9):

@@ -7,6 +7,7 @@ from copy import copy
 from datetime import UTC, tzinfo
 from functools import cached_property
 from pathlib import Path
+from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -127,10 +128,14 @@ class Folder(File):
         raise InputError(f"{self.name} is a folder of OMIE prices, where a file is needed.")
 
 
-def open_source(file: "str | pd.Series[float] | pd.DataFrame", folder: Path, sheet: str | None, prefix: str) -> File:
+Openable: TypeAlias = "str | os.PathLike[str] | pd.Series[float] | pd.DataFrame"
+
+
+def open_source(file: Openable, folder: Path, sheet: str | None, prefix: str) -> File:
     """`folder` is where a relative path starts, and `prefix` that of the settings' names."""
-    if not isinstance(file, str):
+    if not isinstance(file, str | os.PathLike):
         return Frame(file, f"{prefix}file".lstrip("-"))
+    file = os.fspath(file)
     path = builtin_path(file) if file in BUILTIN_WEATHER else locate(file, folder)
     return Folder(path, file) if os.path.isdir(path) else File(path, file, sheet, prefix)
 

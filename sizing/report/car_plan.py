@@ -3,10 +3,10 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from sizing.plan_results import V2g
 from sizing.report.look import BLUE, GREEN, GREY, ORANGE, Chart, as_text, day_map, draw_charts, figure
 from sizing.report.summary import Summary, amount, currency, summarise
 from sizing.scenario.values import zone
+from sizing.studies.plan_results import V2g
 
 _NAMES = {
     "v2g": "V2G, wear paid for",

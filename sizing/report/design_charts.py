@@ -12,7 +12,7 @@ from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Char
 from sizing.report.operation_charts import by_month, soc_map, worst_week
 from sizing.report.sizing_words import sizes
 from sizing.report.summary import currency
-from sizing.results import Simulation
+from sizing.studies.sizing_results import Simulation
 
 _PARTS = {
     "battery": "Battery",

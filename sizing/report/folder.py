@@ -13,7 +13,7 @@ import pandas as pd
 
 from sizing.encoding import json_pieces
 from sizing.errors import InputError
-from sizing.results import Result
+from sizing.result import Result
 
 _WRITTEN = ".sizing-files.json"
 _ALWAYS = ("result.json", "report.html")

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from sizing.report.summary import Summary, summarise
-from sizing.results import Result
+from sizing.result import Result
 
 if TYPE_CHECKING:
     from sizing.report.look import Chart

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 
 from sizing.report.look import BLUE, GREY, ORANGE, Chart, as_text, draw_charts, figure
 from sizing.report.summary import Summary, amount, counted, currency, summarise
-from sizing.studies.many_scenarios import Sensitivity, Sites
+from sizing.studies.many_sites import Sites
+from sizing.studies.varied_keys import Sensitivity
 
 _HEADER = ["Battery (kWh)", "PV (kWp)", "Turbines", "Generator (kW)", "Life (years)", "Net present cost"]
 _COLUMNS = ["capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "battery_life_years", "npc"]

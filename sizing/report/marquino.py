@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from sizing.examples.marquino_cases import CASES, MODELS
 from sizing.report.look import Chart, draw_charts, figure
 from sizing.report.summary import Summary, amount, percent, summarise
-from sizing.studies.marquino_cases import Marquino
+from sizing.studies.marquino_runs import Marquino
 
 
 def _range(values: "pd.Series[float]", spell: str) -> str:

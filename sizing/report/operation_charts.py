@@ -5,8 +5,9 @@ import calendar
 import pandas as pd
 import plotly.graph_objects as go
 
+from models.units import DAYS_PER_YEAR
 from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, day_map, figure
-from sizing.results import Simulation
+from sizing.studies.sizing_results import Simulation
 
 _SOURCES = {
     "pv_kw": ("PV", ORANGE),
@@ -52,7 +53,7 @@ def soc_map(result: Simulation) -> Chart:
 
 def worst_week(result: Simulation) -> Chart:
     year = _hardest_year(result)
-    a_week = len(year) * 7 // 365
+    a_week = len(year) * 7 // DAYS_PER_YEAR
     worst = int(year["unserved_kw"].argmax())
     if result.tightest:
         worst = int((year.index == pd.Timestamp(f"{result.tightest.date} {result.tightest.time}")).argmax())

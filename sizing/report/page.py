@@ -9,7 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from sizing.report.kinds import KINDS, charts_of, summary_of
-from sizing.results import Result
+from sizing.result import Result
 from sizing.scenario.messages import shown
 
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)

@@ -8,7 +8,7 @@ from sizing.report.design_charts import design_charts
 from sizing.report.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Chart, as_text, draw_charts, figure
 from sizing.report.sizing_words import LABELS, picks, sizes
 from sizing.report.summary import amount, currency, percent
-from sizing.results import Demo, Design, Front, MinBattery
+from sizing.studies.sizing_results import Demo, Design, Front, MinBattery
 
 _MOST_POINTS = 3000
 _MARKS = ((GREEN, "square"), (ORANGE, "diamond"), (PURPLE, "triangle-up"))

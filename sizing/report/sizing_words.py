@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from sizing.report.summary import Summary, amount, counted, currency, percent, range_of_lives, summarise
-from sizing.results import Demo, Design, Front, MinBattery, Moment, Result, Simulation
+from sizing.result import Result
+from sizing.studies.sizing_results import Demo, Design, Front, MinBattery, Simulation, TightestMoment
 
 PICK_LABELS = {"cheapest": "Cheapest", "knee": "Knee", "longest_lived": "Longest-lived"}
 LABELS = {
@@ -65,7 +66,7 @@ def _table(result: Result, designs: Mapping[str, Design]) -> list[list[str]]:
     return [[row[0], *(each[row] for each in columns)] for row in columns[0] if scenario[row[1]]]
 
 
-def _tightest(moment: Moment | None) -> list[str]:
+def _tightest(moment: TightestMoment | None) -> list[str]:
     if moment is None:
         return []
     state = (

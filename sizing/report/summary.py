@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import singledispatch
 
-from sizing.results import Result
+from sizing.result import Result
 
 
 @dataclass(frozen=True)

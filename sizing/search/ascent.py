@@ -7,8 +7,9 @@ move. So no size below the answer is skipped: a bisection could miss the minimum
 import numpy as np
 import pandas as pd
 
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
+from sizing.work.progress import Progress, report
 
 _DESIGNS_A_WAVE = 256
 
@@ -25,8 +26,7 @@ def smallest_passing(evaluator: Evaluator, progress: Progress) -> tuple[Indices,
     still_open, count = evaluator.grid.every_design(capacities=1), evaluator.grid.shape[0]
     indices, records, tried = [], [], 0
     while len(still_open) and tried < count:
-        if progress:
-            progress(tried, count)
+        report(progress, tried, count)
         capacities = np.arange(tried, min(tried + max(_DESIGNS_A_WAVE // len(still_open), 1), count))
         wave = with_capacities(still_open, capacities)
         found = evaluator.evaluate(wave, passing_only=True)
@@ -36,7 +36,6 @@ def smallest_passing(evaluator: Evaluator, progress: Progress) -> tuple[Indices,
         indices.append(wave[rows])
         records.append(found.iloc[rows])
         still_open, tried = still_open[~closed], tried + len(capacities)
-    if progress:
-        progress(count, count)
+    report(progress, count, count)
     table = pd.concat(records, ignore_index=True).sort_values(["npc", "capacity_kwh"], kind="stable")
     return np.concatenate(indices)[table.index], table.reset_index(drop=True)

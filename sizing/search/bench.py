@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import Prices, outlays, yearly_fuel_l
+from dispatch.accounts import PartPrices, outlays, yearly_fuel_l
 from dispatch.simulator import Simulator
 from dispatch.system import Operation
 from models.economics import Costs, lcoe, present_costs
@@ -18,13 +18,13 @@ from sizing.search.limits import Limits
 @dataclass(frozen=True)
 class Bench:
     simulator: Simulator
-    prices: Prices
+    prices: PartPrices
     grid: Grid
     limits: Limits
     has_battery: bool
 
     def records(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats | None = None) -> pd.DataFrame:
-        """A row for each design, with the fields of `sizing.results.Design`."""
+        """A row for each design, with the fields of `sizing.Design`."""
         system, prices, designs = self.simulator.system, self.prices, self.grid.designs(indices)
         load_kwh = system.yearly_load_kwh if yearly_load_kwh is None else yearly_load_kwh
         yearly, life_years = operation.yearly, operation.battery_life_years

@@ -1,9 +1,8 @@
 """A study's designs, evaluated in batches wherever its runner puts them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,8 @@ from sizing.search.bench import Bench, run_designs
 from sizing.search.grid import Grid, Indices
 from sizing.search.limits import Limits
 from sizing.site.build import Site
+from sizing.work.progress import Progress, report
 from sizing.work.runner import Runner, digest
-
-Progress: TypeAlias = Callable[[int, int], None] | None
-"""Called now and then with the work done and the work in all."""
 
 _DESIGNS_A_BATCH = 1024
 
@@ -77,6 +74,5 @@ class Evaluator:
                 if not start:
                     columns[str(name)] = np.empty(len(indices), values.to_numpy().dtype)
                 columns[str(name)][start : start + len(records)] = values
-            if progress:
-                progress(start + len(records), len(indices))
+            report(progress, start + len(records), len(indices))
         return pd.DataFrame(columns, copy=False)

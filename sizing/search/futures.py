@@ -16,8 +16,9 @@ from models.units import DAYS_PER_YEAR
 from sizing.scenario.ageing import ageing_model, like
 from sizing.scenario.schema import Risk
 from sizing.search.bench import Bench
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
+from sizing.work.progress import Progress, report
 
 BATCH = 32
 """Futures are drawn this many at a time, under one ageing model. Changing it changes what a seed means."""
@@ -30,7 +31,7 @@ class Outlook:
     """What a task needs in order to draw and run any batch."""
 
     bench: Bench
-    spread: Uncertainty
+    uncertainty: Uncertainty
     models: tuple[AgeingModel, ...]
     price_noise: float
     seed: int
@@ -42,7 +43,7 @@ class Outlook:
     def batch(self, stream: int, batch: int) -> tuple[System, Futures, np.random.Generator]:
         rng, system = np.random.default_rng([self.seed, stream, batch]), self.bench.simulator.system
         system = replace(system, battery=replace(system.battery, ageing=self.models[self.model_of(batch)]))
-        return system, draw(system, self.spread, rng, BATCH), rng
+        return system, draw(system, self.uncertainty, rng, BATCH), rng
 
 
 def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.DataFrame:
@@ -106,12 +107,12 @@ class Prospects:
             for name, each in site.files.years.items()
             if name in ("weather", "pv", "wind")
         ]
-        spread = Uncertainty(
+        uncertainty = Uncertainty(
             max(steps, default=0) // (DAYS_PER_YEAR * 1440),
             *(getattr(settings, name) for name in list(Uncertainty.__dataclass_fields__)[1:]),
         )
         models = tuple(ageing_model(like(own, name)) for name in self.model_names)
-        self.outlook = Outlook(evaluator.bench, spread, models, settings.price_noise, site.scenario.search.seed)
+        self.outlook = Outlook(evaluator.bench, uncertainty, models, settings.price_noise, site.scenario.search.seed)
 
     def _batches(self, index: Indices, stream: int, count: int, passing_only: bool) -> Iterator[pd.DataFrame]:
         items = [(index, stream, batch, passing_only) for batch in range(-(-count // BATCH))]
@@ -126,9 +127,9 @@ class Prospects:
         tables, count = [], self.settings.futures
         for table in self._batches(index, CHECKING, count, False):
             tables.append(table)
-            if progress:
-                progress(min(len(tables) * BATCH, count), count)
-        return pd.concat(tables, ignore_index=True)
+            report(progress, min(len(tables) * BATCH, count), count)
+        futures = pd.concat(tables, ignore_index=True)
+        return futures.assign(model=[self.model_names[at] for at in futures["model"]])
 
     def is_safe(self, index: Indices, confidence: float) -> bool:
         """It stops as soon as too many futures have failed."""

@@ -14,9 +14,10 @@ from pymoo.operators.repair.rounding import RoundingRepair
 
 from models.units import Floats
 from sizing.scenario.schema import Search
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.front import scores, unbeaten
 from sizing.search.grid import Grid, Indices
+from sizing.work.progress import Progress, report, reporting
 
 _NO_DESIGN = 1e9
 _WHOLE_BLOCKS = 64
@@ -103,9 +104,7 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[In
     algorithm, archive = _algorithm(evaluator.grid, search), _Archive(evaluator, list(search.objectives))
     free, last_change = np.array(evaluator.grid.shape) > 1, 0
     rng = np.random.default_rng(search.seed)
-    for generation in range(search.generations):
-        if progress:
-            progress(generation, search.generations)
+    for generation in reporting(progress, range(search.generations)):
         offspring = algorithm.ask()
         if offspring is None or not len(offspring):
             break
@@ -124,6 +123,5 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> tuple[In
             break
     while len(near := archive.beside_the_front()[: search.population * search.generations - len(archive)]):
         archive.add(near)
-    if progress:
-        progress(search.generations, search.generations)
+    report(progress, search.generations, search.generations)
     return archive.everything()

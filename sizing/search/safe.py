@@ -10,10 +10,10 @@ import pandas as pd
 
 from sizing.errors import NoDesignError
 from sizing.search.ascent import with_capacities
-from sizing.search.evaluator import Progress
 from sizing.search.front import front_of
 from sizing.search.futures import Prospects
 from sizing.search.grid import Indices
+from sizing.work.progress import Progress, report
 
 
 def _not_safe(confidence: float) -> NoDesignError:
@@ -34,8 +34,7 @@ def safe_smallest(
     hopeless: set[int] = set()
     while waiting:
         _, row, size = heapq.heappop(waiting)
-        if progress:
-            progress(size, count)
+        report(progress, size, count)
         index = with_capacities(smallest[[row]], np.array([size]))
         if prospects.is_safe(index, confidence):
             return index
@@ -60,8 +59,7 @@ def safe_front(
     while not safe.issuperset((front := front_of(records, objectives)).index):
         unproven = [row for row in front.index if row not in safe]
         for row in unproven:
-            if progress:
-                progress(len(safe.intersection(front.index)), len(front))
+            report(progress, len(safe.intersection(front.index)), len(front))
             if prospects.is_safe(indices[[row]], confidence):
                 safe.add(row)
             else:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import Prices
+from dispatch.accounts import PartPrices
 from dispatch.system import System
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.readers.recording import VALUE
@@ -23,9 +23,9 @@ from sizing.site.timegrid import TimeGrid, time_grid
 class Site:
     scenario: schema.Scenario
     files: Files
-    grid: TimeGrid
+    time_grid: TimeGrid
     system: System
-    prices: Prices
+    prices: PartPrices
     warnings: tuple[str, ...]
 
 

@@ -8,7 +8,7 @@ from sizing.errors import InputError
 from sizing.readers.recording import VALUE, when
 from sizing.scenario.schema import Load
 from sizing.site.files import Files
-from sizing.site.timegrid import FINEST_MINUTES, TimeGrid
+from sizing.site.timegrid import TimeGrid
 
 
 def _from_file(section: Load, files: Files, grid: TimeGrid, warnings: list[str]) -> Floats:
@@ -33,7 +33,7 @@ def _from_profile(section: Load, files: Files, grid: TimeGrid) -> Floats:
     assert section.profile is not None
     assert section.annual_kwh is not None
     southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
-    shape = load.shape(section.profile, grid.clock(FINEST_MINUTES), southern).reshape(len(grid.times), -1).mean(axis=1)
+    shape = load.shape(section.profile, grid.finest_clock(), southern).reshape(len(grid.times), -1).mean(axis=1)
     # Each year of a longer series has the same energy, whatever its weekdays.
     years = shape.reshape(-1, HOURS_PER_YEAR * 60 // grid.step_minutes)
     return np.asarray((years / years.mean(axis=1, keepdims=True)).ravel() * section.annual_kwh / HOURS_PER_YEAR)

@@ -2,7 +2,7 @@
 
 import math
 
-from dispatch.accounts import Prices
+from dispatch.accounts import PartPrices
 from models import economics
 from models.battery import Battery
 from models.economics import Finance, Price
@@ -55,9 +55,9 @@ def _battery_price(section: schema.Battery | None) -> Price:
     return Price(price.capital / left, price.replacement / left, price.om / left, price.life)
 
 
-def prices(scenario: schema.Scenario) -> Prices:
+def prices(scenario: schema.Scenario) -> PartPrices:
     project = scenario.project
-    return Prices(
+    return PartPrices(
         Finance(project.years, economics.real_rate(project.discount_rate, project.inflation_rate), project.salvage),
         battery=_battery_price(scenario.battery),
         pv=_price(scenario.pv, "cost_per_kwp", "om_per_kwp_year", "life_years"),

@@ -24,6 +24,12 @@ def position(times: pd.DatetimeIndex, zone: tzinfo) -> NDArray[np.int64]:
     return np.asarray(local.year.astype("int64") * _A_YEAR + day * 1440 + local.hour * 60 + local.minute)
 
 
+def subdivided(starts: pd.DatetimeIndex, step_minutes: int, every_minutes: int = FINEST_MINUTES) -> pd.DatetimeIndex:
+    """The UTC starts of the shorter steps within each step."""
+    within = np.arange(0, step_minutes, every_minutes).astype("timedelta64[m]")
+    return pd.DatetimeIndex((starts.tz_convert(None).to_numpy()[:, None] + within).ravel(), tz=UTC)
+
+
 @dataclass(frozen=True)
 class TimeGrid:
     zone: tzinfo
@@ -40,11 +46,9 @@ class TimeGrid:
         minutes = self._skipped_minutes(recording) + np.arange(len(self.times)) * self.step_minutes
         return values.take(minutes // recording.step_minutes, mode="wrap")
 
-    def clock(self, every_minutes: int) -> pd.DatetimeIndex:
-        """The local clock at so many minutes' distance through each step."""
-        within = np.arange(0, self.step_minutes, every_minutes).astype("timedelta64[m]")
-        utc = pd.DatetimeIndex((self.times.tz_localize(None).to_numpy()[:, None] + within).ravel(), tz=UTC)
-        return utc.tz_convert(self.zone).tz_localize(None)
+    def finest_clock(self) -> pd.DatetimeIndex:
+        """The local clock at the finest step."""
+        return subdivided(self.times, self.step_minutes).tz_convert(self.zone).tz_localize(None)
 
 
 def _years(recording: Recording) -> int:
@@ -65,6 +69,6 @@ def time_grid(recordings: Iterable[Recording], zone: tzinfo, project_years: int)
         starts = pd.date_range(new_year + (starts[0] - new_year) % step, periods=len(starts), freq=step)
     coarse = TimeGrid(zone, lead.step_minutes, starts)
     step_minutes = math.gcd(*(n for each in recordings for n in (each.step_minutes, coarse._skipped_minutes(each))))
-    times = TimeGrid(UTC, lead.step_minutes, starts).clock(step_minutes).tz_localize(UTC)
+    times = subdivided(starts, lead.step_minutes, step_minutes)
     years = min(math.lcm(*map(_years, recordings)), max(project_years, _years(lead)))
     return TimeGrid(zone, step_minutes, times[np.arange(years * _A_YEAR // step_minutes) % len(times)])

@@ -1,7 +1,7 @@
 """A car battery's life under a routine, and its second life."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from sizing.car.outings import absences
 from sizing.car.vehicle import ResolvedCar, resolve
 from sizing.errors import InputError
 from sizing.readers.source import File
-from sizing.results import NOT_IN_JSON, Result
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result, numbered
 from sizing.scenario.car import CarScenario, SecondLife
 from sizing.scenario.loading import Overrides, ScenarioLike, car_scenario
 from sizing.scenario.values import hour_of, weekdays_of
@@ -56,20 +56,15 @@ class EvLife(Result):
     soc_after_driving: float
     export_kwh_per_day: float
     km_per_year: float | None
-    life: FirstLife
-    """In JSON its keys stand beside the others."""
+    life: FirstLife = field(metadata=SPREAD_IN_JSON)
     without_export: FirstLife | None
     second_life: StationaryLife | None
     week: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
 
-    def _answer(self) -> dict[str, Any]:
-        answer = super()._answer()
-        return {**vars(answer.pop("life")), **answer}
-
     def _tables(self) -> dict[str, pd.DataFrame]:
         lives = {"soh": self.life, "soh_without_export": self.without_export, "soh_second_life": self.second_life}
         soh = pd.DataFrame({name: life.soh_by_year for name, life in lives.items() if life})
-        return {"week": self.week, "soh": soh.set_axis(soh.index + 1).rename_axis("year").reset_index()}
+        return {"week": self.week, "soh": numbered(soh, "year")}
 
 
 def _finite(value: float) -> float | None:

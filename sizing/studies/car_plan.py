@@ -19,14 +19,14 @@ from sizing.car.market import Market, decisions, read_market
 from sizing.car.planning import Departure, build_problem, evenings
 from sizing.car.vehicle import resolve
 from sizing.errors import InputError
-from sizing.plan_results import Outcome, V2g
 from sizing.readers.source import File
 from sizing.scenario.car import CarScenario
 from sizing.scenario.loading import Overrides, ScenarioLike, car_scenario
 from sizing.scenario.values import weekdays_of
-from sizing.search.evaluator import Progress
+from sizing.studies.plan_results import Outcome, V2g
 from sizing.studies.provenance import car_provenance
 from sizing.studies.trust import judge
+from sizing.work.progress import Progress, report
 
 
 def _outcome(
@@ -91,15 +91,14 @@ def _plans(
         problem, evenings_at, problem.floor_kwh + window_kwh / 4, np.inf, problem.ceiling_kwh - window_kwh / 4
     )
     guess = planner.wear.prices_near(problem, middling, match=False)
-    report = progress or (lambda done, total: None)
-    report(0, total)
+    report(progress, 0, total)
     yield "v2g", (plan := planner.plan(guess))
     # In this order each solve starts from a plan that is much like its own.
     for done, weight in enumerate([0.0, *weights], 1):
-        report(done, total)
+        report(progress, done, total)
         prices = (guess if planner.decisions else plan.prices).times(weight) if weight else flat_prices(0.0)
         yield str(weight) if weight else "wear_ignored", planner.plan(prices, reweigh=False)
-    report(total - 1, total)
+    report(progress, total - 1, total)
     yield "smart_charging", planner.plan(guess, may_export=False)
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from dispatch.system import Trace
-from sizing.results import Design
 from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
+from sizing.studies.sizing_results import Design
 
 
 def _calendar_cap(evaluator: Evaluator, design: Design, subject: str) -> Iterator[str]:

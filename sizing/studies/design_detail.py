@@ -7,14 +7,14 @@ from dispatch.accounts import outlays, yearly_fuel_l
 from dispatch.system import Designs, Operation, System, Trace
 from models.ageing.profile import Profile
 from models.economics import cash_flow, present_costs
-from sizing.results import Design, Moment
 from sizing.site.build import Site
+from sizing.studies.sizing_results import Design, TightestMoment
 
 _COSTS = ["capital_cost", "replacement_cost", "om_cost", "fuel_cost", "salvage_value"]
 
 
 def trajectory_table(site: Site, design: Design, capacity_kwh: float, trace: Trace) -> pd.DataFrame:
-    system, grid = site.system, site.grid
+    system, grid = site.system, site.time_grid
     steps = np.arange(system.steps)
     soh = trace.soh if design.capacity_kwh else np.full(system.steps, np.nan)
     return pd.DataFrame(
@@ -64,7 +64,7 @@ def cash_flow_table(site: Site, designs: Designs, operation: Operation) -> pd.Da
     return pd.DataFrame(np.sum(flows, axis=0).T, columns=_COSTS).rename_axis("year").reset_index()
 
 
-def tightest_moment(design: Design, capacity_kwh: float, trajectory: pd.DataFrame) -> Moment | None:
+def tightest_moment(design: Design, capacity_kwh: float, trajectory: pd.DataFrame) -> TightestMoment | None:
     """The most unserved; failing that, the least in reserve; among equals, the most asked of the battery."""
     if not design.capacity_kwh or design.soc_min is None or design.soc_max is None:
         return None
@@ -82,7 +82,7 @@ def tightest_moment(design: Design, capacity_kwh: float, trajectory: pd.DataFram
         float,
         (trajectory["soh"].iloc[last_full : at + 1].min(), step["soc"], reserve_kwh.iloc[at], step["unserved_kw"]),
     )
-    return Moment(int(step["year"]), f"{step['input_time']:%Y-%m-%d}", f"{step['input_time']:%H:%M}", *numbers)
+    return TightestMoment(int(step["year"]), f"{step['input_time']:%Y-%m-%d}", f"{step['input_time']:%H:%M}", *numbers)
 
 
 def use_of(system: System, designs: Designs, trace: Trace) -> Profile:

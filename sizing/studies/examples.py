@@ -3,25 +3,14 @@
 import os
 import tomllib
 from copy import deepcopy
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from dispatch.simulator import Backend
 from sizing.errors import InputError, suggest
 from sizing.examples.marquino_cases import CASES
-from sizing.results import Demo
-from sizing.scenario.loading import Overrides, sizing_scenario
 from sizing.scenario.overrides import override
-from sizing.scenario.values import values_of
-from sizing.search.evaluator import Progress
-from sizing.search.grid import design_grid
-from sizing.search.limits import limits_of
-from sizing.studies.fronts import find_front
-from sizing.studies.setup import prepare
-from sizing.studies.smallest import find_smallest
 
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))}
 
@@ -58,28 +47,3 @@ def init(example: str = "house", path: str | os.PathLike[str] | None = None) -> 
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from None
     return target
-
-
-def demo(
-    overrides: Overrides = None,
-    *,
-    threads: int | None = None,
-    backend: Backend = "numba",
-    progress: Progress = None,
-) -> Demo:
-    """The front for the example house, and its smallest battery on PV alone."""
-    scenario = sizing_scenario(example_scenario("house"), overrides)
-    if scenario.battery is None:
-        raise InputError("The demo sizes a battery, so it needs its [battery].")
-    evaluator = prepare(scenario, threads, backend, for_front=True)
-    front = find_front(evaluator, progress)
-    solar = sizing_scenario(
-        scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
-    )
-    smallest = find_smallest(replace(evaluator, grid=design_grid(solar), limits=limits_of(solar)), None)
-    own = [
-        f"On PV alone: {each}"
-        for each in smallest.warnings
-        if each not in front.warnings and "tested range" not in each
-    ]
-    return Demo(**{**vars(front), "warnings": (*front.warnings, *own)}, min_battery=smallest)

@@ -8,21 +8,22 @@ import pandas as pd
 
 from dispatch.simulator import Backend
 from sizing.errors import InputError
-from sizing.results import Front, Sweep, design_at
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import with_capacities
 from sizing.search.diagnosis import diagnose
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.front import front_of, picks_of
 from sizing.search.futures import Prospects
 from sizing.search.grid import MAX_DESIGNS, Indices
 from sizing.search.safe import safe_front
 from sizing.studies import cautions
-from sizing.studies.many_futures import check_again
+from sizing.studies.confidence import check_again
 from sizing.studies.one_design import look_closely
 from sizing.studies.provenance import provenance
 from sizing.studies.setup import study
-from sizing.work.runner import Folder
+from sizing.studies.sizing_results import Front, Sweep, design_at
+from sizing.work.progress import Progress
+from sizing.work.runner import CheckpointFolder
 
 PICKS = {"cheapest": "the cheapest", "knee": "the knee", "longest_lived": "the longest-lived"}
 
@@ -94,7 +95,7 @@ def pareto(
     *,
     threads: int | None = None,
     backend: Backend = "numba",
-    checkpoint: Folder = None,
+    checkpoint: CheckpointFolder = None,
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Front:
@@ -109,7 +110,7 @@ def sweep(
     *,
     threads: int | None = None,
     backend: Backend = "numba",
-    checkpoint: Folder = None,
+    checkpoint: CheckpointFolder = None,
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Sweep:

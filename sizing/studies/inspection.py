@@ -1,6 +1,5 @@
 """What the readers make of a file."""
 
-import os
 from dataclasses import dataclass, field
 from datetime import UTC
 from pathlib import Path
@@ -17,7 +16,7 @@ from sizing.readers.load import read_load
 from sizing.readers.options import Options
 from sizing.readers.prices import PRICE_UNITS, looks_like_prices, read_prices
 from sizing.readers.recording import VALUE, Recording
-from sizing.readers.source import File, open_source
+from sizing.readers.source import File, Openable, open_source
 from sizing.readers.trips.formats import SPEED_UNITS, is_gpx, looks_like_a_trip, read_log
 from sizing.readers.trips.splitting import trips_in
 from sizing.readers.units import UNITS
@@ -25,7 +24,7 @@ from sizing.readers.weather import looks_like_weather, read_weather
 from sizing.readers.weather.weather import COLUMNS
 from sizing.readers.years import share_their_years, trim, whole_years
 from sizing.readers.zones import standard_time
-from sizing.results import NOT_IN_JSON, Result
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
 from sizing.scenario.loading import checked_section
 from sizing.scenario.schema import Weather
 from sizing.site.files import options_of
@@ -45,14 +44,9 @@ class Inspection(Result):
     missing: int
     """Steps with no value."""
     gaps: tuple[dict[str, str], ...]
-    facts: dict[str, Any]
-    """Totals and settings that depend on the kind. In JSON they stand beside the other keys."""
+    facts: dict[str, Any] = field(metadata=SPREAD_IN_JSON)
+    """Totals and settings that depend on the kind."""
     data: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
-
-    def _answer(self) -> dict[str, Any]:
-        answer = super()._answer()
-        del answer["facts"]
-        return answer | self.facts
 
 
 Reading = tuple[Recording, dict[str, Any], list[str]]
@@ -177,7 +171,7 @@ def _fitness_for_sizing(recording: Recording, options: Options) -> list[str]:
 
 
 def inspect(
-    file: "str | os.PathLike[str] | pd.Series[float] | pd.DataFrame",
+    file: Openable,
     *,
     kind: str | None = None,
     column: str | None = None,
@@ -192,7 +186,7 @@ def inspect(
     cumulative = settings.pop("cumulative", None)
     given = {key: value for key, value in {"timezone": timezone, **settings}.items() if value is not None}
     section = checked_section(Weather, given, "--")
-    source = open_source(os.fspath(file) if isinstance(file, os.PathLike) else file, Path(), section.sheet, "--")
+    source = open_source(file, Path(), section.sheet, "--")
     kind = {"price": "prices", "trips": "trip"}.get(kind or "", kind) or _guess_kind(source, column, unit)
     if kind not in _UNITS:
         raise InputError(f'--kind "{kind}": not known. {suggest(kind, _UNITS)}')

@@ -7,10 +7,9 @@ from typing import Any
 from dispatch.simulator import Backend
 from models.ageing import MODELS
 from sizing.errors import InputError
-from sizing.results import Design, Simulation, design_at
 from sizing.scenario.ageing import like
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
 from sizing.studies import cautions
 from sizing.studies.design_detail import (
@@ -23,7 +22,9 @@ from sizing.studies.design_detail import (
 )
 from sizing.studies.provenance import provenance
 from sizing.studies.setup import one_design_only, prepare, with_ageing
+from sizing.studies.sizing_results import Design, Simulation, design_at
 from sizing.studies.trust import judge
+from sizing.work.progress import Progress, reporting
 
 
 def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulation:
@@ -65,9 +66,7 @@ def _under_every_model(evaluator: Evaluator, progress: Progress) -> tuple[dict[s
     if battery is None or not evaluator.grid.axes[0].values[0]:
         raise InputError("There is no battery, so there are no ageing models to compare.")
     records, warnings = {}, list[str]()
-    for done, name in enumerate(MODELS):
-        if progress:
-            progress(done, len(MODELS))
+    for name in reporting(progress, MODELS):
         other = with_ageing(evaluator, like(battery.ageing, name))
         result, about = look_closely(other, other.grid.most_generous, name), other.site.system.battery.ageing.about()
         records[name] = {

@@ -1,6 +1,5 @@
 """The ageing models side by side, on a profile that repeats."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC
@@ -16,15 +15,15 @@ from models.ageing.profile import Profile
 from models.units import HOURS_PER_YEAR
 from sizing.errors import InputError, suggest
 from sizing.readers.profile import read_profile
-from sizing.readers.source import open_source
-from sizing.results import Result
+from sizing.readers.source import Openable, open_source
+from sizing.result import Result, numbered
 from sizing.scenario.ageing import ageing_model, parameters
 from sizing.scenario.loading import Overrides, checked_section
 from sizing.scenario.schema import FileSection
-from sizing.search.evaluator import Progress
 from sizing.site.files import options_of
 from sizing.studies.provenance import hashes, head
-from sizing.studies.trust import judge, tested_range
+from sizing.studies.trust import judge, outside_columns, tested_range
+from sizing.work.progress import Progress, reporting
 
 _MAX_YEARS = 1000
 _HARD_TO_BELIEVE_YEARS = 25
@@ -54,11 +53,11 @@ class Ageing(Result):
         soh = pd.DataFrame({name: fade.soh_by_year for name, fade in self.models.items()})
         rows = [
             {"model": name, **{key: value for key, value in vars(fade).items() if not isinstance(value, tuple | dict)}}
-            | {f"outside_{key}": share for key, share in fade.outside_tested_range.items()}
+            | outside_columns(fade.outside_tested_range)
             for name, fade in self.models.items()
         ]
         lives = pd.DataFrame(rows).drop(columns="unconfirmed_anode_soh_by_year", errors="ignore")
-        return {"soh": soh.set_axis(soh.index + 1).rename_axis("year").reset_index(), "models": lives}
+        return {"soh": numbered(soh, "year"), "models": lives}
 
 
 def ageing_models() -> pd.DataFrame:
@@ -137,7 +136,7 @@ def fade_under(name: str, model: AgeingModel, profile: Profile, years: int) -> t
 
 
 def ageing(
-    profile: "str | os.PathLike[str] | pd.DataFrame | pd.Series[float]",
+    profile: Openable,
     models: str | Sequence[str] | None = None,
     years: int = 25,
     overrides: Overrides = None,
@@ -154,14 +153,10 @@ def ageing(
     names = [models] if isinstance(models, str) else list(models or MODELS)
     tables = _tables_of(list(MODELS) if names == ["all"] else names, overrides or {})
     section = checked_section(FileSection, settings, "--")
-    source = open_source(
-        os.fspath(profile) if isinstance(profile, os.PathLike) else profile, Path(), section.sheet, "--"
-    )
+    source = open_source(profile, Path(), section.sheet, "--")
     steps, warnings = read_profile(source, options_of("--", section, UTC))
     fades = {}
-    for done, (name, table) in enumerate(tables.items()):
-        if progress:
-            progress(done, len(tables))
+    for name, table in reporting(progress, tables.items()):
         fades[name], own = fade_under(name, ageing_model(table), steps, years)
         warnings += own
     cycles, efc = per_year(steps)

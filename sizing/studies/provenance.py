@@ -77,7 +77,7 @@ def provenance(evaluator: Evaluator) -> dict[str, Any]:
         **head(),
         "scenario": scenario,
         "inputs": hashes(site.files.sources),
-        "step_minutes": site.grid.step_minutes,
+        "step_minutes": site.time_grid.step_minutes,
     }
 
 

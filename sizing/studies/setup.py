@@ -15,7 +15,7 @@ from sizing.search.limits import limits_of
 from sizing.site import parts
 from sizing.site.build import build_site
 from sizing.studies.provenance import fingerprint, provenance
-from sizing.work.runner import Folder, runner_for
+from sizing.work.runner import CheckpointFolder, runner_for
 
 _MAX_THREADS = 1024
 
@@ -56,7 +56,12 @@ def one_design_only(scenario: Scenario, command: str) -> Scenario:
 
 @contextmanager
 def study(
-    command: str, scenario: Scenario, threads: int | None, backend: Backend, checkpoint: Folder, scheduler: str | None
+    command: str,
+    scenario: Scenario,
+    threads: int | None,
+    backend: Backend,
+    checkpoint: CheckpointFolder,
+    scheduler: str | None,
 ) -> Iterator[Evaluator]:
     """An evaluator whose work is checkpointed and distributed, where the user asked for that."""
     evaluator = prepare(scenario, threads, backend, for_front=command in ("pareto", "sweep"))

@@ -9,18 +9,19 @@ from dispatch.simulator import Backend
 from models.battery import autonomy_days, charge_ah
 from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
-from sizing.results import Design, MinBattery, design_at
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import smallest_passing, with_capacities
 from sizing.search.diagnosis import diagnose
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.futures import Prospects
 from sizing.search.safe import safe_smallest
 from sizing.studies import cautions
-from sizing.studies.many_futures import check_again
+from sizing.studies.confidence import check_again
 from sizing.studies.one_design import look_closely
 from sizing.studies.setup import study
-from sizing.work.runner import Folder
+from sizing.studies.sizing_results import Design, MinBattery, design_at
+from sizing.work.progress import Progress
+from sizing.work.runner import CheckpointFolder
 
 RULE_OF_THUMB_DAYS = 4
 
@@ -86,7 +87,7 @@ def min_battery(
     *,
     threads: int | None = None,
     backend: Backend = "numba",
-    checkpoint: Folder = None,
+    checkpoint: CheckpointFolder = None,
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> MinBattery:

@@ -22,16 +22,17 @@ from sizing.readers.trips.cycles import CYCLES, cycle, cycle_named
 from sizing.readers.trips.formats import read_log
 from sizing.readers.trips.log import Trip
 from sizing.readers.trips.splitting import trips_in
-from sizing.results import NOT_IN_JSON, Result
+from sizing.result import NOT_IN_JSON, Result
 from sizing.scenario.car import Outing
 from sizing.scenario.loading import Overrides, car_scenario, checked_section
-from sizing.search.evaluator import Progress
 from sizing.site.files import options_of
 from sizing.studies import trip_statistics
 from sizing.studies.profile_ageing import fade_under
 from sizing.studies.provenance import car_provenance
 from sizing.studies.trip_calibration import Calibration, fit_to_logs
 from sizing.studies.trip_record import Driven, drive_through
+from sizing.studies.trust import outside_columns
+from sizing.work.progress import Progress, reporting
 
 Drivable: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -119,11 +120,10 @@ def _style(trips: list[Trip], step_s: float, cutoff: float | str, warnings: list
 def _life(car: ResolvedCar, use: Profile | None, warnings: list[str]) -> dict[str, Any]:
     keys = ("cycles_to_end_of_life", "life_years")
     if use is None:
-        return dict.fromkeys((*keys, "outside_time_fraction", "outside_throughput_fraction"), np.nan)
+        return dict.fromkeys(keys, np.nan) | outside_columns(None)
     fade, doubts = fade_under(car.ageing_name, car.ageing, use, 1)
     warnings += doubts
-    outside = {f"outside_{key}": share for key, share in fade.outside_tested_range.items()}
-    return {key: getattr(fade, key) or np.nan for key in keys} | outside
+    return {key: getattr(fade, key) or np.nan for key in keys} | outside_columns(fade.outside_tested_range)
 
 
 def _mix(car: ResolvedCar, driven: list[Driven], seed: int, warnings: list[str]) -> dict[str, Any] | None:
@@ -174,9 +174,7 @@ def trip(
             "Use a longer log."
         )
     driven, lives = [], []
-    for done, each in enumerate(found):
-        if progress:
-            progress(done, len(found))
+    for each in reporting(progress, found):
         driven.append(drive_through(each, used, car.section))
         lives.append(_life(car, driven[-1].day, warnings if len(found) == 1 else []))
         warnings += driven[-1].warnings

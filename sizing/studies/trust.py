@@ -1,6 +1,7 @@
 """How far an ageing model can be trusted on a given use."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 
 from models.ageing.interface import AgeingModel
 from models.ageing.profile import Outside, Profile, outside
@@ -43,3 +44,8 @@ def judge(name: str, model: AgeingModel, profile: Profile) -> tuple[dict[str, fl
     """The shares outside the model's tested range, and the warnings that are due."""
     shares = outside(model.about().tested, profile)
     return shares._asdict(), list(_warnings(name, model, profile, shares))
+
+
+def outside_columns(shares: Mapping[str, float] | None) -> dict[str, float]:
+    """The shares of `judge` as a table's cells, which are empty where there was nothing to judge."""
+    return {f"outside_{key}": shares[key] if shares else math.nan for key in Outside._fields}

@@ -13,11 +13,11 @@ from sizing.readers.builtin import BUILTIN_WEATHER
 from sizing.readers.trips.cycles import CYCLES
 from sizing.report.design_charts import design_charts
 from sizing.report.search_charts import front_chart, front_points
-from sizing.results import Design, Front, design_at
 from sizing.scenario.overrides import parse_settings
-from sizing.search.evaluator import Progress
+from sizing.studies.sizing_results import Design, Front, design_at
 from sizing.web.form import Form, opening_scenario, upload, uploads_folder
 from sizing.web.showing import answer, charts, downloads, draw, kept, page
+from sizing.work.progress import Progress
 
 _SOLAR_DAY = Path(__file__).parents[1] / "examples/solar-day.csv"
 _QUESTIONS = ("Cost against battery life", "The smallest battery")

@@ -14,7 +14,7 @@ from sizing.report.folder import as_csv_text
 from sizing.report.kinds import charts_of, summary_of
 from sizing.report.look import Chart
 from sizing.report.page import report_html, table_html
-from sizing.results import Result
+from sizing.result import Result
 from sizing.web.form import uploads_folder
 
 Found = TypeVar("Found")

@@ -18,7 +18,7 @@ from sizing.encoding import plain
 from sizing.work.checkpoint import Checkpoint
 from sizing.work.cluster import Cluster
 
-Folder: TypeAlias = str | os.PathLike[str] | None
+CheckpointFolder: TypeAlias = str | os.PathLike[str] | None
 Task: TypeAlias = Callable[[Any, Any], pd.DataFrame]
 
 
@@ -73,7 +73,7 @@ class Runner:
 
 
 @contextmanager
-def runner_for(inputs: Any, checkpoint: Folder, scheduler: str | None) -> Iterator[Runner]:
+def runner_for(inputs: Any, checkpoint: CheckpointFolder, scheduler: str | None) -> Iterator[Runner]:
     """`inputs` is all that the run depends on."""
     store = Checkpoint(Path(checkpoint), digest(inputs)) if checkpoint else None
     cluster = Cluster(scheduler) if scheduler else None

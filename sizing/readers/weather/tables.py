@@ -1,8 +1,7 @@
 """The weather formats that are ordinary tables under a preamble of their own.
 
-pvlib has no file reader for most of these, and PVGIS and TMY3 come here only once altered. Its
- NSRDB reader is not used, because it refuses half-hour time
-zones and the SAM files that share the layout.
+pvlib has no file reader for most of these, and PVGIS and TMY3 come here only once altered. Its NSRDB
+reader is not used, because it refuses half-hour time zones and the SAM files that share the layout.
 """
 
 import re

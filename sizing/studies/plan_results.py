@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sizing.results import NOT_IN_JSON, Result
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ class Outcome:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class V2g(Result):
     command = "v2g"
-    plan: Outcome
-    """In JSON its keys stand beside the others."""
+    plan: Outcome = field(metadata=SPREAD_IN_JSON)
     gain_per_year: float
     break_even_spread_per_kwh: float
     period_days: float
@@ -35,10 +34,6 @@ class V2g(Result):
     solver: dict[str, Any]
     front: pd.DataFrame = field(repr=False)
     schedule: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
-
-    def _answer(self) -> dict[str, Any]:
-        answer = super()._answer()
-        return {**vars(answer.pop("plan")), **answer}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         rows = [{"plan": name, **vars(each)} for name, each in {"v2g": self.plan, **self.baselines}.items()]

@@ -1,12 +1,12 @@
-"""What the studies return. docs/commands.md describes every field."""
+"""What the studies that size a system return."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
 from sizing.encoding import plain
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Moment:
+class TightestMoment:
     """The step in which a design came closest to failing, or failed worst."""
 
     year: int
@@ -59,54 +59,11 @@ class Moment:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    command: ClassVar[str]
-    warnings: tuple[str, ...]
-    provenance: Mapping[str, Any] = field(repr=False)
-    """The versions, the scenario with every default, and a hash of each input."""
-
-    def _answer(self) -> dict[str, Any]:
-        own = (each.name for each in fields(self) if each.metadata.get("json", True))
-        answer = {name: getattr(self, name) for name in own if name not in ("warnings", "provenance")}
-        return {**vars(answer.pop("design")), **answer} if "design" in answer else answer
-
-    def _document(self) -> dict[str, Any]:
-        """The JSON object, with its tables still as DataFrames."""
-        head = {key: self.provenance[key] for key in ("tool", "version", "format_version")}
-        return {
-            **head,
-            "command": self.command,
-            **self._answer(),
-            "warnings": self.warnings,
-            **self.provenance,
-        }
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        """Its own, and those of the results that it holds."""
-        tables = {name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame)}
-        for inner in (value for value in vars(self).values() if isinstance(value, Result)):
-            tables |= {name: table for name, table in inner._tables().items() if name not in tables}
-        return tables
-
-    def _texts(self) -> dict[str, str]:
-        """Other files to save, by name."""
-        return {}
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        document: dict[str, Any] = plain(self._document())
-        return document
-
-
-NOT_IN_JSON = {"json": False}
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(Result):
     command = "simulate"
-    design: Design
+    design: Design = field(metadata=SPREAD_IN_JSON)
     battery_replaced_at_years: tuple[float, ...]
-    tightest: Moment | None
+    tightest: TightestMoment | None
     outside_tested_range: dict[str, float] | None
     costs: pd.DataFrame = field(repr=False)
     cash_flow: pd.DataFrame = field(repr=False)
@@ -122,13 +79,13 @@ class Simulation(Result):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MinBattery(Result):
     command = "min-battery"
-    design: Design
+    design: Design = field(metadata=SPREAD_IN_JSON)
     safe_from_ah: float | None
     autonomy_days: float
     rule_of_thumb_ah: float
     rule_of_thumb_kwh: float
     confidence: dict[str, Any] | None
-    tightest: Moment | None
+    tightest: TightestMoment | None
     outside_tested_range: dict[str, float] | None
     curve: pd.DataFrame = field(repr=False)
     combinations: pd.DataFrame = field(repr=False)

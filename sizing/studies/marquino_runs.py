@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from sizing.examples.marquino_cases import CASES, MODELS
-from sizing.results import Result
+from sizing.result import Result
 from sizing.scenario.loading import Overrides, sizing_scenario
 from sizing.search.ascent import smallest_passing
-from sizing.search.evaluator import Evaluator, Progress
+from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
 from sizing.studies.design_detail import use_of
 from sizing.studies.examples import example_scenario
 from sizing.studies.provenance import provenance
 from sizing.studies.setup import prepare, with_ageing
-from sizing.studies.trust import judge
+from sizing.studies.trust import judge, outside_columns
+from sizing.work.progress import Progress, reporting
 
 _NOT_COMPARABLE = (
     "Marquino's Zaragoza weather and load are unpublished, so these totals are not comparable with that work's. "
@@ -52,8 +53,8 @@ def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[s
         trace = short.run(designs.part(row, row + 1), trace=True).trace
         assert trace is not None
         use = use_of(system, designs.part(row, row + 1), trace)
-        for key, share in judge(name, system.battery.ageing, use)[0].items():
-            records.loc[row, f"outside_{key}"] = share
+        for column, share in outside_columns(judge(name, system.battery.ageing, use)[0]).items():
+            records.loc[row, column] = share
         warnings += system.battery.ageing.about().cautions(use.usage())
     return records
 
@@ -78,9 +79,7 @@ def marquino(overrides: Overrides = None, *, threads: int | None = None, progres
     )
     smallest_ah: dict[str, float] = {}
     tables, warnings = [], [_NOT_COMPARABLE, *common.site.warnings]
-    for number, case in CASES.items():
-        if progress:
-            progress(number - 1, len(CASES))
+    for number, case in reporting(progress, CASES.items()):
         if "weather.file" in overrides:
             overrides.setdefault("project.timezone", None)
         for letter, evaluator in _evaluators(number, overrides, threads):

@@ -1,0 +1,64 @@
+"""What every study returns, and how its fields go into JSON and files. docs/commands.md describes them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from sizing.encoding import plain
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    command: ClassVar[str]
+    warnings: tuple[str, ...]
+    provenance: Mapping[str, Any] = field(repr=False)
+    """The versions, the scenario with every default, and a hash of each input."""
+
+    def _answer(self) -> dict[str, Any]:
+        answer: dict[str, Any] = {}
+        for each in fields(self):
+            value, how = getattr(self, each.name), each.metadata.get("json")
+            if how == "spread":
+                answer |= value if isinstance(value, dict) else vars(value)
+            elif how is None and each.name not in ("warnings", "provenance"):
+                answer[each.name] = value
+        return answer
+
+    def _document(self) -> dict[str, Any]:
+        """The JSON object, with its tables still as DataFrames."""
+        head = {key: self.provenance[key] for key in ("tool", "version", "format_version")}
+        return {
+            **head,
+            "command": self.command,
+            **self._answer(),
+            "warnings": self.warnings,
+            **self.provenance,
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Its own, and those of the results that it holds."""
+        tables = {name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame)}
+        for inner in (value for value in vars(self).values() if isinstance(value, Result)):
+            tables |= {name: table for name, table in inner._tables().items() if name not in tables}
+        return tables
+
+    def _texts(self) -> dict[str, str]:
+        """Other files to save, by name."""
+        return {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        document: dict[str, Any] = plain(self._document())
+        return document
+
+
+NOT_IN_JSON = {"json": "left out"}
+SPREAD_IN_JSON = {"json": "spread"}
+"""The field's own keys stand beside the others."""
+
+
+def numbered(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """With a first column that counts the rows from 1."""
+    return table.set_axis(table.index + 1).rename_axis(column).reset_index()

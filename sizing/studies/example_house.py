@@ -1,0 +1,41 @@
+"""The demo: the main job, on the example house."""
+
+from dataclasses import replace
+
+from dispatch.simulator import Backend
+from sizing.errors import InputError
+from sizing.scenario.loading import Overrides, sizing_scenario
+from sizing.scenario.values import values_of
+from sizing.search.grid import design_grid
+from sizing.search.limits import limits_of
+from sizing.studies.examples import example_scenario
+from sizing.studies.fronts import find_front
+from sizing.studies.setup import prepare
+from sizing.studies.sizing_results import Demo
+from sizing.studies.smallest import find_smallest
+from sizing.work.progress import Progress
+
+
+def demo(
+    overrides: Overrides = None,
+    *,
+    threads: int | None = None,
+    backend: Backend = "numba",
+    progress: Progress = None,
+) -> Demo:
+    """The front for the example house, and its smallest battery on PV alone."""
+    scenario = sizing_scenario(example_scenario("house"), overrides)
+    if scenario.battery is None:
+        raise InputError("The demo sizes a battery, so it needs its [battery].")
+    evaluator = prepare(scenario, threads, backend, for_front=True)
+    front = find_front(evaluator, progress)
+    solar = sizing_scenario(
+        scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
+    )
+    smallest = find_smallest(replace(evaluator, grid=design_grid(solar), limits=limits_of(solar)), None)
+    own = [
+        f"On PV alone: {each}"
+        for each in smallest.warnings
+        if each not in front.warnings and "tested range" not in each
+    ]
+    return Demo(**{**vars(front), "warnings": (*front.warnings, *own)}, min_battery=smallest)
