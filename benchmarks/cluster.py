@@ -22,10 +22,8 @@ def local_cluster(count: int) -> Iterator[tuple[str, list["subprocess.Popen[str]
     from distributed import Client
 
     with tempfile.TemporaryDirectory() as folder:
-        file, common = (
-            Path(folder, "scheduler.json"),
-            ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-        )
+        file = Path(folder, "scheduler.json")
+        common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         start = partial(subprocess.Popen, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=folder)
         dask = [sys.executable, "-m", "dask"]
         processes = [start([*dask, "scheduler", *common, "--port", "0", "--scheduler-file", str(file)])]

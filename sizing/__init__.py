@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from sizing.scenario.loading import load_scenario
     from sizing.scenario.schema import Scenario
     from sizing.studies.car_life import EvLife, ev_life
-    from sizing.studies.car_plan import v2g
+    from sizing.studies.car_plan import V2g, v2g
     from sizing.studies.example_house import demo
     from sizing.studies.examples import init
     from sizing.studies.fronts import pareto, sweep
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from sizing.studies.many_sites import Sites, sites
     from sizing.studies.marquino_runs import Marquino, marquino
     from sizing.studies.one_design import simulate
-    from sizing.studies.plan_results import V2g
     from sizing.studies.profile_ageing import Ageing, ageing, ageing_models
     from sizing.studies.sizing_results import Demo, Design, Front, MinBattery, Simulation, Sweep
     from sizing.studies.smallest import min_battery
@@ -91,8 +90,7 @@ _HOMES = {
     "scenario.car": ("CarScenario",),
     "studies.car_life": ("EvLife", "ev_life"),
     "studies.trips": ("Trips", "trip", "vehicles"),
-    "studies.plan_results": ("V2g",),
-    "studies.car_plan": ("v2g",),
+    "studies.car_plan": ("V2g", "v2g"),
     "studies.many_futures": ("Risk", "risk"),
     "studies.many_sites": ("Sites", "sites"),
     "studies.varied_keys": ("Sensitivity", "sensitivity"),

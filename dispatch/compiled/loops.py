@@ -71,11 +71,9 @@ def find_supply(block: Block, shared: Shared, common: Moment, futures: Futures |
 
 @inlined
 def _flows(memory: Floats, lane: int, shared: Shared, setpoint_soc: float | None, moment: Moment) -> Flows:
-    today, now, supply = (
-        load(memory, lane, TODAY, Today),
-        load(memory, lane, NOW, Now),
-        load(memory, lane, SUPPLY, Supply),
-    )
+    today = load(memory, lane, TODAY, Today)
+    now = load(memory, lane, NOW, Now)
+    supply = load(memory, lane, SUPPLY, Supply)
     return dispatch(shared, today, setpoint_soc, moment, supply, now.held_kwh, now.running > 0.0)
 
 

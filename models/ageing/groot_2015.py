@@ -37,7 +37,7 @@ def throughput_kah(model: "Groot2015", c_rate: Value, temperature_c: Value) -> V
     return model.a_kah * exp(model.b * c_rate + exponent * log(temperature_c)) + model.d_kah
 
 
-def _cautions(usage: Usage) -> Iterator[str]:
+def _warnings(usage: Usage) -> Iterator[str]:
     yield from heat_seems_to_help(usage)
     if usage.mean_c_rate > _HIGHEST_C_RATE or usage.mean_temperature_c < _LOWEST_C:
         yield "groot-2015 has no meaning above 4C or below 1 C of temperature, and is held at that edge."
@@ -54,7 +54,7 @@ class Groot2015(NamedTuple):
 
     def about(self) -> About:
         tested = Tested(cycling_c=(_LOWEST_C, np.inf), c_rate=(1, 3.75), depth=(0.9, 1))
-        return About("LFP", "2.32 Ah", "Groot et al. (2015)", tested, _cautions)
+        return About("LFP", "2.32 Ah", "Groot et al. (2015)", tested, _warnings)
 
     def heat(self, temperature_c: Floats) -> Floats:
         return np.maximum(temperature_c, _LOWEST_C)

@@ -48,7 +48,7 @@ class About:
     test_cell: str
     source: str
     tested: Tested
-    cautions: Callable[[Usage], Iterable[str]] = lambda usage: ()
+    warnings: Callable[[Usage], Iterable[str]] = lambda usage: ()
 
 
 class Step(NamedTuple):

@@ -55,7 +55,7 @@ def _slice_loss(carry: tuple[Value, Value], deeper_efc: Value, rate: float) -> t
     return (deeper_efc, loss + 1.0 - exp(-rate * (efc_from_here - deeper_efc))), 0.0
 
 
-def _cautions(usage: Usage) -> Iterator[str]:
+def _warnings(usage: Usage) -> Iterator[str]:
     yield "The default rates of wikner-2018 are a calibration to simulated car batteries, and know of depth alone."
 
 
@@ -67,7 +67,7 @@ class Wikner2018(NamedTuple):
     def about(self) -> About:
         source = "calibrated to Arismendi et al., after Wikner and Thiringer (2018)"
         tested = Tested(depth=(0.13 / self.usable_fraction, 0.81 / self.usable_fraction))
-        return About("NMC", "26 Ah", source, tested, _cautions)
+        return About("NMC", "26 Ah", source, tested, _warnings)
 
     def heat(self, temperature_c: Floats) -> Floats:
         return np.zeros_like(temperature_c)

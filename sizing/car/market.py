@@ -54,10 +54,8 @@ def _from_tariff(scenario: CarScenario, tariff: list[Period], local: tzinfo) -> 
     week = np.full((2, 7, 1440), np.nan)
     for period in tariff:
         chosen = np.ix_(np.array(weekdays_of(period.days)), np.flatnonzero(minutes_of(period.between)))
-        week[0][chosen], week[1][chosen] = (
-            period.per_kwh,
-            period.per_kwh if period.sell_per_kwh is None else period.sell_per_kwh,
-        )
+        week[0][chosen] = period.per_kwh
+        week[1][chosen] = period.per_kwh if period.sell_per_kwh is None else period.sell_per_kwh
     if np.isnan(week).any():
         raise InputError(
             "prices.tariff leaves some hours without a price. Begin it with a period that has only per_kwh."
@@ -86,13 +84,17 @@ def _from_file(
             f"The plan runs from {when(first)} to {when(last)}, but {source.name} has prices from {when(priced[0])} "
             f"to {when(priced[-1] + step)}. Change plan.start or plan.days."
         )
-    values, notes = fill_gaps(
+    values, gap_warnings = fill_gaps(
         source.name,
         values[(values.index > first - step) & (values.index < last)],
         recording.step_minutes,
         replace(options, follows_clock=True),
     )
-    warnings += [*recording.notes, *notes, *plausible.odd_prices(source.name, np.asarray(values), "prices.unit")]
+    warnings += [
+        *recording.warnings,
+        *gap_warnings,
+        *plausible.odd_prices(source.name, np.asarray(values), "prices.unit"),
+    ]
     return Market(pd.DatetimeIndex(values.index), recording.step_minutes, np.asarray(values), np.asarray(values))
 
 

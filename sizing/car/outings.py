@@ -33,9 +33,9 @@ def _measure(
     """Energy, distance where it is known, and driving hours, of one repeat."""
     drives = [cycle(trip.cycle).drive] if trip.cycle else []
     if source:
-        found, notes = trips_in(read_log(source, options_of("trips.", trip, UTC)))
+        found, log_warnings = trips_in(read_log(source, options_of("trips.", trip, UTC)))
         drives = [each.drive for each in found]
-        warnings += notes
+        warnings += log_warnings
     if drives:
         return *_kwh_and_km(drives, car), sum(float(drive.seconds.sum()) for drive in drives) / 3600
     km, kwh = trip.distance_km, trip.energy_kwh

@@ -69,14 +69,7 @@ def trip(
     with running(settings, json, out) as run:
         if listing:
             return _list_vehicles(json)
-        file = {
-            "column": column,
-            "unit": unit,
-            "timezone": timezone,
-            "sheet": sheet,
-            "decimal": decimal,
-            "date_order": date_order,
-        }
+        file = {"timezone": timezone, "sheet": sheet, "decimal": decimal, "date_order": date_order}
         hertz = float(cutoff) if cutoff.replace(".", "", 1).isdecimal() else cutoff
         result = sizing.trip(
             drives or [],
@@ -87,6 +80,8 @@ def trip(
             cutoff=hertz,
             seed=seed,
             progress=run.progress,
+            column=column,
+            unit=unit,
             **file,
         )
         if result.vehicle_toml and not out:

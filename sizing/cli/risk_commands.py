@@ -28,11 +28,7 @@ def risk(
     """Try one design on many possible futures."""
     with running(settings, json, out) as run:
         overrides = run.with_flags({"risk.futures": futures, "search.seed": seed})
-        run.finish(
-            sizing.risk(
-                scenario, overrides, threads=threads, checkpoint=checkpoint, scheduler=scheduler, progress=run.progress
-            )
-        )
+        run.finish(sizing.risk(scenario, overrides, **run.work(threads, checkpoint, scheduler)))
 
 
 @app.command()
@@ -55,16 +51,7 @@ def sensitivity(
 
         lists = parse_settings(each if "[" in each else each.replace("=", "=[", 1) + "]" for each in vary or [])
         run.finish(
-            sizing.sensitivity(
-                scenario,
-                lists,
-                run.overrides,
-                best=best,
-                threads=threads,
-                checkpoint=checkpoint,
-                scheduler=scheduler,
-                progress=run.progress,
-            )
+            sizing.sensitivity(scenario, lists, run.overrides, best=best, **run.work(threads, checkpoint, scheduler))
         )
 
 
@@ -82,15 +69,4 @@ def sites(
 ) -> None:
     """Size many sites into one table."""
     with running(settings, json, out) as run:
-        run.finish(
-            sizing.sites(
-                scenarios,
-                table,
-                run.overrides,
-                best=best,
-                threads=threads,
-                checkpoint=checkpoint,
-                scheduler=scheduler,
-                progress=run.progress,
-            )
-        )
+        run.finish(sizing.sites(scenarios, table, run.overrides, best=best, **run.work(threads, checkpoint, scheduler)))

@@ -55,6 +55,10 @@ class Run:
     progress: Callable[[int, int], None]
     finish: Callable[["Result"], None]
 
+    def work(self, threads: int | None, checkpoint: Path | None, scheduler: str | None) -> dict[str, Any]:
+        """The arguments that say how a long study is run."""
+        return {"threads": threads, "checkpoint": checkpoint, "scheduler": scheduler, "progress": self.progress}
+
     def with_flags(self, flags: dict[str, Any]) -> dict[str, Any]:
         """The overrides, and the keys that flags stand for."""
         return self.overrides | {key: value for key, value in flags.items() if value is not None}

@@ -1,5 +1,6 @@
 """The commands that size an off-grid system."""
 
+from collections.abc import Callable
 from json import dumps
 from pathlib import Path
 from typing import Annotated
@@ -73,31 +74,33 @@ def simulate(
         )
 
 
-@app.command()
-def min_battery(
-    scenario: ScenarioFile,
-    settings: Settings = None,
-    json: Json = False,
-    out: Out = None,
-    threads: Threads = None,
-    backend: Backend = "numba",
-    checkpoint: Checkpoint = None,
-    scheduler: Scheduler = None,
-    confidence: Confidence = None,
-) -> None:
-    """Find the smallest battery that serves the load, even when old."""
-    with running(settings, json, out) as run:
-        run.finish(
-            sizing.min_battery(
-                scenario,
-                run.with_flags({"search.confidence": confidence}),
-                threads=threads,
-                backend=backend,
-                checkpoint=checkpoint,
-                scheduler=scheduler,
-                progress=run.progress,
+def _search(study: str) -> Callable[..., None]:
+    """The two searches take the same flags."""
+
+    def command(
+        scenario: ScenarioFile,
+        settings: Settings = None,
+        json: Json = False,
+        out: Out = None,
+        threads: Threads = None,
+        backend: Backend = "numba",
+        checkpoint: Checkpoint = None,
+        scheduler: Scheduler = None,
+        confidence: Confidence = None,
+    ) -> None:
+        with running(settings, json, out) as run:
+            overrides = run.with_flags({"search.confidence": confidence})
+            run.finish(
+                getattr(sizing, study)(scenario, overrides, backend=backend, **run.work(threads, checkpoint, scheduler))
             )
-        )
+
+    return command
+
+
+app.command("min-battery", help="Find the smallest battery that serves the load, even when old.")(
+    _search("min_battery")
+)
+app.command("pareto", help="Search for the best trades, such as cost against battery life.")(_search("pareto"))
 
 
 @app.command()
@@ -113,42 +116,7 @@ def sweep(
 ) -> None:
     """Simulate every design on the grid, for the exact front."""
     with running(settings, json, out) as run:
-        result = sizing.sweep(
-            scenario,
-            run.overrides,
-            threads=threads,
-            backend=backend,
-            checkpoint=checkpoint,
-            scheduler=scheduler,
-            progress=run.progress,
-        )
+        result = sizing.sweep(scenario, run.overrides, backend=backend, **run.work(threads, checkpoint, scheduler))
         run.finish(result)
         if result.front.empty:
             raise typer.Exit(NO_DESIGN)
-
-
-@app.command()
-def pareto(
-    scenario: ScenarioFile,
-    settings: Settings = None,
-    json: Json = False,
-    out: Out = None,
-    threads: Threads = None,
-    backend: Backend = "numba",
-    checkpoint: Checkpoint = None,
-    scheduler: Scheduler = None,
-    confidence: Confidence = None,
-) -> None:
-    """Search for the best trades, such as cost against battery life."""
-    with running(settings, json, out) as run:
-        run.finish(
-            sizing.pareto(
-                scenario,
-                run.with_flags({"search.confidence": confidence}),
-                threads=threads,
-                backend=backend,
-                checkpoint=checkpoint,
-                scheduler=scheduler,
-                progress=run.progress,
-            )
-        )

@@ -55,13 +55,13 @@ def day_kw(name: str, appliances: Sequence[Appliance]) -> tuple[Floats, list[str
             )
         power_kw += chosen * appliance.watts / 1000 * hours * 60 / chosen.sum()
     step = next((step for step in (60, 30, 15) if not np.ptp(power_kw.reshape(-1, step), axis=1).any()), 15)
-    notes, together_kw = [], sum(appliance.watts for appliance in appliances) / 1000
+    warnings, together_kw = [], sum(appliance.watts for appliance in appliances) / 1000
     if together_kw > power_kw.max() * 1.001:
-        notes.append(
+        warnings.append(
             f"{name}: each appliance's hours are spread evenly over its times, or over the whole day if it has none, "
             f"for a peak of {power_kw.max():.3g} kW. All on at once they take {together_kw:.3g} kW: mind the inverter."
         )
-    return power_kw.reshape(-1, step).mean(axis=1), notes
+    return power_kw.reshape(-1, step).mean(axis=1), warnings
 
 
 def appliances_in(table: Table, options: Options) -> list[Appliance] | None:

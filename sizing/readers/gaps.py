@@ -70,11 +70,11 @@ def fill_gaps(
     filled = values.interpolate(limit_direction="both").mask(in_long)
     filled = filled.fillna(0.0) if options.fill == "zero" else filled
     filled = _repeat_nearest_days(filled, options.follows_clock) if filled.hasnans else filled
-    notes = []
+    warnings = []
     for chosen, how in (
         (~is_long, "a straight line"),
         (is_long, "zeros" if options.fill == "zero" else "nearby days"),
     ):
         if hours := (runs[chosen, 1] - runs[chosen, 0]).sum() * step_minutes / 60:
-            notes.append(f"{label}: {hours:,.6g} h filled with {how}: {_dates(values.index, runs[chosen])}.")
-    return filled, notes
+            warnings.append(f"{label}: {hours:,.6g} h filled with {how}: {_dates(values.index, runs[chosen])}.")
+    return filled, warnings

@@ -34,8 +34,8 @@ def _every_day(name: str, day: Floats, format: str, options: Options, energy: bo
 
 
 def from_appliances(name: str, appliances: list[Appliance], options: Options) -> Series:
-    day, notes = day_kw(name, appliances)
-    recording = _every_day(name, day, "appliance list", options).noting(*notes)
+    day, warnings = day_kw(name, appliances)
+    recording = _every_day(name, day, "appliance list", options).with_warnings(*warnings)
     return Series(replace(recording, rows=len(appliances)), None, UNITS["kW"])
 
 
@@ -52,11 +52,11 @@ def _order_of_the_day(table: Table) -> Floats:
 
 def _typical_day(source: File, column: int, options: Options) -> Series:
     table = source.table
-    stated, notes = unit_of(source, table.header[column], "load", options)
+    stated, warnings = unit_of(source, table.header[column], "load", options)
     unit = stated or UNITS["kW"]
     day = mark_codes(numbers(table, column, options))[np.argsort(_order_of_the_day(table))] * unit.factor
     recording = _every_day(source.name, day, "typical day", options, unit.is_energy)
-    recording = recording.noting(*notes, f"{source.name} is one day, and stands for every day of the year.")
+    recording = recording.with_warnings(*warnings, f"{source.name} is one day, and stands for every day of the year.")
     return Series(
         recording if stated else with_assumed_unit(recording, table.header[column], "load", options),
         table.header[column],
@@ -98,7 +98,7 @@ def _home_assistant(source: File, options: Options) -> Series:
         assumed = (
             [] if stated else [f"{source.name} gives no unit, and is read in kWh. If not, set {options.key('unit')}."]
         )
-        return Series(replace(recording, format="Home Assistant").noting(*assumed), entity, unit)
+        return Series(replace(recording, format="Home Assistant").with_warnings(*assumed), entity, unit)
     if stated is None or stated.is_energy:
         raise InputError(
             f'{source.name}: {entity} is no running total. If it is power, set {options.key("unit")} to "W" or "kW".'

@@ -26,10 +26,8 @@ def sun_out_of_place(
     if longitude_deg is None:
         late_h, limit_h = _hours_after_noon(output, _hour_of_day(times.tz_convert(standard_time(zone)))), 2.5
     else:
-        late_h, limit_h = (
-            _hours_after_noon(output, _hour_of_day(times.tz_convert("UTC")) + longitude_deg / 15),
-            0.9,
-        )
+        late_h = _hours_after_noon(output, _hour_of_day(times.tz_convert("UTC")) + longitude_deg / 15)
+        limit_h = 0.9
     if abs(late_h) > limit_h and output.any():
         night = ", with sun at night" if abs(late_h) > 1.5 else ""
         yield (

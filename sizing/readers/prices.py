@@ -114,7 +114,7 @@ def read_prices(source: File, options: Options) -> PriceSeries:
     if format == "ENTSO-E":
         table, options = _one_auction(source.table, options)
         source = source.narrowed(table)
-    table, stamps, notes = source.table, source.stamps(options), []
+    table, stamps, warnings = source.table, source.stamps(options), []
     if stamps is None:
         raise InputError(f"{source.name} has no dates that can be read, and prices need them.")
     if format == "SMARD" and options.column in ("DE/LU", "DE-LU", "DE"):
@@ -122,7 +122,7 @@ def read_prices(source: File, options: Options) -> PriceSeries:
     column = choose_column(table, stamps, usual, options)
     header = table.header[column]
     if format in ("SMARD", "Nord Pool") and options.column is None and table.kinds.count("number") > 1:
-        notes.append(
+        warnings.append(
             f'{source.name} has several areas, and "{header}" is read. For another, set {options.key("column")}.'
         )
     titles = " ".join(cell for row in table.preamble for cell in row)
@@ -138,4 +138,4 @@ def read_prices(source: File, options: Options) -> PriceSeries:
     )
     zone = zone_of(table, stamps, options, None if format == "table" else _CENTRAL_EUROPE)
     recording = record_table(table, stamps, data, zone, replace(options, follows_clock=True))
-    return PriceSeries(replace(recording, format=format).noting(*notes), header, unit)
+    return PriceSeries(replace(recording, format=format).with_warnings(*warnings), header, unit)

@@ -20,7 +20,7 @@ _DEFAULT_C = 25.0
 _WIDEST_SOC_STEP, _WIDEST_STEP_C = 0.25, 2.0
 
 
-def _fractions(table: Table, column: int, options: Options, notes: list[str]) -> Floats:
+def _fractions(table: Table, column: int, options: Options, warnings: list[str]) -> Floats:
     header, values = table.header[column], mark_codes(numbers(table, column, options))
     highest = values[np.isfinite(values)].max(initial=0)
     labelled = re.search(r"%|\b(pct|percent)\b", folded(header))
@@ -28,7 +28,7 @@ def _fractions(table: Table, column: int, options: Options, notes: list[str]) ->
         raise InputError(f'{table.name}: "{header}" says per cent, but never passes 1. Correct the name or the values.')
     if labelled or highest > 2:
         values = values / 100
-        notes += [] if labelled else [f'{table.name}: "{header}" reaches {highest:g}, and is read in per cent.']
+        warnings += [] if labelled else [f'{table.name}: "{header}" reaches {highest:g}, and is read in per cent.']
     for row in np.flatnonzero(np.isfinite(values) & ((values < -0.001) | (values > 1.001)))[:1]:
         raise InputError(f"{table.where(row)}: {header} is {table.cells(column)[row]}, outside 0 to 1 (or 0 to 100 %).")
     return np.where(np.isfinite(values), np.clip(values, 0, 1), np.nan)
@@ -57,19 +57,23 @@ def _finely(hours: Floats, soc: Floats, temperature_c: Floats) -> Profile:
 
 def read_profile(source: File, options: Options) -> tuple[Profile, list[str]]:
     table = source.table
-    notes: list[str] = []
+    warnings: list[str] = []
     socs = table.matching(r"^(soc|state of charge|estado de carga)\b(?! (min|max))")
     if not socs:
         raise InputError(f"{source.name} has no column soc. A profile has time, soc and temperature_c.")
     temperature_c, soh = np.full(len(table.rows), _DEFAULT_C), np.ones(len(table.rows))
     for column in (temperatures := table.matching(r"^((cell|battery) )?temp(eratur[ae])?\b|^t [ckf]$"))[:1]:
-        temperature_c = celsius(source.name, table.header[column], mark_codes(numbers(table, column, options)), notes)
+        temperature_c = celsius(
+            source.name, table.header[column], mark_codes(numbers(table, column, options)), warnings
+        )
     if not temperatures:
-        notes.append(f"{source.name} has no column temperature_c, so the battery is taken to be at {_DEFAULT_C:g} C.")
+        warnings.append(
+            f"{source.name} has no column temperature_c, so the battery is taken to be at {_DEFAULT_C:g} C."
+        )
     for column in (simulated := table.matching(r"^soh\b"))[:1]:
-        soh = _fractions(table, column, options, notes)
+        soh = _fractions(table, column, options, warnings)
     hours = elapsed_seconds(source, options) / 3600
-    rows = np.column_stack([hours, _fractions(table, socs[0], options, notes), temperature_c, soh])
+    rows = np.column_stack([hours, _fractions(table, socs[0], options, warnings), temperature_c, soh])
 
     whole = np.isfinite(rows).all(axis=1)
     if (~whole).mean() > 0.05:
@@ -77,9 +81,9 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[str]]:
             f"{table.where(int(whole.argmin()))}: a value is missing, as in {(~whole).sum():,} rows in all."
         )
     if not whole.all():
-        notes.append(f"{source.name}: {(~whole).sum():,} rows that lack a value are left out.")
+        warnings.append(f"{source.name}: {(~whole).sum():,} rows that lack a value are left out.")
     if (np.diff(hours[whole]) < 0).any():
-        notes.append(f"{source.name}: the rows are out of order, and are sorted by time.")
+        warnings.append(f"{source.name}: the rows are out of order, and are sorted by time.")
     rows, kept = np.unique(rows[whole], axis=0, return_index=True)
     for clash in np.flatnonzero(np.diff(rows[:, 0]) < 1e-9)[:1]:
         where = table.where(int(np.flatnonzero(whole)[kept[clash + 1]]))
@@ -93,9 +97,9 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[str]]:
 
     if closing := _closing_hours(rows[:, 0], abs(rows[-1, 1] - rows[0, 1]) < 1e-9):
         if abs(rows[-1, 1] - rows[0, 1]) > max(2 * np.abs(np.diff(rows[:, 1])).max(), 0.1) and len(rows) < 8000:
-            notes.append(f"{source.name} ends far from its first SOC, and is taken back there within one step.")
+            warnings.append(f"{source.name} ends far from its first SOC, and is taken back there within one step.")
         rows = np.vstack([rows, [rows[-1, 0] + closing, *rows[0, 1:]]])
     rows[-1, 1] = rows[0, 1]
     if simulated:  # Each row is then a step's end, with that step's temperature.
-        return Profile(np.diff(rows[:, 0]), rows[:, 1].copy(), rows[1:, 2], rows[1:, 3]), notes
-    return _finely(*rows.T[:3]), notes
+        return Profile(np.diff(rows[:, 0]), rows[:, 1].copy(), rows[1:, 2], rows[1:, 3]), warnings
+    return _finely(*rows.T[:3]), warnings

@@ -40,7 +40,7 @@ class Recording:
     typical: bool = False
     even_days: bool = False
     """See `sizing.readers.zones.Instants`."""
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def times(self) -> pd.DatetimeIndex:
@@ -51,8 +51,8 @@ class Recording:
         as_read = None if self.as_read is None else self.as_read[list(names)].rename(columns=names)
         return replace(self, data=self.data[list(names)].rename(columns=names), as_read=as_read)
 
-    def noting(self, *notes: str) -> "Recording":
-        return replace(self, notes=(*self.notes, *notes))
+    def with_warnings(self, *warnings: str) -> "Recording":
+        return replace(self, warnings=(*self.warnings, *warnings))
 
 
 def when(time: pd.Timestamp) -> str:
@@ -93,7 +93,7 @@ def _once_each(name: str, data: pd.DataFrame, options: Options) -> tuple[pd.Data
 def on_steps(name: str, data: pd.DataFrame, options: Options, energy: bool = False) -> Recording:
     """Put rows that are indexed by instant on one step. With `energy` each is a total over its interval."""
     rows = len(data)
-    data, notes = _once_each(name, data[data.index.notna()].sort_index(kind="stable"), options)
+    data, warnings = _once_each(name, data[data.index.notna()].sort_index(kind="stable"), options)
     times = pd.DatetimeIndex(data.index)
     minutes = _row_minutes(name, times)
     if times[-1] - times[0] > pd.Timedelta(days=366 * MAX_YEARS):
@@ -111,14 +111,14 @@ def on_steps(name: str, data: pd.DataFrame, options: Options, energy: bool = Fal
     for part in range(spans.max()):
         grid[slots[spans > part] + part] = values[spans > part]
     if spans.max() > 1:
-        notes.append(f"{name}: the step changes; longer rows are spread over steps of {step} minutes.")
+        warnings.append(f"{name}: the step changes; longer rows are spread over steps of {step} minutes.")
     start = (times[0] - exact[0] * step * _MINUTE).tz_convert(UTC).round("min").tz_convert(times.tz)
     data = pd.DataFrame(grid, pd.date_range(start, periods=len(grid), freq=step * _MINUTE), data.columns)
     if step not in STEPS_MINUTES:
         step = math.lcm(step, STEPS_MINUTES[0])
         data = data.resample(step * _MINUTE).mean()
-        notes.append(f"{name}: its rows are averaged over {step} minutes, which lowers short peaks.")
-    return Recording(name, data, step, rows, notes=tuple(notes))
+        warnings.append(f"{name}: its rows are averaged over {step} minutes, which lowers short peaks.")
+    return Recording(name, data, step, rows, warnings=tuple(warnings))
 
 
 def instants(stamps: Stamps, data: pd.DataFrame, zone: tzinfo, options: Options) -> zones.Instants:
@@ -159,14 +159,14 @@ def record(
     recording = on_steps(name, data.set_axis(times), options, energy)
     recording = replace(recording, typical=typical is not None, even_days=even_days)
     if even_days and not options.follows_clock:
-        recording = recording.noting(
+        recording = recording.with_warnings(
             f"{name} has no clock changes, so it is read as standard time in {zone}. "
             f'If it is UTC, set {options.key("timezone")} to "UTC".'
         )
     first, last = stamps.clock.min(), stamps.clock.max()
     one_step_late = last == last.normalize() and first - first.normalize() == recording.step_minutes * _MINUTE
     if one_step_late and not options.stamps and stamps.offset_seconds is None:
-        recording = recording.noting(
+        recording = recording.with_warnings(
             f"{name} runs from {when(first)} to {when(last)}, and its stamps are read as the starts of "
             f'intervals. If they are the ends, set {options.key("stamps")} to "end".'
         )

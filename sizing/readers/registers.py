@@ -74,7 +74,7 @@ def _from_total(name: str, times: pd.DatetimeIndex, total_kwh: Floats, rows: int
     recording = Recording(name, pd.DataFrame({VALUE: np.maximum(power_kw, 0.0)}, edges[:-1]), step, rows)
     if apart[-1] > _QUIET_HOURS * 3600 or usual_minutes > SHORT_GAP_HOURS * 60:
         longest = int(np.diff(seconds).argmax())
-        return recording.noting(
+        return recording.with_warnings(
             f"{name} has no reading for up to {apart[-1] / 3600:.0f} h, from {when(times[longest])}. {what}, "
             "which hides peaks."
         )
@@ -85,13 +85,15 @@ def from_register(name: str, readings_kwh: "pd.Series[float]", options: Options)
     times, values = _in_order(name, readings_kwh)
     total, faults, resets = _running_total(values)
     recording = _from_total(name, times, total, len(readings_kwh), "The energy is spread evenly between readings")
-    notes = [
+    warnings = [
         f"{name} is read as a meter's running total. It must be the whole load, not one tariff's register. "
         f"If it is no running total, set {options.key('cumulative')} to false."
     ]
     if faults or resets:
-        notes.append(f"{name}: the total falls. {faults} falls are taken as faulty readings, and {resets} as resets.")
-    return replace(recording, format="meter readings").noting(*notes)
+        warnings.append(
+            f"{name}: the total falls. {faults} falls are taken as faulty readings, and {resets} as resets."
+        )
+    return replace(recording, format="meter readings").with_warnings(*warnings)
 
 
 def from_held_power(name: str, readings_kw: "pd.Series[float]") -> Recording:

@@ -85,17 +85,19 @@ def with_assumed_unit(recording: Recording, header: str, role: str, options: Opt
     if recording.step_minutes != 60 or role == "wind":
         choices = '"m/s", "kW"' if role == "wind" else '"kW", "kWh" (in each step)'
         raise InputError(f'{start}. Set {key} to {choices} or "W".')
-    return recording.noting(f"{start}, and is read in kW. If not, set {key}.")
+    return recording.with_warnings(f"{start}, and is read in kW. If not, set {key}.")
 
 
 def read_plain(source: File, stamps: Stamps | None, column: int, role: str, options: Options) -> Series:
     table, header = source.table, source.table.header[column]
-    stated, notes = unit_of(source, header, role, options)
+    stated, warnings = unit_of(source, header, role, options)
     unit = stated or UNITS["kW"]
     data = pd.DataFrame({VALUE: mark_codes(numbers(table, column, options)) * unit.factor})
     recording = record_table(table, stamps, data, zone_of(table, stamps, options), options, unit.is_energy)
     return Series(
-        recording.noting(*notes) if stated else with_assumed_unit(recording, header, role, options), header, unit
+        recording.with_warnings(*warnings) if stated else with_assumed_unit(recording, header, role, options),
+        header,
+        unit,
     )
 
 
@@ -112,7 +114,7 @@ def read_temperature(source: File, options: Options) -> Series:
         return _from_weather_service(source, "temperature", options)
     table, stamps = source.table, source.stamps(options)
     column = choose_column(table, stamps, "temp", options)
-    notes: list[str] = []
-    values = celsius(source.name, table.header[column], mark_codes(numbers(table, column, options)), notes)
+    warnings: list[str] = []
+    values = celsius(source.name, table.header[column], mark_codes(numbers(table, column, options)), warnings)
     recording = record_table(table, stamps, pd.DataFrame({VALUE: values}), zone_of(table, stamps, options), options)
-    return Series(recording.noting(*notes), table.header[column], UNITS["C"])
+    return Series(recording.with_warnings(*warnings), table.header[column], UNITS["C"])

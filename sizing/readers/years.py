@@ -46,7 +46,7 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
     It then stands in for the date that is missing, or with `keep_leap_day` stays where it is.
     """
     name, step, data = recording.name, recording.step_minutes, recording.data
-    a_day, notes = 1440 // step, []
+    a_day, warnings = 1440 // step, []
     a_year = DAYS_PER_YEAR * a_day
     years = (len(data) + SHORT_GAP_HOURS * 60 // step) // a_year
     if not years and options.fill is None:
@@ -60,7 +60,7 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
     leap = _leap_days(data, zone) & (not keep_leap_day)
     kept = np.flatnonzero(~leap)[:wanted]
     if (unused := given - 1 - kept[-1]) > a_day:
-        notes.append(
+        warnings.append(
             f"{name}: only whole years are used, "
             f"so the {unused / a_day:.0f} days after {when(data.index[kept[-1]])} are not."
         )
@@ -70,10 +70,10 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
         leap_rows = np.flatnonzero(leap)
         stand_ins = leap_rows.take(np.arange(given, given + short) - leap_rows[0], mode="wrap")
         whole = pd.concat([whole, data.iloc[stand_ins].set_axis(after)])
-        notes.append(f"{name}: 29 February stands in for {after[0]:%Y-%m-%d}, which the file lacks.")
+        warnings.append(f"{name}: 29 February stands in for {after[0]:%Y-%m-%d}, which the file lacks.")
     columns = {}
     for column, values in whole.items():
         label = name if whole.shape[1] == 1 else f"{name} ({column})"
         columns[column], filled = fill_gaps(label, values, step, options)
-        notes += filled
-    return replace(recording, data=pd.DataFrame(columns)).noting(*notes)
+        warnings += filled
+    return replace(recording, data=pd.DataFrame(columns)).with_warnings(*warnings)

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from sizing.report.look import BLUE, GREEN, GREY, ORANGE, Chart, as_text, day_map, draw_charts, figure
 from sizing.report.summary import Summary, amount, currency, summarise
 from sizing.scenario.values import zone
-from sizing.studies.plan_results import V2g
+from sizing.studies.car_plan import V2g
 
 _NAMES = {
     "v2g": "V2G, wear paid for",
@@ -53,10 +53,8 @@ def week_chart(result: V2g) -> Chart:
     active = sorted(
         [week for week in whole if week["discharge_kw"].any()] or whole, key=lambda week: week["discharge_kw"].sum()
     )
-    week, step = (
-        steps if result.period_days <= 8 else active[len(active) // 2],
-        pd.Timedelta(minutes=result.provenance["step_minutes"]),
-    )
+    week = steps if result.period_days <= 8 else active[len(active) // 2]
+    step = pd.Timedelta(minutes=result.provenance["step_minutes"])
     bars = {"x": pd.DatetimeIndex(week.index) + step / 2, "yaxis": "y2", "width": step.total_seconds() * 1000}
     traces = [
         go.Scatter(

@@ -63,10 +63,8 @@ def _words(result: Inspection) -> Summary:
 
 
 def _over_time(values: "pd.Series[float]", title: str, unit: str) -> Chart:
-    caption, traces = (
-        "Each step. Gaps are left open.",
-        [go.Scatter(x=values.index, y=values.to_numpy("f4"), line_color=BLUE)],
-    )
+    caption = "Each step. Gaps are left open."
+    traces = [go.Scatter(x=values.index, y=values.to_numpy("f4"), line_color=BLUE)]
     if len(values) > 3500:
         days = values.resample("D").agg(["min", "mean", "max"]).astype("f4")
         caption = "Each day's mean and range. Gaps are left open."

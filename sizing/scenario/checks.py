@@ -118,7 +118,7 @@ def _ignored(name: str, section: Section, keys: list[str], why: str) -> Iterator
         yield f"{', '.join(given)}: ignored, because {why}."
 
 
-def cautions(scenario: Scenario) -> Iterator[str]:
+def setting_warnings(scenario: Scenario) -> Iterator[str]:
     """Settings that run, but may well not be what was meant."""
     unpriced = [
         f"{name}.{key}"

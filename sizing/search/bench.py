@@ -30,10 +30,8 @@ class Bench:
         yearly, life_years = operation.yearly, operation.battery_life_years
         by_part = [present_costs(prices.finance, each) for each in outlays(system, prices, designs, operation).values()]
         costs = Costs(*np.sum(by_part, axis=0))
-        unserved_kwh, fuel_l = (
-            yearly.unserved_kwh.sum(axis=1),
-            yearly_fuel_l(system, designs, operation).sum(axis=1),
-        )
+        unserved_kwh = yearly.unserved_kwh.sum(axis=1)
+        fuel_l = yearly_fuel_l(system, designs, operation).sum(axis=1)
         served_kwh = load_kwh - yearly.unserved_kwh
         served_kwh[served_kwh < ROUNDING * load_kwh] = 0.0
         columns: dict[str, Any] = self.grid.sizes(indices)

@@ -67,10 +67,8 @@ def safe_front(
         near = evaluator.grid.neighbours(indices[unproven])
         if len(new := near[np.array([row.tobytes() not in seen for row in near], dtype=bool)]):
             seen.update(row.tobytes() for row in new)
-            indices, records = (
-                np.concatenate([indices, new]),
-                pd.concat([records, evaluator.evaluate(new, passing_only=True)], ignore_index=True),
-            )
+            indices = np.concatenate([indices, new])
+            records = pd.concat([records, evaluator.evaluate(new, passing_only=True)], ignore_index=True)
     if not records["within_limits"].any():
         raise _not_safe(confidence)
     return indices, records

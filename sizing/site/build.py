@@ -12,7 +12,7 @@ from models.units import HOURS_PER_YEAR, Floats
 from sizing.readers.recording import VALUE
 from sizing.readers.zones import standard_time
 from sizing.scenario import schema
-from sizing.scenario.checks import cautions
+from sizing.scenario.checks import setting_warnings
 from sizing.scenario.values import values_of
 from sizing.site import demand, generation, parts
 from sizing.site.files import TEMPERATURE, Files, read_files
@@ -29,7 +29,7 @@ class Site:
     warnings: tuple[str, ...]
 
 
-def _zone_cautions(scenario: schema.Scenario, files: Files) -> Iterator[str]:
+def _zone_warnings(scenario: schema.Scenario, files: Files) -> Iterator[str]:
     if files.weather is None or files.weather.longitude_deg is None:
         return
     if scenario.project.timezone is None:
@@ -44,7 +44,7 @@ def _zone_cautions(scenario: schema.Scenario, files: Files) -> Iterator[str]:
         )
 
 
-def _scale_cautions(scenario: schema.Scenario, system: System) -> Iterator[str]:
+def _scale_warnings(scenario: schema.Scenario, system: System) -> Iterator[str]:
     """A load in the wrong unit shows against the sizes that the user has in mind."""
     kwp, count, kw = (
         values_of(getattr(section, key, 0))[-1]
@@ -69,8 +69,8 @@ def _temperature_c(section: schema.Battery, files: Files, grid: TimeGrid) -> Flo
 
 def build_site(scenario: schema.Scenario) -> Site:
     files = read_files(scenario)
-    warnings = [*cautions(scenario), *_zone_cautions(scenario, files)]
-    warnings += [note for year in files.years.values() for note in year.notes]
+    warnings = [*setting_warnings(scenario), *_zone_warnings(scenario, files)]
+    warnings += [warning for year in files.years.values() for warning in year.warnings]
     grid = time_grid(files.years.values(), files.zone, scenario.project.years)
     none, pv, wind = np.zeros(len(grid.times)), scenario.pv, scenario.wind
     battery = scenario.battery or schema.Battery()
@@ -87,5 +87,5 @@ def build_site(scenario: schema.Scenario) -> Site:
         pv_degradation_per_year=pv.degradation_per_year if pv else 0.0,
         pv_life_years=pv.life_years if pv else np.inf,
     )
-    warnings += _scale_cautions(scenario, system)
+    warnings += _scale_warnings(scenario, system)
     return Site(scenario, files, grid, system, parts.prices(scenario), tuple(dict.fromkeys(warnings)))

@@ -51,11 +51,9 @@ def _pv_from_sky(section: Pv, weather: Weather, year: Recording, files: Files, w
     latitude, longitude = weather.latitude_deg, weather.longitude_deg
     if latitude is None or longitude is None:
         raise InputError(f"{year.name} does not say where it is. Set weather.latitude_deg and weather.longitude_deg.")
-    data, times, array = (
-        _with_stand_ins(year, warnings),
-        weather.sun_times(year.times),
-        _array(section, latitude),
-    )
+    data = _with_stand_ins(year, warnings)
+    times = weather.sun_times(year.times)
+    array = _array(section, latitude)
     sun, ghi = pv.sun_position(times, latitude, longitude), data["ghi"].to_numpy()
     warnings += [
         *plausible.sun_out_of_place(year.name, ghi, times, longitude, files.zone, _TIME_KEYS),
@@ -116,10 +114,8 @@ def measured_height_m(section: Wind, files: Files) -> float:
 
 def turbine_output(section: Wind, files: Files, warnings: list[str]) -> tuple[Floats, Recording]:
     year = files.years["weather" if section.file is None else "wind"]
-    values, curve = (
-        year.data["wind_speed" if section.file is None else VALUE].to_numpy(),
-        power_curve(section),
-    )
+    values = year.data["wind_speed" if section.file is None else VALUE].to_numpy()
+    curve = power_curve(section)
     if section.file is not None and not files.series["wind"].unit.is_speed:
         if curve:
             warnings.append("The power curve is ignored, because wind.file gives the turbine's output.")

@@ -48,10 +48,8 @@ def _price(section: Section | None, cost_key: str, om_key: str, life_key: str) -
 
 def _battery_price(section: schema.Battery | None) -> Price:
     """A used battery is priced by its nameplate, but simulated by what is left of it."""
-    price, left = (
-        _price(section, "cost_per_kwh", "om_per_kwh_year", "calendar_life_years"),
-        section.initial_soh if section else 1.0,
-    )
+    price = _price(section, "cost_per_kwh", "om_per_kwh_year", "calendar_life_years")
+    left = section.initial_soh if section else 1.0
     return Price(price.capital / left, price.replacement / left, price.om / left, price.life)
 
 

@@ -103,8 +103,8 @@ def _first_life(
     second = scenario.second_life.from_soh if scenario.second_life else 1.0
     use = deepened if scenario.project.cycles_deepen else week.profile
     fade = replay(car.ageing, use, scenario.project.years, down_to_soh=min(second, max(needed_soh, 0.3)))
-    shares, doubts = judge(car.ageing_name, car.ageing, week.profile)
-    warnings += [*doubts, *too_good(car.ageing_name, car.ageing, fade.life_years)]
+    shares, ageing_warnings = judge(car.ageing_name, car.ageing, week.profile)
+    warnings += [*ageing_warnings, *too_good(car.ageing_name, car.ageing, fade.life_years)]
     years, km = _finite(fade.life_years), _km_per_year(routine)
     cycles, distance = (
         None if years is None or rate is None else years * rate for rate in (per_year(week.profile)[0], km)

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,55 +11,42 @@ from numpy.typing import NDArray
 
 from dispatch.v2g import rules
 from dispatch.v2g.foresight import Planned, Planner
-from dispatch.v2g.highs import Effort, SolverError
+from dispatch.v2g.highs import SolverError
 from dispatch.v2g.optimiser import Optimiser
-from dispatch.v2g.problem import Problem, Schedule, grid_kw, profile_of, step_costs
+from dispatch.v2g.problem import Problem, Schedule, grid_kw, profile_of
 from dispatch.v2g.wear import Wear, flat_prices
-from models.units import HOURS_PER_YEAR
+from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 from sizing.car.market import Market, decisions, read_market
-from sizing.car.planning import Departure, build_problem, evenings
-from sizing.car.vehicle import resolve
+from sizing.car.planning import build_problem, evenings
+from sizing.car.vehicle import ResolvedCar, resolve
 from sizing.errors import InputError
 from sizing.readers.source import File
-from sizing.scenario.car import CarScenario
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
+from sizing.scenario.car import CarScenario, Export
 from sizing.scenario.loading import Overrides, ScenarioLike, car_scenario
 from sizing.scenario.values import weekdays_of
-from sizing.studies.plan_results import Outcome, V2g
+from sizing.studies.plan_outcomes import Outcome, break_even, outcome_of, plan_warnings
 from sizing.studies.provenance import car_provenance
 from sizing.studies.trust import judge
 from sizing.work.progress import Progress, report
 
 
-def _outcome(
-    planner: Planner, departures: list[Departure], schedule: Schedule, planned: float | None = None
-) -> Outcome:
-    problem, hours = planner.problem, planner.problem.step_hours
-    grid, (wear_cost, life_years) = grid_kw(problem, schedule), planner.wear.true(problem, schedule)
-    stored_kwh, energy_cost = (
-        np.append(problem.initial_kwh, schedule.stored_kwh),
-        float(step_costs(problem, grid).sum()),
-    )
-    return Outcome(
-        energy_cost=energy_cost,
-        wear_cost=wear_cost,
-        total_cost=energy_cost + wear_cost,
-        export_kwh=float(np.minimum(np.maximum(-grid, 0), schedule.discharge_kw).sum() * hours),
-        discharged_kwh=float(schedule.discharge_kw.sum() * hours),
-        shortfall_kwh=round(sum(max(wanted - float(stored_kwh[step]), 0.0) for step, wanted in departures), 6),
-        battery_life_years=life_years if np.isfinite(life_years) else None,
-        planned_wear_cost=planned,
-    )
+@dataclass(frozen=True, eq=False, kw_only=True)
+class V2g(Result):
+    command = "v2g"
+    plan: Outcome = field(metadata=SPREAD_IN_JSON)
+    gain_per_year: float
+    break_even_spread_per_kwh: float
+    period_days: float
+    baselines: dict[str, Outcome]
+    outside_tested_range: dict[str, float]
+    solver: dict[str, Any]
+    front: pd.DataFrame = field(repr=False)
+    schedule: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
 
-
-def _break_even(problem: Problem, market: Market, plans: dict[str, Planned], outcomes: dict[str, Outcome]) -> float:
-    """By how much the price must rise above that of charging, to cover losses, fees and wear on a kWh sold."""
-    plan, smart, weights = outcomes["v2g"], outcomes["smart_charging"], plans["v2g"].schedule.charge_kw + 1e-12
-    prices = plans["v2g"].prices
-    wear = (prices.discharged + prices.depth[:1].sum()) / problem.efficiency
-    if plan.discharged_kwh > problem.capacity_kwh / 10:
-        wear = max(plan.wear_cost - smart.wear_cost, 0.0) / plan.discharged_kwh
-    fees = problem.buy / problem.efficiency**2 - market.price + (market.sell_price - problem.sell)
-    return float(np.average(fees, weights=weights) + wear)
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        rows = [{"plan": name, **vars(each)} for name, each in {"v2g": self.plan, **self.baselines}.items()]
+        return super()._tables() | {"baselines": pd.DataFrame(rows)}
 
 
 def _schedule_table(problem: Problem, market: Market, schedule: Schedule) -> pd.DataFrame:
@@ -102,38 +90,29 @@ def _plans(
     yield "smart_charging", planner.plan(guess, may_export=False)
 
 
-def _cautions(problem: Problem, outcomes: dict[str, Outcome], effort: Effort) -> Iterator[str]:
-    plan, smart = outcomes["v2g"], outcomes["smart_charging"]
-    if plan.shortfall_kwh:
-        yield (
-            f"Even charging flat out, the car leaves {plan.shortfall_kwh:.3g} kWh short in all of what its trips ask "
-            "for."
-        )
-    if problem.initial_kwh > problem.ceiling_kwh:
-        yield "The car starts above vehicle.soc_max, and what it sells of that excess counts as gain."
-    if effort.in_pieces:
-        yield (
-            "So many steps are planned three weeks at a time, with a week of overlap. That is close to optimal, "
-            "but not proven so."
-        )
-    if effort.timed_out:
-        yield f"The solver reached plan.time_limit_s. A schedule may be up to {effort.gap:.2%} from optimal."
-    if (better := min(outcomes, key=lambda name: outcomes[name].total_cost)) != "v2g" and outcomes[
-        better
-    ].total_cost < plan.total_cost - 1e-3 * abs(plan.total_cost) - 0.01:
-        yield (
-            "Replayed through the true model, "
-            f"{better.replace('_', ' ') if better.isidentifier() else f'pricing wear at {better} times'} costs "
-            "less than this plan."
-        )
-    planned, replayed = (plan.planned_wear_cost or 0) - (smart.planned_wear_cost or 0), plan.wear_cost - smart.wear_cost
-    if abs(planned - replayed) > 0.15 * abs(replayed) + 0.01 * plan.wear_cost + 1e-9:
-        yield (
-            f"The plan reckoned on {planned:.3g} of extra wear, and the true model gives {replayed:.3g}: "
-            "its convex fit is rough here."
-        )
-    if problem.steps * problem.step_hours < 360 * 24:
-        yield f"The yearly gain and the life are scaled up from {problem.steps * problem.step_hours / 24:.3g} days."
+def _fixed_export(export: Export | None, problem: Problem, market: Market) -> Schedule:
+    down_to_kwh = max(((export and export.down_to_soc) or 0.0) * problem.capacity_kwh, problem.floor_kwh)
+    begins = evenings(problem, market, weekdays_of(export.days if export else "daily"))
+    return rules.export_daily(problem, begins, down_to_kwh, export.kw if export else np.inf, problem.ceiling_kwh)
+
+
+def _front(outcomes: dict[str, Outcome], weights: list[float], years: float) -> pd.DataFrame:
+    names = {0.0: "wear_ignored", 1.0: "v2g", **{weight: str(weight) for weight in weights}}
+    rows = []
+    for weight, name in sorted(names.items()):
+        gain = (outcomes["smart_charging"].total_cost - outcomes[name].total_cost) / years
+        rows.append({"wear_weight": weight, "gain_per_year": gain, **vars(outcomes[name])})
+    return pd.DataFrame(rows).drop(columns="planned_wear_cost")
+
+
+def _provenance(
+    scenario: CarScenario, car: ResolvedCar, sources: dict[str, File], problem: Problem, market: Market
+) -> dict[str, Any]:
+    about = car_provenance(scenario, car, sources, [name for name in CarScenario.model_fields if name != "second_life"])
+    about["scenario"]["project"]["timezone"] = str(market.times.tz)
+    about["scenario"]["charger"]["discharge_kw"] = problem.discharge_kw
+    about["scenario"]["vehicle"]["soc_initial"] = problem.initial_kwh / problem.capacity_kwh
+    return about | {"step_minutes": market.step_minutes}
 
 
 def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progress = None) -> V2g:
@@ -156,45 +135,21 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
     except SolverError as error:
         raise InputError(f"{error} Raise plan.time_limit_s, or shorten plan.days.") from None
     effort = planner.optimiser.effort
-    outcomes = {name: _outcome(planner, departures, *each[:2]) for name, each in plans.items()}
+    outcomes = {name: outcome_of(planner, departures, *each[:2]) for name, each in plans.items()}
     if when is None and outcomes["smart_charging"].total_cost < outcomes["v2g"].total_cost:
-        plans["v2g"], outcomes["v2g"] = (
-            plans["smart_charging"],
-            outcomes["smart_charging"],
-        )  # Not exporting is a plan too.
-
-    export = checked.export
-    down_to = max((export and export.down_to_soc) or 0.0, section.soc_min) * problem.capacity_kwh
-    begins = evenings(problem, market, weekdays_of(export.days if export else "daily"))
-    daily = rules.export_daily(problem, begins, down_to, export.kw if export else np.inf, problem.ceiling_kwh)
-    outcomes["charge_on_arrival"] = _outcome(planner, departures, rules.charge_on_arrival(problem))
-    outcomes["fixed_export"] = _outcome(planner, departures, daily)
+        # Not exporting is a plan too.
+        plans["v2g"], outcomes["v2g"] = plans["smart_charging"], outcomes["smart_charging"]
+    outcomes["charge_on_arrival"] = outcome_of(planner, departures, rules.charge_on_arrival(problem))
+    outcomes["fixed_export"] = outcome_of(planner, departures, _fixed_export(checked.export, problem, market))
     outcomes["wear_ignored"] = replace(outcomes["wear_ignored"], planned_wear_cost=None)
 
     years, smart = problem.steps * problem.step_hours / HOURS_PER_YEAR, outcomes["smart_charging"]
-    points = {0.0: "wear_ignored", 1.0: "v2g", **{weight: str(weight) for weight in weights}}
-    front = pd.DataFrame(
-        [
-            {
-                "wear_weight": weight,
-                "gain_per_year": (smart.total_cost - outcomes[name].total_cost) / years,
-                **vars(outcomes[name]),
-            }
-            for weight, name in sorted(points.items())
-        ]
-    )
-    shares, doubts = judge(car.ageing_name, car.ageing, profile_of(problem, plans["v2g"].schedule.stored_kwh))
-    provenance = car_provenance(
-        checked, car, sources, [name for name in CarScenario.model_fields if name != "second_life"]
-    )
-    provenance["scenario"]["project"]["timezone"] = str(market.times.tz)
-    provenance["scenario"]["charger"]["discharge_kw"] = problem.discharge_kw
-    provenance["scenario"]["vehicle"]["soc_initial"] = problem.initial_kwh / problem.capacity_kwh
+    shares, ageing_warnings = judge(car.ageing_name, car.ageing, profile_of(problem, plans["v2g"].schedule.stored_kwh))
     return V2g(
         plan=outcomes["v2g"],
         gain_per_year=(smart.total_cost - outcomes["v2g"].total_cost) / years,
-        break_even_spread_per_kwh=_break_even(problem, market, plans, outcomes),
-        period_days=years * 365,
+        break_even_spread_per_kwh=break_even(problem, market, plans, outcomes),
+        period_days=years * DAYS_PER_YEAR,
         baselines={
             name: outcomes[name] for name in ("charge_on_arrival", "smart_charging", "fixed_export", "wear_ignored")
         },
@@ -204,8 +159,8 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
             **vars(effort),
             "seconds": time.perf_counter() - started,
         },
-        front=front.drop(columns="planned_wear_cost"),
+        front=_front(outcomes, weights, years),
         schedule=_schedule_table(problem, market, plans["v2g"].schedule),
-        warnings=tuple(dict.fromkeys([*warnings, *doubts, *_cautions(problem, outcomes, effort)])),
-        provenance=provenance | {"step_minutes": market.step_minutes},
+        warnings=tuple(dict.fromkeys([*warnings, *ageing_warnings, *plan_warnings(problem, outcomes, effort)])),
+        provenance=_provenance(checked, car, sources, problem, market),
     )

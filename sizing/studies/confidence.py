@@ -51,10 +51,8 @@ def check_again(
     distinct = {index.tobytes(): index for index in chosen.values()}
     futures = {key: prospects.run(index) for key, index in distinct.items()}
     found = {key: share_of(each["within_limits"])._asdict() for key, each in futures.items()}
-    checks, (weather, warnings) = (
-        {name: found[index.tobytes()] for name, index in chosen.items()},
-        about_the_weather(prospects),
-    )
+    checks = {name: found[index.tobytes()] for name, index in chosen.items()}
+    weather, warnings = about_the_weather(prospects)
     entry = {
         "level": confidence,
         "weather": weather,

@@ -16,7 +16,7 @@ from sizing.search.front import front_of, picks_of
 from sizing.search.futures import Prospects
 from sizing.search.grid import MAX_DESIGNS, Indices
 from sizing.search.safe import safe_front
-from sizing.studies import cautions
+from sizing.studies import design_warnings
 from sizing.studies.confidence import check_again
 from sizing.studies.one_design import look_closely
 from sizing.studies.provenance import provenance
@@ -45,8 +45,8 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
     simulation = look_closely(evaluator, indices[[rows["knee"]]], names[rows["knee"]])
     warnings = [*evaluator.site.warnings, *simulation.warnings]
     for row in (row for row in names if row != rows["knee"]):
-        warnings += cautions.of_design(evaluator, indices[[row]], design_at(records, row), names[row])
-    warnings += cautions.on_the_edge(evaluator, {name: design_at(records, row) for row, name in names.items()})
+        warnings += design_warnings.of_design(evaluator, indices[[row]], design_at(records, row), names[row])
+    warnings += design_warnings.on_the_edge(evaluator, {name: design_at(records, row) for row, name in names.items()})
     return {
         **found,
         **{pick: design_at(records, row) for pick, row in rows.items()},
@@ -82,11 +82,9 @@ def find_front(evaluator: Evaluator, progress: Progress) -> Front:
     chosen = {
         pick: indices[[row]] for pick, row in picks_of(front_of(records, search.objectives), search.objectives).items()
     }
-    front, (confidence, doubts) = (
-        Front(**_front_fields(evaluator, indices, records)),
-        check_again(prospects, chosen, search.confidence, typical),
-    )
-    return replace(front, confidence=confidence, warnings=(*front.warnings, *doubts))
+    front = Front(**_front_fields(evaluator, indices, records))
+    confidence, confidence_warnings = check_again(prospects, chosen, search.confidence, typical)
+    return replace(front, confidence=confidence, warnings=(*front.warnings, *confidence_warnings))
 
 
 def pareto(

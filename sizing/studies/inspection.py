@@ -118,7 +118,7 @@ def _prices(source: File, options: Options) -> Reading:
 
 def _drive(source: File, options: Options, provenance: dict[str, Any]) -> Inspection:
     log = read_log(source, options)
-    trips, notes = trips_in(log)
+    trips, warnings = trips_in(log)
     seconds, speed = (np.concatenate([each.drive[column] for each in trips]) for column in (0, 1))
     return Inspection(
         kind="trip",
@@ -137,7 +137,7 @@ def _drive(source: File, options: Options, provenance: dict[str, Any]) -> Inspec
             "top_km_per_h": speed.max() * 3.6,
         },
         data=pd.DataFrame({"time_s": np.cumsum(seconds), "speed_km_per_h": speed * 3.6}),
-        warnings=tuple(notes),
+        warnings=tuple(warnings),
         provenance=provenance,
     )
 
@@ -165,9 +165,9 @@ def _fitness_for_sizing(recording: Recording, options: Options) -> list[str]:
     first, zone = str(recording.data.columns[0]), standard_time(recording.times.tz or UTC)
     try:
         main = trim(recording.showing({first: first}))
-        return list(whole_years(main, zone, options, share_their_years([main])).notes)
+        return list(whole_years(main, zone, options, share_their_years([main])).warnings)
     except InputError as error:
-        return [*recording.notes, f"Not ready for sizing: {error}"]
+        return [*recording.warnings, f"Not ready for sizing: {error}"]
 
 
 def inspect(
@@ -212,7 +212,7 @@ def inspect(
     missing = data.iloc[:, 0].isna().to_numpy()
     if missing.all():
         raise InputError(f"{source.name} has no values for {data.columns[0]}.")
-    warnings += recording.notes if kind == "prices" else _fitness_for_sizing(recording, options)
+    warnings += recording.warnings if kind == "prices" else _fitness_for_sizing(recording, options)
     return Inspection(
         kind=kind,
         format=recording.format,

@@ -67,10 +67,8 @@ def _worst_outage(prospects: Prospects, index: Indices, future: int) -> Outage:
     outage = np.cumsum(np.diff(short, prepend=False) & short) * short
     steps = np.flatnonzero(outage == np.bincount(outage, trace.unserved_kw).argmax())
     began = site.time_grid.times[steps[0] % len(site.time_grid.times)].tz_convert(site.time_grid.zone)
-    year, kwh = (
-        int(steps[0]) // (system.steps_per_day * DAYS_PER_YEAR) + 1,
-        float(trace.unserved_kw[steps].sum()) * system.step_hours,
-    )
+    year = int(steps[0]) // (system.steps_per_day * DAYS_PER_YEAR) + 1
+    kwh = float(trace.unserved_kw[steps].sum()) * system.step_hours
     return Outage(future + 1, year, f"{began:%m-%d %H:%M}", len(steps) * system.step_hours, kwh)
 
 

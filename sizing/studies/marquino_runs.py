@@ -44,10 +44,8 @@ def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[s
     designs = evaluator.grid.designs(indices)
     operation = evaluator.simulator.run(designs)
     records = evaluator.bench.records(indices, operation)
-    records["efc_first_year"], records["soh_first_year"] = (
-        operation.yearly.battery_efc[:, 0],
-        operation.yearly.soh[:, 0],
-    )
+    records["efc_first_year"] = operation.yearly.battery_efc[:, 0]
+    records["soh_first_year"] = operation.yearly.soh[:, 0]
     system, short = evaluator.site.system, _within_the_project(evaluator).simulator
     for row in range(len(indices)):
         trace = short.run(designs.part(row, row + 1), trace=True).trace
@@ -55,7 +53,7 @@ def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[s
         use = use_of(system, designs.part(row, row + 1), trace)
         for column, share in outside_columns(judge(name, system.battery.ageing, use)[0]).items():
             records.loc[row, column] = share
-        warnings += system.battery.ageing.about().cautions(use.usage())
+        warnings += system.battery.ageing.about().warnings(use.usage())
     return records
 
 

@@ -11,7 +11,7 @@ from sizing.scenario.ageing import like
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.evaluator import Evaluator
 from sizing.search.grid import Indices
-from sizing.studies import cautions
+from sizing.studies import design_warnings
 from sizing.studies.design_detail import (
     cash_flow_table,
     costs_table,
@@ -34,10 +34,10 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulati
     assert operation.trace is not None
     design = design_at(evaluator.bench.records(index, operation), 0)
     trajectory = trajectory_table(site, design, designs.capacity_kwh[0], operation.trace)
-    shares, doubts = None, list[str]()
+    shares, ageing_warnings = None, list[str]()
     if site.scenario.battery and design.capacity_kwh:
         use = use_of(site.system, designs, operation.trace)
-        shares, doubts = judge(site.scenario.battery.ageing["model"], site.system.battery.ageing, use)
+        shares, ageing_warnings = judge(site.scenario.battery.ageing["model"], site.system.battery.ageing, use)
     return Simulation(
         outside_tested_range=shares,
         design=design,
@@ -47,7 +47,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulati
         years=years_table(site, designs, operation, trajectory),
         cash_flow=cash_flow_table(site, designs, operation),
         trajectory=trajectory,
-        warnings=(*doubts, *cautions.of_design(evaluator, index, design, subject, operation.trace)),
+        warnings=(*ageing_warnings, *design_warnings.of_design(evaluator, index, design, subject, operation.trace)),
         provenance=provenance(evaluator),
     )
 

@@ -15,7 +15,7 @@ from sizing.search.diagnosis import diagnose
 from sizing.search.evaluator import Evaluator
 from sizing.search.futures import Prospects
 from sizing.search.safe import safe_smallest
-from sizing.studies import cautions
+from sizing.studies import design_warnings
 from sizing.studies.confidence import check_again
 from sizing.studies.one_design import look_closely
 from sizing.studies.setup import study
@@ -45,11 +45,16 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     indices, combinations = smallest_passing(evaluator, progress)
     if combinations.empty:
         raise diagnose(evaluator)
-    index, level, confidence, doubts = indices[:1], evaluator.site.scenario.search.confidence, None, list[str]()
+    index, level, confidence, confidence_warnings = (
+        indices[:1],
+        evaluator.site.scenario.search.confidence,
+        None,
+        list[str](),
+    )
     if level is not None:
         prospects = Prospects(evaluator)
         index = safe_smallest(prospects, indices, combinations["npc"].tolist(), level, progress)
-        confidence, doubts = check_again(prospects, {"answer": index}, level, design_at(combinations, 0))
+        confidence, confidence_warnings = check_again(prospects, {"answer": index}, level, design_at(combinations, 0))
     curve = evaluator.evaluate(with_capacities(index, np.arange(evaluator.grid.shape[0])))
     curve.loc[: index[0, 0] - 1, "within_limits"] = False  # With a confidence, these fail in too many futures.
     simulation = look_closely(evaluator, index, "this battery")
@@ -73,9 +78,9 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
         warnings=(
             *evaluator.site.warnings,
             *simulation.warnings,
-            *doubts,
+            *confidence_warnings,
             *_uneven(design, safe_from_ah),
-            *cautions.on_the_edge(evaluator, {"the answer": design}),
+            *design_warnings.on_the_edge(evaluator, {"the answer": design}),
         ),
         provenance=simulation.provenance,
     )

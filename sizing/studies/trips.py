@@ -83,12 +83,12 @@ def _read(
         try:
             source = sources[f"trip {number}"] = open_source(given, Path(), section.sheet, "--")
             source.name = Path(source.name).name if isinstance(given, str) else f"table {number}"
-            found, notes = trips_in(read_log(source, options_of("--", section, UTC, column=column)))
+            found, log_warnings = trips_in(read_log(source, options_of("--", section, UTC, column=column)))
         except InputError as error:
             problems += error.problems
             continue
         trips += found
-        warnings += notes
+        warnings += log_warnings
     if problems or not trips:
         raise InputError(*problems or ["Give a log, or a cycle such as wltc-3b."])
     return trips
@@ -121,8 +121,8 @@ def _life(car: ResolvedCar, use: Profile | None, warnings: list[str]) -> dict[st
     keys = ("cycles_to_end_of_life", "life_years")
     if use is None:
         return dict.fromkeys(keys, np.nan) | outside_columns(None)
-    fade, doubts = fade_under(car.ageing_name, car.ageing, use, 1)
-    warnings += doubts
+    fade, ageing_warnings = fade_under(car.ageing_name, car.ageing, use, 1)
+    warnings += ageing_warnings
     return {key: getattr(fade, key) or np.nan for key in keys} | outside_columns(fade.outside_tested_range)
 
 

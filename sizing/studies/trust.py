@@ -37,7 +37,7 @@ def _warnings(name: str, model: AgeingModel, profile: Profile, shares: Outside) 
             if share >= 0.005
         ]
         yield f"Outside the tested range of {name} ({tested_range(model)}): {' and '.join(parts)}."
-    yield from model.about().cautions(profile.usage())
+    yield from model.about().warnings(profile.usage())
 
 
 def judge(name: str, model: AgeingModel, profile: Profile) -> tuple[dict[str, float], list[str]]:

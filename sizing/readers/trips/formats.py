@@ -146,14 +146,12 @@ def _measurements(table: Table, at: dict[str, int], options: Options) -> dict[st
 def read_log(source: File, options: Options) -> Log:
     if is_gpx(source):
         return _gpx(source)
-    table, format, notes = source.table, "table", []
+    table, format, warnings = source.table, "table", []
     if _is_epa_text(table) and not table.matching(_NAMES["speed"]):
         words = " ".join([*(cell for row in table.preamble for cell in row), *table.header])
         stated = unit_in(words[words.lower().rindex("speed") :])
-        table, format = (
-            replace(table, header=["time_s", f"speed ({stated.name if stated else ''})"], kinds=table.kinds[:2]),
-            "EPA cycle",
-        )
+        table = replace(table, header=["time_s", f"speed ({stated.name if stated else ''})"], kinds=table.kinds[:2])
+        format = "EPA cycle"
     filled = [column for column, kind in enumerate(table.kinds) if kind == "number"]
     at = {name: found[0] for name, pattern in _NAMES.items() if (found := table.matching(pattern, filled))}
     if options.column:
@@ -169,7 +167,7 @@ def read_log(source: File, options: Options) -> Log:
             UNITS.get(options.unit or "") or unit_in(table.header[at["speed"]].lower().removeprefix("cyc")),
         )
         unit = named if named and named.is_speed else _infer_unit(source.name, seconds, speed, columns, options)
-        notes += (
+        warnings += (
             []
             if unit is named
             else [f"{source.name}: the speed has no unit. The distance covered shows it to be {unit.name}."]
@@ -184,4 +182,4 @@ def read_log(source: File, options: Options) -> Log:
         in_feet |= bool(re.search(r"\b(ft|feet)\b", folded(table.header[at["elevation"]])))
         elevation_m = numbers(table, at["elevation"], options) * (_FOOT_M if in_feet else 1)
         columns["elevation_m"] = np.where(np.isnan(columns.get("latitude", 0.0)), np.nan, elevation_m)
-    return Log(source.name, format, seconds, columns, notes)
+    return Log(source.name, format, seconds, columns, warnings)

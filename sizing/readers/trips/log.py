@@ -16,7 +16,7 @@ class Log:
     seconds: Floats
     columns: dict[str, Floats]
     """Some of speed_m_per_s, latitude, longitude, elevation_m, grade, soc, battery_kw and plugged. NaN is blank."""
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 class Trip(NamedTuple):

@@ -124,11 +124,11 @@ def trips_in(log: Log) -> tuple[list[Trip], list[str]]:
         raise InputError(f"{log.name} shows no movement: the car never covers {_SHORTEST_KM * 1000:g} m in one go.")
     if "battery_kw" in columns and columns["battery_kw"][driven] @ drive.seconds[driven] < 0:
         columns["battery_kw"] = -columns["battery_kw"]  # Loggers disagree on the sign of a discharge.
-    notes = list(log.notes)
+    warnings = list(log.warnings)
     if lost := (paused & ~between).sum():
-        notes.append(
+        warnings.append(
             f"{log.name}: {lost} pauses in the log, {drive.seconds[paused & ~between].sum():,.0f} s in all, "
             "are left out."
         )
     names = [log.name] if len(groups) == 1 else [f"{log.name} #{number}" for number in range(1, len(groups) + 1)]
-    return [_trip(name, drive, columns, steps) for name, steps in zip(names, groups, strict=True)], notes
+    return [_trip(name, drive, columns, steps) for name, steps in zip(names, groups, strict=True)], warnings
