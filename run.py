@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PINS = ROOT / "constraints.txt"
+EXTRAS = {"test": "[dev]", "lint": "[dev]", "benchmark": "[benchmark]", "app": "[app]"}
 
 
 def _pip(*arguments: str) -> bool:
@@ -52,7 +53,8 @@ def main(arguments: list[str]) -> int:
         "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],
         "benchmark": [["python", "-m", "benchmarks", *rest]],
     }
-    set_up("[dev]" if first in tasks else "[app]" if first == "app" else "[cluster]" if "--scheduler" in rest else "")
+    on_a_cluster = any(argument.startswith("--scheduler") for argument in rest)
+    set_up(EXTRAS.get(first, "[cluster]" if on_a_cluster else ""))
     for program, *options in tasks.get(first, [["sizing", first, *rest]]):
         if status := subprocess.run([BIN / program, *options], cwd=ROOT if first in tasks else None).returncode:
             return status

@@ -4,7 +4,8 @@ from importlib import import_module
 
 from dispatch.simulator import available_cores
 
-NAMES = ("speed", "waits", "search", "reading", "planning", "cluster", "weather_years", "rainflow_error", "calibrate")
+SPEED = ("speed", "waits", "skipping", "search", "scaling", "reading", "planning", "cluster")
+NAMES = (*SPEED, "beside_sam", "weather_years", "rainflow_error", "calibrate")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")

@@ -1,49 +1,78 @@
-"""simulated steps a second on the example house, beside the `microgrids` package."""
+"""simulated steps a second on the example house, beside `microgrids`, SAM, NumPy and dispatch alone."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import microgrids
 import numpy as np
 
 from benchmarks.measure import best_seconds, header, row
-from dispatch.system import System
+from benchmarks.peers import in_microgrids, in_sam
 from models.ageing import MODELS
+from models.ageing.fixed_life import FixedLife, State
+from models.ageing.interface import Step
 from sizing.scenario.loading import sizing_scenario
+from sizing.search.evaluator import Evaluator
 from sizing.studies.examples import EXAMPLES
-from sizing.studies.setup import prepare
+from sizing.studies.setup import prepare, with_ageing
 
-DESIGNS = 512
-PEER_RUNS = 10
+DESIGNS = 1024
+_MICROGRIDS_RUNS = 30
+_NUMPY_YEARS = 1
 
 
-def peer(system: System) -> Callable[[], object]:
-    """One year of the same house, with costs. It has no ageing, inverter or minimum load."""
-    grid = microgrids.Microgrid(
-        microgrids.Project(25, 0.05, 1.0),
-        system.load_kw,
-        microgrids.DispatchableGenerator(0.5, 0.08, 0.4, 1.7, 700, 0.15, 3000),
-        microgrids.Battery(9.6, 300, 2, 20, 3000, 1, 1, 0.08),
-        {"pv": microgrids.Photovoltaic(2.4, system.pv_kw_per_kwp, 900, 15, 25, 1.0)},
-    )
-    return lambda: [microgrids.simulate(grid) for _ in range(PEER_RUNS)]
+class NoAgeing(FixedLife):
+    """The compiler drops its loop, which leaves dispatch and its sums."""
+
+    def advance(self, state: State, step: Step) -> State:
+        return state
+
+
+class Job(NamedTuple):
+    run: Callable[[], object]
+    steps: int
+
+
+def _jobs(house: Evaluator) -> dict[str, Job]:
+    system, simulator = house.site.system, house.simulator
+    shuffled = np.random.default_rng(1).permutation(house.grid.every_design())
+    indices, smallest = shuffled[:DESIGNS], shuffled[shuffled[:, 0] == 0][:DESIGNS]
+    designs, steps = house.grid.designs(indices), DESIGNS * system.steps
+    peer, sam = in_microgrids(system), in_sam(system)
+    # NumPy's pace is the same in every year, and 25 of them would take a minute a round.
+    brief = replace(system, years=_NUMPY_YEARS, battery=replace(system.battery, calendar_life_years=_NUMPY_YEARS))
+    bare = replace(system, battery=replace(system.battery, ageing=NoAgeing()))
+    two_threads = replace(house, simulator=replace(simulator, threads=2))
+    return {
+        "`microgrids`": Job(
+            lambda: [microgrids.simulate(peer) for _ in range(_MICROGRIDS_RUNS)], _MICROGRIDS_RUNS * len(system.load_kw)
+        ),
+        "`naumann-lfp`": Job(partial(house.evaluate, indices), steps),
+        "`naumann-lfp`, two threads": Job(partial(two_threads.evaluate, indices), steps),
+        "`naumann-lfp`, only the smallest batteries": Job(partial(house.evaluate, smallest), steps),
+        "Dispatch alone, with no ageing and no costs": Job(
+            partial(replace(simulator, system=bare).run, designs), steps
+        ),
+        "`naumann-lfp` on NumPy": Job(
+            partial(replace(simulator, system=brief, backend="numpy").run, designs), DESIGNS * brief.steps
+        ),
+        "SAM": Job(sam.execute, system.steps),
+        **{
+            f"`{name}`": Job(partial(with_ageing(house, {"model": name}).evaluate, indices), steps)
+            for name in MODELS
+            if name != "naumann-lfp"
+        },
+    }
 
 
 def main() -> None:
-    evaluators = {
-        name: prepare(sizing_scenario(EXAMPLES["house"], {"battery.ageing": name}), 1, "numba") for name in MODELS
-    }
-    default = evaluators["naumann-lfp"]
-    system = default.site.system
-    indices = np.random.default_rng(1).permutation(default.grid.every_design())[:DESIGNS]
-    two_threads = replace(default, simulator=replace(default.simulator, threads=2))
-
-    jobs = {"microgrids": peer(system)}
-    jobs |= {name: partial(evaluator.evaluate, indices) for name, evaluator in evaluators.items()}
-    jobs["naumann-lfp, two threads"] = partial(two_threads.evaluate, indices)
-    steps = dict.fromkeys(jobs, DESIGNS * system.steps) | {"microgrids": PEER_RUNS * len(system.load_kw)}
-    rates = {name: steps[name] / seconds for name, seconds in best_seconds(jobs).items()}
+    jobs = _jobs(prepare(sizing_scenario(EXAMPLES["house"]), 1, "numba"))
+    seconds = best_seconds({name: job.run for name, job in jobs.items()}, rounds=7)
+    rates = {name: job.steps / seconds[name] for name, job in jobs.items()}
     header("Simulator", "Million steps a second", "Times `microgrids`")
     for name, rate in rates.items():
-        row(name, f"{rate / 1e6:.3g}", f"{rate / rates['microgrids']:,.0f}")
+        ratio = rate / rates["`microgrids`"]
+        row(name, f"{rate / 1e6:,.{0 if rate > 1e7 else 2}f}", f"{ratio:,.{0 if ratio >= 1 else 2}f}")
+    print(f"\nTwo threads give {rates['`naumann-lfp`, two threads'] / rates['`naumann-lfp`']:.2f} times one.")

@@ -1,25 +1,25 @@
-"""what a user waits for, from the start of the process."""
+"""what a user waits for, from the start of the process. A warm command's time is the median of five."""
 
 import tempfile
 
-from benchmarks.measure import command_cost, header, row
+from benchmarks.measure import as_flags, command_cost, header, row
 from sizing.studies.examples import EXAMPLES
 
-ONE_DESIGN = ("pv.kwp=2.4", "wind.count=0", "battery.capacity_ah=200", "battery.soc_max=1", "generator.kw=0.5")
+ONE_DESIGN = {"pv.kwp": 2.4, "wind.count": 0, "battery.capacity_ah": 200, "battery.soc_max": 1, "generator.kw": 0.5}
 
 
 def main() -> None:
     house = EXAMPLES["house"]
+    commands: dict[str, list[object]] = {
+        "`demo`, first run": ["demo"],
+        "`demo`": ["demo"],
+        "`--help`": ["--help"],
+        "`simulate`": ["simulate", house, *as_flags(ONE_DESIGN)],
+        "`min-battery`, 2,736 combinations": ["min-battery", house],
+    }
+    header("Command", "Seconds", "Peak MB")
     with tempfile.TemporaryDirectory() as folder:
-        commands: dict[str, list[object]] = {
-            "`--help`": ["--help"],
-            "`demo`, first run": ["demo"],
-            "`demo`": ["demo"],
-            "`simulate`": ["simulate", house, *(f"--set={setting}" for setting in ONE_DESIGN)],
-            "`min-battery`, 2,736 combinations": ["min-battery", house],
-            "`sweep --json --out`, 161,424 designs": ["sweep", house, "--json", "--out", f"{folder}/out"],
-        }
-        header("Command", "Seconds", "Peak MB")
         for name, arguments in commands.items():
-            seconds, megabytes = command_cost(*arguments, NUMBA_CACHE_DIR=f"{folder}/cache")
+            runs = sorted(command_cost(*arguments, NUMBA_CACHE_DIR=folder) for _ in range(1 if "first" in name else 5))
+            seconds, megabytes = runs[len(runs) // 2]
             row(name, f"{seconds:.1f}", f"{megabytes:.0f}")

@@ -1,0 +1,25 @@
+"""the time that searches save by giving up a design once it breaks a limit."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measure import best_seconds, header, row
+from sizing.scenario.loading import sizing_scenario
+from sizing.studies.examples import EXAMPLES
+from sizing.studies.setup import prepare
+
+_LIMITS: dict[str, dict[str, float]] = {
+    "Nothing unserved": {},
+    "Nothing unserved, with no generator": {"generator.kw": 0},
+    "Nothing unserved, and at most 50 generator hours a year": {"search.max_generator_hours_per_year": 50},
+}
+
+
+def main() -> None:
+    header("Limits, on 2,048 designs of the house", "Outside them", "Time, as a share of running all to the end")
+    for name, overrides in _LIMITS.items():
+        evaluator = prepare(sizing_scenario(EXAMPLES["house"], overrides), 1, "numba")
+        run = partial(evaluator.evaluate, np.random.default_rng(1).permutation(evaluator.grid.every_design())[:2048])
+        seconds = best_seconds({"all": run, "passing": partial(run, passing_only=True)}, rounds=3)
+        row(name, f"{1 - run()['within_limits'].mean():.0%}", f"{seconds['passing'] / seconds['all']:.0%}")
