@@ -43,6 +43,11 @@ def log(x: Value) -> Value:
     return np.log(x)
 
 
+def inverse_cube_root(x: Value) -> Value:
+    """Quicker than `power`. `x` must be positive."""
+    return 1 / np.cbrt(x)
+
+
 def scan(function: Callable[..., Any], carry: Any, these: Any, those: Any) -> tuple[Any, Any]:
     """``carry, result = function(carry, this, that)`` along two tuples. Returns the last carry and the results.
 

@@ -149,6 +149,14 @@ def test_help_loads_nothing_heavy(tmp_path):
     assert not words & {"numba", "pvlib", "pymoo", "pyomo", "pandas"}
 
 
+def test_simulate_loads_no_charts_no_search_and_no_solver(tmp_path):
+    arguments = ["simulate", str(HOUSE), *(f"--set={key}={value}" for key, value in SMALL.items())]
+    code = "import sys, atexit, sizing.cli; atexit.register(lambda: print(*sys.modules)); "
+    words = set(python(f"{code} sys.argv[1:] = {arguments}; sizing.cli.main()", tmp_path).stdout.split())
+    assert {"lasts", "numba"} <= words
+    assert not words & {"plotly", "jinja2", "pymoo", "pyomo", "highspy"}
+
+
 def test_a_users_models_file_is_named_as_the_cause(tmp_path):
     (tmp_path / "models.py").write_text("")
     assert "models.py hides battery-sizing's own 'models'" in python("import sizing", tmp_path).stderr.splitlines()[-1]

@@ -78,6 +78,16 @@ def test_no_battery_ranks_last_on_life():
     assert (result.cheapest.capacity_kwh, result.longest_lived.capacity_kwh) == (0, 5)
 
 
+def test_the_search_ends_when_its_front_stands_still():
+    battery = {"capacity_kwh": {"min": 0.1, "max": 50, "step": 0.01}, "cost_per_kwh": 1, "calendar_life_years": 1}
+    search, generations = {"objectives": ["npc"], "population": 32, "generations": 200}, []
+    result = sizing.pareto(
+        square_system(1, battery=battery, search=search), progress=lambda *at: generations.append(at)
+    )
+    assert result.cheapest.capacity_kwh == 12
+    assert 50 < len(generations) < 100
+
+
 def test_the_picks():
     front = pd.DataFrame({"npc": [10, 11, 12, 20], "battery_life_years": [5, 7, 14, 15]}, index=[7, 3, 9, 1])
     assert picks_of(front, list(front)) == {"cheapest": 7, "knee": 9, "longest_lived": 1}

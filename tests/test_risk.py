@@ -107,6 +107,14 @@ def test_a_front_with_a_confidence_holds_the_smallest_safe_battery(tmp_path):
         sizing.pareto(square_system(battery={"capacity_kwh": [12]}, search={"confidence": 0.9}))
 
 
+@pytest.mark.parametrize(("others", "warns"), [(["fixed-life"], True), ([], False)])
+def test_a_search_with_a_confidence_warns_of_kinder_models(others, warns):
+    battery = {"capacity_kwh": [12, 30], "ageing": "naumann-lfp", "calendar_life_years": 1}
+    futures = {"futures": 64, "futures_to_choose": 32, "ageing_models": others}
+    result = sizing.min_battery(square_system(1, battery=battery, risk=futures, search={"confidence": 0.9}))
+    assert warned(result, "kinder") == warns
+
+
 def test_sensitivity_searches_again_for_each_value(tmp_path):
     vary = {"battery.soc_min": [0.2, 0.5], "pv.kwp": [1]}
     result = sizing.sensitivity(square_system(battery=SIZES), vary)

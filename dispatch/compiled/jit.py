@@ -39,6 +39,7 @@ _implement(elementwise.minimum, lambda a, b: a if a < b else b)
 _implement(elementwise.maximum, lambda a, b: a if a > b else b)
 _implement(elementwise.exp, maths.exp)
 _implement(elementwise.log, maths.log)
+_implement(elementwise.inverse_cube_root, maths.inverse_cube_root)
 
 
 @overload(elementwise.scan, jit_options=_INLINED, strict=False)  # type: ignore[untyped-decorator]

@@ -1,4 +1,4 @@
-"""exp and log in plain arithmetic, good to about 1e-15. A call to the C library would stop vectorisation."""
+"""exp, log and a root in plain arithmetic, good to about 1e-15. A call to the C library would stop vectorisation."""
 
 import math
 from typing import Any
@@ -12,6 +12,9 @@ _LN2 = math.log(2)
 # Added to a float, it leaves the nearest whole number in the lowest bits.
 _SHIFTER = 1.5 * 2**52
 _ONE, _SQRT_HALF, _TWO_TO_52, _MANTISSA = 0x3FF0 << 48, 0x3FE6A09E667F3BCD, 0x4330 << 48, (1 << 52) - 1
+_THIRD_OF_2_TO_32 = 0x55555555
+_FOUR_THIRDS_OF_ONE = 0x553EF << 44
+"""In bits, and a little less, which centres the error of the guess."""
 
 
 def _bit_cast(source: Any, target: Any) -> Any:
@@ -48,3 +51,12 @@ def log(x: float) -> float:
     low = (c[0] + c[1] * s2) + s4 * (c[2] + c[3] * s2)
     high = (c[4] + c[5] * s2) + s4 * (c[6] + c[7] * s2 + c[8] * s4)
     return float(n * _LN2 + s * (low + s4 * s4 * high))
+
+
+def inverse_cube_root(x: float) -> float:
+    """A float's bits are nearly its logarithm, which gives a guess within 4 %. Two rounds of a series mend it."""
+    y = _from_bits(_FOUR_THIRDS_OF_ONE - ((_bits(x) >> 32) & 0x7FFFFFFF) * _THIRD_OF_2_TO_32)
+    for _ in range(2):
+        e = 1.0 - (x * y) * (y * y)
+        y = y + (y * e) * ((1 / 3 + 2 / 9 * e) + (e * e) * (14 / 81 + 35 / 243 * e))
+    return float(y)

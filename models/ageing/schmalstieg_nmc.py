@@ -15,7 +15,7 @@ from annotated_types import Ge, Le
 
 from models.ageing.half_cycles import OpenHalfCycle, follow
 from models.ageing.interface import About, EndOfLife, Health, Step, Tested
-from models.elementwise import Value, formula, maximum, power, scan, where
+from models.elementwise import Value, formula, inverse_cube_root, maximum, scan, where
 from models.units import ROUNDING, ZERO_CELSIUS_K, Floats
 
 CELL_AH = 2.05
@@ -36,13 +36,16 @@ class State(NamedTuple):
 
 
 @formula
-def _bend(carry: tuple[Value, Value], knot: float, bend: float) -> tuple[tuple[Value, Value], float]:
-    return (carry[0], carry[1] + bend * maximum(carry[0] - knot, 0.0)), 0.0
+def _bend(carry: tuple[Value, Value, Value], knot: float, bend: float) -> tuple[tuple[Value, Value, Value], float]:
+    """Two sums take turns, so that each term need not wait for the one before."""
+    soc, this, other = carry
+    return (soc, other, this + bend * maximum(soc - knot, 0.0)), 0.0
 
 
 @formula
 def volts(soc: Value) -> Value:
-    return scan(_bend, (soc, _VOLTS[0]), _KNOTS, _BENDS)[0][1]
+    _, one, other = scan(_bend, (soc, _VOLTS[0], 0.0), _KNOTS, _BENDS)[0]
+    return one + other
 
 
 class SchmalstiegNmc(NamedTuple):
@@ -72,7 +75,7 @@ class SchmalstiegNmc(NamedTuple):
         mean_v = 5 / 18 * (early + late) + 4 / 9 * volts(middle)
         x = maximum(self.alpha_slope * mean_v - self.alpha_offset, 0.01)
         variance = 5 / 36 * (self.alpha_slope * (late - early)) ** 2
-        calendar = step.heat * step.hours * power(x, -2 / 3) * (x * x + 2 / 9 * variance)
+        calendar = step.heat * step.hours * inverse_cube_root(x) ** 2 * (x * x + 2 / 9 * variance)
 
         still_open, ended = follow(state.half_cycle, step)
         off_best = state.swept_volts / maximum(ended.depth, ROUNDING) - self.best_voltage_v

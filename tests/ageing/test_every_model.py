@@ -41,6 +41,11 @@ def test_the_kernels_exp_and_log():
     assert [log(each) for each in np.exp(x)] == pytest.approx(x.tolist(), rel=1e-14, abs=1e-15)
 
 
+def test_the_kernels_inverse_cube_root():
+    x, root = np.geomspace(1e-30, 1e30, 20_001), numba.njit(maths.inverse_cube_root)
+    np.testing.assert_allclose([root(each) for each in x], 1 / np.cbrt(x), rtol=1e-15)
+
+
 @every_model
 def test_soh_never_rises_and_the_trajectory_gives_the_simulators_life(name):
     end = {} if name == "fixed-life" else {"end_of_life_soh": 0.95 if "groot-2014" in name else 0.9}
