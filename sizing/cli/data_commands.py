@@ -80,6 +80,6 @@ def ageing(
 
 @app.command()
 def marquino(settings: Settings = None, json: Json = False, out: Out = None, threads: Threads = None) -> None:
-    """Run the ten cases of Marquino (2016) under four ageing models."""
+    """Run the ten cases of Marquino (2016)."""
     with running(settings, json, out) as run:
         run.finish(sizing.marquino(run.overrides, threads=threads, progress=run.progress))

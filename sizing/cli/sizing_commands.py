@@ -97,10 +97,8 @@ def _search(study: str) -> Callable[..., None]:
     return command
 
 
-app.command("min-battery", help="Find the smallest battery that serves the load, even when old.")(
-    _search("min_battery")
-)
-app.command("pareto", help="Search for the best trades, such as cost against battery life.")(_search("pareto"))
+app.command("min-battery", help="Find the smallest battery that is enough, even when old.")(_search("min_battery"))
+app.command("pareto", help="Search for the best trades of cost and battery life.")(_search("pareto"))
 
 
 @app.command()

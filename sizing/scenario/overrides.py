@@ -43,10 +43,15 @@ def override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
 
 
 def _set(table: dict[str, Any], parents: list[str], key: str, value: Any, overrides: Mapping[str, Any]) -> None:
-    rivals = ALTERNATIVES.get(".".join(parents), ())
-    for displaced in rivals if key in rivals and value is not None else [key]:
-        if displaced == key or ".".join([*parents, displaced]) not in overrides:
-            table.pop(displaced, None)
+    section = ".".join(parents)
+    rivals = ALTERNATIVES.get(section, ())
+    displaced = list(rivals) if key in rivals and value is not None else []
+    if section == "load" and displaced and key != "profile" and "profile" in table:
+        displaced.append("annual_kwh")  # It was the profile's size, and would rescale the user's own load.
+    for other in displaced:
+        if f"{section}.{other}" not in overrides:
+            table.pop(other, None)
+    table.pop(key, None)
     if value is not None:
         table[key] = value
 

@@ -33,20 +33,31 @@ def _probe_larger_batteries(evaluator: Evaluator) -> NoDesignError | None:
     )
 
 
+def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
+    """It needs no simulation, so a search asks it first."""
+    system, generator_kw = evaluator.site.system, evaluator.grid.sizes(evaluator.grid.most_generous)["generator_kw"][0]
+    if (
+        beyond_inverter_kwh(system, generator_kw)
+        <= evaluator.limits.allowance(system.yearly_load_kwh.sum()).unserved_kwh
+    ):
+        return None
+    beside = f" beside a {generator_kw:g} kW generator" if generator_kw else ""
+    return NoDesignError(
+        "inverter-too-small",
+        f"The inverter is too small: the load peaks at {system.load_kw.max():.4g} kW, and inverter.kw is "
+        f"{system.inverter.kw:g}{beside}. No battery can make up for that. Raise inverter.kw.",
+    )
+
+
 def diagnose(evaluator: Evaluator) -> NoDesignError:
     """Judged on the largest of every part, so that what falls short is the thing that is named."""
+    if too_small := inverter_too_small(evaluator):
+        return too_small
     system, limits, generous = evaluator.site.system, evaluator.limits, evaluator.grid.most_generous
     best = evaluator.evaluate(generous).iloc[0]
     load_kwh, years = system.yearly_load_kwh.sum(), system.years
     allowed_kwh = limits.unserved_fraction * load_kwh
 
-    if beyond_inverter_kwh(system, best["generator_kw"]) > allowed_kwh:
-        beside = f" beside a {best['generator_kw']:g} kW generator" if best["generator_kw"] else ""
-        return NoDesignError(
-            "inverter-too-small",
-            f"The inverter is too small: the load peaks at {system.load_kw.max():.4g} kW, and inverter.kw is "
-            f"{system.inverter.kw:g}{beside}. No battery can make up for that.",
-        )
     deficit_kwh = generation_deficit_kwh(system, best["pv_kwp"], best["wind_count"], best["generator_kw"])
     if deficit_kwh > allowed_kwh:
         return NoDesignError(

@@ -10,7 +10,7 @@ from dispatch.simulator import Backend
 from sizing.errors import InputError
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import with_capacities
-from sizing.search.diagnosis import diagnose
+from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.front import front_of, picks_of
 from sizing.search.futures import Prospects
@@ -61,6 +61,8 @@ def _front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame)
 
 
 def find_front(evaluator: Evaluator, progress: Progress) -> Front:
+    if too_small := inverter_too_small(evaluator):
+        raise too_small
     search = evaluator.site.scenario.search
     # About half of NSGA-II's offspring are new. A grid no larger than that is quicker run whole.
     if (

@@ -11,7 +11,7 @@ from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import smallest_passing, with_capacities
-from sizing.search.diagnosis import diagnose
+from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.futures import Prospects
 from sizing.search.safe import safe_smallest
@@ -42,6 +42,8 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
         raise InputError(
             "There is no [battery] to size. Add one, with capacity_ah = { min = 20, max = 600, step = 10 }."
         )
+    if too_small := inverter_too_small(evaluator):
+        raise too_small
     indices, combinations = smallest_passing(evaluator, progress)
     if combinations.empty:
         raise diagnose(evaluator)

@@ -198,7 +198,7 @@ def v2g() -> None:
     with page("V2G", "When to charge and when to sell, once wear is paid for. The example is a time-of-use tariff."):
         form = Form(opening_scenario("v2g"))
         with st.form("v2g"):
-            form.file("prices.file", "Your own prices", "ENTSO-E, SMARD, OMIE, Nord Pool, or a table", ["plan.days"])
+            form.file("prices.file", "Your own prices", "ENTSO-E, SMARD, OMIE, Nord Pool, or a table")
             form.choice("vehicle.ageing", "Ageing model", list(MODELS), "the car's own")
             form.fields(
                 {
