@@ -71,11 +71,15 @@ def draw(system: System, uncertainty: Uncertainty, rng: np.random.Generator, cou
         + uncertainty.load_growth_noise * np.clip(rng.standard_normal((count, 1)), -3, 3)
     )
     by_year = growth ** np.arange(days // DAYS_PER_YEAR + 1)
-    return Futures(
+    by_day = (
         _weather_days(rng, uncertainty, count, days).astype(np.int32),
         factors(rng, uncertainty.daily_load_noise, (count, days)) * by_year.repeat(DAYS_PER_YEAR, axis=1)[:, :days],
         rng.integers(_NOISE_STEPS - 24, size=(count, days), dtype=np.int32) * np.int32(an_hour),
-        _hourly_noise(uncertainty.hourly_load_noise, system.steps_per_day),
+    )
+    # The kernel reads all futures' values for one day together, so those lie side by side.
+    weather_day, load_factor, noise_from = (np.asfortranarray(each) for each in by_day)
+    return Futures(
+        weather_day, load_factor, noise_from, _hourly_noise(uncertainty.hourly_load_noise, system.steps_per_day)
     )
 
 

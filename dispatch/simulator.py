@@ -26,7 +26,7 @@ class Simulator:
     def run(
         self, designs: Designs, trace: bool = False, allowance: Allowance | None = None, futures: Futures | None = None
     ) -> Operation:
-        """With `trace`, also every step of the first design. `futures` has one for each design, and no trace.
+        """With `trace`, also every step of the first design. The designs take `futures` in turn, with no trace.
 
         A design is given up in the year in which it passes `allowance`. Its later years then repeat that one, so
         they still show about how far off it is, and its battery's life and replacements mean nothing.

@@ -89,5 +89,13 @@ def test_it_says_why_no_size_is_enough(parts, reason, words):
     assert raised.value.reason == reason
 
 
+@pytest.mark.parametrize("search", [sizing.min_battery, sizing.pareto])
+def test_too_small_an_inverter_is_named_before_any_design_is_run(search):
+    reports = []
+    with pytest.raises(sizing.NoDesignError, match="inverter is too small"):
+        search(square_system(battery=SIZES, inverter={"kw": 0.9}), progress=lambda *at: reports.append(at))
+    assert reports == []
+
+
 def test_it_needs_a_battery():
     assert "no [battery]" in problems_of(sizing.min_battery, square_system(battery=None))[0]

@@ -14,6 +14,15 @@ def test_examples_are_valid(example):
     assert sizing.load_scenario(example_scenario(example)).project.name
 
 
+def test_a_load_of_ones_own_is_not_scaled_to_the_profile_that_it_replaces():
+    own = {"load.appliances": [{"watts": 100, "hours": 24}]}
+    assert sizing.load_scenario(HOUSE, own).load.annual_kwh is None
+    assert sizing.load_scenario(HOUSE, {"load.annual_kwh": 500, **own}).load.annual_kwh == 500
+    assert sizing.load_scenario(HOUSE, {"load.profile": "farm"}).load.annual_kwh == 1325
+    scaled = sizing.load_scenario(HOUSE, {**own, "load.annual_kwh": 500})
+    assert sizing.load_scenario(scaled, own).load.annual_kwh == 500
+
+
 def test_the_house_spans_161424_designs():
     grid = design_grid(sizing.load_scenario(HOUSE))
     assert grid.size == 161_424

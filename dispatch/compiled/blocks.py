@@ -61,6 +61,7 @@ class _Lives:
     def __init__(self, system: System, designs: Designs, trace: bool, futures: Futures | None, pool: Executor) -> None:
         model, setpoint_soc = system.battery.ageing, system.generator.setpoint_soc
         self._system, self._designs, self._pool = system, designs, pool
+        self._future_count = len(futures.load_factor) if futures else 1
         self._kernel = compile_for(kernel.run_days, model, setpoint_soc is None, futures is None)
         self._inputs = (_shared(system), setpoint_soc, model, _series(system), system.pv_health_by_day, futures)
         self._slots = np.zeros((AGEING + len(flatten(model.new(0.0))), designs.size))
@@ -74,7 +75,7 @@ class _Lives:
         designs, years = rows.take(np.arange(LANES), mode="clip"), self._system.years
         block = Block(
             memory=_aligned_zeros(len(self._slots) * LANES),
-            designs=designs,
+            future_rows=designs % self._future_count,
             moments=_aligned_zeros(len(Moment._fields) * LANES),
             year_ends=np.empty((years, len(self._year_ends) * LANES)),
             replacements=np.empty(((stop_day - first_day) * LANES, 2)),  # For the worst case; hardly any is touched.

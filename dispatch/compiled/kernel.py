@@ -2,7 +2,7 @@
 
 from dispatch.compiled.daily import begin_day, begin_project, end_year, first_lives_known, replace, review
 from dispatch.compiled.lanes import load
-from dispatch.compiled.loops import age, find_supply, gather, record, step_aided, step_unaided
+from dispatch.compiled.loops import Time, age, find_supply, gather, record, step_aided, step_unaided
 from dispatch.compiled.slots import (
     NOW,
     Block,
@@ -44,15 +44,16 @@ def run_days(
         for step in range(steps_per_day):
             moment = Moment(rows[step, 0], rows[step, 1], rows[step, 2], rows[step, 3], rows[step, 4], rows[step, 5])
             gather(block, series, futures, day, step)
-            short = find_supply(block, shared, moment, futures)
+            time = Time(moment, block.moments)
+            short = find_supply(memory, shared, time, futures)
             if day * steps_per_day < len(block.trace):
                 row = block.trace[day * steps_per_day + step]
                 traced_kwh = record(row, memory, shared, setpoint_soc, moment, traced_kwh)
             if short or running:
-                running = step_aided(block, shared, setpoint_soc, moment, futures)
+                running = step_aided(memory, shared, setpoint_soc, time, futures)
             else:
-                step_unaided(block, shared, moment, futures)
-            age(block, shared, model, moment, futures)
+                step_unaided(memory, shared, time, futures)
+            age(memory, shared, model, time, futures)
 
         endings = review(memory, shared, model, day + 1.0)
         if (day + 1) % DAYS_PER_YEAR == 0 and day < project_days:

@@ -1,5 +1,9 @@
 """The loops over a block's lanes that make up one step. Each is vectorised, and has no branch."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from dispatch.compiled.jit import inlined
 from dispatch.compiled.lanes import LANES, load, store
 from dispatch.compiled.slots import (
@@ -34,35 +38,44 @@ from models.elementwise import maximum, where
 from models.units import Floats
 
 
+class Time(NamedTuple):
+    """The step that is being taken."""
+
+    common: Moment
+    by_lane: Floats
+    """With futures, each lane's own `Moment`."""
+
+
 @inlined
 def gather(block: Block, series: Floats, futures: Futures | None, day: int, step: int) -> None:
     """Where each lane has a future of its own, put each one's `Moment` into the block's."""
     if futures is not None:
         load_kwh, bus_load_kwh = series[day % len(series), step, 0], series[day % len(series), step, 1]
         for lane in range(LANES):
-            own = block.designs[lane]
-            factor = futures.load_factor[own, day] * futures.noise[futures.noise_from[own, day] + step]
-            row = series[futures.weather_day[own, day], step]
+            # Unsigned, an index is spared the test for counting from the end.
+            own = np.uintp(block.future_rows[lane])
+            factor = futures.load_factor[own, day] * futures.noise[np.uintp(futures.noise_from[own, day] + step)]
+            row = series[np.uintp(futures.weather_day[own, day]), step]
             store(
                 block.moments, lane, 0, Moment(load_kwh * factor, bus_load_kwh * factor, row[2], row[3], row[4], row[5])
             )
 
 
 @inlined
-def _moment(common: Moment, moments: Floats, futures: Futures | None, lane: int) -> Moment:
+def _moment(time: Time, futures: Futures | None, lane: int) -> Moment:
     """The test is settled when compiling."""
     if futures is None:
-        return common
-    moment: Moment = load(moments, lane, 0, Moment)
+        return time.common
+    moment: Moment = load(time.by_lane, lane, 0, Moment)
     return moment
 
 
 @inlined
-def find_supply(block: Block, shared: Shared, common: Moment, futures: Futures | None) -> bool:
+def find_supply(memory: Floats, shared: Shared, time: Time, futures: Futures | None) -> bool:
     """Store each lane's `Supply`, and return whether any lane needs more than that."""
-    memory, short = block.memory, False
+    short = False
     for lane in range(LANES):
-        moment = _moment(common, block.moments, futures, lane)
+        moment = _moment(time, futures, lane)
         supply = supply_of(load(memory, lane, TODAY, Today), moment, load(memory, lane, NOW, Now).held_kwh)
         store(memory, lane, SUPPLY, supply)
         short |= needs_aid(shared, moment, supply)
@@ -87,22 +100,19 @@ def _carry_out(memory: Floats, lane: int, shared: Shared, flows: Flows, running:
 
 
 @inlined
-def step_unaided(block: Block, shared: Shared, common: Moment, futures: Futures | None) -> None:
-    memory = block.memory
+def step_unaided(memory: Floats, shared: Shared, time: Time, futures: Futures | None) -> None:
     for lane in range(LANES):
         today, now = load(memory, lane, TODAY, Today), load(memory, lane, NOW, Now)
-        moment, supply = _moment(common, block.moments, futures, lane), load(memory, lane, SUPPLY, Supply)
+        moment, supply = _moment(time, futures, lane), load(memory, lane, SUPPLY, Supply)
         _carry_out(memory, lane, shared, dispatch_unaided(shared, today, moment, supply, now.held_kwh), now.running)
 
 
 @inlined
-def step_aided(
-    block: Block, shared: Shared, setpoint_soc: float | None, common: Moment, futures: Futures | None
-) -> bool:
+def step_aided(memory: Floats, shared: Shared, setpoint_soc: float | None, time: Time, futures: Futures | None) -> bool:
     """Return whether any lane called on its generator."""
-    memory, called = block.memory, False
+    called = False
     for lane in range(LANES):
-        flows = _flows(memory, lane, shared, setpoint_soc, _moment(common, block.moments, futures, lane))
+        flows = _flows(memory, lane, shared, setpoint_soc, _moment(time, futures, lane))
         aid, running = load(memory, lane, AID, Aid), where(flows.runs, 1.0, 0.0)
         aid = Aid(
             aid.unserved_kwh + flows.unserved,
@@ -118,12 +128,11 @@ def step_aided(
 
 
 @inlined
-def age(block: Block, shared: Shared, model: AgeingModel, common: Moment, futures: Futures | None) -> None:
+def age(memory: Floats, shared: Shared, model: AgeingModel, time: Time, futures: Futures | None) -> None:
     """A loop of its own: joined to dispatch, the chain of dependent operations is too long to overlap."""
-    memory = block.memory
     for lane in range(LANES):
         move, soh = load(memory, lane, MOVE, Move), load(memory, lane, TODAY, Today).soh
-        moment = _moment(common, block.moments, futures, lane)
+        moment = _moment(time, futures, lane)
         step = Step(move.soc_from, move.soc_to, soh, shared.step_hours, moment.temperature_c, moment.heat)
         store(memory, lane, AGEING, model.advance(load(memory, lane, AGEING, model.new(0.0)), step))
 

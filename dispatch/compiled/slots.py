@@ -15,8 +15,8 @@ class Block(NamedTuple):
     """What the kernel works on, and writes to."""
 
     memory: Floats
-    designs: NDArray[np.intp]
-    """The number of each lane's design, which is its row in the futures."""
+    future_rows: NDArray[np.intp]
+    """Each lane's row in the futures, where there are any."""
     moments: Floats
     """Room for a `Moment` a lane."""
     year_ends: Floats

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dispatch.futures import Futures, Uncertainty, draw, factors
 from dispatch.system import System
@@ -22,6 +24,7 @@ from sizing.work.progress import Progress, report
 
 BATCH = 32
 """Futures are drawn this many at a time, under one ageing model. Changing it changes what a seed means."""
+_DESIGNS_A_TASK = 8
 CHOOSING, CHECKING = 0, 1
 """Two streams of futures that have nothing in common."""
 
@@ -47,16 +50,18 @@ class Outlook:
 
 
 def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.DataFrame:
-    index, stream, batch, passing_only = item
-    (system, futures, rng), bench, indices = outlook.batch(stream, batch), outlook.bench, index.repeat(BATCH, axis=0)
+    """A row for each future of the first design, then for each of the second, and so on."""
+    designs, stream, batch, passing_only = item
+    (system, futures, rng), bench, indices = outlook.batch(stream, batch), outlook.bench, designs.repeat(BATCH, axis=0)
     # The hourly noise averages out, so the daily factors give each future's load.
     daily_kwh = system.over_project(system.load_kw).reshape(system.days, -1).sum(axis=1) * system.step_hours
     load_kwh = (futures.load_factor[:, : system.days] * daily_kwh).reshape(BATCH, -1, DAYS_PER_YEAR).sum(axis=2)
+    load_kwh = np.tile(load_kwh, (len(designs), 1))
     allowance = bench.limits.allowance(load_kwh.sum(axis=1)) if passing_only else None
     simulator = replace(bench.simulator, system=system, threads=1)
     operation = simulator.run(bench.grid.designs(indices), allowance=allowance, futures=futures)
     records = bench.records(indices, operation, load_kwh)
-    parts, upkeep, fuel = factors(rng, outlook.price_noise, (3, BATCH))
+    parts, upkeep, fuel = np.tile(factors(rng, outlook.price_noise, (3, BATCH)), len(designs))
     later = (
         parts * (records["replacement_cost"] - records["salvage_value"])
         + upkeep * records["om_cost"]
@@ -114,29 +119,33 @@ class Prospects:
         models = tuple(ageing_model(like(own, name)) for name in self.model_names)
         self.outlook = Outlook(evaluator.bench, uncertainty, models, settings.price_noise, site.scenario.search.seed)
 
-    def _batches(self, index: Indices, stream: int, count: int, passing_only: bool) -> Iterator[pd.DataFrame]:
-        items = [(index, stream, batch, passing_only) for batch in range(-(-count // BATCH))]
+    def _map(self, items: list[tuple[Indices, int, int, bool]]) -> Iterator[pd.DataFrame]:
         evaluator = self.evaluator
-        tables = evaluator.runner.map(
+        return evaluator.runner.map(
             _run_batch, self.outlook, f"futures {evaluator.key}", items, evaluator.simulator.threads
         )
-        return (table[: count - BATCH * batch] for batch, table in enumerate(tables))
 
     def run(self, index: Indices, progress: Progress = None) -> pd.DataFrame:
         """A row for each of the futures on which no design is ever chosen."""
         tables, count = [], self.settings.futures
-        for table in self._batches(index, CHECKING, count, False):
+        for table in self._map([(index, CHECKING, batch, False) for batch in range(math.ceil(count / BATCH))]):
             tables.append(table)
             report(progress, min(len(tables) * BATCH, count), count)
-        futures = pd.concat(tables, ignore_index=True)
+        futures = pd.concat(tables, ignore_index=True)[:count]
         return futures.assign(model=[self.model_names[at] for at in futures["model"]])
 
-    def is_safe(self, index: Indices, confidence: float) -> bool:
-        """It stops as soon as too many futures have failed."""
+    def are_safe(self, indices: Indices, confidence: float) -> NDArray[np.bool_]:
+        """The futures come in ever larger rounds, and a design that has failed too many meets no more."""
         count = self.settings.futures_to_choose or max(256, BATCH * math.ceil(10 / (1 - confidence) / BATCH))
-        may_fail = math.floor((1 - confidence) * count + 1e-6)
-        for table in self._batches(index, CHOOSING, count, True):
-            may_fail -= int((~table["within_limits"]).sum())
-            if may_fail < 0:
-                return False
-        return True
+        may_fail = np.full(len(indices), math.floor((1 - confidence) * count + 1e-6))
+        first, batches = 0, math.ceil(count / BATCH)
+        while first < batches and len(left := np.flatnonzero(may_fail >= 0)):
+            stop = min(2 * first + 1, batches)
+            groups = np.array_split(left, math.ceil(len(left) / _DESIGNS_A_TASK))
+            tasks = list(product(groups, range(first, stop)))
+            tables = self._map([(indices[rows], CHOOSING, batch, True) for rows, batch in tasks])
+            for (rows, batch), table in zip(tasks, tables, strict=True):
+                fails = ~table["within_limits"].to_numpy().reshape(len(rows), BATCH)
+                may_fail[rows] -= fails[:, : count - BATCH * batch].sum(axis=1)
+            first = stop
+        return may_fail >= 0

@@ -36,13 +36,13 @@ def safe_smallest(
         _, row, size = heapq.heappop(waiting)
         report(progress, size, count)
         index = with_capacities(smallest[[row]], np.array([size]))
-        if prospects.is_safe(index, confidence):
+        if prospects.are_safe(index, confidence)[0]:
             return index
         if row not in curves:
             every_size = with_capacities(index, np.arange(count))
             curves[row] = evaluator.evaluate(every_size, passing_only=True)[["npc", "within_limits"]]
             # Where even the largest fails, the sizes between are not worth a try each.
-            if not prospects.is_safe(with_capacities(index, np.array([count - 1])), confidence):
+            if not prospects.are_safe(with_capacities(index, np.array([count - 1])), confidence)[0]:
                 hopeless.add(row)
         larger = curves[row][size + 1 :].query("within_limits")
         if len(larger) and row not in hopeless:
@@ -57,13 +57,11 @@ def safe_front(
     evaluator, objectives = prospects.evaluator, prospects.evaluator.site.scenario.search.objectives
     records, safe, seen = records.copy(), set[int](), {row.tobytes() for row in indices}
     while not safe.issuperset((front := front_of(records, objectives)).index):
-        unproven = [row for row in front.index if row not in safe]
-        for row in unproven:
-            report(progress, len(safe.intersection(front.index)), len(front))
-            if prospects.is_safe(indices[[row]], confidence):
-                safe.add(row)
-            else:
-                records.loc[row, "within_limits"] = False
+        report(progress, len(safe.intersection(front.index)), len(front))
+        unproven = front.index.difference(list(safe))
+        verdicts = prospects.are_safe(indices[unproven], confidence)
+        safe.update(unproven[verdicts])
+        records.loc[unproven[~verdicts], "within_limits"] = False
         near = evaluator.grid.neighbours(indices[unproven])
         if len(new := near[np.array([row.tobytes() not in seen for row in near], dtype=bool)]):
             seen.update(row.tobytes() for row in new)

@@ -83,7 +83,8 @@ def _wanted_weather(scenario: Scenario, weather: Weather) -> list[str]:
         if found is None:
             lack = COLUMNS[choices[0]][0].partition(" in ")[0]
             raise InputError(
-                f"{weather.recording.name} has no {lack}, which {what_for} needs. Download it with that column."
+                f"{weather.recording.name} has no {lack}, which {what_for} needs. Download it with that column, "
+                f"or leave out {what_for}."
             )
         wanted.append(found)
         return found
