@@ -1,5 +1,7 @@
 """Charts of many designs: the front, and unserved energy against battery size."""
 
+from functools import partial
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -57,31 +59,30 @@ def front_chart(result: Front) -> Chart:
     return Chart("The front", caption, figure(traces, _axis_title(x, money), _axis_title(y, money), height=440))
 
 
-def _by_size(result: Front | MinBattery, curve: pd.DataFrame) -> go.Figure:
+def _by_size(result: Front | MinBattery, curve: pd.DataFrame, y: str = "unserved_kwh") -> go.Figure:
     money, years = currency(result), result.provenance["scenario"]["project"]["years"]
-    x, y = "capacity_ah", "unserved_kwh"
+    draw, within = partial(_points, x="capacity_ah", y=y, money=money), curve["within_limits"]
     traces = [
-        _points(curve, x, y, money, mode="lines", line_color=GREY, showlegend=False),
-        _points(
-            curve[~curve["within_limits"]],
-            x,
-            y,
-            money,
-            name="Outside the limits",
-            mode="markers",
-            marker={"color": RED, "symbol": "x"},
-        ),
-        _points(
-            curve[curve["within_limits"]],
-            x,
-            y,
-            money,
-            name="Within the limits",
-            mode="markers",
-            marker_color=BLUE,
-        ),
+        draw(curve, mode="lines", line_color=GREY, showlegend=False),
+        draw(curve[~within], name="Outside the limits", mode="markers", marker={"color": RED, "symbol": "x"}),
+        draw(curve[within], name="Within the limits", mode="markers", marker_color=BLUE),
     ]
-    return figure(traces, "Battery (Ah)", f"Unserved in {years} years (kWh)", yaxis_rangemode="tozero", height=340)
+    name, unit = LABELS[y]
+    return figure(traces, "Battery (Ah)", f"{name} in {years} years ({unit})", yaxis_rangemode="tozero", height=340)
+
+
+def _knee_by_size(result: Front, subject: str) -> list[Chart]:
+    """Where a generator leaves nothing unserved, it is its time that a larger battery saves."""
+    curve = result.knee_curve
+    if curve is None or len(curve) < 2:
+        return []
+    return [
+        Chart(
+            f"{LABELS[y][0]} against battery size", f"The other parts stay as in {subject}.", _by_size(result, curve, y)
+        )
+        for y in ("unserved_kwh", "generator_hours")
+        if curve[y].any()
+    ][:1]
 
 
 def _curve(result: MinBattery, title: str) -> Chart:
@@ -116,12 +117,8 @@ def _front(result: Front) -> list[Chart]:
         return []
     smallest = [_curve(result.min_battery, "The smallest battery on PV alone")] if isinstance(result, Demo) else []
     subject = "the knee" if len(result.front) > 1 else "the best design"
-    if not smallest and result.knee_curve is not None and len(result.knee_curve) > 1:
-        smallest = [
-            Chart(
-                "Unserved energy against battery size",
-                f"The other parts stay as in {subject}.",
-                _by_size(result, result.knee_curve),
-            )
-        ]
-    return [front_chart(result), *smallest, *design_charts(result.simulation, subject)]
+    return [
+        front_chart(result),
+        *(smallest or _knee_by_size(result, subject)),
+        *design_charts(result.simulation, subject),
+    ]

@@ -229,6 +229,12 @@ def test_what_is_lacking_or_damaged_is_named(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("latitude", "words"), [('"n/a"', "altered"), ("NaN", "off the globe")])
+def test_a_site_that_is_no_number_is_refused(latitude, words, tmp_path):
+    altered = text("PVGIS TMY, JSON").replace(f'"latitude": {LATITUDE}', f'"latitude": {latitude}')
+    assert words in problems_of(simulate, tmp_path, altered)[0]
+
+
 def test_implausible_weather_gets_a_warning(tmp_path):
     result = simulate(tmp_path, text("table").replace("+10:00", "+00:00"))
     assert warned(result, "sun at night")

@@ -93,7 +93,7 @@ def _record(
 def _pvgis_tmy(source: File, data: pd.DataFrame, site: dict[str, float], options: Options) -> Weather:
     offset_h = site.get("irradiance time offset", site.get("irradiance_time_offset", 0.0))
     recording = _record(source, "PVGIS TMY", data, data.index, UTC, options)
-    return Weather(recording, site["latitude"], site["longitude"], sun_minutes=offset_h * 60)
+    return Weather(recording, float(site["latitude"]), float(site["longitude"]), sun_minutes=offset_h * 60)
 
 
 def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp: float, options: Options) -> Weather:
@@ -106,7 +106,9 @@ def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp:
         data["pv_kw_per_kwp"] = data["P"] / 1000 / kwp
     times = pd.DatetimeIndex(data.index)
     recording = _record(source, "PVGIS hourly", data, times.floor("h"), UTC, options)
-    return Weather(recording, site["latitude"], site["longitude"], sun_minutes=times[0].minute, pv_kwp=kwp)
+    return Weather(
+        recording, float(site["latitude"]), float(site["longitude"]), sun_minutes=times[0].minute, pv_kwp=kwp
+    )
 
 
 @_or_as_table(tables.pvgis)

@@ -57,7 +57,7 @@ def zone_by_longitude(longitude_deg: float) -> timezone:
 
 def refuse_impossible(weather: Weather) -> None:
     name = weather.recording.name
-    if abs(weather.latitude_deg or 0) > 90 or abs(weather.longitude_deg or 0) > 360:
+    if not (abs(weather.latitude_deg or 0) <= 90 and abs(weather.longitude_deg or 0) <= 360):  # NaN too.
         raise InputError(f"{name} puts its site at {weather.latitude_deg}, {weather.longitude_deg}, off the globe.")
     for column, values in weather.recording.data.items():
         meaning, lowest, highest = COLUMNS[str(column)]
