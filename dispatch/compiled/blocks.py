@@ -86,9 +86,8 @@ class _Lives:
 
         self._slots[:, rows] = block.memory.reshape(-1, LANES)[:, : len(rows)]
         ran = slice(first_day // DAYS_PER_YEAR, stop_day // DAYS_PER_YEAR)
-        self._year_ends[:, rows, ran] = block.year_ends.reshape(years, -1, LANES)[ran, :, : len(rows)].transpose(
-            1, 2, 0
-        )
+        year_ends = block.year_ends.reshape(years, -1, LANES).transpose(1, 2, 0)
+        self._year_ends[:, rows, ran] = year_ends[:, : len(rows), ran]
         for lane, day in block.replacements[:replaced].tolist():
             if lane < len(rows):
                 self.replaced_at_days[rows[int(lane)]].append(day)

@@ -4,21 +4,8 @@ import numpy as np
 
 from dispatch.compiled.jit import inlined
 from dispatch.compiled.lanes import LANES, load, store
-from dispatch.compiled.slots import (
-    AGEING,
-    DESIGN,
-    LIFE,
-    NOW,
-    TALLY,
-    TODAY,
-    Block,
-    Life,
-    Now,
-)
-from dispatch.compiled.step import (
-    Shared,
-    Today,
-)
+from dispatch.compiled.slots import AGEING, DESIGN, LIFE, NOW, TALLY, TODAY, Block, Life, Now
+from dispatch.compiled.step import Shared, Today
 from dispatch.system import Designs
 from models.ageing.interface import AgeingModel
 from models.elementwise import maximum, minimum, where

@@ -3,15 +3,8 @@
 from dispatch.compiled.daily import begin_day, begin_project, end_year, first_lives_known, replace, review
 from dispatch.compiled.lanes import load
 from dispatch.compiled.loops import Time, age, find_supply, gather, record, step_aided, step_unaided
-from dispatch.compiled.slots import (
-    NOW,
-    Block,
-    Now,
-)
-from dispatch.compiled.step import (
-    Moment,
-    Shared,
-)
+from dispatch.compiled.slots import NOW, Block, Now
+from dispatch.compiled.step import Moment, Shared
 from dispatch.futures import Futures
 from models.ageing.interface import AgeingModel
 from models.units import DAYS_PER_YEAR, Floats

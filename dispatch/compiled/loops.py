@@ -6,20 +6,7 @@ import numpy as np
 
 from dispatch.compiled.jit import inlined
 from dispatch.compiled.lanes import LANES, load, store
-from dispatch.compiled.slots import (
-    AGEING,
-    AID,
-    MOVE,
-    NOW,
-    SUPPLY,
-    TALLY,
-    TODAY,
-    Aid,
-    Block,
-    Move,
-    Now,
-    Tally,
-)
+from dispatch.compiled.slots import AGEING, AID, MOVE, NOW, SUPPLY, TALLY, TODAY, Aid, Block, Move, Now, Tally
 from dispatch.compiled.step import (
     Flows,
     Moment,

@@ -7,16 +7,7 @@ import typer
 
 import sizing
 from sizing.cli import terminal
-from sizing.cli.options import (
-    DateOrder,
-    Decimal,
-    Json,
-    Out,
-    Settings,
-    Sheet,
-    Threads,
-    Timezone,
-)
+from sizing.cli.options import DateOrder, Decimal, Json, Out, Settings, Sheet, Threads, Timezone
 from sizing.cli.root import app
 from sizing.cli.running import running
 

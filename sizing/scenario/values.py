@@ -8,16 +8,7 @@ from typing import Annotated, Any, Generic, Self, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Discriminator,
-    Field,
-    PlainValidator,
-    Tag,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, PlainValidator, Tag, model_validator
 
 from sizing.errors import closest
 from sizing.readers.appliances import minutes_of

@@ -19,9 +19,8 @@ def about_the_weather(prospects: Prospects) -> tuple[str, list[str]]:
         f"one year, resampled in blocks of {uncertainty.block_days} days within {uncertainty.season_days} days of "
         "their date"
     )
-    return how, [
-        f"The weather is {how}. That is no stand-in for real bad years: give several years if you can."
-    ] * uncertainty.weather_years
+    warning = f"The weather is {how}. That is no stand-in for real bad years: give several years if you can."
+    return how, [warning] if uncertainty.weather_years else []
 
 
 def kinder_models(prospects: Prospects, futures: pd.DataFrame) -> Iterator[str]:
