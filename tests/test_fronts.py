@@ -88,6 +88,12 @@ def test_the_search_ends_when_its_front_stands_still():
     assert 50 < len(generations) < 100
 
 
+def test_of_designs_that_tie_the_search_goes_on_to_the_cheapest():
+    battery = {"capacity_kwh": {"min": 0.1, "max": 50, "step": 0.1}, "cost_per_kwh": 1, "calendar_life_years": 1}
+    search = {"objectives": ["unserved_kwh"], "population": 8, "generations": 60}
+    assert sizing.pareto(square_system(1, battery=battery, search=search)).cheapest.capacity_kwh == 12
+
+
 def test_the_picks():
     front = pd.DataFrame({"npc": [10, 11, 12, 20], "battery_life_years": [5, 7, 14, 15]}, index=[7, 3, 9, 1])
     assert picks_of(front, list(front)) == {"cheapest": 7, "knee": 9, "longest_lived": 1}

@@ -36,10 +36,8 @@ def _probe_larger_batteries(evaluator: Evaluator) -> NoDesignError | None:
 def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
     """It needs no simulation, so a search asks it first."""
     system, generator_kw = evaluator.site.system, evaluator.grid.sizes(evaluator.grid.most_generous)["generator_kw"][0]
-    if (
-        beyond_inverter_kwh(system, generator_kw)
-        <= evaluator.limits.allowance(system.yearly_load_kwh.sum()).unserved_kwh
-    ):
+    allowance = evaluator.limits.allowance(system.yearly_load_kwh.sum())
+    if beyond_inverter_kwh(system, generator_kw) <= allowance.unserved_kwh:
         return None
     beside = f" beside a {generator_kw:g} kW generator" if generator_kw else ""
     return NoDesignError(

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from models.units import Floats
 
@@ -20,19 +19,17 @@ def scores(records: pd.DataFrame, objectives: Sequence[str]) -> Floats:
     return np.column_stack(columns).astype(float)
 
 
-def unbeaten(scores: Floats) -> NDArray[np.intp]:
-    """The rows that no other beats, in order. Of equals, the first."""
-    import moocore
-
-    distinct, first = np.unique(scores, axis=0, return_index=True)
-    return np.sort(first[moocore.is_nondominated(distinct)] if min(distinct.shape) > 1 else first[:1])
-
-
 def front_of(records: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
     """The designs within the limits that no other beats, cheapest first. Of equals, the cheapest stays."""
+    import moocore
+
     order = ["npc", "capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "soc_min", "soc_max"]
     passing = records.loc[records["within_limits"], list({*order, *objectives})].sort_values(order)
-    return records.loc[passing.index[unbeaten(scores(passing, objectives))]]
+    if passing.empty:
+        return records.iloc[:0]
+    distinct, first = np.unique(scores(passing, objectives), axis=0, return_index=True)
+    best = moocore.is_nondominated(distinct) if len(objectives) > 1 else np.arange(len(first)) == 0
+    return records.loc[passing.index[np.sort(first[best])]]
 
 
 def picks_of(front: pd.DataFrame, objectives: Sequence[str]) -> dict[str, int]:

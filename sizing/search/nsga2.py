@@ -15,7 +15,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from models.units import Floats
 from sizing.scenario.schema import Search
 from sizing.search.evaluator import Evaluator
-from sizing.search.front import scores, unbeaten
+from sizing.search.front import front_of, scores
 from sizing.search.grid import Grid, Indices
 from sizing.work.progress import Progress, report, reporting
 
@@ -34,6 +34,7 @@ class _Archive:
         self._indices: list[Indices] = []
         self._records: list[pd.DataFrame] = []
         self._verdicts: dict[bytes, Floats] = {}
+        self._front_records: pd.DataFrame | None = None
         self.front = np.zeros((0, len(evaluator.grid.axes)), dtype=np.intp)
 
     def __len__(self) -> int:
@@ -55,13 +56,17 @@ class _Archive:
         self._verdicts.update(zip((row.tobytes() for row in indices), verdicts, strict=True))
         self._indices.append(indices)
         self._records.append(records)
-        candidates = np.concatenate([self.front, indices[verdicts[:, -1] == 0]])
-        self.front = candidates[unbeaten(self.verdicts(candidates)[:, :-1])]
+        indices, records = (
+            np.concatenate([self.front, indices]),
+            pd.concat([self._front_records, records], ignore_index=True),
+        )
+        self._front_records = front_of(records, self._objectives)
+        self.front = indices[self._front_records.index]
 
     def verdicts(self, indices: Indices) -> Floats:
         """A row for each design: its scores, and last how far it is outside the limits."""
         no_design = np.full(len(self._objectives) + 1, _NO_DESIGN)
-        return np.array([self._verdicts.get(row.tobytes(), no_design) for row in indices]).reshape(-1, len(no_design))
+        return np.array([self._verdicts.get(row.tobytes(), no_design) for row in indices])
 
     def everything(self) -> tuple[Indices, pd.DataFrame]:
         return np.concatenate(self._indices), pd.concat(self._records, ignore_index=True)
