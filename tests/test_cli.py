@@ -10,6 +10,7 @@ from helpers import HOUSE, ONE_DESIGN, simulate_square
 from typer.testing import CliRunner
 
 import sizing
+from benchmarks.measure import as_flags
 from sizing.cli import app
 from sizing.readers.builtin import builtin_path
 
@@ -20,7 +21,7 @@ SMALL = ONE_DESIGN | {"project.years": 2, "battery.calendar_life_years": 2}
 
 
 def run(*arguments, settings=None):
-    flags = [f"--set={key}={value}" for key, value in (settings or {}).items()]
+    flags = as_flags(settings or {})
     result = CliRunner().invoke(app, [*map(str, arguments), *flags], catch_exceptions=False)
     return result.exit_code, result.stdout, result.stderr
 
@@ -150,7 +151,7 @@ def test_help_loads_nothing_heavy(tmp_path):
 
 
 def test_simulate_loads_no_charts_no_search_and_no_solver(tmp_path):
-    arguments = ["simulate", str(HOUSE), *(f"--set={key}={value}" for key, value in SMALL.items())]
+    arguments = ["simulate", str(HOUSE), *as_flags(SMALL)]
     code = "import sys, atexit, sizing.cli; atexit.register(lambda: print(*sys.modules)); "
     words = set(python(f"{code} sys.argv[1:] = {arguments}; sizing.cli.main()", tmp_path).stdout.split())
     assert {"lasts", "numba"} <= words

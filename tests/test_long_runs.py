@@ -15,13 +15,14 @@ from test_cli import run
 
 import sizing
 from benchmarks.cluster import local_cluster
+from benchmarks.measure import as_flags
 from sizing.search import bench
 
 GRID = {"project.years": 4, "battery.calendar_life_years": 4, "wind.count": 0, "generator.kw": 0.5}
 
 
 def test_a_killed_run_resumes_to_the_same_result(tmp_path, monkeypatch):
-    flags = [f"--set={key}={value}" for key, value in GRID.items()]
+    flags = as_flags(GRID)
     process = subprocess.Popen(
         [sys.executable, "-m", "sizing", "sweep", HOUSE, "--threads=1", "--checkpoint", tmp_path, *flags],
         stdout=subprocess.DEVNULL,

@@ -56,12 +56,9 @@ class _Archive:
         self._verdicts.update(zip((row.tobytes() for row in indices), verdicts, strict=True))
         self._indices.append(indices)
         self._records.append(records)
-        indices, records = (
-            np.concatenate([self.front, indices]),
-            pd.concat([self._front_records, records], ignore_index=True),
-        )
-        self._front_records = front_of(records, self._objectives)
-        self.front = indices[self._front_records.index]
+        candidates = pd.concat([self._front_records, records], ignore_index=True)
+        self._front_records = front_of(candidates, self._objectives)
+        self.front = np.concatenate([self.front, indices])[self._front_records.index]
 
     def verdicts(self, indices: Indices) -> Floats:
         """A row for each design: its scores, and last how far it is outside the limits."""
@@ -73,7 +70,10 @@ class _Archive:
 
 
 class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
-    """It finds what pymoo's default does, which measures every distance between designs."""
+    """It finds what pymoo's default does, which measures every distance between designs.
+
+    pymoo's `HashDuplicateElimination` will not do: it applies its key function to that function's own result.
+    """
 
     def _do(self, pop: Any, other: Any, is_duplicate: Any) -> Any:
         if other is not None:

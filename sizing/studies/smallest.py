@@ -47,12 +47,8 @@ def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     indices, combinations = smallest_passing(evaluator, progress)
     if combinations.empty:
         raise diagnose(evaluator)
-    index, level, confidence, confidence_warnings = (
-        indices[:1],
-        evaluator.site.scenario.search.confidence,
-        None,
-        list[str](),
-    )
+    index, level = indices[:1], evaluator.site.scenario.search.confidence
+    confidence, confidence_warnings = None, list[str]()
     if level is not None:
         prospects = Prospects(evaluator)
         index = safe_smallest(prospects, indices, combinations["npc"].tolist(), level, progress)
