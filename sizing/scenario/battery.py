@@ -61,53 +61,62 @@ Temperature = Annotated[
 
 
 class Battery(Part):
-    """The battery on the DC bus. Give `capacity_ah` or `capacity_kwh`."""
+    """The battery. Give its size as `capacity_ah` or as `capacity_kwh`."""
 
     capacity_ah: Sized | None = None
-    """Nominal, at `voltage_v`."""
+    """The nominal capacity in ampere-hours, at `voltage_v`."""
     capacity_kwh: Sized | None = None
-    """Nominal."""
+    """The nominal capacity in kWh."""
     unit_kwh: Annotated[float, Field(ge=0.01, le=1e6)] | None = None
-    """The nominal energy of one battery unit. Searched sizes are then whole units."""
+    """The nominal capacity of one battery unit. If it is set, a search tries only whole numbers of units."""
     initial_soh: Annotated[float, Field(ge=0.1, le=1)] = 1.0
-    """Below 1 it is a used battery, and so is each replacement. It ages as a new one of that share of the capacity."""
-    voltage_v: Positive = 48.0
-    """Turns Ah into kWh and back."""
-    ageing: Ageing = Field(default=DEFAULT_MODEL, validate_default=True)
-    """A model's name, or a table with `model` and any of its parameters."""
-    calendar_life_years: Annotated[float, Field(ge=0.1, le=500)] = 20.0
-    """It is replaced at this age, whatever the model says."""
-    temperature_c: Temperature = 25.0
-    """Of the cells: a number, "weather" for the air's, a file's name, or a table with `file` and `column`.
+    """For a used battery, the share of its nominal capacity that is left when you buy it.
 
-    A shed that follows the air slowly, and is warmer, is `{ weather_lag_hours = 24, above_c = 8 }`.
+    It then ages as a new battery of that smaller size would, and each replacement is as used as the first.
+    """
+    voltage_v: Positive = 48.0
+    """The nominal voltage. It only converts between Ah and kWh."""
+    ageing: Ageing = Field(default=DEFAULT_MODEL, validate_default=True)
+    """The [ageing model](ageing.md). Give its name, or a table with `model` and any of its parameters."""
+    calendar_life_years: Annotated[float, Field(ge=0.1, le=500)] = 20.0
+    """The age at which the battery is replaced at the latest, whatever the ageing model says."""
+    temperature_c: Temperature = 25.0
+    """The cells' temperature.
+
+    Give a number, "weather" for the outdoor air, a file's name, or a table with `file` and `column`. For a shed that
+    follows the air slowly and stays warmer, write `{ weather_lag_hours = 24, above_c = 8 }`.
     """
     min_charge_temperature_c: Celsius | None = None
-    """It takes no charge below this. Unset: it charges at any temperature."""
+    """The temperature below which the battery takes no charge. Unset: it charges at any temperature."""
     capacity_by_temperature: Annotated[list[Point], Field(min_length=1)] | None = None
-    """Points of `[C, usable share]`, by rising temperature. The rest is out of reach, and not lost."""
+    """The share of the capacity that can be used in the cold, as points such as `[[-10, 0.7], [25, 1]]` in order of
+    rising temperature. The rest comes back when the battery warms up.
+    """
     soc_min: Searched[Fraction] = 0.1
-    """The floor, as a fraction of the capacity that is left."""
+    """The state of charge at which discharging stops.
+
+    It is a share of the capacity that the battery has left as it ages.
+    """
     soc_max: Searched[Fraction] = 1.0
-    """The ceiling, likewise."""
+    """The state of charge at which charging stops."""
     soc_initial: Fraction | None = None
-    """At the project's start, and at most `soc_max`. Unset: `soc_max`."""
+    """The state of charge when the project starts. It is at most `soc_max`. Unset: `soc_max`."""
     charge_efficiency: Efficiency = 0.95
-    """From the bus into store."""
+    """The share of the DC energy going in that is stored."""
     discharge_efficiency: Efficiency = 0.95
-    """From store to the bus."""
+    """The share of the energy leaving the store that comes out as DC."""
     max_c_rate: Annotated[float, Field(gt=0, le=1000)] = 1.0
-    """The most power at the bus, either way, in kW for each nominal kWh."""
+    """The highest DC power, in or out, in kW for each kWh of nominal capacity."""
     max_charge_c_rate: Annotated[float, Field(gt=0, le=1000)] | None = None
-    """The same for charging alone. Unset: `max_c_rate`."""
+    """The same limit for charging alone. Unset: `max_c_rate`."""
     self_discharge_per_month: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     """The share of the stored energy that leaks away in a month."""
     cost_per_kwh: Amount = 0.0
-    """Capital."""
+    """The purchase price of each kWh of nominal capacity."""
     replacement_cost_per_kwh: Amount | None = None
-    """Unset: the capital cost."""
+    """The price of replacing each kWh. Unset: `cost_per_kwh`."""
     om_per_kwh_year: Amount = 0.0
-    """Upkeep."""
+    """The yearly upkeep of each kWh."""
 
     @property
     def follows_the_weather(self) -> bool:

@@ -37,77 +37,99 @@ class CarProject(Section):
     name: str = ""
     """The report's title."""
     years: Annotated[int, Field(ge=1, le=100)] = 15
-    """For how many `ev-life` gives the SOH, in each of the two lives. For `v2g`, how long the charger is used."""
+    """For `ev-life`, the number of years for which the SOH is given, in the first life and in the second.
+
+    For `v2g`, how long the charger is used.
+    """
     discount_rate: Rate = 0.05
-    """For `v2g`: nominal, as a fraction a year."""
+    """For `v2g`, the yearly rate by which later money counts for less.
+
+    It is the nominal rate, which includes inflation.
+    """
     inflation_rate: Rate = 0.0
-    """For `v2g`: as a fraction a year. All prices are today's."""
+    """For `v2g`, the yearly rate of inflation. Give all prices at today's level, whatever this is."""
     currency: Annotated[str, Field(max_length=20)] = ""
-    """A label. Nothing is converted."""
+    """The label that is shown beside amounts of money, such as "EUR". Nothing is converted."""
     timezone: ZoneName | None = None
-    """The clock that trips, tariffs and the load follow. Unset: that of the price file, or else UTC."""
+    """The time zone whose clock the trips, the tariff and the load follow.
+
+    Unset: the price file's zone, or else UTC.
+    """
     cycles_deepen: bool = False
-    """For `ev-life`: trips keep their energy as the battery fades, and not their SOC."""
+    """For `ev-life`.
+
+    If true, a trip takes the same kWh as the battery fades, and so an ever larger share of it. If false, it always
+    takes the same share.
+    """
 
 
 class Car(Part):
-    """A car, or with no trips a stationary battery. Keys that are unset come from `model`."""
+    """A car, or a stationary battery if there are no trips. Keys that you leave unset come from `model`."""
 
     model: str | None = None
     """A name from `sizing trip --list`, or a vehicle file.
 
-    With neither, give `battery_kwh`, `motor_kw` and `kerb_kg`.
+    Without it, give `battery_kwh`, and for working out a drive also `motor_kw` and `kerb_kg`.
     """
     battery_kwh: Annotated[float, Field(ge=0.1, le=1e6)] | None = None
-    """Usable. The SOC is that which the car shows."""
+    """The battery's usable capacity. Every SOC is a share of this, as on the car's display."""
     usable_fraction: Efficiency | None = None
-    """Usable over real capacity, for `wikner-2018`."""
+    """The usable capacity as a share of the cells' real capacity. Only `wikner-2018` uses it."""
     voltage_v: Positive | None = None
-    """For the record only."""
+    """The battery's voltage. It is recorded, and changes no result."""
     motor_kw: Positive | None = None
-    """It limits both driving and regeneration."""
+    """The motor's highest power, both for driving and for regenerative braking."""
     motor_nm: Positive | None = None
-    """A limit only with `gear_ratio` and `wheel_radius_m`."""
+    """The motor's highest torque. It counts only if `gear_ratio` and `wheel_radius_m` are given too."""
     gear_ratio: Positive | None = None
-    """Motor turns for each of the wheel."""
+    """The turns of the motor for each turn of the wheels."""
     wheel_radius_m: Annotated[float, Field(gt=0, le=2)] | None = None
-    """Rolling radius."""
+    """The rolling radius of the wheels."""
     kerb_kg: Annotated[float, Field(ge=10, le=1e5)] | None = None
-    """Empty."""
+    """The mass of the empty car."""
     payload_kg: Annotated[float, Field(ge=0, le=1e5)] | None = None
-    """Driver included."""
+    """The mass of the people and the luggage, with the driver."""
     frontal_area_m2: Annotated[float, Field(gt=0, le=20)] | None = None
-    """Only its product with the drag coefficient matters."""
+    """The car's area as seen from the front. Only its product with the drag coefficient matters."""
     drag_coefficient: Annotated[float, Field(ge=0, le=5)] | None = None
-    """Of the air."""
+    """The coefficient of air resistance."""
     rolling_coefficient: Annotated[float, Field(ge=0, le=30)] | None = None
-    """1.75 is a car on asphalt."""
+    """The rolling resistance, on the scale of Fiori's model. A car on asphalt has 1.75."""
     air_density_kg_per_m3: Annotated[float, Field(gt=0, le=2)] | None = None
-    """Lower at altitude."""
+    """The density of the air, which is lower at altitude."""
     auxiliary_kw: Annotated[float, Field(ge=0, le=50)] | None = None
-    """Heating, cooling and lights. The catalogue has none."""
+    """The power of the heating, the cooling and the lights. It is 0 for every car in the catalogue."""
     driveline_efficiency: Efficiency | None = None
-    """Either way."""
+    """The efficiency of the gears and shafts, both when driving and when braking."""
     motor_efficiency: Efficiency | None = None
-    """Either way."""
+    """The motor's efficiency, both when driving and when braking."""
     battery_efficiency: Efficiency | None = None
-    """Either way, while driving."""
+    """The battery's efficiency on the road, both when driving and when braking."""
     regeneration: Literal["published", "braking-force"] | None = None
-    """The published rule recovers nothing on a steady descent; the other does."""
+    """The rule for the energy that braking recovers.
+
+    The published rule recovers nothing on a descent at steady speed, and "braking-force" does.
+    """
     ageing: Ageing | None = None
-    """As under `[battery]`. Unset: the catalogue's, or else "naumann-lfp"."""
+    """The ageing model, written as under `[battery]`. Unset: the catalogue's for that car, or else "naumann-lfp"."""
     temperature_c: Celsius = 25.0
-    """Of the cells."""
+    """The cells' temperature."""
     soc_min: Fraction = 0.1
-    """Exports stop here, and V2G keeps above it."""
+    """The state of charge at which exports stop. A V2G plan stays above it."""
     soc_max: Fraction = 1.0
-    """Charging stops here."""
+    """The state of charge at which charging stops."""
     soc_initial: Fraction | None = None
-    """Unset: for `trip`, the logged SOC or else 0.9; for `v2g`, the middle of the window."""
+    """The state of charge at the start.
+
+    Unset: `trip` takes the logged SOC or else 0.9, and `v2g` starts halfway between `soc_min` and `soc_max`.
+    """
     replacement_cost: Amount | None = None
-    """Of the battery. Wear costs this times the share of life used."""
+    """The price of a new battery. Wear costs this times the share of the battery's life that is used."""
     wear_cost_per_kwh: Amount | None = None
-    """In place of that: a flat price on energy that leaves the cells for the grid or the house."""
+    """A flat price for wear, in place of that.
+
+    It is paid on each kWh that leaves the cells for the grid or the house.
+    """
 
     def problems(self) -> Iterator[Problem]:
         if self.model is None:
@@ -121,24 +143,36 @@ class Car(Part):
 
 
 class Charger(Part):
-    """At home. Powers are on the grid's side."""
+    """The charger at home. Its powers are measured on the grid's side."""
 
     charge_kw: Annotated[float, Field(gt=0, le=1e6)] = 7.4
-    """The most."""
+    """The highest charging power."""
     discharge_kw: Kw | None = None
-    """The most, for `v2g`. Unset: `charge_kw`."""
+    """For `v2g`, the highest discharging power. Unset: `charge_kw`."""
     efficiency: Efficiency = 0.93
-    """Either way, between grid and cells."""
+    """The efficiency between the grid and the cells, in each direction."""
     taper_from_soc: Annotated[float, Field(ge=0, lt=1)] | None = None
-    """For `v2g`: above it, the charging power falls in a straight line to a tenth at full."""
+    """For `v2g`, the state of charge above which charging slows.
+
+    The power then falls in a straight line, to a tenth when the battery is full.
+    """
     min_kw: Kw = 0.0
-    """For `v2g`: the least that it can run at. Each step's mean power, either way, is 0 or at least this."""
+    """For `v2g`, the lowest power that the charger can run at.
+
+    In each step it is off, or charges or discharges at this power or more.
+    """
     standby_w: Annotated[float, Field(ge=0, le=1e6)] = 0.0
-    """For `v2g`: what the charger and the car's electronics draw in each step in which they charge or discharge."""
+    """For `v2g`, what the charger and the car's electronics draw in each step in which they charge or discharge."""
     extra_cost: Amount | None = None
-    """For `v2g`: what a two-way charger costs more than a one-way one, installed. It gives the payback and the NPV."""
+    """For `v2g`, how much more a two-way charger costs than a one-way one, installed.
+
+    With it, the answer has a payback and an NPV.
+    """
     start: Clock | None = None
-    """For `ev-life`: charging waits for this time, if it can still finish. Unset: at once."""
+    """For `ev-life`, the time of day that charging waits for, as long as it can still finish before the next trip.
+
+    Unset: it starts on arrival.
+    """
 
     def problems(self) -> Iterator[Problem]:
         for key in ("charge_kw", "discharge_kw"):
@@ -148,28 +182,37 @@ class Charger(Part):
 
 
 class Outing(FileSection):
-    """One absence from home. Its energy comes from one of `energy_kwh`, `distance_km`, `cycle` and `file`."""
+    """One trip away from home. Give its energy by one of `energy_kwh`, `distance_km`, `cycle` and `file`."""
 
     days: Days = "daily"
-    """"daily", "weekdays", "weekends", or a list such as `["mon", "thu"]`."""
+    """The days on which the trip is made: "daily", "weekdays", "weekends", or a list such as `["mon", "thu"]`."""
     leave: Clock | None = None
-    """Such as "08:00". For `ev-life` it may be unset: 08:00, or when the trip before is back."""
+    """When the car leaves, such as "08:00".
+
+    `v2g` needs it. Unset, `ev-life` takes 08:00, or the time at which that day's previous trip is back.
+    """
     back: Clock | None = None
-    """The next day, if it is not after `leave`. Unset: after the driving time."""
+    """When the car is home again.
+
+    A time that is not later than `leave` is on the next day. Unset: as soon as the driving is done.
+    """
     energy_kwh: Amount | None = None
-    """Out of the battery."""
+    """The energy that the trip takes out of the battery."""
     distance_km: Amount | None = None
-    """At `kwh_per_100km`. Beside `energy_kwh`, it only counts the kilometres."""
+    """The trip's length, which gives its energy at `kwh_per_100km`.
+
+    If `energy_kwh` is given too, this only counts the kilometres.
+    """
     kwh_per_100km: Positive | None = None
-    """Unset: the car's on the WLTC."""
+    """The car's consumption on this trip. Unset: its consumption on the WLTC driving cycle."""
     cycle: Literal["wltc-3b", "udds", "hwfet", "us06"] | None = None
-    """A built-in driving cycle."""
+    """A built-in driving cycle, from which the trip's energy is worked out."""
     unit: Literal["km/h", "mph", "m/s"] | None = None
-    """Of the speed in `file`, where the file does not show it."""
+    """The unit of the speed in `file`, if the file does not show it."""
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
-    """How many times it is driven."""
+    """How many times in a row the distance, the cycle or the log is driven before the car comes home."""
     soc_at_leave: Fraction | None = None
-    """For `v2g`: the least to leave with. Unset: enough to come back at `soc_min`."""
+    """For `v2g`, the lowest state of charge to leave with. Unset: enough to come back at `soc_min`."""
 
     def problems(self) -> Iterator[Problem]:
         given = [key for key in ("energy_kwh", "cycle", "file") if getattr(self, key) is not None]
@@ -182,14 +225,17 @@ class Outing(FileSection):
 
 
 class Export(Section):
-    """For `ev-life`: an export after each day's last trip. `v2g` takes it as its fixed baseline."""
+    """For `ev-life`, an export to the grid after each day's last trip.
+
+    `v2g` uses it for its baseline `fixed_export`.
+    """
 
     kw: Annotated[float, Field(gt=0, le=1e6)] = 3.7
-    """Out of the battery."""
+    """The power that the export takes out of the battery."""
     down_to_soc: Fraction | None = None
-    """Unset: `vehicle.soc_min`."""
+    """The state of charge at which the export stops. Unset: `vehicle.soc_min`."""
     days: Days = "daily"
-    """As for a trip."""
+    """The days with an export, written as for a trip."""
 
 
 class Use(Section):
@@ -198,42 +244,57 @@ class Use(Section):
 
 
 class SecondLife(Part):
-    """For `ev-life`: the battery as a stationary store, discharged and refilled once a day."""
+    """For `ev-life`, the battery's later use as a stationary store, which is discharged and refilled once a day."""
 
     from_soh: Annotated[float, Field(gt=0.1, le=1)] = 0.8
-    """When it leaves the car."""
+    """The state of health at which the battery leaves the car."""
     daily_use: Annotated[list[Use], Field(min_length=1)] | None = None
-    """Such as `[{ kw = 3.7, hours = 2 }]`."""
+    """What it must deliver each day, such as `[{ kw = 3.7, hours = 2 }]`."""
     soc_min: Fraction = 0.0
-    """It can deliver the use while that fits above this."""
+    """The lowest state of charge. The second life ends when the daily use no longer fits above it."""
     carry_on: bool = False
-    """Whether the ageing goes on from the first life. If not, the curve restarts, which is optimistic."""
+    """Whether ageing goes on from where the first life ended.
+
+    If false, the cells age as if they were new, which is optimistic.
+    """
 
     def problems(self) -> Iterator[Problem]:
         yield from needs("second_life", self, "daily_use = [{ kw = 3.7, hours = 2 }]")
 
 
 class Plan(Section):
-    """For `v2g`."""
+    """For `v2g`, the period to plan and how the plan is made."""
 
     foresight: Literal["perfect", "day-ahead"] = "perfect"
-    """All prices known in advance, or only those already published."""
+    """Whether the plan knows all prices in advance, or only those that are already published."""
     start: Date | None = None
-    """A local date, or date and time. Unset: the first price, or for a tariff 6 January 2025."""
+    """The local date, or date and time, at which the plan starts.
+
+    Unset: at the first market price, or for a tariff on 6 January 2025.
+    """
     days: Annotated[float, Field(gt=0, le=1100)] | None = None
-    """Unset: to the last price, or for a tariff 28."""
+    """The number of days to plan. Unset: up to the last market price, or 28 for a tariff."""
     depth_segments: Annotated[int, Field(ge=1, le=20)] = 6
-    """How finely cycle depth is priced."""
+    """The number of steps in which the price of wear rises with a cycle's depth."""
     wear_weights: Annotated[list[Amount], Field(max_length=20)] = [0.5, 2.0]  # noqa: RUF012
-    """More plans for the front of gain against life, with wear priced at these multiples."""
+    """Further plans are made with wear priced at these multiples of its cost.
+
+    They show how gain trades against battery life.
+    """
     time_limit_s: Positive = 600.0
-    """For the whole command. It then gives the best plan that it has."""
+    """The seconds that all the solving may take together. At the limit you get the best plan so far."""
     max_gap: Fraction | None = None
-    """Search on until the planned cost is proven within this share of the optimum. Unset: only where that is quick."""
+    """The solver goes on until the planned cost is proven to be within this share of the optimum.
+
+    Unset: it seeks a proof only where that is quick.
+    """
     sell_grid_energy: bool = True
     """If false, the car may sell only what it stored from the house's own PV."""
     curtail_pv: bool = True
-    """Whether PV is turned down when a negative price makes that pay. It always is at `grid.export_kw`."""
+    """Whether PV is turned down when a negative price makes that pay.
+
+    Either way it is turned down to stay within `grid.export_kw`.
+    """
 
 
 class CarScenario(Document):

@@ -15,21 +15,30 @@ from sizing.scenario.values import (
 
 class FileSection(Part):
     file: Source = None
-    """A path, from the scenario's folder. In Python, pandas data may stand in for it."""
+    """The file's path, which starts from the scenario's folder. In Python you may give pandas data in its place."""
     sheet: str | None = None
-    """Of an xlsx file. Needed only where several hold data."""
+    """The sheet to read from an xlsx file. It is needed only if several sheets hold data."""
     timezone: ZoneName | None = None
-    """The zone of the file's time stamps, where they do not say. Unset: `project.timezone`."""
+    """The time zone of the file's time stamps, if the file does not say. Unset: `project.timezone`."""
     decimal: Literal[".", ","] | None = None
-    """The file's decimal mark. Needed only where its numbers leave that open."""
+    """The file's decimal mark. It is needed only if the numbers can be read either way."""
     date_order: Literal["day-first", "month-first"] | None = None
-    """Needed only where the file's dates leave that open."""
+    """Whether 03/04 is 3 April or 4 March. It is needed only if the dates can be read either way."""
     stamps: Literal["start", "end"] | None = None
-    """Which end of its interval a time stamp marks. Unset: the start, unless the file shows otherwise."""
+    """Whether a time stamp marks the start or the end of its interval.
+
+    Unset: the start, unless the file shows otherwise.
+    """
     fill: Literal["repeat", "zero"] | None = None
-    """For long gaps, missing-value codes and the rest of a short year. Unset: they are refused."""
+    """How to fill long gaps, codes such as -999 and the rest of a short year: with the nearest like day, or with zeros.
+
+    Unset: such a file is refused.
+    """
     step_minutes: Annotated[float, Field(ge=0.01, le=60)] | None = None
-    """From row to row, where rows have no times. They start on 1 January. Unset: the rows are one day or one year."""
+    """The minutes from one row to the next, for a file with no times.
+
+    Its rows start on 1 January. Unset: the rows are taken to cover one day or one year.
+    """
 
 
 def _columns(value: object) -> object:
@@ -41,9 +50,9 @@ def _columns(value: object) -> object:
 
 class SeriesSection(FileSection):
     column: Annotated[str | int | list[str | int], PlainValidator(_columns)] | None = None
-    """The column of `file` to read: its name or its place from 1, or a kind of row.
+    """What to read from `file`, if there is a choice: a column's name, its place counted from 1, or a kind of row.
 
-    It is needed only where there is a choice. For a load or PV output, a list is added up.
+    For a load or for PV output, a list of these is added up.
     """
 
     def unused_without_a_file(self, name: str) -> Iterator[Notice]:

@@ -37,50 +37,65 @@ class PvArray(Section):
     """Panels that face one way."""
 
     share: Fraction
-    """Of `pv.kwp`. The shares add up to 1."""
+    """This array's share of `pv.kwp`. The shares add up to 1."""
     tilt_deg: Tilt | None = None
-    """Unset: as `pv.tilt_deg`."""
+    """The angle from the horizontal. Unset: `pv.tilt_deg`."""
     azimuth_deg: Azimuth | None = None
-    """Unset: as `pv.azimuth_deg`."""
+    """The direction that it faces. Unset: `pv.azimuth_deg`."""
 
 
 class Pv(SeriesSection):
-    """The PV. Its output comes from the weather, or from `file`."""
+    """The solar panels. Their output is worked out from the weather, unless `file` gives it."""
 
     unit: Literal["W/kWp", "kW/kWp", "Wh/kWp", "kWh/kWp", "W", "kW", "MW", "Wh", "kWh", "MWh"] | None = None
-    """Of the output in `file`, losses included. Unset: what the column's name says."""
+    """The unit of the output in `file`.
+
+    That output is taken to include all losses. Unset: the unit in the column's name.
+    """
     file_kwp: Positive = 1.0
-    """The size of the array that gave `file`, where its unit is not for each kWp."""
+    """The size of the array whose output is in `file`. It is needed unless the file's unit is per kWp."""
     kwp: Sized | None = None
-    """The size of all arrays together."""
+    """The rated power of all the panels together."""
     panel_w: Annotated[float, Field(ge=5, le=1e6)] | None = None
-    """The rating of one panel. Searched sizes are then whole panels."""
+    """The rated power of one panel. If it is set, a search tries only whole numbers of panels."""
     coupling: Literal["dc", "ac"] = "dc"
-    """AC PV serves the load without the inverter, and charges the battery through the charger."""
+    """The side of the inverter that the panels feed.
+
+    With "ac" they serve the load directly, and charge the battery through the inverter's charger.
+    """
     tilt_deg: Tilt | None = None
-    """From horizontal. Unset: the latitude."""
+    """The panels' angle from the horizontal. Unset: the same as the latitude."""
     azimuth_deg: Azimuth | None = None
-    """Clockwise from north, so 180 is south. Unset: toward the equator."""
+    """The direction that the panels face, clockwise from north: 180 is south. Unset: toward the equator."""
     arrays: list[PvArray] | None = None
-    """For panels that face several ways: `[{ share, tilt_deg, azimuth_deg }]`."""
+    """For panels that face several ways, a list of `{ share, tilt_deg, azimuth_deg }`.
+
+    The shares of `kwp` add up to 1.
+    """
     albedo: Fraction = 0.2
-    """Of the ground."""
+    """The share of the sunlight that the ground reflects."""
     losses: Losses = 0.14
-    """Soiling, shade, snow, mismatch, wiring and the charge controller. One value, or twelve from January on."""
+    """The share of the output that is lost to dirt, shade, snow, mismatch, wiring and the charge controller.
+
+    Give one value, or twelve from January on.
+    """
     max_kw_per_kwp: Annotated[float, Field(gt=0, le=2)] | None = None
-    """The controller or the PV inverter clips the output of all arrays together at this. Unset: no clipping."""
+    """The most power that the charge controller or the PV inverter passes, for each kWp.
+
+    It clips the output of all arrays together. Unset: no clipping.
+    """
     power_change_per_c: Annotated[float, Field(ge=-0.01, le=0)] = -0.004
-    """The panels' temperature coefficient, as a fraction."""
+    """The panels' temperature coefficient, as a fraction: -0.004 is -0.4 % for each degree."""
     degradation_per_year: Annotated[float, Field(ge=0, le=0.1)] = 0.005
-    """The fraction of output lost each year."""
+    """The share of their output that the panels lose each year."""
     cost_per_kwp: Amount = 0.0
-    """Capital."""
+    """The purchase price of each kWp."""
     replacement_cost_per_kwp: Amount | None = None
-    """Unset: the capital cost."""
+    """The price of replacing each kWp. Unset: `cost_per_kwp`."""
     om_per_kwp_year: Amount = 0.0
-    """Upkeep."""
+    """The yearly upkeep of each kWp."""
     life_years: Life = 25.0
-    """The array is then replaced."""
+    """The age at which the panels are replaced."""
 
     def problems(self) -> Iterator[Problem]:
         yield from needs("pv", self, "kwp = 3")
@@ -102,36 +117,48 @@ class Pv(SeriesSection):
 
 
 class Wind(SeriesSection):
-    """Like turbines on the DC bus: a `turbine` or `power_curve` in the wind, or one's output in `file`."""
+    """Wind turbines of one kind, which feed the DC side.
+
+    Give a `turbine`, a `power_curve`, or a `file` with one turbine's output.
+    """
 
     unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh", "m/s", "km/h"] | None = None
-    """Of one turbine's output, or of the wind speed, in `file`. Unset: what the column's name says."""
+    """The unit of the values in `file`, which are one turbine's output or the wind speed.
+
+    Unset: the unit in the column's name.
+    """
     count: Searched[Count] = 1
-    """How many turbines."""
+    """The number of turbines."""
     turbine: Literal["air-x"] | None = None
-    """A built-in power curve."""
+    """The name of a built-in power curve. There is one, "air-x"."""
     power_curve: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = None
-    """Points of `[m/s, W]`, by rising speed."""
+    """The turbine's output at each wind speed, as points of `[m/s, W]` in order of rising speed."""
     cut_out_m_per_s: Positive | None = None
-    """There is no output above it. Unset: the curve's last point, which for "air-x" is 15."""
+    """The wind speed above which the turbine gives nothing. Unset: the curve's last point, which for "air-x" is 15."""
     hub_height_m: Height = 10.0
-    """Above the ground."""
+    """The height of the turbine's hub above the ground."""
     measured_height_m: Height | None = None
-    """Of the wind speeds. Unset: what the file's format says, or else 10."""
+    """The height at which the wind speeds were measured. Unset: what the file or its format says, or else 10."""
     shear_exponent: Fraction = 1 / 7
-    """Of the power law from that height to the hub."""
+    """How fast the wind grows with height, as the exponent of a power law. The default, 1/7, is for open land."""
     air_density_kg_per_m3: Annotated[float, Field(ge=0.4, le=1.8)] | None = None
-    """Power curves hold at 1.225. Unset: from the site's altitude and the weather's temperature."""
+    """The density of the air at the site.
+
+    A power curve holds for 1.225. Unset: it is worked out from the site's altitude and the weather's temperature.
+    """
     altitude_m: Annotated[float, Field(ge=-450, le=8900)] | None = None
-    """Of the site, above sea level, for the air's density. Unset: the weather file's, or else a coarse map's."""
+    """The site's height above sea level, which sets the air's density.
+
+    Unset: the weather file's altitude, or else that of a coarse map.
+    """
     cost_each: Amount = 0.0
-    """Capital."""
+    """The purchase price of one turbine."""
     replacement_cost_each: Amount | None = None
-    """Unset: the capital cost."""
+    """The price of replacing one turbine. Unset: `cost_each`."""
     om_each_year: Amount = 0.0
-    """Upkeep."""
+    """The yearly upkeep of one turbine."""
     life_years: Life = 20.0
-    """A turbine is then replaced."""
+    """The age at which a turbine is replaced."""
 
     def problems(self) -> Iterator[Problem]:
         yield from needs("wind", self, 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"')

@@ -24,45 +24,50 @@ class Generator(Part):
     """A fuel generator on the AC side."""
 
     kw: Sized | None = None
-    """Rated power."""
+    """The rated power. With 0 there is no generator."""
     options: Annotated[list[Product], Field(min_length=1, max_length=200)] | None = None
-    """In place of `kw`, products to choose among: `{ name = "G5", kva = 5, cost = 2400 }`, or with `kw`.
+    """Products to choose among, in place of `kw`.
 
-    A kVA counts as 0.8 kW. A product of 0 kW stands for no generator.
+    Each is like `{ name = "G5", kva = 5, cost = 2400 }`, and may have `kw` in place of `kva`. A kVA counts as 0.8 kW. A
+    product of 0 kW stands for no generator.
     """
     strategy: Literal["load-following", "cycle-charging", "predictive", "perfect"] = "load-following"
-    """Whether it just meets the load, also charges the battery once it runs, plans on forecasts, or knows the future.
+    """How the generator is run.
 
+    It may give only what the load lacks, also charge the battery once it runs, plan on forecasts, or know the future.
     See [strategies](strategies.md).
     """
     setpoint_soc: Searched[Fraction] = 0.8
-    """Where cycle charging stops, or at `soc_max` if that is lower."""
+    """The state of charge at which cycle charging stops. If `battery.soc_max` is lower, it stops there."""
     start_soc: Searched[Fraction] | None = None
-    """It starts below this, even with nothing short. Unset: only when the load would go short."""
+    """The state of charge below which the generator starts, even if the battery could still serve the load.
+
+    Unset: it starts only when the load would go short.
+    """
     quiet: Times | None = None
-    """Times of day at which it never runs, such as "22:00-07:00"."""
+    """The times of day at which the generator never runs, such as "22:00-07:00"."""
     min_run_hours: Annotated[float, Field(ge=0, le=24)] = 0.0
-    """Once started it runs at least this long, unless quiet hours begin."""
+    """The shortest time that the generator runs once it has started, unless quiet hours begin."""
     min_load: Fraction = 0.3
-    """The least that it runs at, as a fraction of `kw`."""
+    """The lowest power that it runs at, as a share of its rated power."""
     fuel_intercept_l_per_kwh: Amount = 0.08
-    """Litres a running hour for each rated kW."""
+    """The litres that it burns in an hour just by running, for each kW of rated power."""
     fuel_slope_l_per_kwh: Amount = 0.25
-    """Litres for each kWh delivered."""
+    """The litres that it burns on top of that, for each kWh that it delivers."""
     fuel_price_per_l: Amount = 0.0
-    """Delivered to the site."""
+    """The price of a litre of fuel, delivered to the site."""
     fuel_escalation_per_year: Rate = 0.0
-    """By how much fuel gets dearer each year from the second on, above inflation."""
+    """How much faster than inflation the price of fuel rises, from the second year on."""
     co2_kg_per_l: Amount = 2.68
-    """The default is for diesel."""
+    """The CO2 from burning a litre of fuel. The default is for diesel."""
     cost_per_kw: Amount = 0.0
-    """Capital."""
+    """The purchase price of each kW of rated power."""
     replacement_cost_per_kw: Amount | None = None
-    """Unset: the capital cost."""
+    """The price of replacing each kW. Unset: `cost_per_kw`."""
     om_per_kw_hour: Amount = 0.0
-    """Upkeep for each rated kW and running hour."""
+    """The upkeep in each running hour, for each kW of rated power."""
     life_hours: Annotated[float, Field(ge=100, le=1e9)] = 15000.0
-    """Running hours until it is replaced."""
+    """The running hours after which the generator is replaced."""
 
     def problems(self) -> Iterator[Problem]:
         yield from needs("generator", self, "kw = 2", 'options = [{ name = "G2", kw = 2, cost = 900 }]')

@@ -46,7 +46,7 @@ class Period(Hours):
 
 class PriceFile(SeriesSection):
     unit: Literal["per_mwh", "per_kwh", "cents_per_kwh"] | None = None
-    """Of `file`. Unset: what its header says."""
+    """The unit of the prices in `file`. Unset: the unit in the file's header."""
 
 
 Selling = Annotated[
@@ -56,41 +56,57 @@ Selling = Annotated[
 
 
 class Prices(PriceFile):
-    """What energy costs: a `tariff`, a `urdb` record, or a `file` of market prices. See [tariffs](tariffs.md)."""
+    """What the grid's energy costs.
+
+    Give a `tariff`, a `urdb` record, or a `file` of market prices. See [tariffs](tariffs.md).
+    """
 
     tariff: Annotated[list[Period], Field(min_length=1, max_length=_MOST_PERIODS)] | None = None
-    """Periods such as `{ per_kwh = 0.3, between = "17-21", days = "weekdays", months = [6, 7, 8] }`. Later ones win.
+    """A list of periods, such as `{ per_kwh = 0.3, between = "17-21", days = "weekdays", months = [6, 7, 8] }`.
 
-    A period may have its own `sell_per_kwh`, and a `demand_per_kw` on each month's peak within it.
+    Where periods overlap, the later one counts. A period may have its own `sell_per_kwh`, and a `demand_per_kw` on each
+    month's highest import in its hours.
     """
     urdb: Annotated[str, Field(min_length=1)] | None = None
     """A JSON file with one tariff from OpenEI's Utility Rate Database."""
     metering: Literal["net-billing", "net-metering"] = "net-billing"
-    """Whether exports are sold in the step in which they flow, or cancel imports over the month and the year."""
+    """How exports are paid.
+
+    Under net billing each exported kWh is sold. Under net metering, exports cancel imports over the month and the year.
+    """
     sell_per_kwh: Money | None = None
-    """For all exports, unless a period has its own. With net metering, it is for the surplus at the year's end."""
+    """What an exported kWh earns, unless its period has a price of its own.
+
+    Under net metering, it is the price of the surplus at the year's end.
+    """
     sell: Selling | None = None
-    """Market prices for exports: `"market"` for those of `file`, or a file of their own as `{ file = "spot.csv" }`."""
+    """Sells exports at market prices.
+
+    Write `"market"` for the prices in `file`, or `{ file = "spot.csv" }` for a file of their own.
+    """
     import_fee_per_kwh: Money = 0.0
-    """Added to what is bought."""
+    """A fee on every kWh that is bought."""
     fees: Annotated[list[Fee], Field(max_length=_MOST_PERIODS)] | None = None
-    """Added to what is bought at some hours, such as `[{ per_kwh = 0.09, between = "17-21" }]`. Later ones win."""
+    """Fees on what is bought in certain hours, such as `[{ per_kwh = 0.09, between = "17-21" }]`.
+
+    Where they overlap, the later one counts.
+    """
     export_fee_per_kwh: Money = 0.0
-    """Taken off what is sold."""
+    """A fee on every kWh that is exported."""
     tax_rate: Fraction = 0.0
-    """On the energy that is bought, fees included."""
+    """The tax on the energy that is bought, and on its fees."""
     tax_on_negative_prices: bool = True
     """If false, only the fees are taxed while the price is below zero."""
     fixed_per_month: Amount | None = None
-    """The standing charge. Unset: that of `urdb`, or none."""
+    """The standing charge. Unset: that of the `urdb` record, or else none."""
     demand_per_kw: Amount | None = None
-    """On each month's highest import. Unset: that of `urdb`, or none."""
+    """The charge for each kW of the month's highest import. Unset: that of the `urdb` record, or else none."""
     minimum_per_month: Amount | None = None
-    """The least that a month's whole bill comes to. Unset: that of `urdb`, or none."""
+    """The least that a month's whole bill can be. Unset: that of the `urdb` record, or else none."""
     escalation_per_year: Rate = 0.0
     """How much faster than inflation all prices and charges rise."""
     published_at: Clock = "13:00"
-    """When, on the local clock, the next day's prices become known."""
+    """The local time at which the next day's market prices become known."""
 
     def problems(self) -> Iterator[Problem]:
         yield from needs("prices", self, 'file = "prices.csv"', "tariff = [{ per_kwh = 0.2 }]", 'urdb = "tariff.json"')
@@ -150,23 +166,31 @@ Outages = Annotated[
 
 
 class Connection(Part):
-    """The connection to the mains."""
+    """The connection to the mains. A site is on the grid if it has this section or `[prices]`."""
 
     import_kw: Kw | None = None
-    """Unset: no limit."""
+    """The highest power that may be drawn from the grid. Unset: no limit."""
     export_kw: Kw | None = None
-    """Unset: no limit. With 0 nothing is sold."""
+    """The highest power that may be sent into the grid. With 0 nothing is sold. Unset: no limit."""
     strategy: Literal["self-consumption", "backup", "predictive", "perfect"] = "self-consumption"
-    """For a site: how the battery is run. See [strategies](strategies.md)."""
+    """For a site, how the battery is run. See [strategies](strategies.md)."""
     reserve_soc: Searched[Fraction] | None = None
-    """For a site: the state of charge that is kept for outages. Unset: none above `battery.soc_min`."""
+    """For a site, the state of charge that the battery keeps for outages.
+
+    Unset: it may discharge to `battery.soc_min`.
+    """
     charge_from_grid: bool = True
-    """For a site. Self-consumption buys only to refill the reserve."""
+    """For a site, whether the battery may be charged from the grid.
+
+    Under "self-consumption" that happens only to refill the reserve.
+    """
     export_from_battery: bool | None = None
-    """Whether stored energy may be sold. Unset: a car's may, and a site's may not."""
+    """Whether stored energy may be sold. Unset: true for a car, and false for a site."""
     outages: Outages | None = None
-    """For a site: `{ file = "cuts.csv" }` with the start and end of each cut, a rota such as
-    `[{ between = "18:00-20:30", days = "weekdays" }]`, or `{ per_year = 6, mean_hours = 3 }` to draw them at random.
+    """For a site, [when the grid is down](tariffs.md#outages).
+
+    Give `{ file = "cuts.csv" }` with the start and end of each cut, a rota such as `[{ between = "18:00-20:30", days =
+    "weekdays" }]`, or `{ per_year = 6, mean_hours = 3 }` to draw cuts at random.
     """
 
     def problems(self) -> Iterator[Problem]:

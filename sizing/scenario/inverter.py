@@ -22,33 +22,37 @@ NO_STANDBY = Code("no-standby", "The inverter is taken to draw nothing while idl
 
 
 class Inverter(Part):
-    """The inverter-charger. Without this section, conversion has no loss and no limit."""
+    """The inverter-charger. Without this section, power passes between DC and AC with no loss and no limit."""
 
     kw: Searched[Positive] | None = None
-    """The most AC power out. Unset: no limit."""
+    """The highest AC power that it gives continuously. Unset: no limit."""
     options: Annotated[list[InverterProduct], Field(min_length=1, max_length=200)] | None = None
-    """In place of `kw`, products to choose among: `{ name = "5 kVA", kw = 4, cost = 1500 }`, or with `kva`.
+    """Products to choose among, in place of `kw`.
 
-    A kVA counts as 0.8 kW. Each product may have its own `standby_w` and `surge_kw`.
+    Each is like `{ name = "5 kVA", kw = 4, cost = 1500 }`, and may have `kva` in place of `kw`. A kVA counts as 0.8 kW.
+    Each product may have its own `standby_w` and `surge_kw`.
     """
     surge_kw: Positive | None = None
-    """The most for a few seconds, while a motor starts. Unset: twice `kw`."""
+    """The highest power that it gives for a few seconds, while a motor starts. Unset: twice `kw`."""
     standby_w: Amount = 0.0
-    """What it draws from the DC bus all the time, on top of the loss by `efficiency`."""
+    """The DC power that it draws for itself, day and night. This comes on top of the loss by `efficiency`."""
     efficiency: Efficiency = 0.95
-    """From DC to AC."""
+    """The efficiency from DC to AC."""
     charger_kw: Amount | None = None
-    """The most AC power in, from the generator, the grid or AC PV. Unset: `kw`."""
+    """The highest AC power that it takes in to charge the battery, from the generator, the grid or AC-coupled PV.
+
+    Unset: `kw`.
+    """
     charger_efficiency: Efficiency | None = None
-    """From AC to DC. Unset: `efficiency`."""
+    """The efficiency from AC to DC. Unset: `efficiency`."""
     cost_per_kw: Amount = 0.0
-    """Capital."""
+    """The purchase price of each kW."""
     replacement_cost_per_kw: Amount | None = None
-    """Unset: the capital cost."""
+    """The price of replacing each kW. Unset: `cost_per_kw`."""
     om_per_kw_year: Amount = 0.0
-    """Upkeep."""
+    """The yearly upkeep of each kW."""
     life_years: Life = 15.0
-    """It is then replaced."""
+    """The age at which the inverter is replaced."""
 
     def problems(self) -> Iterator[Problem]:
         if self.cost_per_kw and not self.options:

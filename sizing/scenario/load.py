@@ -70,40 +70,51 @@ Months = Annotated[
 
 
 class Load(SeriesSection):
-    """The AC load: a `file`, `appliances`, `monthly_kwh`, or a `profile` with `annual_kwh`."""
+    """The AC power that the site uses. Give a `file`, `appliances`, `monthly_kwh`, or a `profile` with `annual_kwh`."""
 
     unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | None = None
-    """Power, or energy in each step. Unset: what the column's name says."""
+    """The unit of the values in `file`: a power, or the energy in each row. Unset: the unit in the column's name."""
     cumulative: bool | None = None
-    """Whether the file is a meter's running total. Unset: it is if it hardly ever falls."""
+    """Whether the file holds a meter's running total. Unset: it is taken for one if its values hardly ever fall."""
     appliances: Annotated[list[Appliance], Field(min_length=1, max_length=2000)] | None = None
-    """Each has `watts`, and `hours` a day or `between = "18:00-23:00"` or both.
+    """A list of appliances.
 
-    It may also have `name`, `count`, `duty_cycle` (0 to 1), `days_per_week`, `days = "Mon-Fri"`, `months = [6, 7, 8]`
-    and `surge_watts`. `watts` and `surge_watts` are those of one appliance.
+    Each needs `watts`, and either its `hours` a day, or its times as in `between = "18:00-23:00"`, or both. It may also
+    have `name`, `count`, `duty_cycle` (0 to 1), `days_per_week`, `days = "Mon-Fri"`, `months = [6, 7, 8]` and
+    `surge_watts`. Give `watts` and `surge_watts` for one appliance, whatever the `count`.
     """
     profile: Literal["household", "business", "farm", "constant"] | None = None
-    """A standard shape. The first three are the German BDEW profiles H25, G25 and L25."""
-    annual_kwh: Positive | None = None
-    """The load is scaled to this."""
-    monthly_kwh: Months | None = None
-    """Twelve totals from January, or the name of a file of bills. `profile`, `appliances` or `file` spreads them.
+    """A standard shape of the load over the day, the week and the year.
 
-    With none of those, the "household" profile does.
+    The first three are the German BDEW profiles H25, G25 and L25.
+    """
+    annual_kwh: Positive | None = None
+    """The energy that is used in a year. The profile, the appliances or the file are scaled to it."""
+    monthly_kwh: Months | None = None
+    """Twelve monthly totals from January on, or the name of a file of bills.
+
+    Each total is spread over its month in the shape of `profile`, `appliances` or `file`. With none of those, the shape
+    is "household".
     """
     random_seed: Annotated[int, Field(ge=0)] | None = None
-    """If set, each hour's load is instead drawn evenly between 0 and the load's peak."""
-    growth_per_year: Annotated[float, Field(ge=-0.2, le=0.2)] = 0.0
-    """The fraction by which the load grows on each birthday of the project."""
-    peak_kw: Positive | None = None
-    """The most that the system must carry in the first year, however briefly.
+    """If this is set, each hour's load is replaced by a random one between 0 and the load's peak.
 
-    Unset: the largest sum of the appliances that may be on together, or the highest row of the series.
+    The same seed gives the same load.
+    """
+    growth_per_year: Annotated[float, Field(ge=-0.2, le=0.2)] = 0.0
+    """The share by which the load grows at the start of each year after the first."""
+    peak_kw: Positive | None = None
+    """The highest power that the system must carry in the first year, however briefly.
+
+    Unset: the largest sum of the appliances that may be on together, or the highest row of the load.
     """
     surge_kw: Positive | None = None
-    """The most while a motor starts, which the inverter alone must carry. Unset: the peak and the largest start."""
+    """The highest power while a motor starts.
+
+    The inverter must carry it alone. Unset: the peak plus the largest start of any one appliance.
+    """
     critical_share: Fraction = 1.0
-    """The part of the load that must be served while the grid is down. The rest is switched off then."""
+    """The share of the load that must be served while the grid is down. The rest is switched off then."""
 
     def problems(self) -> Iterator[Problem]:
         if self.monthly_kwh is None:

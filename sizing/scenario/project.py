@@ -37,18 +37,21 @@ class Project(Section):
     logo: Annotated[str, PlainValidator(_logo)] | None = None
     """A PNG, JPEG or SVG file of at most 2 MB, for the head of the proposal."""
     years: Annotated[int, Field(ge=1, le=100)] = 25
-    """The project's length."""
+    """The number of years that are simulated and costed."""
     discount_rate: Rate = 0.05
-    """Nominal, as a fraction a year."""
+    """The yearly rate by which later money counts for less. It is the nominal rate, which includes inflation."""
     inflation_rate: Rate = 0.0
-    """As a fraction a year. All prices are today's."""
+    """The yearly rate of inflation. Give all prices at today's level, whatever this is."""
     salvage: bool = True
-    """Whether the life left in each part is credited at the end."""
+    """Whether the life that is left in each part at the project's end is credited against the cost."""
     fixed_cost: Amount = 0.0
-    """Capital that no size changes, such as installation."""
+    """A cost at the start that does not depend on any size, such as the installation."""
     fixed_om_per_year: Amount = 0.0
-    """Upkeep that no size changes."""
+    """The yearly upkeep that does not depend on any size."""
     currency: Annotated[str, Field(max_length=20)] = ""
-    """A label. Nothing is converted."""
+    """The label that is shown beside amounts of money, such as "EUR". Nothing is converted."""
     timezone: ZoneName | None = None
-    """The clock that the load follows, such as "Europe/Madrid". Unset: from the weather, or else UTC."""
+    """The site's time zone, such as "Europe/Madrid".
+
+    The load follows its clock. Unset: the weather file's zone, or else UTC.
+    """

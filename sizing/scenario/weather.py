@@ -10,14 +10,21 @@ from sizing.scenario.messages import Problem
 
 
 class Weather(FileSection):
-    """A weather file, or "builtin:greensboro" or "builtin:sand-point". `sizing weather` downloads one."""
+    """The site's weather.
+
+    `file` is a [weather file](weather.md), such as one that `sizing weather` has downloaded. To try the program out, it
+    may be "builtin:greensboro" or "builtin:sand-point".
+    """
 
     column: str | list[str] | None = None
-    """The columns to read where several hold one quantity, such as wind at two heights."""
+    """The columns to read if several hold the same quantity, such as wind at two heights."""
     latitude_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
-    """North is positive. Unset: the file's. Weather from more than 300 km away is refused."""
+    """The site's latitude.
+
+    South is negative. A file for a place more than 300 km away is refused. Unset: the file's latitude.
+    """
     longitude_deg: Annotated[float, Field(ge=-180, le=180)] | None = None
-    """East is positive. Unset: the file's."""
+    """The site's longitude. West is negative. Unset: the file's longitude."""
 
     def problems(self) -> Iterator[Problem]:
         if self.file is None:
