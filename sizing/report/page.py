@@ -51,6 +51,8 @@ def _rows(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for key, value in section.items():
         if key == "ageing" and value:
             yield from ((f"ageing.{name}", text) for name, text in _rows(value))
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield from ((f"{key} {number}", shown(each, 300)) for number, each in enumerate(value, 1))
         elif value is not None and value != "" and key not in _LETTERHEAD:
             yield key, shown(value, 300)
 

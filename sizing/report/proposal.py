@@ -89,7 +89,9 @@ def _lead(result: Simulation) -> str:
         return outside_sentence(result, design)
     if not shopping_list(result, design):
         return "We propose no new equipment."
-    service = f"It serves all of the load for {counted(project_years(result), 'year')}."
+    # With no generator, a winter that is darker than the data's leaves nothing to fall back on.
+    subject = "It" if design.generator_kw else "In the weather that we assumed, it"
+    service = f"{subject} serves all of the load for {counted(project_years(result), 'year')}."
     if result.on_grid:
         cuts = result.on_grid.outage_hours_per_year
         service = "It keeps what matters running through the power cuts that are expected." if cuts else ""

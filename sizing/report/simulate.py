@@ -15,7 +15,7 @@ from sizing.report.words.decision import (
     with_costs,
 )
 from sizing.report.words.design import design_table, tightest_sentence
-from sizing.report.words.strategies import strategies_summary
+from sizing.report.words.strategies import in_a_sentence, strategies_summary
 from sizing.report.words.summary import Summary, currency, estimate, range_of_lives, share
 from sizing.studies.design.simulation import Simulation
 
@@ -67,7 +67,10 @@ def summary(result: Simulation) -> Summary:
     if result.strategies:
         compared = strategies_summary(result)
         sentences += compared.sentences
-        table = table if result.models else compared.table
+        if result.models:
+            details += [in_a_sentence(compared.table[0], row) for row in compared.table[1:]]
+        else:
+            table = compared.table
     return Summary(sentences, table, details)
 
 

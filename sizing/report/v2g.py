@@ -56,8 +56,7 @@ def summary(result: V2g) -> Summary:
     sentences = [
         *_verdict(result),
         f"Discharging pays when the price rises {amount(result.break_even_spread_per_kwh, money, 2)} a kWh above that "
-        "of "
-        "charging.",
+        "of charging.",
         f"The table is for {amount(result.period_days, 'days')}, with "
         + ("all prices known in advance." if perfect else "only published prices known.")
         + f" {RANGE_MEANS}" * (result.plan.battery_life_years_low is not None),

@@ -132,11 +132,11 @@ class Form:
         self.draft.set(key, self.rows(key, self.draft.get(key), columns))
         self.place_for(key, called="the table")
 
-    def file(self, key: str, label: str, help: str, displaces: Sequence[str] = ()) -> None:
+    def file(self, key: str, label: str, help: str, displaces: Sequence[str] = (), most_mb: int | None = None) -> None:
         """An upload, and the answers that its reader has been given. A new file starts without them."""
         settings = {key.removesuffix("file") + name: name for name in QUESTIONS} if _is_file(key) else {}
         self.draft.called |= {setting: f"the file's {name.replace('_', ' ')}" for setting, name in settings.items()}
-        if upload := st.file_uploader(label, help=help, key=_uploader(key)):
+        if upload := st.file_uploader(label, help=help, key=_uploader(key), max_upload_size=most_mb):
             self.draft.update({**dict.fromkeys([*settings, *displaces]), key: keep(upload.name, upload.getvalue())})
             _uploader(key, anew=True)
             st.rerun()

@@ -162,4 +162,18 @@ def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path
             "Appendix",
         ]
         assert sorted(order, key=text.index) == order
+        assert all("What was assumed" in each for each in pages[1:] if "Points to check" in each)
         assert min(map(len, pages)) > 200  # No page is blank, or holds only a heading.
+
+
+def test_it_says_when_the_peak_needs_the_generator():
+    sections = {"load": {"peak_kw": 3}, "generator": {"kw": 1.5}}
+    aided, alone = (simulate_square(1, inverter={"kw": kw}, **sections) for kw in (2, 3))
+    assert aided.to_dict()["peak"] == {"kw": 3, "surge_kw": None, "needs_generator": True}
+    assert "carry up to 3 kW. The inverter cannot give that alone" in words_of(aided)
+    assert "carry up to 3 kW. The starting power of motors is not known" in words_of(alone)
+
+
+def test_every_row_of_a_long_list_is_among_the_settings():
+    lamps = [{"name": f"Lamp {number}", "watts": 9, "hours": 5} for number in range(20)]
+    assert "Lamp 19" in words_of(simulate_square(1, load={"file": None, "appliances": lamps})).partition("Settings")[2]

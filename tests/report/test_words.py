@@ -11,7 +11,8 @@ from docs import reference
 from sizing.notices import Notice
 from sizing.report.kinds import summary_of
 from sizing.report.words import notices
-from sizing.report.words.decision import against_the_baseline
+from sizing.report.words.decision import _backup_sentence, against_the_baseline
+from sizing.report.words.life import life_in_words
 from sizing.report.words.summary import amount, estimate, share
 
 PRICES = {
@@ -155,3 +156,21 @@ def test_the_terminal_says_where_the_lesser_warnings_are(priced, monkeypatch):
     assert out.startswith("This design serves all of the load.")
     assert (err.count("Warning:"), "3 lesser warnings are in the report" in err) == (4, True)
     assert run("simulate", HOUSE, "--json")[2].count("Warning:") == 7
+
+
+@pytest.mark.parametrize(
+    ("old", "words"),
+    [
+        ((168, 168, 168), "runs for a week or more, whenever the cut begins."),
+        ((0.2, 2, 168), "a week or more in five cases of ten, about 2 hours in nine cases of ten and under an hour at"),
+        ((5, 168, 168), "runs for a week or more in nine cases of ten and about 5 hours at worst."),
+        ((0, 0, 9), "runs for about 9 hours in five cases of ten and under an hour at worst."),
+    ],
+)
+def test_the_hours_of_backup_are_those_of_the_old_system_with_their_spread(old, words):
+    levels = ("least", "p10", "median")
+    assert words in _backup_sentence({"new": dict.fromkeys(levels, 168), "old": dict(zip(levels, old, strict=True))})
+
+
+def test_a_life_that_rounds_up_to_ten_gains_no_digit():
+    assert life_in_words(9.97, None, None) == "about 10 years (no range known)"

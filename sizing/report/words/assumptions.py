@@ -6,6 +6,7 @@ from typing import Any
 from sizing.readers.table.text import bare_name
 from sizing.report.words.life import RANGE_MEANS
 from sizing.report.words.summary import amount, counted, currency, estimate, listed, percent, project_years
+from sizing.studies.design.peak import Peak
 from sizing.studies.design.simulation import Simulation
 
 Section = Mapping[str, Any]
@@ -40,6 +41,14 @@ def _load(result: Simulation, load: Section) -> str:
     return f"{estimate(kwh, 'kWh')} in the first year, from {basis}. {growth}{in_a_cut}"
 
 
+def _peak(result: Simulation, peak: Peak) -> str:
+    when = "In a power cut, the" if result.on_grid else "The"
+    start = f", and {amount(peak.surge_kw, 'kW', 2)} for a moment when a motor starts" if peak.surge_kw else ""
+    aided = " The inverter cannot give that alone, so the generator must then be running." * peak.needs_generator
+    unchecked = "" if peak.surge_kw else " The starting power of motors is not known, and was not checked."
+    return f"{when} system must carry up to {amount(peak.kw, 'kW', 2)}{start}.{aided}{unchecked}"
+
+
 def _weather(weather: Section) -> str:
     latitude, longitude, place = weather["latitude_deg"], weather["longitude_deg"], ""
     if latitude is not None and longitude is not None:
@@ -72,7 +81,7 @@ def _battery(result: Simulation, battery: Section) -> str:
 
 
 def _generator(result: Simulation, generator: Section) -> str:
-    quiet = generator["quiet"]
+    quiet = result.design.generator_kw and generator["quiet"]
     hours = f" It never runs in the hours {quiet if isinstance(quiet, str) else listed(quiet)}." if quiet else ""
     litre = amount(generator["fuel_price_per_l"], currency(result), 4)
     return f"Fuel costs {litre} a litre, and its price {_rise(generator['fuel_escalation_per_year'])}.{hours}"
@@ -98,6 +107,8 @@ def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
     """Each with what it is about."""
     scenario, design, baseline = result.provenance["scenario"], result.design, result.baseline
     yield "Load", _load(result, scenario["load"])
+    if result.peak:
+        yield "Peak", _peak(result, result.peak)
     if scenario["weather"]:
         yield "Weather", _weather(scenario["weather"])
     if design.pv_kwp:

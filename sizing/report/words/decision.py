@@ -97,10 +97,11 @@ def outside_sentence(result: Result, design: Design) -> str:
 def settings_sentences(result: Result, design: Design) -> list[str]:
     """How to set the controller, so that the system runs as it was simulated."""
     ceiling = design.soc_max if design.capacity_kwh and design.soc_max != 1 else None
+    reserve = design.reserve_soc if (design.reserve_soc or 0) > (design.soc_min or 0) else None
     levels = {
         "stop discharging at {}": design.soc_min if design.capacity_kwh and design.soc_min else None,
         "stop charging at {}": ceiling,
-        "keep {} for power cuts": design.reserve_soc,
+        "keep {} for power cuts": reserve,
         "start the generator at {}": design.start_soc,
         "stop the generator at {}": design.setpoint_soc,
     }
@@ -170,6 +171,19 @@ def _hours(hours: float) -> str:
     return "under an hour" if hours < 1 else f"about {counted(round(hours), 'hour')}"
 
 
+def _backup_sentence(hours: dict[str, dict[str, float]]) -> str:
+    """The median alone would hide that a battery may be nearly empty when the cut begins."""
+    half, most, worst = (_hours(min(age[level] for age in hours.values())) for level in ("median", "p10", "least"))
+    opening = "In a power cut, even when the system is old, what must stay on runs for"
+    if half == worst:
+        return f"{opening} {worst}, whenever the cut begins."
+    cases = [] if half == most else [f"{half} in five cases of ten"]
+    if most != worst:
+        cases.append(f"{most} in nine cases of ten")
+    cases.append(f"{worst} at worst")
+    return f"{opening} {listed(cases)}. It depends on when the cut begins."
+
+
 def on_grid_sentences(result: Simulation) -> list[str]:
     if (grid := result.on_grid) is None:
         return []
@@ -182,9 +196,5 @@ def on_grid_sentences(result: Simulation) -> list[str]:
             f"The site supplies {share(grid.self_sufficiency)} of its load itself."
         ]
     if grid.backup_hours:
-        new, old = (_hours(grid.backup_hours[age]["median"]) for age in ("new", "old"))
-        ageing = f"{new}, even when the system is old" if new == old else f"{new} at first, and {old} when old"
-        least = _hours(min(each["least"] for each in grid.backup_hours.values()))
-        worst = "" if least == new == old else f" If the cut comes at the worst moment, it runs for {least}."
-        sentences.append(f"In a typical power cut, what must stay on runs for {ageing}.{worst}")
+        sentences.append(_backup_sentence(grid.backup_hours))
     return sentences

@@ -15,7 +15,10 @@ def _known(value: float | None) -> bool:
 def _rounded(value: float, width: float) -> str:
     """To the power of ten that is a third to a thirtieth of `width`, but to no coarser than a third of the value."""
     place = max(math.floor(math.log10(min(width or value, value) / 3)), math.floor(math.log10(value)) - 2)
-    return f"{round(value, -place):,.{max(-place, 0)}f}"
+    rounded = round(value, -place)
+    if math.floor(math.log10(rounded or value)) > math.floor(math.log10(value)):
+        place += 1  # 9.97 is "10", and not "10.0".
+    return f"{rounded:,.{max(-place, 0)}f}"
 
 
 def life_figures(life: float | None, low: float | None, high: float | None) -> str:

@@ -38,3 +38,9 @@ def strategies_summary(result: Simulation) -> Summary:
             ]
         )
     return Summary(sentences, rows)
+
+
+def in_a_sentence(header: list[str], row: list[str]) -> str:
+    """A row of the table, for an answer whose one table holds something else."""
+    cells = [f"{name.lower()} {cell}" for name, cell in zip(header[1:], row[1:], strict=True) if cell != "-"]
+    return f"{row[0]}: {', '.join(cells)}."

@@ -15,6 +15,7 @@ from sizing.studies.design.baseline import Baseline, baseline_of, baseline_run, 
 from sizing.studies.design.life_range import LifeRange, life_range
 from sizing.studies.design.materials import parts_table
 from sizing.studies.design.on_grid import OnGrid, backup_table, bill_of, on_grid
+from sizing.studies.design.peak import Peak, peak_of
 from sizing.studies.design.tables import (
     cash_flow_table,
     costs_table,
@@ -45,6 +46,7 @@ class Simulation(Result):
     baseline: Baseline | None = None
     payback_years: float | None = None
     on_grid: OnGrid | None = None
+    peak: Peak | None = None
     parts: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     months: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     baseline_cash_flow: pd.DataFrame | None = field(default=None, repr=False)
@@ -92,6 +94,7 @@ def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulati
         baseline_cash_flow=baseline_flow,
         payback_years=None if baseline_flow is None else payback_of(cash_flow, baseline_flow),
         on_grid=on_grid(system, before, after, years, backup) if system.grid else None,
+        peak=peak_of(evaluator.limits.need, designs) if backs_up or not system.grid else None,
         parts=parts_table(site.scenario, design, costs),
         months=months_table(site, trajectory, before, after),
         backup=backup,

@@ -7,6 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 import sizing
+from sizing.readers import logo
 from sizing.readers.table.builtin import BUILTIN_PREFIX
 from sizing.readers.weather.services import SERVICES
 from sizing.web.form import Field, Form, words
@@ -90,7 +91,9 @@ def fields(form: Form) -> str | None:
             "project.installer": Field("Installer", read=words, unset="optional"),
         }
     )
-    form.file("project.logo", "Logo (optional)", "A picture for the top of the proposal.")
+    form.file(
+        "project.logo", "Logo (optional)", "A picture for the top of the proposal.", most_mb=logo.MAX_BYTES // 10**6
+    )
     if draft.get("weather.file") is not None:
         return None
     if not any(part in draft.data and draft.get(f"{part}.file") is None for part in ("pv", "wind")):
