@@ -11,12 +11,14 @@ from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, ROWS_LEFT_OUT, Code, Notice
 from sizing.readers.profile import ASSUMED_TEMPERATURE
+from sizing.readers.series.accounts import quoted
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import celsius
+from sizing.readers.wording import figure
 
 ASSUMED_USE = Code("assumed-use", "Check-ups do not say how the battery was used, or since when, and a guess is made.")
 COLUMNS_UNUSED = Code("checkup-columns-unused", "Some columns of a file of check-ups are not used.")
@@ -57,7 +59,10 @@ class _Columns:
         found = [column for column in self.table.matching(pattern) if column not in barred]
         if len(found) > 1:
             names = " and ".join(f'"{self.table.header[column]}"' for column in found)
-            raise InputError(f"{self.table.name}: {names} may be the same thing. Keep one, and one battery in a file.")
+            raise InputError(
+                f"{self.table.name}: {names} may be the same thing. "
+                "Keep one of these columns, and one battery in a file."
+            )
         self.read.update(found)
         return found[0] if found else None
 
@@ -107,14 +112,20 @@ def _days(source: File, columns: _Columns) -> tuple[Floats, pd.Timestamp | None]
         columns.read.add(column)
         days = columns.numbers(column) * unit
         columns.refuse(column, ~(days >= 0), "and must be the battery's age. Correct the row.")
-        columns.refuse(column, days > _MOST_YEARS * DAYS_PER_YEAR, "which is no battery's age. Is it in that unit?")
+        columns.refuse(
+            column, days > _MOST_YEARS * DAYS_PER_YEAR, "which is too old for a battery. Check the column's unit."
+        )
     elif stamps is not None:
         days = np.asarray((stamps.clock - stamps.clock[0]) / pd.Timedelta(days=1))
     else:
-        raise InputError(f"{table.name} has no column of time. Give the battery's age as days, or dates as time.")
+        raise InputError(
+            f"{table.name} has no column of time. "
+            f"Add the battery's age in a column named days, or dates in one named time."
+        )
     for row in np.flatnonzero(np.diff(days) < 0)[:1] + 1:
         raise InputError(
-            f"{table.where(row)}: time runs backward. Put the oldest check-up first, and one battery in a file."
+            f"{table.where(row)}: time runs backward. "
+            f"Put the oldest check-up first, and give each battery a file of its own."
         )
     return days, start and start - pd.Timedelta(days=days[0])
 
@@ -130,7 +141,9 @@ def _shares(columns: _Columns, column: int, warnings: list[Notice]) -> Floats:
     known = values[np.isfinite(values) & (values != 0)]
     in_per_cent = len(known) > 0 and np.quantile(known, 0.5, method="higher") > 2
     if in_per_cent and not re.search(r"%|\b(pct|percent|per cent)\b", folded(header)):
-        warnings.append(ASSUMED_UNIT(f'{columns.table.name}: "{header}" is read in per cent.'))
+        warnings.append(
+            ASSUMED_UNIT(f'{columns.table.name}: "{header}" is read in per cent. To confirm that, add % to its name.')
+        )
     return values / 100 if in_per_cent else values
 
 
@@ -138,12 +151,17 @@ def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
     name, column = columns.table.name, columns.find(_EFC)
     if column is None and (column := columns.find(_CYCLES)) is not None:
         header = columns.table.header[column]
-        warnings.append(ASSUMED_UNIT(f'{name}: "{header}" is taken to count equivalent full cycles, as a BMS does.'))
+        warnings.append(
+            ASSUMED_UNIT(
+                f'{name}: "{header}" is taken to count equivalent full cycles, as a battery\'s own counter does. '
+                f"To confirm that, name it efc."
+            )
+        )
     if column is None or not (known := np.isfinite(efc := columns.numbers(column))).any():
         warnings.append(
             ASSUMED_USE(
-                f"{name} gives no efc, so {_USUAL_EFC_A_YEAR:g} full cycles a year are taken. The life holds for this "
-                "battery's own use, but add the cycles before you use the table for another."
+                f"{name} gives no efc (equivalent full cycles), so {_USUAL_EFC_A_YEAR:g} full cycles a year are taken. "
+                "The life holds for this battery's own use. Add the cycles before you use the fit for another battery."
             )
         )
         return days * _USUAL_EFC_A_YEAR / DAYS_PER_YEAR
@@ -155,7 +173,9 @@ def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
     if not known.all() and not days[known][-1]:
         columns.refuse(column, ~known, "and no later row has the cycles. Fill them in, or take the column out.")
     too_many = efc - efc[known][0] > _MOST_EFC_A_DAY * (days - days[known][0] + 1)
-    columns.refuse(column, too_many, "more than a battery does in that time. It must count full cycles since new.")
+    columns.refuse(
+        column, too_many, "which is more than a battery does in that time. It must count full cycles since new."
+    )
     since_new = np.interp(days, [0, *days[known]], [0, *efc[known]])
     return np.where(known, efc, since_new + rate * np.maximum(days - days[known][-1], 0))
 
@@ -168,13 +188,13 @@ def _soc_window(columns: _Columns, stored: bool, warnings: list[Notice]) -> tupl
         soc = np.full(len(columns.table.rows), np.nan)
         if column is not None:
             soc = _shares(columns, column, warnings)
-            columns.refuse(column, (soc < 0) | (soc > 1), "outside 0 to 1 (or 0 to 100 %).")
+            columns.refuse(column, (soc < 0) | (soc > 1), "which is outside 0 to 1 (or 0 to 100 %). Correct the row.")
         ends.append((soc, usual))
     (low, usual_low), (high, usual_high) = ends
     high = _filled(high, max(usual_high, np.nanmax(low, initial=0)))
     low = _filled(low, min(usual_low, high.min()))
     if found[0] is not None:
-        columns.refuse(found[0], low > high, "above soc_max. Correct the row.")
+        columns.refuse(found[0], low > high, "which is above soc_max. Correct the row.")
     return low, high
 
 
@@ -187,7 +207,11 @@ def _temperature(columns: _Columns, warnings: list[Notice]) -> Floats:
     if column is not None and np.isfinite(values).any():
         values = celsius(table.name, table.header[column], values, warnings)
     else:
-        warnings.append(ASSUMED_TEMPERATURE(f"{table.name} gives no temperature_c, so {_USUAL_C:g} C is taken."))
+        warnings.append(
+            ASSUMED_TEMPERATURE(
+                f"{table.name} gives no temperature_c, so {_USUAL_C:g} C is taken. Add that column if you know it."
+            )
+        )
     return _filled(values, _USUAL_C)
 
 
@@ -196,18 +220,27 @@ def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) 
     table, column = columns.table, columns.find(_SOH)
     column = columns.find(_CAPACITY, but=_NOMINAL + r"|\b(loss|lost|fade)\b") if column is None else column
     if column is None:
-        raise InputError(f"{table.name} has no column soh, and none of capacity, such as capacity_ah or capacity_kwh.")
+        raise InputError(
+            f"{table.name} has no column soh (state of health) and no column of capacity. "
+            f"Add one, such as capacity_ah or capacity_kwh."
+        )
     if table.matching(_SOH + r"|%|\b(pct|percent|relative)\b", [column]):
         if nominal is not None:
-            raise InputError(f'--nominal is for a column of capacity, and "{table.header[column]}" is a share already.')
+            raise InputError(
+                f'--nominal is for a column of capacity, and "{table.header[column]}" is a share already. Leave it out.'
+            )
         soh = _shares(columns, column, warnings)
-        why = f"which is no SOH. Give fractions ({_LEAST_SOH:g} to {_MOST_SOH:g}) or per cent, alike in every row."
+        why = (
+            f"which is no state of health. Give fractions ({_LEAST_SOH:g} to {_MOST_SOH:g}) or per cent, alike in "
+            f"every row."
+        )
         columns.refuse(column, (soh < _LEAST_SOH) | (soh > _MOST_SOH), why)
         return column, soh, None
     capacity = columns.numbers(column)
     columns.refuse(column, capacity <= 0, "which is no capacity. Leave the cell empty if nothing was measured.")
     full = nominal or next(iter(capacity[np.isfinite(capacity)].tolist()), 1.0)
-    why = f"against {full:g} {'nominal' if nominal else 'at first'}. Give all in one unit, and one battery in a file."
+    why = f"against {figure(full, 5)} {'nominal' if nominal else 'at first'}. "
+    why += "Give all capacities in one unit, and each battery a file of its own."
     columns.refuse(column, (capacity < _LEAST_SOH * full) | (capacity > _MOST_SOH * full), why)
     return column, capacity / full, full
 
@@ -218,13 +251,21 @@ def _age_at_first_row(table: Table, days: Floats, efc: Floats, soh: Floats, warn
     if efc[0] > 10 and efc[-1] > efc[0]:
         age = min(efc[0] * days[-1] / (efc[-1] - efc[0]), 30 * DAYS_PER_YEAR)
         warnings.append(
-            ASSUMED_USE(f"{table.where(0)}: by its {efc[0]:g} cycles, the battery was {age:,.0f} days old. {advice}")
+            ASSUMED_USE(
+                f"{table.where(0)}: by its {figure(efc[0])} cycles, the battery was about {age:,.0f} days old. {advice}"
+            )
         )
         return float(age)
     if soh[0] < 0.9:
-        raise InputError(f"{table.where(0)}: at an SOH of {soh[0]:.0%} the battery was not new. {advice}")
+        raise InputError(
+            f"{table.where(0)}: at {soh[0] * 100:.0f} % of its capacity, the battery was not new. {advice}"
+        )
     if soh[0] < 0.98:
-        warnings.append(ASSUMED_USE(f"{table.where(0)}: the battery is taken to be new at {soh[0]:.0%}. {advice}"))
+        warnings.append(
+            ASSUMED_USE(
+                f"{table.where(0)}: the battery is taken to be new at {soh[0] * 100:.0f} % of its capacity. {advice}"
+            )
+        )
     return 0.0
 
 
@@ -233,7 +274,7 @@ def _without_strays(table: Table, soh: Floats, warnings: list[Notice]) -> Floats
     if len(stray := read[strays(soh[read])]):
         lines = ", ".join(str(table.lines[row]) for row in stray[:10])
         warnings.append(
-            ROWS_LEFT_OUT(f"{table.name}: readings far from their neighbours are not fitted: line {lines}.")
+            ROWS_LEFT_OUT(f"{table.name}: readings far from their neighbours are not fitted: line {lines}. Check them.")
         )
         soh[stray] = np.nan
     return soh
@@ -256,14 +297,18 @@ def read_checkups(source: File, options: Options, nominal: float | None) -> tupl
     relative = bool(full and not nominal and len(read) and days[read[0]] > NEW_DAYS)
     if (days[read] > NEW_DAYS).sum() <= relative:
         needed = "two readings, or one and --nominal" if relative else "a reading from some time after it was new"
-        raise InputError(f"{table.name}: a fit needs {needed}.")
+        raise InputError(f"{table.name}: a fit needs {needed}. Add a later check-up.")
     jumps = np.isin(np.arange(len(soh)), read[1:][np.diff(soh[read]) > 0.15])
-    columns.refuse(column, jumps, "far above the reading before. If it is another battery, give it a file of its own.")
+    columns.refuse(
+        column, jumps, "which is far above the reading before. If it is another battery, give it a file of its own."
+    )
     checkups = Checkups(
         days, efc, soh, _temperature(columns, warnings), *_soc_window(columns, not efc.any(), warnings), relative
     )
-    if unused := [
-        f'"{name}"' for at, name in enumerate(table.header) if at not in columns.read and any(table.cells(at))
-    ]:
-        warnings.append(COLUMNS_UNUSED(f"{table.name}: not used are {', '.join(unused)}."))
+    if unused := [name for at, name in enumerate(table.header) if at not in columns.read and any(table.cells(at))]:
+        warnings.append(
+            COLUMNS_UNUSED(
+                f"{table.name}: these columns are not used: {quoted(unused)}. If one should be, check its name."
+            )
+        )
     return CheckupFile(checkups, measured, start, full, stated), warnings

@@ -36,7 +36,9 @@ def _is_svg(content: bytes, path: Path) -> bool:
     try:
         return bool(ElementTree.fromstring(content).tag == _SVG)
     except DefusedXmlException:
-        raise InputError(f"{path} declares XML entities. Save it as plain SVG, or as PNG.") from None
+        raise InputError(
+            f"{path} uses XML entities, which are not safe to read. Save it as plain SVG, or as PNG."
+        ) from None
     except (ParseError, SyntaxError, LookupError, ValueError):
         return False
 

@@ -106,7 +106,9 @@ def _lengths(table: Table, options: Options) -> tuple[pd.TimedeltaIndex, int]:
         for column in (at for at in table.matching(pattern) if table.kinds[at] == "number"):
             values = numbers(table, column, options) / (60 if unit == "min" else 1)
             if (wrong := ~(np.abs(values) < 1e5)).any():
-                raise InputError(f"{table.where(int(wrong.argmax()))}: the cut has no length that can be read.")
+                raise InputError(
+                    f"{table.where(int(wrong.argmax()))}: the cut has no length that can be read. Correct the row."
+                )
             return pd.to_timedelta(values, unit="h").round("s"), column
     raise InputError(f'{table.name} does not say when its cuts end. Add a column "end", or one of "hours".')
 

@@ -16,6 +16,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import celsius
+from sizing.readers.wording import counted, figure
 
 _DEFAULT_C = 25.0
 _WIDEST_SOC_STEP, _WIDEST_STEP_C = 0.25, 2.0
@@ -37,10 +38,18 @@ def _fractions(table: Table, column: int, options: Options, warnings: list[Notic
         warnings += (
             []
             if labelled
-            else [ASSUMED_UNIT(f'{table.name}: "{header}" reaches {highest:g}, and is read in per cent.')]
+            else [
+                ASSUMED_UNIT(
+                    f'{table.name}: "{header}" reaches {figure(highest)}, and is read in per cent. '
+                    f"To confirm that, add % to its name."
+                )
+            ]
         )
     for row in np.flatnonzero(np.isfinite(values) & ((values < -0.001) | (values > 1.001)))[:1]:
-        raise InputError(f"{table.where(row)}: {header} is {table.cells(column)[row]}, outside 0 to 1 (or 0 to 100 %).")
+        raise InputError(
+            f"{table.where(row)}: {header} is {table.cells(column)[row][:40]}, which is outside 0 to 1 (or 0 to 100 "
+            f"%). Correct the row."
+        )
     return np.where(np.isfinite(values), np.clip(values, 0, 1), np.nan)
 
 
@@ -70,7 +79,9 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
     warnings: list[Notice] = []
     socs = table.matching(r"^(soc|state of charge|estado de carga)\b(?! (min|max))")
     if not socs:
-        raise InputError(f"{source.name} has no column soc. A profile has time, soc and temperature_c.")
+        raise InputError(
+            f"{source.name} has no column soc (state of charge). Give it the columns time, soc and temperature_c."
+        )
     temperature_c, soh = np.full(len(table.rows), _DEFAULT_C), np.ones(len(table.rows))
     for column in (temperatures := table.matching(r"^((cell|battery) )?temp(eratur[ae])?\b|^t [ckf]$"))[:1]:
         temperature_c = celsius(
@@ -79,7 +90,8 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
     if not temperatures:
         warnings.append(
             ASSUMED_TEMPERATURE(
-                f"{source.name} has no column temperature_c, so the battery is taken to be at {_DEFAULT_C:g} C."
+                f"{source.name} has no column temperature_c, so the battery is taken to be at {_DEFAULT_C:g} C. "
+                "Add that column if you know it."
             )
         )
     for column in (simulated := table.matching(r"^soh\b"))[:1]:
@@ -90,10 +102,13 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
     whole = np.isfinite(rows).all(axis=1)
     if (~whole).mean() > 0.05:
         raise InputError(
-            f"{table.where(int(whole.argmin()))}: a value is missing, as in {(~whole).sum():,} rows in all."
+            f"{table.where(int(whole.argmin()))}: a value is missing, as in {counted((~whole).sum(), 'row')} in all. "
+            f"Fill in or remove those rows."
         )
     if not whole.all():
-        warnings.append(ROWS_LEFT_OUT(f"{source.name}: {(~whole).sum():,} rows that lack a value are left out."))
+        warnings.append(
+            ROWS_LEFT_OUT(f"{source.name}: rows that lack a value are left out, {(~whole).sum():,} in all.")
+        )
     if (np.diff(hours[whole]) < 0).any():
         warnings.append(ROWS_SORTED(f"{source.name}: the rows are out of order, and are sorted by time."))
     rows, kept = np.unique(rows[whole], axis=0, return_index=True)
@@ -111,7 +126,8 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
         if abs(rows[-1, 1] - rows[0, 1]) > max(2 * np.abs(np.diff(rows[:, 1])).max(), 0.1) and len(rows) < 8000:
             warnings.append(
                 PROFILE_NOT_CLOSED(
-                    f"{source.name} ends far from its first SOC, and is taken back there within one step."
+                    f"{source.name} ends far from its first state of charge, and is taken back there within one step. "
+                    "If that is not what happens, end the profile where it begins."
                 )
             )
         rows = np.vstack([rows, [rows[-1, 0] + closing, *rows[0, 1:]]])

@@ -23,7 +23,7 @@ def cells_by_site(source: File) -> dict[str, dict[str, str]]:
     for number, row in enumerate(rows[start + 1 :], 1):
         if len(row) > len(header):
             raise InputError(
-                f"{source.name}: site {number} has {len(row)} cells under {len(header)} names. Put lists in quotes."
+                f"{source.name}: site {number} has {len(row)} cells under {len(header)} names. Put each list in quotes."
             )
         cells = {key: cell for key, cell in zip(header, row, strict=False) if cell}
         name = cells.pop("name", None) or cells.pop("site", None) or f"site {number}"

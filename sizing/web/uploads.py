@@ -50,7 +50,10 @@ def _unpacked(name: str, content: bytes) -> dict[str, bytes]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             files = [each for each in archive.infolist() if not (each.is_dir() or "__MACOSX" in each.filename)]
             if len(files) > _MOST_PACKED_FILES or sum(each.file_size for each in files) > MAX_BYTES:
-                raise InputError(f"{name} holds more than {_MOST_PACKED_FILES} files or {MAX_BYTES / 1e6:g} MB.")
+                raise InputError(
+                    f"{name} holds more than {_MOST_PACKED_FILES} files or {MAX_BYTES / 1e6:g} MB. "
+                    f"Pack only the scenario and its files."
+                )
             return {each.filename: archive.read(each) for each in files}
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
         raise InputError(f"{name} cannot be unpacked. Unpack it yourself, and upload its files.") from None

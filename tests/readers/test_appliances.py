@@ -133,7 +133,9 @@ def test_an_unknown_column_is_named_and_works_once_renamed(file):
 
 
 def test_a_stated_energy_that_differs_is_pointed_out(file):
-    assert warned(sizing.inspect(file("Appliance,Watts,Hours,Wh/day\nFridge,100,24,800")), '"Fridge" 2.4 and not 0.8')
+    assert warned(
+        sizing.inspect(file("Appliance,Watts,Hours,Wh/day\nFridge,100,24,800")), '"Fridge" takes 2.4 kWh and not 0.8'
+    )
 
 
 def test_two_columns_of_hours_are_a_question(file):

@@ -82,7 +82,7 @@ def test_a_short_gap_is_filled_and_reported():
     load = daily(BY_HOUR)
     result = run(load.drop(HOURS[5:7]))
     assert result.trajectory["load_kw"].tolist() == load.tolist()
-    assert warned(result, "2 h filled with a straight line: 2023-01-01 05:00 to 2023-01-01 06:00")
+    assert warned(result, "2 hours in all, which are filled with a straight line: 2023-01-01 05:00 to 2023-01-01 06:00")
 
 
 @pytest.mark.parametrize(
@@ -90,8 +90,8 @@ def test_a_short_gap_is_filled_and_reported():
     [
         (daily(BY_HOUR).drop(HOURS[240:300]), "no values from 2023-01-11 00:00 to 2023-01-13 11:00"),
         (daily(BY_HOUR).mask(HOURS[30] == HOURS, -999), "missing-value codes at 2023-01-02 06:00"),
-        (daily(BY_HOUR)[:720], "2023-01-01 00:00 to 2023-01-30 23:00, 30 days"),
-        (daily(BY_HOUR).mask(np.arange(8760) % 7 == 3), "lacks 14% of its values"),
+        (daily(BY_HOUR)[:720], "2023-01-01 00:00 to 2023-01-30 23:00, which is 30 days"),
+        (daily(BY_HOUR).mask(np.arange(8760) % 7 == 3), "lacks 14 % of its values"),
     ],
 )
 def test_long_gaps_codes_and_short_years_need_a_way_to_fill_them(load, words):

@@ -100,7 +100,7 @@ def test_a_log_is_split_where_the_car_parks_or_charges_but_not_at_a_pause():
     ]
     result = sizing.trip(pd.concat(pieces).sample(frac=1, random_state=0))
     assert result.trips["distance_km"].tolist() == pytest.approx([24, 12, 12])
-    assert warned(result, "1 pauses")
+    assert warned(result, "1 pause in")
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("mph", 1 / 0.44704), ("km/h", 3.6)])

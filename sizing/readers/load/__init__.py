@@ -84,6 +84,6 @@ def read_load(source: File, options: Options) -> Series:
         return _right_way_up(series)
     key, called = options.key("column"), f'{source.name}: "{series.recording.used[-1]}" is called {role.value}'
     if options.column is None and (is_dark_at_night(series.recording) or role is Role.GENERATION):
-        raise GenerationError(f"{called}, so it is no load. Give it as pv.file. If it is a load, set {key} to it.")
+        raise GenerationError(f"{called}, so it is not a load. Give it as pv.file. If it is a load, set {key} to it.")
     notice = LIKE_GENERATION(f"{called}, but is read as the load. Make sure that it is one.", key)
     return series._replace(recording=series.recording.with_warnings(notice))

@@ -22,6 +22,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import unit_in
+from sizing.readers.wording import figure
 
 _WEEK = r"week|\bwk\b|seman|semaine|woche|settiman"
 _MONTH = r"month|\bmes(es|i)?\b|\bmois\b|monat|maand"
@@ -246,7 +247,9 @@ def _days(columns: _Columns) -> tuple[Floats, list[tuple[int, ...] | None]]:
                 try:
                     named[row] = weekdays_in(cell)
                 except ValueError as error:
-                    raise InputError(f'{columns.table.where(row)}: "{cell[:40]}": give a number, or {error}') from None
+                    raise InputError(
+                        f'{columns.table.where(row)}: "{cell[:40]}" does not say which days. Give a number, or {error}'
+                    ) from None
     return a_week, named
 
 
@@ -279,9 +282,9 @@ def _checked_against(name: str, appliances: list[Appliance], stated_kwh: Floats)
         use = use_of(name, appliance)
         ours = np.outer([1, 1 / max(appliance.quantity, 1)], [1, use.weekdays.mean()]) * use.daily_kwh
         if np.isfinite(stated) and not np.isclose(ours, stated, rtol=0.05, atol=0.01).any():
-            differing.append(f'"{appliance.name}" {use.daily_kwh:.3g} and not {stated:.3g}')
-    message = f"{name}: by their watts and hours, these take other kWh a day than the list states: "
-    return [APPLIANCE_TOTAL_DIFFERS(f"{message}{', '.join(differing[:10])}. Check those rows.")] if differing else []
+            differing.append(f'"{appliance.name}" takes {figure(use.daily_kwh)} kWh and not {figure(stated)}')
+    message = f"{name}: the watts and hours of some appliances do not give the daily energy that the list states. "
+    return [APPLIANCE_TOTAL_DIFFERS(f"{message}{'; '.join(differing[:10])}. Check those rows.")] if differing else []
 
 
 def _given(value: float) -> float | None:

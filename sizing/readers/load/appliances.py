@@ -13,6 +13,7 @@ from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.load.peaks import Peaks
 from sizing.readers.table.hours import minutes_of
+from sizing.readers.wording import figure
 
 MAX_APPLIANCES = 2000
 _STEPS_MINUTES = (60, 30, 15, 10, 5)
@@ -67,7 +68,7 @@ def _weekdays(appliance: Appliance, label: str) -> Floats:
     if a_week is None:
         a_week = len(days or range(7))
     if not 0 <= a_week <= len(days or range(7)):
-        raise InputError(f"{label} has {a_week:g} days a week. Give 0 to {len(days or range(7))}.")
+        raise InputError(f"{label} has {figure(a_week)} days a week. Give 0 to {len(days or range(7))}.")
     chosen = list(days or _USUAL_DAYS[math.ceil(a_week)])
     return np.isin(range(7), chosen) * a_week / max(len(chosen), 1)
 
@@ -83,9 +84,11 @@ def use_of(name: str, appliance: Appliance) -> Use:
     if hours is None:
         hours = open_hours if appliance.between or duty is not None else np.nan
     if not (0 <= hours <= open_hours + 1e-9 and appliance.watts >= 0 and appliance.quantity >= 0):
-        raise InputError(f"{label} needs watts, and hours a day that fit in its {open_hours:g} hours.")
+        raise InputError(
+            f"{label} needs watts, and hours a day that fit in its {figure(open_hours)} hours. Correct its row."
+        )
     if duty is not None and not 0 <= duty <= 1:
-        raise InputError(f"{label} has a duty cycle of {duty:.0%}. Give 0 to 100 %.")
+        raise InputError(f"{label} has a duty cycle of {figure(duty * 100)} %. Give 0 to 100 %.")
     mean_kw = appliance.quantity * appliance.watts / 1000 * hours / open_hours * (1 if duty is None else duty)
     months = np.isin(range(1, 13), appliance.months or range(1, 13))
     return Use(appliance, minutes, _weekdays(appliance, label), months, mean_kw)
@@ -135,8 +138,8 @@ def notices_of(name: str, uses: Sequence[Use]) -> list[Notice]:
         notices.append(
             APPLIANCES_SPREAD(
                 f"{name}: each appliance's hours are spread evenly over its times, or over the whole day if it has "
-                f"none, which gives at most {spread_kw:.3g} kW. Those that may be on together take "
-                f"{together_kw:.4g} kW."
+                f"none, which gives at most {figure(spread_kw)} kW. Those that may be on together take "
+                f"{figure(together_kw)} kW. Giving each appliance its times of use makes both figures more exact."
             )
         )
     assumed = [

@@ -151,7 +151,8 @@ def spread_evenly(
         )
     if (wrong := (ends <= starts) | np.append(ends[:-1] > starts[1:] + _DAY, False)).any():
         raise InputError(
-            f"{name}: the period from {starts[wrong][0]:%Y-%m-%d} ends before it starts, or overlaps the next."
+            f"{name}: the period from {starts[wrong][0]:%Y-%m-%d} ends before it starts, or overlaps the next. "
+            "Correct its dates."
         )
     if ends[-1] - starts[0] > 366 * MAX_YEARS * _DAY:
         raise InputError(f"{name} runs from {starts[0]:%Y} to {ends[-1]:%Y}; the limit is {MAX_YEARS} years.")

@@ -115,7 +115,9 @@ def _best(name: str, channels: list[Channel], wanted: str, options: Options, is_
     key = options.key("column")
     if not candidates:
         held = ", ".join(f'"{each.label}" ({each.role.value})' for each in channels[:20])
-        raise InputError(f"{name} holds no electric power or energy, but {held}. If one of these is, set {key} to it.")
+        raise InputError(
+            f"{name} holds no electric power or energy, but {held}. If one of these is what you need, set {key} to it."
+        )
     if chosen := candidates if len(candidates) == 1 else _together(candidates):
         return chosen
     labels = [each.label for each in candidates]
@@ -155,7 +157,10 @@ def _named(name: str, contents: Contents, wanted: str, options: Options) -> list
 def choose(name: str, contents: Contents, wanted: str, options: Options) -> list[Channel]:
     """The channels to add up. `wanted` is "load" or "pv"."""
     if not contents.channels:
-        raise InputError(f"{name} has no column of numbers. Its columns: {quoted(contents.used + contents.ignored)}.")
+        raise InputError(
+            f"{name} has no column of numbers. Its columns are {quoted(contents.used + contents.ignored)}. "
+            f"Check that it is the right file."
+        )
     return (
         _named(name, contents, wanted, options) if options.columns else _best(name, contents.channels, wanted, options)
     )

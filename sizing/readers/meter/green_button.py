@@ -153,7 +153,7 @@ def green_button_contents(source: File) -> Contents:
         raise
     except DefusedXmlException:
         raise InputError(
-            f"{source.name} declares XML entities, which Green Button files do not. It is not read."
+            f"{source.name} declares XML entities, which are not safe to read. Download it again from the utility."
         ) from None
     except (SyntaxError, KeyError, ValueError, OverflowError) as error:  # A ParseError is a SyntaxError.
         raise InputError(f"{source.name} is damaged XML ({str(error)[:100]}). Download it again.") from None

@@ -32,6 +32,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File, Frame
 from sizing.readers.table.stamps import END, ROWS_OF_A_DAY, Stamps
 from sizing.readers.table.units import UNITS, Unit
+from sizing.readers.wording import counted
 
 HISTORY = "Home Assistant"
 _MOST_KWH_IN_A_ROW = 50
@@ -60,7 +61,7 @@ class Recorder:
 
     def _assumed(self, channel: Channel, unit: str) -> tuple[Unit, list[Notice]]:
         key = self.options.key("unit")
-        message = f'{self.name}: "{channel.label}" has no unit, and is read in {unit}. If not, set {key}.'
+        message = f'{self.name}: "{channel.label}" has no unit, and is read in {unit}. If that is wrong, set {key}.'
         return UNITS[unit], [ASSUMED_UNIT(message, key)]
 
     def _unit_of_rows(self, channel: Channel, minutes: float) -> tuple[Unit, list[Notice]]:
@@ -92,7 +93,8 @@ class Recorder:
         unit, stamps, options = UNITS.get(self.options.unit or "") or channel.unit, channel.stamps, self.options
         if options.cumulative and (stamps is None or (unit and not unit.is_energy)):
             raise InputError(
-                f'{options.key("cumulative")} needs dates in {self.name}, and {options.key("unit")} such as "kWh".'
+                f"{options.key('cumulative')} needs dates in {self.name}, and a unit of energy. Add the dates, or set "
+                f'{options.key("unit")} to a unit such as "kWh".'
             )
         if (stated := channel.cumulative if options.cumulative is None else options.cumulative) is not None:
             return stated
@@ -128,13 +130,15 @@ class Recorder:
         day = channel.values[np.argsort(_order_of_the_day(channel.table or self.source.table, self.options))]
         if not np.isfinite(day).all():
             raise InputError(
-                f"{self.name} is one typical day, and lacks its value number {np.isfinite(day).argmin() + 1}."
+                f"{self.name} is one typical day, and lacks its value number {np.isfinite(day).argmin() + 1}. "
+                f"Fill it in."
             )
         year = pd.DataFrame({VALUE: np.tile(day * unit.factor, DAYS_PER_YEAR)})
         recording = record_undated(self.name, year, self._zone(channel), self.options, unit.is_energy)
         shown = recording.data.iloc[: 1440 // recording.step_minutes]
         recording = replace(recording, format="typical day", rows=len(day), as_read=shown, total=None)
-        return recording.with_warnings(TYPICAL_DAY(f"{self.name} is one day, and stands for every day of the year."))
+        message = f"{self.name} is one day, and stands for every day of the year."
+        return recording.with_warnings(TYPICAL_DAY(f"{message} If the load varies by season, add load.monthly_kwh."))
 
     def _undated_minutes(self, rows: int) -> float | None:
         """From row to row: as the user says, or a column of elapsed time, or the number of rows."""
@@ -170,7 +174,7 @@ class Recorder:
         late = last == last.normalize() and first - first.normalize() == pd.Timedelta(minutes=minutes)
         if late and not (stamps.ends or self.options.stamps or isinstance(self.source, Frame) or channel.table is None):
             stamps, key = stamps._replace(ends=True), self.options.key("stamps")
-            message = f"{self.name} runs from {when(first)} to {when(last)}, so its stamps are read as the ends of "
+            message = f"{self.name} runs from {when(first)} to {when(last)}, so its times are read as the ends of "
             warnings.append(ASSUMED_STAMPS(f'{message}intervals. If they are the starts, set {key} to "start".', key))
         data = pd.DataFrame({VALUE: values * unit.factor})
         return record(self.name, stamps, data, self._zone(channel), self.options, unit.is_energy), unit, warnings
@@ -193,7 +197,7 @@ class Recorder:
             if unit is None or unit.is_energy:
                 key = self.options.key("unit")
                 raise InputError(
-                    f'{self.name}: {channel.label} is no running total. If it is power, set {key} to "W" or "kW".'
+                    f'{self.name}: "{channel.label}" is not a running total. If it is power, set {key} to "W" or "kW".'
                 )
             recording = registers.from_held_power(self.name, self._readings(channel, stamps) * unit.factor)
         elif in_periods and unit:
@@ -252,8 +256,12 @@ def added(recordings: list[Recording]) -> Recording:
     warnings = [warning for each in recordings for warning in each.warnings]
     counts = parts.notna().sum(axis=1)
     if (counts == len(recordings)).mean() > 0.1 and (partial := counts.between(1, len(recordings) - 1)).any():
-        message = f"{first.name}: for {partial.sum() * step / 60:,.6g} h from {when(times[partial][0])}, only some of "
-        warnings.append(GAPS_FILLED(f"{message}the series that are added have values. The others count as zero."))
+        message = (
+            f"{first.name}: for {counted(partial.sum() * step / 60, 'hour')}, first at {when(times[partial][0])}, "
+            "only some of the series that are added have values. The others count as zero. "
+            "Check the file at those times."
+        )
+        warnings.append(GAPS_FILLED(message))
     return replace(
         first,
         data=data,

@@ -11,6 +11,7 @@ from sizing.notices import Code
 from sizing.readers.series.gaps import SHORT_GAP_HOURS
 from sizing.readers.series.recording import MAX_YEARS, STEPS_MINUTES, VALUE, Recording, when
 from sizing.readers.table.options import Options
+from sizing.readers.wording import counted, figure
 
 _QUIET_HOURS = 24
 
@@ -75,7 +76,7 @@ def _in_order(name: str, readings: "pd.Series[float]") -> tuple[pd.DatetimeIndex
     readings = readings[np.isfinite(readings) & readings.index.notna()].sort_index(kind="stable")
     times = pd.DatetimeIndex(readings.index)
     if len(times) < 2 or not pd.Timedelta(hours=1) <= times[-1] - times[0] <= pd.Timedelta(days=366 * MAX_YEARS):
-        raise InputError(f"{name} must have readings that span between an hour and {MAX_YEARS} years.")
+        raise InputError(f"{name} must have readings that span between an hour and {MAX_YEARS} years. Check its dates.")
     return times, np.asarray(readings)
 
 
@@ -94,8 +95,8 @@ def _from_total(name: str, times: pd.DatetimeIndex, total_kwh: Floats, rows: int
         longest = int(np.diff(seconds).argmax())
         return recording.with_warnings(
             SPARSE_READINGS(
-                f"{name} has no reading for up to {apart[-1] / 3600:.0f} h, from {when(times[longest])}. {what}, "
-                "which hides peaks."
+                f"{name} has no reading for up to {apart[-1] / 3600:,.0f} hours, from {when(times[longest])}. {what}, "
+                "which hides peaks. If you know the highest power, give it as load.peak_kw."
             )
         )
     return recording
@@ -108,14 +109,15 @@ def from_register(name: str, readings_kwh: "pd.Series[float]", options: Options)
     warnings = [
         RUNNING_TOTAL(
             f"{name} is read as a meter's running total. It must be the whole load, not one of several registers. "
-            f"If it is no running total, set {options.key('cumulative')} to false.",
+            f"If it is not a running total, set {options.key('cumulative')} to false.",
             options.key("cumulative"),
         )
     ]
     if faults or resets:
         warnings.append(
             TOTAL_FALLS(
-                f"{name}: the total falls. {faults} falls are taken as faulty readings, and {resets} as resets."
+                f"{name}: the running total falls at times. The falls are taken as {counted(faults, 'faulty reading')} "
+                f"and {counted(resets, 'reset')} of the meter. Check that the yearly energy matches the bills."
             )
         )
     return replace(recording, format="meter readings").with_warnings(*warnings)
@@ -125,7 +127,8 @@ def from_held_power(name: str, readings_kw: "pd.Series[float]") -> Recording:
     times, values = _in_order(name, readings_kw)
     if values.min() < 0:
         raise InputError(
-            f"{name} has {values.min():g} kW at {when(times[int(values.argmin())])}. Give what is consumed."
+            f"{name} has {figure(values.min())} kW at {when(times[int(values.argmin())])}. "
+            "Give what is consumed, without what is exported."
         )
     hours = np.diff((times - times[0]).total_seconds()) / 3600
     total = np.concatenate([[0.0], np.cumsum(values[:-1] * hours)])

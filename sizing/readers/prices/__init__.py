@@ -56,8 +56,10 @@ def _omie_day(source: File, column: int, options: Options) -> "pd.Series[float]"
         return pd.Series(numbers(table, column, options), times)
     except InputError:
         raise
-    except (ValueError, IndexError) as error:
-        raise InputError(f"{source.name} looks like an OMIE file, but is altered ({str(error)[:80]}).") from None
+    except (ValueError, IndexError):
+        raise InputError(
+            f"{source.name} looks like an OMIE file, but its dates or periods are altered. Download it again."
+        ) from None
 
 
 def _omie(source: File, days: list[File], options: Options) -> PriceSeries:
@@ -90,7 +92,7 @@ def _one_auction(table: Table, options: Options) -> tuple[Table, Options]:
     for column in table.matching("^sequence$")[:1]:
         table = table.only([not re.search(r"(^|equence )[2-9]$", cell) for cell in table.cells(column)])
         if not table.rows:
-            raise InputError(f"{table.name} has no prices from the first auction, Sequence 1.")
+            raise InputError(f"{table.name} has no prices from the first auction. Download it with Sequence 1.")
     return table, options
 
 
@@ -119,7 +121,9 @@ def read_prices(source: File, options: Options) -> PriceSeries:
         source = source.narrowed(table)
     table, stamps, warnings = source.table, source.stamps(options), []
     if stamps is None:
-        raise InputError(f"{source.name} has no dates that can be read, and prices need them.")
+        raise InputError(
+            f"{source.name} has no dates that can be read, and prices need them. Add a column of dates and times."
+        )
     if format == "SMARD" and options.column in ("DE/LU", "DE-LU", "DE"):
         options = replace(options, column=None)
     column = choose_column(table, stamps, usual, options)

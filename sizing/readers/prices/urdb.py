@@ -15,6 +15,7 @@ from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.prices.rates import Rates
 from sizing.readers.table.source import File
+from sizing.readers.wording import figure
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
@@ -44,7 +45,7 @@ _PART_OF_THE_BILL = {"delivery": "the energy itself", "energy": "its delivery"}
 _STRUCTURES = ("energyratestructure", "demandratestructure", "flatdemandstructure")
 _NOT_BILLED = {
     "coincidentratestructure": "a charge on demand at the time of the utility's own peak",
-    "demandratchetpercentage": "a ratchet for each month",
+    "demandratchetpercentage": "a least billed demand for each month, set by earlier peaks",
     "demandreactivepowercharge": "a charge on reactive power",
     "fueladjustmentsmonthly": "a price for each month on top of the rates, which you can add as prices.fees",
     "fixedchargeeaaddl": "a charge for each further meter",
@@ -71,7 +72,10 @@ def _depth(text: str) -> int:
 
 def _parsed(text: str, name: str) -> Any:
     if _depth(text) > MAX_DEPTH:
-        raise InputError(f"{name} is nested more than {MAX_DEPTH} levels deep, so it is no URDB record.")
+        raise InputError(
+            f"{name} is nested more than {MAX_DEPTH} levels deep, so it is no URDB record. "
+            f"Download the tariff from OpenEI."
+        )
     try:
         return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -136,13 +140,15 @@ class _Record:
         raise InputError(f"{self.name}: {problem}. Correct the record from the utility's own tariff sheet.")
 
     def assume(self, what: str) -> None:
-        self.notices.append(TARIFF_INTERPRETED(f"{self.name}: {what}.", _KEY))
+        self.notices.append(
+            TARIFF_INTERPRETED(f"{self.name}: {what}. Check that against the utility's tariff sheet.", _KEY)
+        )
 
     def number(self, value: Any, place: str, most: float = 1e9) -> float:
         if isinstance(value, str) and re.fullmatch(r"-?\d*\.?\d+", value.strip()):
             value = float(value)
         if not isinstance(value, float) or not abs(value) <= most:
-            self.refuse(f"{place} is {json.dumps(value)[:40]}, which is no number that it can take")
+            self.refuse(f"{place} is {json.dumps(value)[:40]}, which is not a number that it can take")
         return value
 
     def amount(self, key: str) -> float:
@@ -172,7 +178,9 @@ class _Record:
         ]
         for at, number in enumerate(numbers):
             if number not in range(count):
-                self.refuse(f"{place}[{at}] names period {number:g}, but {structure} has only periods 0 to {count - 1}")
+                self.refuse(
+                    f"{place}[{at}] names period {figure(number)}, but {structure} has only periods 0 to {count - 1}"
+                )
         return [int(number) for number in numbers]
 
     def timetable(self, kind: str) -> Ints:
@@ -236,7 +244,7 @@ class _Record:
                 if not tier.price or any(later.up_to_per_kw < inf for later in tiers[at + 1 :]):
                     block = tier.up_to_per_kw
                     self.assume(
-                        f"the tiers in kWh after that of {block:g} kWh/kW are taken to divide all of that block"
+                        f"the tiers in kWh after that of {figure(block)} kWh/kW are taken to divide all of that block"
                     )
                     continue
                 self.assume(f"{place} mixes kWh/kW and kWh, and each max is taken as a bound on the month's total")
@@ -254,7 +262,7 @@ class _Record:
         if key not in self.fields:
             if "energyweekdayschedule" in self.fields:
                 self.refuse(f"{key} is missing, so energy has no price")
-            self.assume(f"it has no {key}, so energy is taken as free. Give its price as prices.import_fee_per_kwh")
+            self.assume(f"it has no {key}, so energy is taken as free, unless you set prices.import_fee_per_kwh")
             return {}
         periods, timetable = self.structure(key), self.timetable("energy")
         tiers: list[Tiers] = [(Tier(0.0),)] * len(periods)
@@ -346,7 +354,9 @@ class _Record:
                 if key.endswith("attrs") and isinstance(value, list):
                     names = [name for each in value if isinstance(each, dict) and _has_amount(each) for name in each]
                     what += f": {', '.join(name.strip(': ')[:60] for name in names[:8])}"
-                yield CHARGE_NOT_BILLED(f"{self.name}: the bill leaves out {key[:40]} ({what}).", _KEY)
+                yield CHARGE_NOT_BILLED(
+                    f"{self.name}: the bill leaves out {key[:40]} ({what}). Check whether that applies to you.", _KEY
+                )
         if lacking := _PART_OF_THE_BILL.get(service := str(self.fields.get("servicetype")).lower()):
             text = (
                 f"{self.name} is a tariff for {service} only. Add the price of {lacking} as prices.import_fee_per_kwh."

@@ -8,7 +8,7 @@ import pandas as pd
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
-from sizing.readers.series.accounts import account
+from sizing.readers.series.accounts import account, quoted
 from sizing.readers.series.recording import VALUE, Recording, mark_codes
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
@@ -66,8 +66,11 @@ def choose_column(table: Table, stamps: Stamps | None, likely_names: str, option
         if len(candidates) == 1:
             return candidates[0]
     if not choices:
-        raise InputError(f"{table.name} has no column of numbers. Its columns: {', '.join(table.header)}.")
-    names = ", ".join(f'"{table.label(column)}"' for column in choices[:30])
+        raise InputError(
+            f"{table.name} has no column of numbers. Its columns are {quoted(table.header)}. "
+            f"Check that it is the right file."
+        )
+    names = quoted([table.label(column) for column in choices[:30]])
     raise InputError(f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}.")
 
 
@@ -77,13 +80,17 @@ def stated_unit(
     """The user's, or else the one that the file has `named`."""
     if options.unit is None:
         if named and ((named.is_speed and role != "wind") or (named.per_kwp and role != "pv")):
-            raise InputError(f'{name}: "{header}" is in {named.name}, so not {role}. Set {options.key("column")}.')
+            raise InputError(
+                f'{name}: "{header}" is in {named.name}, so it cannot be read as {role}. '
+                f"Set {options.key('column')} to another column."
+            )
         return named, []
     stated = UNITS[options.unit]
     if named and (named.factor, named.is_energy) != (stated.factor, stated.is_energy):
         return stated, [
             UNIT_OVERRIDDEN(
-                f'{name}: "{header}" is read in {stated.name}, as {options.key("unit")} says.',
+                f'{name}: "{header}" is read in {stated.name}, as {options.key("unit")} says, though the file says '
+                f"{named.name}. If the file is right, leave out {options.key('unit')}.",
                 options.key("unit"),
             )
         ]

@@ -8,6 +8,7 @@ from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.series.recording import MISSING_CODE, when
 from sizing.readers.table.options import Options
+from sizing.readers.wording import counted
 
 SHORT_GAP_HOURS = 3
 _MOST_IN_SHORT_GAPS = 0.05
@@ -67,7 +68,7 @@ def fill_gaps(
             raise InputError(f"{label} has no values from {_dates(values.index, runs[is_long])}. {advice}")
         if missing.mean() > _MOST_IN_SHORT_GAPS:
             raise InputError(
-                f"{label} lacks {missing.mean():.0%} of its values: {_dates(values.index, runs)}. {advice}"
+                f"{label} lacks {missing.mean() * 100:.0f} % of its values: {_dates(values.index, runs)}. {advice}"
             )
     in_long = np.zeros(len(values), dtype=bool)
     in_long[missing] = np.repeat(is_long, runs[:, 1] - runs[:, 0])
@@ -82,7 +83,8 @@ def fill_gaps(
         if hours := (runs[chosen, 1] - runs[chosen, 0]).sum() * step_minutes / 60:
             warnings.append(
                 GAPS_FILLED(
-                    f"{label}: {hours:,.6g} h filled with {how}: {_dates(values.index, runs[chosen])}.",
+                    f"{label} has gaps of {counted(hours, 'hour')} in all, which are filled with {how}: "
+                    f"{_dates(values.index, runs[chosen])}. If those times matter, mend the file.",
                     options.key("fill"),
                 )
             )

@@ -8,6 +8,7 @@ import pandas as pd
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.notices import Code, Notice
 from sizing.readers.series.recording import when
+from sizing.readers.wording import figure
 
 ODD_LOAD = Code("odd-load", "The load is so large or so small that its unit is probably wrong.")
 ODD_PRICES = Code("odd-prices", "The prices are so high or so low that their unit is probably wrong.")
@@ -18,7 +19,9 @@ def odd_load(name: str, load_kw: Floats, format: str, key: str) -> Iterator[Noti
     most_kw = 100 if format in ("appliance list", "typical day", "Home Assistant", "Spanish smart meter") else 50_000
     if len(load_kw) and not 0.003 < (mean_kw := float(load_kw.mean())) < most_kw:
         yield ODD_LOAD(
-            f"{name} comes to {mean_kw * HOURS_PER_YEAR:,.4g} kWh a year. If that is 1,000 times off, set {key}.", key
+            f"{name} comes to {figure(mean_kw * HOURS_PER_YEAR)} kWh a year. If that is 1,000 times off, "
+            f"the unit is wrong: set {key}.",
+            key,
         )
 
 
@@ -28,11 +31,16 @@ def negative_load(name: str, load_kw: "pd.Series[float]") -> str | None:
     if negative.empty:
         return None
     return (
-        f"{name} is negative at times, first with a load of {negative.iloc[0]:g} kW at {when(negative.index[0])}. "
+        f"{name} is negative at times, first with a load of {figure(negative.iloc[0])} kW at "
+        f"{when(negative.index[0])}. "
         "Give what is consumed, without what is generated or exported."
     )
 
 
 def odd_prices(name: str, per_kwh: Floats, key: str) -> Iterator[Notice]:
     if len(per_kwh) and (size := float(np.abs(per_kwh).mean())) and not 0.001 < size < 20:
-        yield ODD_PRICES(f"{name} has prices of about {size:.3g} a kWh. If that is 1,000 times off, set {key}.", key)
+        yield ODD_PRICES(
+            f"{name} has prices of about {figure(size)} a kWh. "
+            f"If that is 1,000 times off, the unit is wrong: set {key}.",
+            key,
+        )

@@ -13,6 +13,7 @@ from sizing.notices import ASSUMED_TIMEZONE, ROWS_LEFT_OUT, Code, Notice
 from sizing.readers.series import averaging, zones
 from sizing.readers.table.options import Options
 from sizing.readers.table.stamps import Stamps
+from sizing.readers.wording import counted, figure
 
 VALUE = "value"
 """The column of a recording that has only one."""
@@ -47,7 +48,7 @@ class Recording:
     """The file's own rows, where `data` repeats them."""
     typical: bool = False
     even_days: bool = False
-    """See `sizing.readers.zones.Instants`."""
+    """See `zones.Instants`."""
     warnings: tuple[Notice, ...] = ()
     used: tuple[str, ...] = ()
     """The file's columns, kinds of row and blocks that went into `data`."""
@@ -85,12 +86,12 @@ def _row_minutes(name: str, times: pd.DatetimeIndex) -> Floats | None:
     None where rows are shorter than any step, or fit none.
     """
     if len(times) < 2:
-        raise InputError(f"{name} has fewer than two different times.")
+        raise InputError(f"{name} has fewer than two different times. Give a row for each time.")
     apart = pd.Series((times[1:] - times[:-1]) / _MINUTE).round()
     run = apart.groupby((apart != apart.shift()).cumsum()).transform("size")
     usual = float(apart.mode().iloc[0])
     if usual > 60:
-        raise InputError(f"{name} has a row every {usual:g} minutes. It takes rows of an hour or less.")
+        raise InputError(f"{name} has a row every {figure(usual)} minutes. Give rows that are at most an hour apart.")
     if usual not in STEPS_MINUTES or ((run >= 12) & (apart < STEPS_MINUTES[0])).any():
         return None
     steady = apart.where((run >= 12) & apart.isin(STEPS_MINUTES)).ffill().bfill().fillna(usual)
@@ -108,7 +109,8 @@ def _once_each(name: str, data: pd.DataFrame, options: Options) -> tuple[pd.Data
             f"{name} has different values for {when(data.index[clash][0])}. If the clock went back then, set "
             f'{options.key("timezone")} to its zone, such as "Europe/Madrid". If not, remove one of the rows.'
         )
-    return data[~repeated], [ROWS_LEFT_OUT(f"{name}: {repeated.sum():,} rows that repeat another are left out.")]
+    message = f"{name} has {counted(repeated.sum(), 'repeated row')}. Each time is counted only once."
+    return data[~repeated], [ROWS_LEFT_OUT(message)]
 
 
 def _averaged(name: str, data: pd.DataFrame, rows: int, energy: bool) -> Recording:
@@ -139,14 +141,20 @@ def on_steps(name: str, data: pd.DataFrame, options: Options, energy: bool = Fal
     if astray.any() and (step <= 15 or astray.sum() > 2):
         return _averaged(name, data, rows, energy).with_warnings(*warnings)
     if astray.any():
-        raise InputError(f"{name}: {when(times[astray][0])} is off its step of {step} minutes. Even out the rows.")
+        raise InputError(
+            f"{name}: {when(times[astray][0])} is off its step of {step} minutes. Correct or remove that row."
+        )
     spans = np.minimum(minutes // step, np.diff(slots, append=np.iinfo(np.int32).max)).astype(int)
     values = data.to_numpy(dtype=float) * (60 / minutes[:, None] if energy else 1)
     grid = np.full((slots[-1] + spans[-1], data.shape[1]), np.nan)
     for part in range(spans.max()):
         grid[slots[spans > part] + part] = values[spans > part]
     if spans.max() > 1:
-        warnings.append(STEP_CHANGES(f"{name}: the step changes; longer rows are spread over steps of {step} minutes."))
+        warnings.append(
+            STEP_CHANGES(
+                f"{name}: the time between its rows changes, so longer rows are spread over steps of {step} minutes."
+            )
+        )
     start = (times[0] - exact[0] * step * _MINUTE).tz_convert(UTC).round("min").tz_convert(times.tz)
     data = pd.DataFrame(grid, pd.date_range(start, periods=len(grid), freq=step * _MINUTE), data.columns)
     return Recording(name, data, step, rows, warnings=tuple(warnings))
@@ -221,7 +229,7 @@ def record(
     if one_step_late and not ends and not options.stamps and stamps.offset_seconds is None:
         recording = recording.with_warnings(
             ASSUMED_STAMPS(
-                f"{name} runs from {when(first)} to {when(last)}, and its stamps are read as the starts of "
+                f"{name} runs from {when(first)} to {when(last)}, and its times are read as the starts of "
                 f'intervals. If they are the ends, set {options.key("stamps")} to "end".',
                 options.key("stamps"),
             )
@@ -238,8 +246,8 @@ def undated_clock(name: str, rows: int, options: Options) -> pd.DatetimeIndex:
     if options.step_minutes is not None:
         return pd.date_range(str(TYPICAL_YEAR), periods=rows, freq=(options.step_minutes * _MINUTE).round("s"))
     raise InputError(
-        f"{name} has {rows:,} rows and no dates that can be read. Give a column of dates and times, or one whole "
-        f"year, such as 8,760 hours, or set {options.key('step_minutes')} to the minutes from row to row."
+        f"{name} has {rows:,} rows and no dates that can be read. Add a column of dates and times, or give one whole "
+        f"year, such as 8,760 hours. Or set {options.key('step_minutes')} to the minutes from row to row."
     )
 
 

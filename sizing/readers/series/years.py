@@ -13,6 +13,7 @@ from sizing.notices import Code
 from sizing.readers.series.gaps import SHORT_GAP_HOURS, fill_advice, fill_gaps
 from sizing.readers.series.recording import Recording, when
 from sizing.readers.table.options import Options
+from sizing.readers.wording import counted
 
 PART_YEAR_UNUSED = Code("part-year-unused", "The days after a file's last whole year are not used.")
 LEAP_DAY_STANDS_IN = Code("leap-day-stands-in", "29 February stands in for a date that the file lacks.")
@@ -22,7 +23,10 @@ def trim(recording: Recording) -> Recording:
     """Without the empty rows at either end, which downloads have where data are not in yet."""
     valued = np.flatnonzero(np.isfinite(recording.data.to_numpy()).all(axis=1))
     if not len(valued):
-        raise InputError(f"{recording.name} has no row with a value for {' and '.join(recording.data.columns)}.")
+        raise InputError(
+            f"{recording.name} has no row with a value for {' and '.join(recording.data.columns)}. "
+            f"Check that it is the right file."
+        )
     length = (valued[-1] + 1 - valued[0]) * recording.step_minutes
     a_year = DAYS_PER_YEAR * 1440
     if length // a_year < len(recording.data) * recording.step_minutes // a_year and length % a_year > 0.9 * a_year:
@@ -55,8 +59,9 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
     years = (len(data) + SHORT_GAP_HOURS * 60 // step) // a_year
     if not years and options.fill is None:
         raise InputError(
-            f"{name} has values from {when(data.index[0])} to {when(data.index[-1])}, {len(data) / a_day:.4g} days. "
-            f"Sizing takes a whole year: give one, or {fill_advice(options)}."
+            f"{name} has values from {when(data.index[0])} to {when(data.index[-1])}, which is "
+            f"{counted(round(len(data) / a_day, 1), 'day')}. "
+            f"Sizing takes a whole year. Give one, or {fill_advice(options)}."
         )
     wanted, given = max(years, 1) * a_year, len(data)
     if given < wanted:
@@ -67,7 +72,7 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
         warnings.append(
             PART_YEAR_UNUSED(
                 f"{name}: only whole years are used, "
-                f"so the {unused / a_day:.0f} days after {when(data.index[kept[-1]])} are not."
+                f"so the {counted(round(unused / a_day), 'day')} after {when(data.index[kept[-1]])} will be left out."
             )
         )
     whole = data.iloc[kept]

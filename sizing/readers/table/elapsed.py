@@ -38,7 +38,7 @@ def _counted(table: Table, options: Options, bare_unit_s: float | None) -> Float
         return None
     column, seconds = counter[0], counter[1] or bare_unit_s
     if seconds is None:
-        raise InputError(f'{table.name}: "{table.header[column]}" has no unit. Name it time_s, time_h or time_days.')
+        raise InputError(f'{table.name}: "{table.header[column]}" has no unit. Rename it time_s, time_h or time_days.')
     return numbers(table, column, options) * seconds
 
 
@@ -81,4 +81,6 @@ def elapsed_seconds(source: File, options: Options, bare_unit_s: float | None = 
         return counted
     if (stamps := source.stamps(options)) is not None:
         return _dated(table, stamps, options)
-    raise InputError(f"{source.name} has no column of time. Give dates and times, or a count named like time_s.")
+    raise InputError(
+        f"{source.name} has no column of time. Add one of dates and times, or one of seconds named time_s."
+    )

@@ -195,12 +195,16 @@ def _with_dates_from_headings(rows: Rows, column: int) -> Rows | None:
     return rows._replace(cells=cells) if is_dated else None
 
 
+def _no_table(rows: Rows) -> InputError:
+    return InputError(f"{rows.name} holds no table of numbers. Check that it is the right file, saved as CSV or xlsx.")
+
+
 def find_table(rows: Rows) -> Table:
     """Of several, the first that is not much shorter than the longest."""
     filled = [row for row in rows.cells if row]
     sample = spread(filled[len(filled) // 4 :])
     if not sample or set(kinds := kinds_of(sample)) == {"text"}:
-        raise InputError(f"{rows.name} holds no table of numbers.")
+        raise _no_table(rows)
     if "date" not in kinds and "clock" in kinds and (dated := _with_dates_from_headings(rows, kinds.index("clock"))):
         return find_table(dated)
     is_data = _data_flags(rows, sample, kinds)
@@ -210,7 +214,7 @@ def find_table(rows: Rows) -> Table:
     runs = (at for at in range(len(used)) if all(is_data[index] for index in used[at : at + 3]))
     first = next(runs, None)
     if first is None:
-        raise InputError(f"{rows.name} holds no table of numbers.")
+        raise _no_table(rows)
     while first > 1 and any(is_data[index] for index in used[max(first - 3, 0) : first]) and _alike(rows, used, first):
         first -= 1
     blocks, footer = _blocks(rows, used[first], is_data, [list(row) for row in filled[:first]])
@@ -246,6 +250,6 @@ def _check_widths(table: Table, names: int) -> None:
     for index, row in enumerate(table.rows):
         if len(row) > names:
             raise InputError(
-                f"{table.where(index)}: {len(row)} cells under {names} names. If numbers are split at their "
-                "commas, save the file with semicolons between the cells."
+                f"{table.where(index)}: the row has {len(row)} cells under {names} names. If numbers are split "
+                "at their commas, save the file with semicolons between the cells."
             )

@@ -46,8 +46,9 @@ def _decimal_mark(table: Table, column: int, cells: list[str], options: Options)
     if (seen, table.separator) in ((".", ","), (",", ";")) and len(table.header) > 1:
         return seen
     raise InputError(
-        f'{table.name}, column "{table.header[column]}": {doubtful[0]} may have decimals or thousands. '
-        f'Set {options.key("decimal")} to "." or ",".'
+        f'{table.name}, column "{table.header[column]}": in {doubtful[0]}, the mark may stand before the '
+        "decimals or between the thousands. "
+        f'Set {options.key("decimal")} to the decimal mark, "." or ",".'
     )
 
 

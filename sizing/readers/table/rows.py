@@ -115,5 +115,7 @@ def split_rows(text: str, name: str, separator: str | None = None) -> Rows:
         cells = list(islice(rows, 1000 if is_large else None))
         cells += cast("Iterator[list[str]]", map(_PackedRow, rows))
     except csv.Error:
-        raise InputError(f"{name} is not a table: a cell is endless. Look for a quote that never closes.") from None
+        raise InputError(
+            f"{name} has a cell that is too long. Look for a quotation mark that is never closed."
+        ) from None
     return Rows(name, cells, separator)

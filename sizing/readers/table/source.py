@@ -85,11 +85,11 @@ class Frame(File):
         frame = data.to_frame(str(data.name or "value")) if isinstance(data, pd.Series) else data
         check_size(name, len(frame), frame.size)
         if frame.empty:
-            raise InputError(f"{name} is empty.")
+            raise InputError(f"{name} is empty. Give data with at least one row.")
         self.name = name
         self.index = frame.index.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame.index
         if isinstance(self.index, pd.DatetimeIndex) and self.index.hasnans:
-            raise InputError(f"{name} has NaT in its index. Drop those rows.")
+            raise InputError(f"{name} has rows with no time (NaT) in its index. Drop those rows.")
         keep_index = not isinstance(self.index, pd.DatetimeIndex) and self.index.dtype.kind not in "iuf"
         self.content = frame.to_csv(index=keep_index, na_rep="nan", lineterminator="\n").encode()
 
@@ -132,7 +132,7 @@ class Folder(File):
 
     @cached_property
     def rows(self) -> Rows:
-        raise InputError(f"{self.name} is a folder of OMIE prices, where a file is needed.")
+        raise InputError(f"{self.name} is a folder of OMIE prices, but a file is needed here. Name the file.")
 
 
 Openable: TypeAlias = "str | os.PathLike[str] | pd.Series[float] | pd.DataFrame | Floats"

@@ -123,7 +123,9 @@ def _whole(table: Table, column: int, lowest: int, highest: int) -> Floats:
     wrong = np.flatnonzero(~((values >= lowest) & (values <= highest)))
     if len(wrong):
         found = table.cells(column)[wrong[0]]
-        raise InputError(f'{table.where(wrong[0])}: {table.header[column]} is "{found}", not {lowest} to {highest}.')
+        raise InputError(
+            f'{table.where(wrong[0])}: {table.header[column]} is "{found[:40]}". It must be from {lowest} to {highest}.'
+        )
     return values
 
 

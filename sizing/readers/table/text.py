@@ -56,7 +56,7 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
                     return b"".join(pieces)
                 size += len(pieces[-1])
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's name and its folder.") from None
     raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
 
 
@@ -86,7 +86,7 @@ def decode(content: bytes, name: str) -> str:
     if "\x00" in text:
         raise InputError(f"{name} is neither text nor xlsx. Unpack it, or save it as CSV or xlsx.")
     if not text or text.isspace():
-        raise InputError(f"{name} is empty.")
+        raise InputError(f"{name} is empty. Save or download it again.")
     return text
 
 

@@ -9,6 +9,7 @@ from models.units import ZERO_CELSIUS_K, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, Notice
 from sizing.readers.table.text import folded
+from sizing.readers.wording import figure
 
 
 class Unit(NamedTuple):
@@ -65,9 +66,13 @@ def celsius(name: str, header: str, values: Floats, warnings: list[Notice]) -> F
         values = (values - 32) / 1.8
     elif re.search(r"\bk\b|kelvin", unit) or known.min(initial=np.inf) > 150:
         values = values - ZERO_CELSIUS_K
-        warnings.append(ASSUMED_UNIT(f'{name}: "{header}" is read in kelvin.'))
+        warnings.append(
+            ASSUMED_UNIT(f'{name}: "{header}" is read in kelvin. If that is wrong, correct its name or its values.')
+        )
     for wrong in values[np.isfinite(values) & ((values < -60) | (values > 70))][:1]:
         raise InputError(
-            f'{name}: "{header}" comes to {wrong:g} C, outside -60 to 70. If it is Fahrenheit, name it temperature_f.'
+            f'{name}: "{header}" comes to {figure(wrong)} C, which is outside -60 to 70 C. '
+            f"Correct the value, or if the "
+            "column is in Fahrenheit, name it temperature_f."
         )
     return values

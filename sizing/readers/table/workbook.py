@@ -81,6 +81,8 @@ def workbook_rows(content: bytes, name: str, sheet: str | None, key: str) -> Row
                 rows.append(trimmed([_text(value) for value in values]))
     except InputError:
         raise
-    except Exception as error:  # A damaged archive can fail in zipfile, zlib, the XML parser or openpyxl.
-        raise InputError(f"{name} is a damaged workbook ({type(error).__name__}). Save it again.") from None
+    except Exception:  # A damaged archive can fail in zipfile, zlib, the XML parser or openpyxl.
+        raise InputError(
+            f"{name} is a damaged workbook. Open it in a spreadsheet and save it again, or as CSV."
+        ) from None
     return Rows(name, rows, "", tuple(title for title in book.sheetnames if title != chosen.title))

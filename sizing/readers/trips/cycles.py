@@ -29,5 +29,5 @@ def cycle(name: str) -> Trip:
     lines = (Path(__file__).parents[2] / "examples/cycles" / f"{name}.txt").read_text(encoding="utf-8").splitlines()
     speeds = np.array([float(word) for line in lines if not line.startswith("#") for word in line.split()])
     if (len(speeds), round(speeds.sum(), 1)) != (samples, total):
-        raise InputError(f"The built-in cycle {name} fails its checksum. Install battery-sizing again.")
+        raise InputError(f"The built-in cycle {name} is damaged. Install battery-sizing again.")
     return Trip(name, from_speeds(np.arange(samples, dtype=float), speeds * UNITS[unit].factor))

@@ -65,11 +65,13 @@ def _gpx(source: File) -> Log:
     import gpxpy
 
     if "<!ENTITY" in source.text:
-        raise InputError(f"{source.name} declares XML entities, which GPX files do not. It is not read.")
+        raise InputError(
+            f"{source.name} declares XML entities, which are not safe to read. Export it again as plain GPX."
+        )
     try:
         tracks = gpxpy.parse(source.text.lstrip()).tracks
     except (gpxpy.gpx.GPXException, ValueError) as error:
-        raise InputError(f"{source.name} is damaged GPX ({str(error)[:100]}).") from None
+        raise InputError(f"{source.name} is damaged GPX ({str(error)[:100]}). Export it again.") from None
     points = [
         (
             point.time.replace(tzinfo=point.time.tzinfo or UTC).timestamp(),
@@ -83,7 +85,9 @@ def _gpx(source: File) -> Log:
         if point.time
     ]
     if not points:
-        raise InputError(f"{source.name} has no track points with times. A planned route gives no speeds.")
+        raise InputError(
+            f"{source.name} has no track points with times. A planned route gives no speeds, so give a recorded drive."
+        )
     seconds, *columns = np.array(points, dtype=float).T
     named = dict(zip(("latitude", "longitude", "elevation_m"), columns, strict=True))
     untimed = sum(track.get_points_no() for track in tracks) - len(points)
@@ -195,7 +199,8 @@ def read_log(source: File, options: Options) -> Log:
             if unit is named
             else [
                 ASSUMED_UNIT(
-                    f"{source.name}: the speed has no unit. The distance covered shows it to be {unit.name}.",
+                    f"{source.name}: the speed has no unit. The distance covered shows it to be {unit.name}. "
+                    f"If that is wrong, set {options.key('unit')}.",
                     options.key("unit"),
                 )
             ]
@@ -204,7 +209,7 @@ def read_log(source: File, options: Options) -> Log:
     elif "latitude" not in columns:
         raise InputError(
             f"{source.name} has no column of speed, nor of latitude and longitude. "
-            f"Set {options.key('column')} to the speed's."
+            f"Set {options.key('column')} to the column of speed."
         )
     if "elevation" in at:
         in_feet |= bool(re.search(r"\b(ft|feet)\b", folded(table.header[at["elevation"]])))

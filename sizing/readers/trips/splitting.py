@@ -8,6 +8,7 @@ from models.vehicle.power import Drive, from_speeds
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.trips.log import Log, Trip, metres_between
+from sizing.readers.wording import counted, figure
 
 _PAUSE_S = 120
 _PARKED_S = 600
@@ -47,7 +48,9 @@ def _in_order(log: Log) -> tuple[Floats, dict[str, Floats]]:
     columns = {name: values for name, values in columns.items() if np.isfinite(values).sum() > 1}
     if "speed_m_per_s" not in columns:
         if "latitude" not in columns:
-            raise InputError(f"{log.name} has fewer than two samples of speed or position at different times.")
+            raise InputError(
+                f"{log.name} has fewer than two samples of speed or position at different times. Give a longer log."
+            )
         columns["metres"] = _travelled_m(seconds, columns["latitude"], columns["longitude"])
     kept = np.unique(np.floor(seconds - seconds[0] + 1e-6), return_index=True)[1]
     columns = {name: _filled(seconds, values) for name, values in columns.items()}
@@ -120,20 +123,23 @@ def trips_in(log: Log) -> tuple[list[Trip], list[Notice]]:
     drive = _flat_drive(seconds, columns)
     paused, between = _classify(drive, columns)
     if (fastest := drive.speed_m_per_s[~paused].max(initial=0)) > _FASTEST_M_PER_S:
-        raise InputError(f"{log.name} reaches {fastest * 3.6:,.0f} km/h. Check the units of its speed and its time.")
+        raise InputError(f"{log.name} reaches {figure(fastest * 3.6)} km/h. Check the units of its speed and its time.")
     driven = np.flatnonzero(~paused & ~between)
     groups = np.split(driven, np.flatnonzero(np.diff(_runs_of(between)[driven])) + 1)
     groups = [steps for steps in groups if drive.speed_m_per_s[steps] @ drive.seconds[steps] >= _SHORTEST_KM * 1000]
     if not groups:
-        raise InputError(f"{log.name} shows no movement: the car never covers {_SHORTEST_KM * 1000:g} m in one go.")
+        raise InputError(
+            f"{log.name} shows no movement: the car never covers {_SHORTEST_KM * 1000:g} m in one go. "
+            f"Check the units of its speed and its time."
+        )
     if "battery_kw" in columns and columns["battery_kw"][driven] @ drive.seconds[driven] < 0:
         columns["battery_kw"] = -columns["battery_kw"]  # Loggers disagree on the sign of a discharge.
     warnings = list(log.warnings)
     if lost := (paused & ~between).sum():
         warnings.append(
             PAUSES_LEFT_OUT(
-                f"{log.name}: {lost} pauses in the log, {drive.seconds[paused & ~between].sum():,.0f} s in all, "
-                "are left out."
+                f"{log.name} has {counted(lost, 'pause')} in its log, of {drive.seconds[paused & ~between].sum():,.0f} "
+                "seconds in all. That time is left out, and so is any driving in it."
             )
         )
     names = [log.name] if len(groups) == 1 else [f"{log.name} #{number}" for number in range(1, len(groups) + 1)]

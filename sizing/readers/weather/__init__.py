@@ -58,7 +58,9 @@ def read_weather(source: File, options: Options) -> Weather:
     weather = (weather_reader(source) or tables.plain)(source, options)
     data = weather.recording.data[[name for name in COLUMNS if name in weather.recording.data]]
     if data.columns.empty:
-        raise InputError(f"{source.name} has no irradiance, air temperature or wind speed.")
+        raise InputError(
+            f"{source.name} has no irradiance, air temperature or wind speed. Download it with those columns."
+        )
     if "wind_speed" in data:
         data["wind_speed"] = data["wind_speed"].mask(data["wind_speed"].between(_CALM_M_PER_S, 0), 0.0)
     weather = replace(weather, recording=replace(weather.recording, data=data))

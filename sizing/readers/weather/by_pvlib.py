@@ -74,7 +74,7 @@ def _read(
     notices: list[Notice] = []
     if options.stamps:
         key = options.key("stamps")
-        notices.append(IGNORED_KEY(f"{key}: ignored, because {format} defines what its stamps mark.", key))
+        notices.append(IGNORED_KEY(f"{key}: ignored, because {format} defines what its times mark. Leave it out.", key))
 
     def read(at: int) -> Floats:
         return mark_codes(data.iloc[:, at].to_numpy(dtype=float), *_EPW_CODES.get(header[at], ()))

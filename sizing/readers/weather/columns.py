@@ -17,6 +17,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.units import celsius
 from sizing.readers.weather.names import Column, identify, seems_to_be
 from sizing.readers.weather.weather import COLUMNS, Weather
+from sizing.readers.wording import figure
 
 _WELL_NAMED = {"temp_air": "temp_air (C)", "wind_speed": "wind_speed_10m (m/s)"}
 _KNOWN_UNITS = {"temp_air": "C, F or K", "wind_speed": "m/s, km/h, mph, knots or ft/s"}
@@ -106,7 +107,9 @@ class Choice:
             return celsius(name, header, values, warnings)
         finite = values[np.isfinite(values)]
         if column.quantity == "wind_speed" and finite.sum() > _WINDY_M_PER_S * len(finite):
-            text = f'{name}: "{header}" has no unit and is read in m/s, but its mean of {finite.mean():.3g} is high.'
+            text = (
+                f'{name}: "{header}" has no unit and is read in m/s, but its mean of {figure(finite.mean())} is high.'
+            )
             warnings.append(ASSUMED_UNIT(f'{text} If it is in km/h, name it "{header} (km/h)".', "weather.file"))
         return values
 

@@ -41,12 +41,17 @@ def whole_sky(name: str, data: pd.DataFrame, sun: pd.DataFrame, warnings: list[N
         count = days[replaced].nunique() if not replaced.all() else days.nunique()
         span = f"from {days[replaced][0]:%Y-%m-%d} to {days[replaced][-1]:%Y-%m-%d}"
         text = (
-            f"{name}: {', '.join(given).upper()} cannot all be right on {count:,} of its days, {span}. On those days "
-            f"a column that is all zero is left out, or else all but GHI, and the rest is estimated. {advice}"
+            f"{name}: its irradiances ({', '.join(given).upper()}) cannot all be right on {count:,} of its days, "
+            f"{span}. On those days a column that is all zero is worked out from the others. "
+            f"If there is none, only the "
+            f"global irradiance (GHI) is used. {advice}"
         )
         warnings.append(IRRADIANCE_DISAGREES(text, "weather.file"))
     parts, total = (sky.on_the_ground(whole["dni"], sun) + whole["dhi"]).sum(), whole["ghi"].sum()
     if abs(parts - total) > _MOST_APART * total:
-        text = f"{name}: its direct and diffuse irradiance add up to {parts / max(total, 1):.0%} of its GHI. {advice}"
+        text = (
+            f"{name}: its direct and diffuse irradiance add up to {parts / max(total, 1) * 100:.0f} % of its "
+            f"global irradiance (GHI). {advice}"
+        )
         warnings.append(IRRADIANCE_DISAGREES(text, "weather.file"))
     return data.assign(**whole)

@@ -62,7 +62,10 @@ def _under_a_station(source: File, format: str, mark: str, options: Options) -> 
                 return replace(
                     weather, latitude_deg=latitude, longitude_deg=longitude, altitude_m=altitude, local_zone=zone
                 )
-    raise InputError(f"{source.name} looks like {format}, but lacks the first row, with its station's zone and site.")
+    raise InputError(
+        f"{source.name} looks like {format}, but lacks the first row, with its station's time zone and position. "
+        f"Download it again."
+    )
 
 
 def tmy3(source: File, options: Options) -> Weather:
@@ -84,7 +87,10 @@ def sam(source: File, options: Options) -> Weather:
     hours = preamble.labelled("time zone", "timezone", "tz", "data timezone")
     local_hours = preamble.labelled("local time zone", "site timezone")
     if hours is None or abs(hours) > 14 or abs(local_hours or 0) > 14:
-        raise InputError(f"{source.name} looks like a SAM or NSRDB file, but its first two rows give no time zone.")
+        raise InputError(
+            f"{source.name} looks like a SAM or NSRDB file, but its first two rows give no time zone. "
+            f"Download it again."
+        )
     weather = read_table(source, "NSRDB or SAM CSV", options, fixed_zone(hours))
     return replace(
         as_instants(weather) if table.matching("^minute$") else weather,

@@ -9,13 +9,14 @@ import pandas as pd
 from models.units import Floats
 from sizing.notices import Code, Notice
 from sizing.readers.series.zones import standard_time
+from sizing.readers.wording import figure
 
 SUN_OUT_OF_PLACE = Code(
     "sun-out-of-place", "The sun in a file does not peak near noon, so its time zone is probably wrong."
 )
 SUN_AT_NIGHT = Code("sun-at-night", "A weather file has irradiance while the sun is down.")
 DIM_SUN = Code("dim-sun", "The irradiance is so low that its unit is probably wrong.")
-CONSTANT_WIND = Code("constant-wind", "The wind speed never changes, so it is no measurement.")
+CONSTANT_WIND = Code("constant-wind", "The wind speed never changes, so it cannot have been measured.")
 
 
 def _hours_after_noon(output: Floats, hour_of_day: Floats) -> float:
@@ -52,13 +53,13 @@ def sun_out_of_place(
     if abs(late_h) > limit_h and output.any():
         night = ", with sun at night" if abs(late_h) > 1.5 else ""
         ends = (
-            f' Or its stamps mark the ends of hours: then set {stamps_key} to "end".'
+            f' Or its times mark the ends of hours: then set {stamps_key} to "end".'
             if stamps_key and 0 < late_h < 1.5
             else ""
         )
         yield (
             SUN_OUT_OF_PLACE(
-                f"{name}: the sun peaks {abs(late_h):.1f} h {'after' if late_h > 0 else 'before'} noon{night}. "
+                f"{name}: the sun peaks {abs(late_h):.1f} hours {'after' if late_h > 0 else 'before'} noon{night}. "
                 f"The time zone is probably wrong: check {key}.{ends}",
                 key.split()[0],
             )
@@ -70,7 +71,7 @@ def sun_at_night(name: str, ghi: Floats, elevation_deg: Floats) -> Iterator[Noti
     share = ghi[elevation_deg < -8].sum() / max(ghi.sum(), 1e-9)
     if share > 0.002:
         yield SUN_AT_NIGHT(
-            f"{name} has sun at night: {share:.1%} of its irradiance. Check its time zone and its site.",
+            f"{name} has sun at night: {share * 100:.1f} % of its irradiance. Check its time zone and its site.",
             "weather.timezone",
         )
 
@@ -79,8 +80,8 @@ def dim_sun(name: str, irradiance: Floats) -> Iterator[Notice]:
     if 0 <= irradiance.max(initial=0) < 20:
         yield (
             DIM_SUN(
-                f"{name}: irradiance never passes {irradiance.max(initial=0):.3g}. If that is kW/m2, "
-                "put it in the column's name."
+                f"{name}: irradiance never passes {figure(irradiance.max(initial=0))}. If that is in kW/m2, "
+                "put that unit in the column's name."
             )
         )
 
@@ -88,5 +89,6 @@ def dim_sun(name: str, irradiance: Floats) -> Iterator[Notice]:
 def steady_wind(name: str, speed_m_per_s: Floats) -> Iterator[Notice]:
     if len(speed_m_per_s) and np.ptp(speed_m_per_s) == 0:
         yield CONSTANT_WIND(
-            f"{name} has a constant wind speed of {speed_m_per_s[0]:g} m/s. It is no measurement to size turbines on."
+            f"{name} has a constant wind speed of {figure(speed_m_per_s[0])} m/s, which cannot have been measured. "
+            "To size turbines, use a file with real wind speeds."
         )

@@ -10,6 +10,7 @@ import pandas as pd
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Notice
+from sizing.readers.series.accounts import quoted
 from sizing.readers.series.recording import ASSUMED_STAMPS, Recording, mark_codes
 from sizing.readers.table.cells import kind_of
 from sizing.readers.table.layout import Table
@@ -75,7 +76,7 @@ def _stamps(source: File, options: Options, warnings: list[Notice]) -> Stamps | 
     # A year in UTC that is shown in UTC+1 looks the same.
     if (first, last) == ("01-01 01:00", "01-01 00:00") and offset_s[0] != _HOUR_S and not options.stamps:
         key = options.key("stamps")
-        text = f"{source.name} runs from 01:00 on 1 January to midnight, so its stamps are read as the ends of hours."
+        text = f"{source.name} runs from 01:00 on 1 January to midnight, so its times are read as the ends of hours."
         warnings.append(ASSUMED_STAMPS(f'{text} If they are the starts, set {key} to "start".', key))
         return stamps._replace(ends=True)
     return stamps._replace(ends=stamps.ends or bool(source.table.matching(r"^observation ?time")))
@@ -132,7 +133,7 @@ def read_table(
     if not data:
         raise InputError(
             f"{source.name} is in no known weather format, and has no column such as ghi, temp_air or wind_speed. "
-            f"Its columns: {', '.join(table.header[:20])}."
+            f"Its columns are {quoted(table.header, 20)}. Rename those that hold weather."
         )
     stamps = _stamps(source, options, warnings)
     in_order = pd.DataFrame({name: data[name] for name in (*COLUMNS, "poa_sky") if name in data})

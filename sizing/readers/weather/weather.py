@@ -12,6 +12,7 @@ from sizing.errors import InputError
 from sizing.readers.series.recording import Recording, when
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
+from sizing.readers.wording import figure
 
 COLUMNS = {
     # name: (meaning, lowest and highest possible value)
@@ -99,12 +100,13 @@ def zone_by_longitude(longitude_deg: float) -> timezone:
 def refuse_impossible(weather: Weather) -> None:
     name = weather.recording.name
     if not (abs(weather.latitude_deg or 0) <= 90 and abs(weather.longitude_deg or 0) <= 360):  # NaN too.
-        raise InputError(f"{name} puts its site at {weather.latitude_deg}, {weather.longitude_deg}, off the globe.")
+        place = ", ".join(figure(angle or 0, 6) for angle in (weather.latitude_deg, weather.longitude_deg))
+        raise InputError(f"{name} puts its site at {place}, which is off the globe. Correct the position in the file.")
     for column, values in weather.recording.data.items():
         meaning, lowest, highest = COLUMNS[str(column)]
         wrong = values[np.isfinite(values) & ~values.between(lowest, highest)]
         if len(wrong):
             raise InputError(
-                f"{name} has {wrong.iloc[0]:g} at {when(wrong.index[0])}, which cannot be {meaning}. "
+                f"{name} has {figure(wrong.iloc[0], 5)} at {when(wrong.index[0])}, which cannot be {meaning}. "
                 "Put the unit in the column's name, or empty the cell if it is a fault."
             )
