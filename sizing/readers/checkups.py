@@ -23,6 +23,8 @@ from sizing.readers.wording import figure
 ASSUMED_USE = Code("assumed-use", "Check-ups do not say how the battery was used, or since when, and a guess is made.")
 COLUMNS_UNUSED = Code("checkup-columns-unused", "Some columns of a file of check-ups are not used.")
 
+MAX_CHECKUPS = 100_000
+
 _USUAL_C, _USUAL_EFC_A_YEAR, _USUAL_SOC = 25.0, 250.0, (0.1, 0.9)
 _LEAST_SOH, _MOST_SOH, _MOST_EFC_A_DAY, _MOST_YEARS = 0.2, 1.25, 100, 100
 _DAYS_IN = {"d|days?|dias?|tage?": 1, "y|yrs?|years?": DAYS_PER_YEAR, "months?": DAYS_PER_YEAR / 12, "weeks?": 7}
@@ -75,7 +77,7 @@ class _Columns:
             raise InputError(f"{self.table.where(row)}: {self.table.header[column]} is {cell}, {why}")
 
     def only_value(self, column: int, why: str) -> str | None:
-        cells = np.array(self.table.cells(column))
+        cells = np.array(self.table.cells(column), dtype=object)
         first = next((str(cell) for cell in cells if cell), None)
         self.refuse(column, (cells != "") & (cells != first), f"after {(first or '')[:40]} above. {why}")
         return first
@@ -283,6 +285,8 @@ def _without_strays(table: Table, soh: Floats, warnings: list[Notice]) -> Floats
 def read_checkups(source: File, options: Options, nominal: float | None) -> tuple[CheckupFile, list[Notice]]:
     """Capacities are shares of `nominal`, or else of the first."""
     table, warnings = source.table, list[Notice]()
+    if len(table.rows) > MAX_CHECKUPS:
+        raise InputError(f"{table.name} has more than {MAX_CHECKUPS:,} check-ups. Keep one row for each day or week.")
     columns = _Columns(table, options)
     _one_battery(columns)
     chemistry = columns.find("^chemistry$")
@@ -299,9 +303,7 @@ def read_checkups(source: File, options: Options, nominal: float | None) -> tupl
         needed = "two readings, or one and --nominal" if relative else "a reading from some time after it was new"
         raise InputError(f"{table.name}: a fit needs {needed}. Add a later check-up.")
     jumps = np.isin(np.arange(len(soh)), read[1:][np.diff(soh[read]) > 0.15])
-    columns.refuse(
-        column, jumps, "which is far above the reading before. If it is another battery, give it a file of its own."
-    )
+    columns.refuse(column, jumps, "far above the reading before. If it is another battery, give it a file of its own.")
     checkups = Checkups(
         days, efc, soh, _temperature(columns, warnings), *_soc_window(columns, not efc.any(), warnings), relative
     )

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.readers.series.recording import MAX_YEARS, when
+from sizing.readers.series.recording import check_span, when
 from sizing.readers.table.dates import STAMP, parse_clock, parse_date
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
+
+MAX_CUTS = 100_000
 
 _START = r"\b(start\w*|begin\w*|began|from|off|inicio|desde|von)\b"
 _END = r"\b(end\w*|fini?sh\w*|stop\w*|to|until|restor\w*|fin|hasta|bis)\b"
@@ -116,6 +118,8 @@ def _lengths(table: Table, options: Options) -> tuple[pd.TimedeltaIndex, int]:
 def read_cuts(source: File, options: Options) -> Cuts:
     """A cut ends at a date and time, at a time of day, or after so many hours or minutes."""
     table = source.table
+    if len(table.rows) > MAX_CUTS:
+        raise InputError(f"{table.name} lists more than {MAX_CUTS:,} cuts. Keep only those of your own site.")
     table = replace(table, header=[re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name in table.header])
     for column in table.matching(_PLACE):
         if len(places := set(table.cells(column))) > 1:
@@ -144,10 +148,7 @@ def read_cuts(source: File, options: Options) -> Cuts:
             f"{table.where(row)}: the cut ends at {when(ends[row].tz_convert(zone))}, which is not after its start "
             f"at {when(starts[row].tz_convert(zone))}. Correct the row."
         )
-    if ends.max() - starts.min() > pd.Timedelta(days=366 * MAX_YEARS):
-        raise InputError(
-            f"{table.name} runs from {when(starts.min())} to {when(ends.max())}; the limit is {MAX_YEARS} years."
-        )
+    check_span(table.name, starts.min(), ends.max())
     # A column of lengths only repeats the ends.
     used += table.matching("|".join([*_LENGTHS, "duration"]))
     return Cuts(starts, ends, [name for at, name in enumerate(source.table.header) if at not in used])

@@ -3,10 +3,14 @@
 from sizing.errors import InputError
 from sizing.readers.table.source import File
 
+MAX_CELLS = 1_000_000
+
 
 def cells_by_site(source: File) -> dict[str, dict[str, str]]:
     """A header of dotted keys, and perhaps `name`. An empty cell leaves the scenario's value."""
     rows = [row for row in source.rows.cells if row]
+    if sum(map(len, rows)) > MAX_CELLS:
+        raise InputError(f"{source.name} passes the limit of {MAX_CELLS:,} cells. Split the sites into several tables.")
     start = next(
         (
             at

@@ -1,6 +1,5 @@
 """Which keys a problem or a notice is about, and the answers that a reader's question can have."""
 
-import io
 import re
 from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
@@ -13,7 +12,7 @@ from sizing.readers import meter
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.text import locate
-from sizing.readers.table.workbook import is_workbook
+from sizing.readers.table.workbook import is_workbook, sheet_names
 from sizing.scenario.car import Outing
 from sizing.scenario.files import FileSection
 from sizing.scenario.grid import Prices
@@ -71,7 +70,7 @@ def answers(section: str, setting: str, given: dict[str, Any]) -> list[Any]:
     with suppress(InputError):
         source = File(locate(str(given["file"]), uploads_folder()), given["file"], given.get("sheet"))
         if setting == "sheet":
-            return _sheets(source)
+            return sheet_names(source.content, source.name) if is_workbook(source.content) else []
         if section == "load":
             options = Options("", decimal=given.get("decimal"), date_order=given.get("date_order"))
             return [channel.label for channel in meter.contents_of(source, options).channels] or _columns(source)
@@ -81,9 +80,3 @@ def answers(section: str, setting: str, given: dict[str, Any]) -> list[Any]:
 
 def _columns(source: File) -> list[str]:
     return [source.table.label(at) for at, kind in enumerate(source.table.kinds) if kind == "number"]
-
-
-def _sheets(source: File) -> list[str]:
-    from openpyxl import load_workbook
-
-    return load_workbook(io.BytesIO(source.content), read_only=True).sheetnames if is_workbook(source.content) else []

@@ -3,7 +3,6 @@
 import io
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
@@ -13,7 +12,8 @@ import streamlit as st
 import tomli_w
 
 from sizing.errors import InputError
-from sizing.readers.table.text import MAX_BYTES, bare_name
+from sizing.readers.table.archive import DAMAGED, open_archive
+from sizing.readers.table.text import MAX_BYTES, bare_name, too_large
 from sizing.scenario.loading import read_toml
 
 _MOST_PACKED_FILES = 100
@@ -46,22 +46,26 @@ def keep(name: str, content: bytes) -> str:
 def _unpacked(name: str, content: bytes) -> dict[str, bytes]:
     if not name.lower().endswith(".zip"):
         return {name: content}
+    advice = "Unpack it yourself, and upload the scenario and its files."
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with open_archive(content, name, MAX_BYTES, advice) as archive:
             files = [each for each in archive.infolist() if not (each.is_dir() or "__MACOSX" in each.filename)]
-            if len(files) > _MOST_PACKED_FILES or sum(each.file_size for each in files) > MAX_BYTES:
-                raise InputError(
-                    f"{name} holds more than {_MOST_PACKED_FILES} files or {MAX_BYTES / 1e6:g} MB. "
-                    f"Pack only the scenario and its files."
-                )
-            return {each.filename: archive.read(each) for each in files}
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
-        raise InputError(f"{name} cannot be unpacked. Unpack it yourself, and upload its files.") from None
+            if len(files) > _MOST_PACKED_FILES:
+                raise InputError(f"{name} holds more than {_MOST_PACKED_FILES} files. {advice}")
+            return {each.filename: archive.open(each).read(each.file_size) for each in files}
+    except InputError:
+        raise
+    except DAMAGED:
+        raise InputError(f"{name} cannot be unpacked. {advice}") from None
 
 
 def open_project(uploads: Iterable[Any]) -> dict[str, Any]:
     """The one scenario among the uploads. The files beside it keep their names, by which it finds them."""
-    files = [file for each in uploads for file in _unpacked(each.name, each.getvalue()).items()]
+    files: list[tuple[str, bytes]] = []
+    for each in uploads:
+        files += _unpacked(each.name, each.getvalue()).items()
+        if sum(len(content) for _, content in files) > MAX_BYTES:
+            raise too_large("The project", MAX_BYTES, "Upload only the scenario and the files that it names.")
     paths = [_path(name) for name, _ in files]
     scenarios = [path for path in paths if path.suffix.lower() == ".toml"]
     if twice := next((path for path in paths if paths.count(path) > 1), None):

@@ -11,7 +11,7 @@ import pandas as pd
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
-from sizing.readers.series.recording import MAX_YEARS, TYPICAL_YEAR, VALUE, Recording
+from sizing.readers.series.recording import MAX_YEARS, TYPICAL_YEAR, VALUE, Recording, check_span
 from sizing.readers.table.calendar import month_of
 from sizing.readers.table.cells import is_total
 from sizing.readers.table.layout import Table
@@ -154,8 +154,7 @@ def spread_evenly(
             f"{name}: the period from {starts[wrong][0]:%Y-%m-%d} ends before it starts, or overlaps the next. "
             "Correct its dates."
         )
-    if ends[-1] - starts[0] > 366 * MAX_YEARS * _DAY:
-        raise InputError(f"{name} runs from {starts[0]:%Y} to {ends[-1]:%Y}; the limit is {MAX_YEARS} years.")
+    check_span(name, starts[0], ends[-1])
     starts, ends = (
         each.tz_localize(zone, ambiguous=np.ones(len(each), bool), nonexistent="shift_forward")
         for each in (starts, ends)

@@ -9,10 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.units import Floats
+from sizing.errors import InputError
 from sizing.readers.meter.words import Role
 from sizing.readers.table.layout import Table
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import Unit
+
+MAX_SERIES = 2000
+
+
+def check_series(name: str, count: int) -> None:
+    if count > MAX_SERIES:
+        raise InputError(f"{name} holds more than {MAX_SERIES:,} series. Save the one that you need.")
 
 
 @dataclass(eq=False)

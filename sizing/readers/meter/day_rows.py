@@ -1,8 +1,10 @@
 """Tables with a day in each row, or in each column, rewritten with one value in each row."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import groupby
+from sys import intern
 
 from sizing.readers.meter.words import Role, role_of
 from sizing.readers.table.cells import kind_of
@@ -109,14 +111,15 @@ def one_value_a_row(table: Table) -> Table | None:
     if (found := _day_columns(table)) is None:
         return None
     columns, a_day = _from_midnight(table, found[0]), found[1]
-    check_size(table.name, len(table.rows) * a_day, 0)
     patterns = [_pattern(name) for name in table.header]
+    alike = Counter(patterns)
     others = [
         at
-        for at in range(len(table.header))
-        if at not in columns and (patterns.count(patterns[at]) < a_day or patterns[at] == "column #")
+        for at, pattern in enumerate(patterns)
+        if at not in columns and (alike[pattern] < a_day or pattern == "column #")
     ]
-    kept = [at for at in others if table.kinds[at] in ("date", "text") or is_label(table, at)]
+    check_size(table.name, len(table.rows) * a_day, len(table.rows) * a_day * (2 + len(others)))
+    kept = {at for at in others if table.kinds[at] in ("date", "text") or is_label(table, at)}
     unit = unit_in(table.header[columns[0]]) or next(filter(None, (unit_in(table.header[at]) for at in others)), None)
     rows, lines = [], []
     for line, row in zip(table.lines, table.rows, strict=True):
@@ -125,7 +128,7 @@ def one_value_a_row(table: Table) -> Table | None:
             _periods([cells[at] for at in columns], a_day),
             [cells[at] if at in kept else "" for at in others],
         )
-        rows += [[str(number), cell, *said] for number, cell in enumerate(periods, 1)]
+        rows += [[intern(str(number)), intern(cell), *said] for number, cell in enumerate(periods, 1)]
         lines += [line] * len(periods)
     name = f"{a_day} values a day" + (f" ({unit.name})" if unit else "")
     header = ["period", name, *(table.header[at] for at in others)]

@@ -4,9 +4,12 @@ A usage point has meter readings, each with one reading type and any number of i
 together, and where a file has none, their order does.
 """
 
-import io
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import IO, cast
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -15,13 +18,16 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents
+from sizing.readers.meter.channel import Channel, Contents, check_series
 from sizing.readers.meter.words import Role
-from sizing.readers.table.rows import check_size
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import UNITS, unit_in
 
+MAX_ELEMENTS = 10_000_000
+
+_MAX_ELEMENTS_HELD = 500_000
+_LONGEST_LINK = 2000
 _UNITS = {"72": UNITS["Wh"], "38": UNITS["W"]}
 _ELECTRICITY = ("0", "1", "2")
 """Commodities: not stated, and metered on either side of the transformer."""
@@ -47,17 +53,49 @@ def _tag(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+class _Stream:
+    """A file's text as `iterparse` asks for it, with no blanks before its first tag."""
+
+    def __init__(self, source: File) -> None:
+        self._pieces, self._has_begun = source.pieces(), False
+
+    def read(self, size: int) -> str:
+        for piece in self._pieces:
+            if text := piece if self._has_begun else piece.lstrip():
+                self._has_begun = True
+                return text
+        return ""
+
+
+def _finished(source: File) -> Iterator[Element]:
+    """Each reading and each entry, once it is whole. It is then dropped, so that the tree stays small."""
+    parents, held = list[tuple[Element, int]](), 0
+    for count, (event, element) in enumerate(iterparse(cast("IO[str]", _Stream(source)), ("start", "end"))):
+        if event == "start":
+            parents.append((element, held))
+            held += 1
+            if count > 2 * MAX_ELEMENTS or held > _MAX_ELEMENTS_HELD:
+                raise InputError(
+                    f"{source.name} passes the limit of {MAX_ELEMENTS:,} XML elements, of which "
+                    f"{_MAX_ELEMENTS_HELD:,} outside its readings. Download a shorter period."
+                )
+            continue
+        _, before = parents.pop()
+        if _tag(element) in ("IntervalReading", "entry"):
+            yield element
+            element.clear()
+            held = before
+
+
 def _entries(source: File) -> list[_Entry]:
     entries, readings = [], []
-    for count, (_, element) in enumerate(iterparse(io.StringIO(source.text.lstrip()))):
-        check_size(source.name, 0, 3 * count)
+    for element in _finished(source):
         if _tag(element) == "IntervalReading":
             parts = {_tag(part): (part.text or "").strip() for part in element.iter()}
             readings.append(
                 (int(float(parts["start"])), int(parts.get("duration", 3600)), float(parts.get("value") or "nan"))
             )
-            element.clear()
-        elif _tag(element) == "entry":
+        else:
             links = [(part.get("rel"), part.get("href", "").rstrip("/")) for part in element if _tag(part) == "link"]
             hrefs = [dict(links).get("self", ""), *(href for rel, href in links if rel != "self")]
             title = next((part.text or "" for part in element if _tag(part) == "title"), "").strip()
@@ -72,24 +110,31 @@ def _entries(source: File) -> list[_Entry]:
             if readings:
                 entries.append(_Entry("IntervalBlock", title, hrefs, {}, readings))
             readings = []
-            element.clear()
     return entries
 
 
-def _is_parent(parent: _Entry, child: _Entry) -> bool:
-    own, below = parent.links[0], [link for link in parent.links[1:] if link and not parent.links[0].startswith(link)]
-    return any(f"{link}/".startswith(f"{start}/") for link in child.links if link for start in (own, *below) if start)
+class _Owners:
+    """The entries of one kind, by the links that lead to them."""
 
+    def __init__(self, entries: list[_Entry], kind: str) -> None:
+        self._entries, self._is_by_path = entries, kind != "ReadingType"
+        self._places = [place for place, entry in enumerate(entries) if entry.kind == kind]
+        self._by_link: dict[str, list[int]] = {}
+        for place in self._places:
+            own, *others = entries[place].links
+            below = [link for link in others if self._is_by_path and not own.startswith(link)]
+            for link in filter(None, [own, *below]):
+                self._by_link.setdefault(link, []).append(place)
 
-def _owner(entries: list[_Entry], child: _Entry, kind: str, at: int) -> _Entry | None:
-    """By the links, or else the last of its kind before place `at`, or the first after."""
-    found = [(place, entry) for place, entry in enumerate(entries) if entry.kind == kind]
-    if kind == "ReadingType":
-        found = [each for each in found if each[1].links[0] and each[1].links[0] in child.links] or found
-    else:
-        found = [each for each in found if _is_parent(each[1], child)] or found
-    before = [entry for place, entry in found if place < at]
-    return before[-1] if before else found[0][1] if found else None
+    def of(self, child: _Entry, at: int) -> _Entry | None:
+        """By the links, and of those that fit or else of all, the last before place `at` or the first after."""
+        links = set(child.links)
+        if self._is_by_path:
+            links |= {link[: slash.start()] for link in links for slash in re.finditer("/", link[:_LONGEST_LINK])}
+        found = [self._by_link[link] for link in links if link in self._by_link] or [self._places]
+        before = [places[bisect_left(places, at) - 1] for places in found if places and places[0] < at]
+        place = max(before) if before else min((places[0] for places in found if places), default=None)
+        return None if place is None else self._entries[place]
 
 
 def _role(point: _Entry | None, fields: dict[str, str]) -> Role:
@@ -113,17 +158,19 @@ def _channel(meter: str, role: Role, fields: dict[str, str], readings: list[tupl
     )
 
 
-def _channels(entries: list[_Entry]) -> list[Channel]:
+def _channels(name: str, entries: list[_Entry]) -> list[Channel]:
     heads = [entry for entry in entries if entry.kind != "IntervalBlock"]
     points = [entry for entry in heads if entry.kind == "UsagePoint"]
+    check_series(name, len(points))
+    of_points, of_readings, of_types = (_Owners(heads, kind) for kind in ("UsagePoint", "MeterReading", "ReadingType"))
     titles = [point.title for point in points]
     groups: dict[tuple[_Entry | None, _Entry | None, bool], list[tuple[int, int, float]]] = {}
     at = 0
     for entry in entries:
         at += entry.kind != "IntervalBlock"
         if entry.readings:
-            reading = _owner(heads, entry, "MeterReading", at) or entry
-            owners = (_owner(heads, reading, "UsagePoint", at), _owner(heads, reading, "ReadingType", at))
+            reading = of_readings.of(entry, at) or entry
+            owners = (of_points.of(reading, at), of_types.of(reading, at))
             for each in entry.readings:
                 groups.setdefault((*owners, each[1] > 3600), []).append(each)
     merged: dict[tuple[str, Role, bool, tuple[tuple[str, str], ...]], list[tuple[int, int, float]]] = {}
@@ -138,6 +185,7 @@ def _channels(entries: list[_Entry]) -> list[Channel]:
             (key, fields[key]) for key in ("uom", "accumulationBehaviour", "powerOfTenMultiplier") if key in fields
         )
         merged.setdefault((meter, _role(point, fields), is_long, same), []).extend(readings)
+    check_series(name, len(merged))
     channels = [_channel(meter, role, dict(same), rows) for (meter, role, _, same), rows in merged.items()]
     for channel, (_, _, is_long, _) in zip(channels, merged, strict=True):
         finer = (other for other in channels if other.kinds == (channel.kinds[0], channel.role.value))
@@ -148,7 +196,7 @@ def _channels(entries: list[_Entry]) -> list[Channel]:
 
 def green_button_contents(source: File) -> Contents:
     try:
-        channels = _channels(_entries(source))
+        channels = _channels(source.name, _entries(source))
     except InputError:
         raise
     except DefusedXmlException:

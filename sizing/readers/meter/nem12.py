@@ -2,21 +2,23 @@
 
 import re
 from functools import partial
+from sys import intern
 
 import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents
+from sizing.readers.meter.channel import Channel, Contents, check_series
 from sizing.readers.meter.words import Role
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import unit_in
 
+MAX_VALUES = 3_000_000
+
 _ROLES = {"E": Role.IMPORT, "B": Role.EXPORT, "N": Role.NET}
 """By the first letter of a channel's suffix."""
 _MARKET_TIME_S = 10 * 3600
-_MAX_VALUES = 3_000_000
 
 
 def is_nem12(source: File) -> bool:
@@ -27,14 +29,15 @@ def _records(source: File) -> list[list[str]]:
     """With the empty cells at their ends, which nemreader needs. It would skip a short day with no word."""
     records, values, count = [], 0, 0
     for line, cells in enumerate(source.rows.cells, 1):
-        row = [cell.replace(",", ".") for cell in cells]
+        row = [intern(cell.replace(",", ".")) for cell in cells]
         if row[:1] == ["200"] and len(row) > 8 and row[8].isdigit() and int(row[8]):
             values = 1440 // int(row[8])
         elif row[:1] == ["300"]:
             count += values
-            if len(row) < values + 2 or count > _MAX_VALUES:
-                problem = "is cut short" if count <= _MAX_VALUES else f"passes the limit of {_MAX_VALUES:,} values"
-                raise InputError(f"{source.name}, line {line}: the day {problem}. Download the period again.")
+            if len(row) < values + 2:
+                raise InputError(f"{source.name}, line {line}: the day is cut short. Download the period again.")
+        if count > MAX_VALUES:
+            raise InputError(f"{source.name} passes the limit of {MAX_VALUES:,} values. Download a shorter period.")
         records.append([*row, *[""] * 10] if row[:1] in (["200"], ["300"], ["400"], ["900"]) else [])
     return records
 
@@ -49,6 +52,7 @@ def nem12_contents(source: File) -> Contents:
         raise
     except (ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(f"{source.name} is damaged NEM12 ({str(error)[:100]}). Download it again.") from None
+    check_series(source.name, sum(map(len, meters.values())))
     channels = []
     for meter, by_suffix in meters.items():
         for suffix, readings in by_suffix.items():

@@ -19,6 +19,7 @@ from sizing.readers.series.recording import (
     ASSUMED_STAMPS,
     VALUE,
     Recording,
+    check_span,
     instants,
     record,
     record_undated,
@@ -244,6 +245,7 @@ def added(recordings: list[Recording]) -> Recording:
     step = math.gcd(*(each.step_minutes for each in recordings))
     start = min(each.times[0] for each in recordings).tz_convert(UTC)
     end = max(each.times[-1] + pd.Timedelta(minutes=each.step_minutes) for each in recordings).tz_convert(UTC)
+    check_span(first.name, start, end, step)
     times = pd.date_range(start, end, freq=f"{step}min", inclusive="left").tz_convert(first.times.tz)
 
     def on_times(values: "pd.Series[float]", recording: Recording) -> "pd.Series[float]":

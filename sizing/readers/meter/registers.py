@@ -9,7 +9,7 @@ from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Code
 from sizing.readers.series.gaps import SHORT_GAP_HOURS
-from sizing.readers.series.recording import MAX_YEARS, STEPS_MINUTES, VALUE, Recording, when
+from sizing.readers.series.recording import STEPS_MINUTES, VALUE, Recording, check_span, when
 from sizing.readers.table.options import Options
 from sizing.readers.wording import counted, figure
 
@@ -75,8 +75,8 @@ def _running_total(readings: Floats) -> tuple[Floats, int, int]:
 def _in_order(name: str, readings: "pd.Series[float]") -> tuple[pd.DatetimeIndex, Floats]:
     readings = readings[np.isfinite(readings) & readings.index.notna()].sort_index(kind="stable")
     times = pd.DatetimeIndex(readings.index)
-    if len(times) < 2 or not pd.Timedelta(hours=1) <= times[-1] - times[0] <= pd.Timedelta(days=366 * MAX_YEARS):
-        raise InputError(f"{name} must have readings that span between an hour and {MAX_YEARS} years. Check its dates.")
+    if len(times) < 2 or times[-1] - times[0] < pd.Timedelta(hours=1):
+        raise InputError(f"{name} has readings for less than an hour. Give a longer period.")
     return times, np.asarray(readings)
 
 
@@ -86,6 +86,7 @@ def _from_total(name: str, times: pd.DatetimeIndex, total_kwh: Floats, rows: int
     apart = np.sort(np.diff(seconds))
     usual_minutes = apart[np.searchsorted(np.cumsum(apart), seconds[-1] / 2)] / 60
     step = next((step for step in STEPS_MINUTES if usual_minutes <= 1.05 * step), STEPS_MINUTES[-1])
+    check_span(name, times[0], times[-1], step)
     first = times[0] - (times[0].tz_localize(None) - times[0].tz_localize(None).floor(f"{step}min"))
     count = int(np.ceil((times[-1] - first) / pd.Timedelta(minutes=step)))
     edges = pd.date_range(first, periods=count + 1, freq=f"{step}min")

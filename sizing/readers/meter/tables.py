@@ -1,8 +1,10 @@
 """From a file's tables to their channels: each column of numbers, for each kind of row."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents
+from sizing.readers.meter.channel import MAX_SERIES, Channel, Contents, check_series
 from sizing.readers.meter.day_rows import is_label, one_value_a_row, turned
 from sizing.readers.meter.words import CONSUMED, Role, joint_role, role_of
 from sizing.readers.series.accounts import lines_with_numbers, outside_the_table
@@ -23,7 +25,6 @@ from sizing.readers.table.source import File, zone_of
 from sizing.readers.table.stamps import END, Stamps
 from sizing.readers.table.units import Unit, unit_in
 
-_MAX_CHANNELS = 2000
 _MAX_KINDS_NAMED_BY_WORDS = 40
 _UNITS = r"^(units?|uom|unit of \w+|eenheid|\w*einheit|unidad(e|es)?|unite|unita|enhe[dt]|jednostka|yksikko\w*)\b"
 _TYPES = (
@@ -58,33 +59,38 @@ def _tells_what_rows_hold(table: Table, column: int) -> bool:
     return named and len(roles) > 1 and bool(roles - {*CONSUMED, Role.UNNAMED, Role.COST, Role.PRICE})
 
 
-def _titles(table: Table) -> list[str]:
+def _coded(cells: list[str]) -> pd.Categorical:
+    """Each word is held once, however many rows have it."""
+    codes, words = pd.factorize(np.array(cells, dtype=object))
+    return pd.Categorical.from_codes(codes, pd.Index(words, dtype=object))
+
+
+def _titles(table: Table) -> pd.Categorical:
     starts = sorted(table.titles)
-    return [table.titles[starts[at - 1]] for at in np.searchsorted(starts, table.lines, side="right")]
+    return _coded([table.titles[starts[at - 1]] for at in np.searchsorted(starts, table.lines, side="right")])
 
 
-def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, list[str]]:
+def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, pd.Categorical]:
     """The cells that tell kinds of row apart, by their column. -1 stands for the titles of runs of rows."""
-    kinds = {at: table.cells(at) for at in range(len(table.header)) if _tells_what_rows_hold(table, at)}
+    kinds = {at: _coded(table.cells(at)) for at in range(len(table.header)) if _tells_what_rows_hold(table, at)}
     if len(table.titles) > 1 and len({role_of(title) for title in table.titles.values()} - {Role.OTHER}) > 1:
         kinds[-1] = _titles(table)
-    kinds |= {at: table.cells(at) for at in table.matching("^entity id$")}
+    kinds |= {at: _coded(table.cells(at)) for at in table.matching("^entity id$")}
     if stamps is None or not stamps.clock.has_duplicates:
         return kinds
     times = stamps.clock - pd.to_timedelta(0 if stamps.offset_seconds is None else stamps.offset_seconds, unit="s")
-    others = {
-        at: table.cells(at)
+    labels = (
+        (at, _coded(table.cells(at)))
         for at, kind in enumerate(table.kinds)
         if at not in stamps.columns and (kind == "text" or is_label(table, at))
-    } | ({-1: _titles(table)} if len(table.titles) > 1 else {})
+    )
+    titles = [(-1, _titles(table))] if len(table.titles) > 1 else []
+    most = min(len(times) / 2, MAX_SERIES)
+    others = {at: cells for at, cells in chain(labels, titles) if 1 < len(cells.categories) <= most}
     keys = pd.DataFrame(kinds, range(len(times))).assign(time=times)
     # An hour's worth of repeats is only the clock going back.
     while stamps.clock[repeats := keys.duplicated().to_numpy()].hour.nunique() > (times.hour.nunique() > 1) * 2:
-        left = {
-            at: keys.assign(new=cells).duplicated().sum()
-            for at, cells in others.items()
-            if at not in kinds and len(set(cells)) <= min(len(cells) / 2, _MAX_CHANNELS)
-        }
+        left = {at: keys.assign(new=cells).duplicated().sum() for at, cells in others.items() if at not in kinds}
         best = min(left, key=left.__getitem__, default=None)
         if best is None or left[best] > 0.8 * repeats.sum():
             break
@@ -94,7 +100,7 @@ def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, list[str]]:
 
 def _usual_word(table: Table, column: int) -> str:
     words = [row[column] for row in table.sample() if column < len(row) and row[column].strip("-")]
-    return max(set(words), key=words.count, default="")
+    return Counter(words).most_common(1)[0][0] if words else ""
 
 
 def _holds_units(table: Table, column: int) -> bool:
@@ -132,10 +138,11 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
     columns = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in {*timing, *kinds}]
     groups: dict[tuple[str, ...], NDArray[np.intp] | None] = {(): None}
     if kinds:
-        found = pd.DataFrame(kinds).groupby(list(kinds), sort=False).indices
+        grouped = pd.DataFrame(kinds).groupby(list(kinds), sort=False, observed=True)
+        check_series(table.name, grouped.ngroups)
+        found = grouped.indices
         groups = {key if isinstance(key, tuple) else (str(key),): np.asarray(rows) for key, rows in found.items()}
-    if len(groups) * len(columns) > _MAX_CHANNELS:
-        raise InputError(f"{table.name} holds more than {_MAX_CHANNELS:,} series. Save the one that you need.")
+    check_series(table.name, len(groups) * len(columns))
     types = [
         at
         for at in table.matching(_TYPES)
@@ -148,9 +155,11 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
         column: next((at for at in with_units if at > column), max(with_units, default=None)) for column in columns
     }
     measured = [column for column in columns if roles[column] not in (Role.OTHER, Role.COST, Role.PRICE)]
+    zone, unit_above = zone_of(table, stamps, options), _unit_above(table)
     channels, used = [], timing | set(kinds) - {-1}
     for words, rows in groups.items():
         part = table if rows is None else table.taking(rows)
+        own_stamps = stamps if rows is None or stamps is None else stamps.only(rows)
         said = [
             word
             for word, at in zip(words, kinds, strict=True)
@@ -166,10 +175,9 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
             name, unit_column = table.label(column), unit_columns[column]
             unit_word = "" if unit_column is None or unit_in(name) else _usual_word(part, unit_column)
             role = min(roles[column], joint_role(unit_word, *said), key=list(Role).index)
-            unit = next(filter(None, map(unit_in, (name, unit_word, *said))), None) or _unit_above(table)
+            unit = next(filter(None, map(unit_in, (name, unit_word, *said))), None) or unit_above
             used |= {unit_column} if unit_word and unit_column is not None else set()
             label = " / ".join(filter(None, [*words, *([] if words and measured == [column] else [name])]))
-            own_stamps = stamps if rows is None or stamps is None else stamps.only(rows)
             read = partial(_values, part, column, options)
             channels.append(
                 Channel(
@@ -180,7 +188,7 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
                     read,
                     name,
                     words,
-                    zone_of(table, stamps, options),
+                    zone,
                     table=part,
                     rows=rows,
                 )
@@ -227,6 +235,7 @@ def contents_of(source: File, options: Options) -> Contents:
             channel.label += f" ({name})" * (channel.label in labels)
             labels.add(channel.label)
         parts.append(part)
+        check_series(source.name, sum(len(each.channels) for each in parts))
     return replace(
         whole,
         channels=[channel for part in parts for channel in part.channels],

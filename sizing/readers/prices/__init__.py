@@ -1,6 +1,7 @@
 """Electricity prices: ENTSO-E, SMARD, OMIE, Nord Pool, or a plain table."""
 
 import re
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -16,6 +17,7 @@ from sizing.readers.series.recording import MISSING_CODE, VALUE, Recording, on_s
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
+from sizing.readers.table.rows import check_size
 from sizing.readers.table.source import File, Folder, record_table, zone_of
 from sizing.readers.table.text import folded
 
@@ -44,7 +46,7 @@ def _unit_in(text: str) -> str | None:
 
 def _omie_day(source: File, column: int, options: Options) -> "pd.Series[float]":
     """Rows of year, month, day, period, Portugal and Spain. Periods count through the day in Madrid."""
-    table = source.table
+    table = copy(source).table  # Or a folder would keep the rows of all its days.
     try:
         year, month, day, period = (numbers(table, at, options) for at in range(4))
         dates = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day})))
@@ -66,6 +68,7 @@ def _omie(source: File, days: list[File], options: Options) -> PriceSeries:
     country = folded(options.column or "Spain")
     if country not in _OMIE_COLUMNS:
         raise InputError(f'{options.key("column")} = "{options.column}": {suggest(country, ["Spain", "Portugal"])}')
+    check_size(source.name, sum(day.content.count(b"\n") for day in days), 0)
     prices = pd.concat([_omie_day(day, _OMIE_COLUMNS[country], options) for day in days])
     recording = on_steps(source.name, (prices * PRICE_UNITS["per_mwh"]).to_frame(VALUE), options)
     areas = ("Spain", "Portugal")[:: 1 if _OMIE_COLUMNS[country] == _OMIE_COLUMNS["spain"] else -1]

@@ -99,9 +99,7 @@ def _as_in_the_api(key: str, value: Any) -> tuple[str, Any]:
 
 
 def _only_record(source: File) -> dict[str, Any]:
-    if len(source.content) > MAX_BYTES:
-        raise InputError(f"{source.name} is larger than the limit of {MAX_BYTES / 1e6:g} MB. Save only one tariff.")
-    found = _parsed(source.text, source.name)
+    found = _parsed(source.text_within(MAX_BYTES, "Save only one tariff."), source.name)
     if isinstance(found, str):
         found = _parsed(found, source.name)
     if isinstance(found, dict):

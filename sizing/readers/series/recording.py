@@ -22,6 +22,7 @@ TYPICAL_YEAR = 2025
 MISSING_CODE = -np.inf
 """Stands for a code such as -999. A blank is NaN."""
 MAX_YEARS = 60
+MAX_STEPS = 2_200_000
 STEPS_MINUTES = (5, 10, 15, 20, 30, 60)
 
 _CODES = (-99, -99.9, -999, -999.9, -999.99, -9900, -9999, -9999.9, -99999)
@@ -76,6 +77,15 @@ def when(time: pd.Timestamp) -> str:
     return f"{time:%Y-%m-%d %H:%M}"
 
 
+def check_span(name: str, first: pd.Timestamp, last: pd.Timestamp, step_minutes: int = 60) -> None:
+    """A few rows can ask for any number of steps between them."""
+    span, advice = f"{name} runs from {when(first)} to {when(last)}", "Check those dates, or give a shorter period."
+    if last - first > pd.Timedelta(days=366 * MAX_YEARS):
+        raise InputError(f"{span}, and the limit is {MAX_YEARS} years. {advice}")
+    if (last - first) / _MINUTE > MAX_STEPS * step_minutes:
+        raise InputError(f"{span} in steps of {step_minutes} minutes, and the limit is {MAX_STEPS:,} steps. {advice}")
+
+
 def mark_codes(values: Floats, *more_codes: float) -> Floats:
     return np.where(np.isin(values, (*_CODES, *more_codes)), MISSING_CODE, values)
 
@@ -116,6 +126,7 @@ def _once_each(name: str, data: pd.DataFrame, options: Options) -> tuple[pd.Data
 def _averaged(name: str, data: pd.DataFrame, rows: int, energy: bool) -> Recording:
     usual_s = np.quantile(averaging.row_seconds(pd.DatetimeIndex(data.index)), 0.25)
     step = next((step for step in STEPS_MINUTES if usual_s <= 1.2 * 60 * step), STEPS_MINUTES[-1])
+    check_span(name, data.index[0], data.index[-1], step)
     means, highest, total = averaging.averaged(data, step, energy)
     notice = ROWS_AVERAGED(f"{name}: its rows are averaged over {step} minutes, which lowers short peaks.")
     return Recording(name, means, step, rows, warnings=(notice,), highest=highest, total=total)
@@ -127,11 +138,10 @@ def on_steps(name: str, data: pd.DataFrame, options: Options, energy: bool = Fal
     data, warnings = _once_each(name, data[data.index.notna()].sort_index(kind="stable"), options)
     times = pd.DatetimeIndex(data.index)
     minutes = _row_minutes(name, times)
-    if times[-1] - times[0] > pd.Timedelta(days=366 * MAX_YEARS):
-        raise InputError(f"{name} runs from {when(times[0])} to {when(times[-1])}; the limit is {MAX_YEARS} years.")
     if minutes is None:
         return _averaged(name, data, rows, energy).with_warnings(*warnings)
     step = math.gcd(*np.unique(minutes).astype(int))
+    check_span(name, times[0], times[-1], step)
     exact = ((times - times[0]) / (step * _MINUTE)).to_numpy()
     exact = exact - np.median(exact - np.round(exact))
     slots = np.round(exact).astype(int)

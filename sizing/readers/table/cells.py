@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import zip_longest
 
 from sizing.readers.table.dates import STAMP
 from sizing.readers.table.text import folded
@@ -39,9 +40,9 @@ def spread(rows: list[list[str]]) -> list[list[str]]:
 def kinds_of(rows: list[list[str]]) -> list[str]:
     """What each column holds. A column with some numbers among its blanks and dashes holds numbers."""
     kinds = []
-    for column in range(max(map(len, rows))):
+    for cells in zip_longest(*rows, fillvalue=""):
         counts: Counter[str] = Counter()
-        for cell, count in Counter(row[column] for row in rows if column < len(row)).items():
+        for cell, count in Counter(cells).items():
             counts[kind_of(cell)] += count
         values = Counter({kind: counts[kind] for kind in ("date", "number", "clock")})
         kinds.append(values.most_common(1)[0][0] if values.total() > counts["text"] / 20 else "text")

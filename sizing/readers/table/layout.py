@@ -10,10 +10,12 @@ from sizing.readers.table.calendar import month_of
 from sizing.readers.table.cells import CLOCK, NUMBER, is_total, kind_of, kinds_of, spread
 from sizing.readers.table.dates import STAMP
 from sizing.readers.table.header import header_of
-from sizing.readers.table.rows import Rows
+from sizing.readers.table.rows import Rows, held_like
 from sizing.readers.table.text import folded
 
 _MAX_BLOCKS = 200
+_MAX_CELLS_ABOVE = 100_000
+_LONGEST_NAME, _LONGEST_TITLE = 500, 2000
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,13 @@ def _words(rows: list[list[str]]) -> str:
     return " ".join(cell for row in rows[-3:] for cell in row if cell)[-80:]
 
 
+def _above(name: str, rows: list[list[str]]) -> list[list[str]]:
+    """The titles and the header of a table. Many patterns are tried on them, so long ones are cut."""
+    if sum(map(len, rows)) > _MAX_CELLS_ABOVE:
+        raise InputError(f"{name} has more than {_MAX_CELLS_ABOVE:,} cells above a table. Remove those rows.")
+    return [[cell[:_LONGEST_TITLE] for cell in row] for row in rows]
+
+
 def _blocks(
     rows: Rows, start: int, is_data: list[bool], above: list[list[str]]
 ) -> tuple[list[_Block], list[list[str]]]:
@@ -114,19 +123,22 @@ def _blocks(
             between.append(index)
             continue
         if between:
-            lines = {
-                at: list(rows.cells[at]) for at in between if rows.cells[at] and not rows.cells[at][0].startswith("#")
-            }
+            lines = {at: rows.cells[at] for at in between if rows.cells[at] and not rows.cells[at][0].startswith("#")}
             footer += [lines.pop(at) for at in list(lines) if is_total(lines[at])]
             words = list(lines.values())
             if words and (
-                words[-1] == first_header
+                list(words[-1]) == first_header
                 or (
                     (len(words) > 1 or not rows.cells[between[0]] or len(words[-1]) >= len(first_header) > 1)
                     and _is_header(words[-1])
                 )
             ):
+                words = _above(rows.name, words)
                 block = blocks.setdefault(tuple(words[-1]), _Block(words))
+                if len(blocks) > _MAX_BLOCKS:
+                    raise InputError(
+                        f"{rows.name} holds more than {_MAX_BLOCKS} different tables. Save the one that you need."
+                    )
                 block.titles[index + 1] = _words(words[:-1])
             elif (
                 words
@@ -138,16 +150,22 @@ def _blocks(
                 block.indices += lines
             between = []
         block.indices.append(index)
-    if len(blocks) > _MAX_BLOCKS:
-        raise InputError(f"{rows.name} holds more than {_MAX_BLOCKS} different tables. Save the one that you need.")
-    return list(blocks.values()), footer + [list(row) for row in rows.cells[last + 1 :] if row]
+    return list(blocks.values()), footer + [row for row in rows.cells[last + 1 :] if row]
 
 
 def whole_table(rows: Rows) -> Table:
     """From rows that are known to be a header and its data."""
     header, *data = rows.cells
     kinds = kinds_of([*spread(data), [""] * len(header)])
-    return Table(rows.name, rows.separator, [], header, kinds, data, list(range(1, len(data) + 1)))
+    return Table(
+        rows.name,
+        rows.separator,
+        [],
+        [name[:_LONGEST_NAME] for name in header],
+        kinds,
+        data,
+        list(range(1, len(data) + 1)),
+    )
 
 
 def _table(rows: Rows, block: _Block) -> Table:
@@ -155,7 +173,9 @@ def _table(rows: Rows, block: _Block) -> Table:
     kinds = kinds_of(spread(data))
     preamble, names = header_of(block.above, kinds, rows.separator)
     kinds += ["text"] * (len(names) - len(kinds))
-    header = [name or f"column {at + 1}" for at, name in enumerate(names + [""] * (len(kinds) - len(names)))]
+    header = [
+        name[:_LONGEST_NAME] or f"column {at + 1}" for at, name in enumerate(names + [""] * (len(kinds) - len(names)))
+    ]
     lines = [index + 1 for index in block.indices]
     table = Table(rows.name, rows.separator, preamble, header, kinds, data, lines, block.titles)
     _check_widths(table, len(names) or len(kinds))
@@ -188,7 +208,7 @@ def _with_dates_from_headings(rows: Rows, column: int) -> Rows | None:
         if 0 < len(row) <= 2 and (found := STAMP.fullmatch(row[-1])) and not found["clock"]:
             date, row = found["date"], []
         elif date and column < len(row) and kind_of(row[column]) == "clock":
-            row = [*row[:column], f"{date} {row[column]}", *row[column + 1 :]]
+            row = held_like(row, [*row[:column], f"{date} {row[column]}", *row[column + 1 :]])
             days.add(date)
         cells.append(row)
     is_dated = len(days) > 1 and "date" in kinds_of(spread([row for row in cells if row]))
@@ -217,7 +237,7 @@ def find_table(rows: Rows) -> Table:
         raise _no_table(rows)
     while first > 1 and any(is_data[index] for index in used[max(first - 3, 0) : first]) and _alike(rows, used, first):
         first -= 1
-    blocks, footer = _blocks(rows, used[first], is_data, [list(row) for row in filled[:first]])
+    blocks, footer = _blocks(rows, used[first], is_data, _above(rows.name, filled[:first]))
     tables = [_table(rows, block) for block in blocks]
     longest = max(len(table.rows) for table in tables)
     main = next(table for table in tables if len(table.rows) > longest / 5)
@@ -226,15 +246,20 @@ def find_table(rows: Rows) -> Table:
 
 def _move_units_to_header(table: Table) -> None:
     """A spreadsheet's number format can leave the unit or the currency in every cell."""
+    sample, units = table.sample(), {}
     for column in (at for at, kind in enumerate(table.kinds) if kind == "number"):
-        found = (NUMBER.fullmatch(row[column]) for row in table.sample() if column < len(row))
-        units = {match["before"] + (match["after"] or "") for match in found if match}
-        if len(units) == 1 and (unit := units.pop()):
+        found = map(NUMBER.fullmatch, {row[column] for row in sample if column < len(row)})
+        seen = {match["before"] + (match["after"] or "") for match in found if match}
+        if len(seen) == 1 and (unit := seen.pop()):
+            units[column] = unit
             table.header[column] += f" ({unit})"
-            for index, row in enumerate(table.rows):
-                match = NUMBER.fullmatch(row[column]) if column < len(row) else None
-                if match and match["before"] + (match["after"] or "") == unit:
-                    table.rows[index] = [*row[:column], match["sign"] + match["digits"], *row[column + 1 :]]
+    for index, row in enumerate(table.rows if units else []):
+        cells = list(row)
+        for column, unit in units.items():
+            match = NUMBER.fullmatch(cells[column]) if column < len(cells) else None
+            if match and match["before"] + (match["after"] or "") == unit:
+                cells[column] = match["sign"] + match["digits"]
+        table.rows[index] = held_like(row, cells)
 
 
 def _alike(rows: Rows, used: list[int], first: int) -> bool:

@@ -1,7 +1,7 @@
 """From a column's cells to numbers, whichever decimal mark and thousands separator they have."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -11,6 +11,8 @@ from sizing.errors import InputError
 from sizing.readers.table.layout import Table
 from sizing.readers.table.options import Options
 
+_LARGEST = 1e20
+"""Above any measurement, and above the nanoseconds since 1970."""
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "n/e", "#n/a", "#n/d", "nan", "null", "none"}
 _BLANK |= {"unknown", "unavailable", "missing"}
 _TIDY = str.maketrans({"\u2212": "-", "'": None, "\u2019": None, " ": None, "\u00a0": None, "\u202f": None})
@@ -19,6 +21,10 @@ _OTHER = {".": ",", ",": "."}
 _WHOLE = r"\d+|[1-9]\d{0,2}(?:[GROUP]\d{2,3})*[GROUP]\d{3}|(?=[MARK]\d)"
 _NUMBER = rf"[-+]?(?:{_WHOLE})(?:[MARK]\d*)?(?:[eE][-+]?\d+)?"
 _WITH_DECIMAL = {mark: re.compile(_NUMBER.replace("MARK", mark).replace("GROUP", _OTHER[mark])) for mark in _OTHER}
+
+
+def _tidy(cell: str) -> str:
+    return cell if cell.isascii() and " " not in cell and "'" not in cell else cell.translate(_TIDY)
 
 
 def _proven_mark(cells: Iterable[str]) -> str | None:
@@ -59,10 +65,7 @@ def _plain(cell: str, mark: str) -> str | None:
 def plain_spellings(cells: set[str]) -> dict[str, str]:
     """For a parser that knows decimal points alone, and takes every comma for a separator."""
     mark = _proven_mark(cells) or "."
-    return {
-        cell: _plain(cell.translate(_TIDY), mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ")
-        for cell in cells
-    }
+    return {cell: _plain(_tidy(cell), mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ") for cell in cells}
 
 
 def _plainly_written(cells: list[str]) -> bool:
@@ -71,21 +74,32 @@ def _plainly_written(cells: list[str]) -> bool:
     return not re.search(r"[^-0-9.]", text) and ("." not in text or _proven_mark(cells[:500]) == ".")
 
 
-def numbers(table: Table, column: int, options: Options) -> Floats:
-    """NaN where a cell is blank or says so. Any other text is an error."""
-    cells = table.cells(column)
+def _as_written(table: Table, column: int, cells: list[str], options: Options) -> Floats:
     if options.decimal != "," and _plainly_written(cells):
         with suppress(ValueError):
-            if np.isfinite(plain := np.array(cells, dtype=float)).all():
-                return plain
-    spellings = {cell: cell.translate(_TIDY) for cell in cells}
-    mark = _decimal_mark(table, column, list(spellings.values()), options)
-    values = {}
-    for cell, tidy in spellings.items():
-        values[cell] = float(_plain(tidy, mark) or "nan")
-        if not np.isfinite(values[cell]) and cell.lower() not in _BLANK:
+            return np.array(cells, dtype=float)
+    values = dict.fromkeys(cells, np.nan)
+    mark = _decimal_mark(table, column, [_tidy(cell) for cell in values], options)
+    for cell in values:
+        if plain := _plain(_tidy(cell), mark):
+            values[cell] = float(plain)
+        elif cell.lower() not in _BLANK:
             raise InputError(
                 f'{table.where(cells.index(cell))}: "{cell[:40]}" in column "{table.header[column]}" is not a '
                 f'number with "{mark}" as its decimal mark. Correct it, or leave the cell empty.'
             )
     return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+
+def measurable(values: Floats, where: Callable[[int], str]) -> Floats:
+    """Of a size that cannot overflow later sums, products and ratios. `where` names the value at a place."""
+    for at in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
+        raise InputError(f"{where(int(at))} is too large to be a measurement. Correct it, or leave it empty.")
+    return np.where(np.abs(values) < 1 / _LARGEST, 0.0, values)
+
+
+def numbers(table: Table, column: int, options: Options) -> Floats:
+    """NaN where a cell is blank or says so. Any other text is an error."""
+    cells, name = table.cells(column), table.header[column]
+    values = _as_written(table, column, cells, options)
+    return measurable(values, lambda row: f'{table.where(row)}: "{cells[row][:40]}" in column "{name}"')

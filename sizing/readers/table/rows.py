@@ -3,18 +3,20 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple, cast
 
 from sizing.errors import InputError
+from sizing.readers.table.text import MAX_BYTES, text_pieces, too_large
 
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 5_000
 MAX_CELLS = 30_000_000
 
 _MAX_LINE = 2_000_000
-_CHUNK = 1 << 20
-_CELLS_HELD_APART = 4_000_000
+_CELLS_HELD_APART = 1_000_000
+_CELLS_PACKED_TOGETHER = 32
 
 _BLANKS = " "
 """As a separator, it stands for any run of blanks."""
@@ -32,24 +34,54 @@ class Rows(NamedTuple):
 class _PackedRow:
     """Reads like a row's list of cells, in a sixth of the memory, and more slowly."""
 
-    __slots__ = ("_count", "_text")
+    __slots__ = ("_count", "_packs")
 
     def __init__(self, cells: list[str]) -> None:
-        self._text, self._count = "\x00".join(cells), len(cells)
+        starts = range(0, len(cells), _CELLS_PACKED_TOGETHER)
+        self._packs = tuple(["\x00".join(cells[at : at + _CELLS_PACKED_TOGETHER]).encode() for at in starts])
+        self._count = len(cells)
 
     def __len__(self) -> int:
         return self._count
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._text.split("\x00")[: self._count])
+        return iter(b"\x00".join(self._packs).decode().split("\x00"))
 
     def __getitem__(self, at: int | slice) -> str | list[str]:
-        return self._text.split("\x00")[at]
+        if isinstance(at, slice) or at < 0:
+            return list(self)[at]
+        pack, place = divmod(at, _CELLS_PACKED_TOGETHER)
+        return self._packs[pack].split(b"\x00", place + 1)[place].decode()
+
+
+def held_like(row: list[str], cells: list[str]) -> list[str]:
+    """`cells` are to take the place of `row`, and so no more memory."""
+    return cast("list[str]", _PackedRow(cells)) if isinstance(row, _PackedRow) else cells
 
 
 def check_size(name: str, rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(f"{name} passes the limit of {MAX_ROWS:,} rows and {MAX_CELLS:,} cells.")
+        raise InputError(
+            f"{name} passes the limit of {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. "
+            "Keep only the columns and the years that you need."
+        )
+
+
+def gathered(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
+    """Within the limits, and packed once they are many."""
+    kept, cells, characters = list[list[str]](), 0, 0
+    for row in rows:
+        cells, characters = cells + len(row), characters + sum(map(len, row))
+        check_size(name, len(kept) + 1, cells)
+        if len(row) > MAX_COLUMNS:
+            raise InputError(
+                f"{name}, line {len(kept) + 1}: the row passes the limit of {MAX_COLUMNS:,} columns. "
+                "Give each time a row of its own, and keep only the columns that you need."
+            )
+        if characters > MAX_BYTES:  # A workbook can repeat one long text at no cost.
+            raise too_large(f"The text in {name}", MAX_BYTES, "Keep only the columns and the years that you need.")
+        kept.append(cast("list[str]", _PackedRow(row)) if row and cells > _CELLS_HELD_APART else row)
+    return kept
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -86,36 +118,35 @@ def _separator(text: str) -> str:
     return _BLANKS if in_columns and not grouped else ";"
 
 
-def _chunks(text: str, name: str) -> Iterator[str]:
-    """Each ends with a line, so that no second copy of a large text is held."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + _CHUNK) + 1 or len(text)
-        if stop - start > _CHUNK + _MAX_LINE:
+def _whole_lines(content: bytes, name: str) -> Iterator[str]:
+    """The text in pieces that each end with a line."""
+    unfinished = ""
+    for piece in text_pieces(content, name):
+        if len(unfinished) + len(piece.partition("\n")[0]) > _MAX_LINE:
             raise InputError(f"{name} has a line of over {_MAX_LINE:,} characters. Give each time a row of its own.")
-        yield text[start:stop]
-        start = stop
+        lines, end, unfinished = (unfinished + piece).rpartition("\n")
+        yield lines + end
+    yield unfinished
 
 
-def _counted_cells(text: str, name: str, separator: str) -> int:
-    """Roughly, and only as far as the limit."""
-    lines, cells = text.count("\n"), 0
-    for chunk in _chunks(text, name):
-        cells += len(chunk.split()) if separator == _BLANKS else chunk.count(separator)
+def _count_roughly(content: bytes, name: str, separator: str) -> None:
+    """This refuses a file that is too large in a fraction of the time that splitting it takes."""
+    lines = cells = 0
+    for text in _whole_lines(content, name):
+        lines += (more := text.count("\n"))
+        cells += len(text.split()) if separator == _BLANKS else text.count(separator) + more
         check_size(name, lines, cells)
-    return cells
 
 
-def split_rows(text: str, name: str, separator: str | None = None) -> Rows:
-    separator = separator or _separator(text)
-    is_large = _counted_cells(text, name, separator) > _CELLS_HELD_APART
-    lines = (line for chunk in _chunks(text, name) for line in io.StringIO(chunk))
-    rows = map(trimmed, csv.reader(lines, delimiter=separator, skipinitialspace=True))
+def split_rows(content: bytes, name: str, separator: str | None = None) -> Rows:
+    separator = separator or _separator("".join(islice(_whole_lines(content, name), 2)))
+    _count_roughly(content, name, separator)
+    lines = (line for text in _whole_lines(content, name) for line in io.StringIO(text))
     try:
-        cells = list(islice(rows, 1000 if is_large else None))
-        cells += cast("Iterator[list[str]]", map(_PackedRow, rows))
+        cells = gathered(name, map(trimmed, csv.reader(lines, delimiter=separator, skipinitialspace=True)))
     except csv.Error:
         raise InputError(
-            f"{name} has a cell that is too long. Look for a quotation mark that is never closed."
+            f"{name} has a cell of over {csv.field_size_limit():,} characters. "
+            "Look for a quotation mark that is never closed."
         ) from None
     return Rows(name, cells, separator)

@@ -1,12 +1,15 @@
 """Open what stands behind a `file` key, and record its columns: a table on disk, or pandas data."""
 
 import hashlib
+import io
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
 from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
@@ -22,8 +25,10 @@ from sizing.readers.table.layout import Table, find_table, whole_table
 from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows, check_size, split_rows
 from sizing.readers.table.stamps import Stamps, read_stamps
-from sizing.readers.table.text import decode, locate, read_bytes
+from sizing.readers.table.text import MAX_BYTES, locate, read_bytes, text_pieces, too_large
 from sizing.readers.table.workbook import is_workbook, workbook_rows
+
+MAX_WHOLE_BYTES = 30_000_000
 
 _HEAD = 8000
 _MAX_FILES = 25_000
@@ -39,22 +44,31 @@ class File:
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
-    @cached_property
-    def text(self) -> str:
-        return decode(self.content, self.name)
+    def pieces(self) -> Iterator[str]:
+        return text_pieces(self.content, self.name)
+
+    def text_within(self, max_bytes: int, advice: str) -> str:
+        """For a parser that takes the whole text at once, and needs many times its size."""
+        if len(self.content) > max_bytes:
+            raise too_large(self.name, max_bytes, advice)
+        return "".join(self.pieces())
 
     @property
+    def text(self) -> str:
+        return self.text_within(MAX_WHOLE_BYTES, "Give a shorter period.")
+
+    @cached_property
     def head(self) -> str:
         """Enough of the text to tell its format."""
         if is_workbook(self.content):
-            return "\n".join(",".join(row) for row in self.rows.cells[:60])[:_HEAD]
-        return self.text[:_HEAD]
+            return "\n".join(",".join(row)[:_HEAD] for row in self.rows.cells[:60])[:_HEAD]
+        return "".join(piece[:_HEAD] for piece in islice(self.pieces(), 2))[:_HEAD]
 
     @cached_property
     def rows(self) -> Rows:
         if is_workbook(self.content):
             return workbook_rows(self.content, self.name, self._sheet, f"{self._prefix}sheet")
-        return split_rows(self.text, self.name)
+        return split_rows(self.content, self.name)
 
     @property
     def other_sheets(self) -> tuple[str, ...]:
@@ -91,7 +105,8 @@ class Frame(File):
         if isinstance(self.index, pd.DatetimeIndex) and self.index.hasnans:
             raise InputError(f"{name} has rows with no time (NaT) in its index. Drop those rows.")
         keep_index = not isinstance(self.index, pd.DatetimeIndex) and self.index.dtype.kind not in "iuf"
-        self.content = frame.to_csv(index=keep_index, na_rep="nan", lineterminator="\n").encode()
+        frame.to_csv(written := io.BytesIO(), index=keep_index, na_rep="nan", lineterminator="\n")
+        self.content = written.getvalue()
 
     @cached_property
     def sha256(self) -> str:
@@ -99,7 +114,7 @@ class Frame(File):
 
     @cached_property
     def table(self) -> Table:
-        return whole_table(split_rows(self.text, self.name, ",")._replace(separator=""))
+        return whole_table(split_rows(self.content, self.name, ",")._replace(separator=""))
 
     @property
     def is_dated(self) -> bool:
@@ -127,7 +142,11 @@ class Folder(File):
                 f"{name} is a folder. Name a file, "
                 f"or a folder of up to {_MAX_FILES:,} OMIE files such as marginalpdbc_20250101.1."
             )
-        self.name, self.files = name, [File(each, f"{name}/{each.name}") for each in latest.values()]
+        self.name, self.files, size = name, list[File](), 0
+        for each in latest.values():
+            self.files.append(File(each, f"{name}/{each.name}"))
+            if (size := size + len(self.files[-1].content)) > MAX_BYTES:
+                raise too_large(name, MAX_BYTES, "Keep only the years that you need.")
         self.content = "\n".join(file.sha256 for file in self.files).encode()
 
     @cached_property

@@ -13,6 +13,9 @@ from sizing.errors import InputError
 
 MAX_BYTES = 200_000_000
 
+_PIECE_BYTES = 1 << 20
+_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+"""From the stand-ins that Python gives to bytes that are not UTF-8."""
 _ONLY_FOLDER: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 _LOOK_ALIKES = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u2009": " ", "\u202f": " "}
 _MARKS = {
@@ -57,7 +60,11 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
                 size += len(pieces[-1])
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's name and its folder.") from None
-    raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
+    raise too_large(str(path), max_bytes, "Give a smaller file.")
+
+
+def too_large(name: str, max_bytes: int, advice: str) -> InputError:
+    return InputError(f"{name} is larger than the limit of {max_bytes / 1e6:g} MB. {advice}")
 
 
 def _encoding(content: bytes) -> str:
@@ -71,30 +78,44 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def decode(content: bytes, name: str) -> str:
-    """With plain line ends. What is not Unicode is taken as Windows-1252: only accents can go wrong."""
+def _decoded(content: bytes) -> Iterator[str]:
+    """What is not Unicode is taken as Windows-1252: only accents can go wrong."""
+    encoding = _encoding(content)
+    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if encoding == "utf-8" else "strict")
+    for start in range(0, len(content), _PIECE_BYTES):
+        text = decoder.decode(content[start : start + _PIECE_BYTES], final=start + _PIECE_BYTES >= len(content))
+        if not text.isascii():
+            text = re.sub("[\udc80-\udcff]+", lambda run: run[0].translate(_AS_WINDOWS_1252), text)
+            for odd, plain in _LOOK_ALIKES.items():
+                text = text.replace(odd, plain)
+        yield text
+
+
+def text_pieces(content: bytes, name: str) -> Iterator[str]:
+    """With plain line ends, a piece at a time: one emoji makes Python hold a whole text in four times its bytes."""
+    not_text = InputError(f"{name} is neither text nor xlsx. Unpack it, or save it as CSV or xlsx.")
+    held, is_empty = "", True
     try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        escaped = content.decode("utf-8", errors="surrogateescape")
-        text = escaped.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
-    if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text.replace("\r\n", "\n") if "\r\r" not in text else text)
-    for odd, plain in _LOOK_ALIKES.items():
-        text = text.replace(odd, plain)
-    text = text.rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise InputError(f"{name} is neither text nor xlsx. Unpack it, or save it as CSV or xlsx.")
-    if not text or text.isspace():
+        for piece in _decoded(content):
+            # These may be half of a line end, or the padding after the last line.
+            text = (whole := held + piece).rstrip("\r\x1a\x00")
+            held = whole[len(text) :][-100:]
+            if "\x00" in text:
+                raise not_text
+            is_empty = is_empty and not text.strip()
+            yield re.sub(r"\r(?<!\r\r)\r*+\n", "\n", text).replace("\r", "\n") if "\r" in text else text
+    except UnicodeError:
+        raise not_text from None
+    if is_empty:
         raise InputError(f"{name} is empty. Save or download it again.")
-    return text
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    return decode(read_bytes(path, max_bytes), str(path))
+    return "".join(text_pieces(read_bytes(path, max_bytes), str(path)))
 
 
 def folded(name: str) -> str:
     """For comparing names: lower case, no accents, and single spaces for underscores and blanks."""
-    letters = (char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
-    return " ".join("".join(letters).lower().replace("_", " ").split())
+    if not name.isascii():
+        name = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
+    return " ".join(name.lower().replace("_", " ").split())

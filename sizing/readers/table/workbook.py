@@ -1,16 +1,23 @@
 """From an xlsx workbook to rows of cells, read as a stream and within limits."""
 
 import io
+import re
 import warnings
-import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from typing import Any
+from typing import IO, Any
+from xml.parsers import expat
 
 from sizing.errors import InputError, suggest
-from sizing.readers.table.rows import Rows, check_size, trimmed
+from sizing.readers.table.archive import DAMAGED, open_archive
+from sizing.readers.table.rows import Rows, check_size, gathered, trimmed
 
 MAX_UNPACKED_BYTES = 300_000_000
 _MAX_OTHER_PART_BYTES = 40_000_000
+_MAX_ELEMENTS_HELD = 500_000
+_NEVER_READ = "calcChain|pivotCache|drawings/|charts/|comments|externalLinks/|customXml/"
+_AS_CSV = "Save the sheet as CSV."
 _ROWS_OF_A_TABLE = 12
 
 
@@ -29,17 +36,51 @@ def _text(value: object) -> str:
     if isinstance(value, timedelta):
         seconds = (value + half_second) // timedelta(seconds=1)
         return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return "" if value is None else str(value)
+    return str(value)
+
+
+def _check_elements(part: IO[bytes], name: str, held: int) -> int:
+    """openpyxl lets go of each row and shared text once it is read. This adds all other elements to `held`."""
+    rows, starts = 0, list[int]()
+
+    def start(tag: str, attributes: object) -> None:
+        nonlocal held
+        starts.append(held)
+        held += 1
+
+    def end(tag: str) -> None:
+        nonlocal held, rows
+        before = starts.pop()
+        if tag.rpartition(":")[2] in ("row", "si"):
+            held, rows = before, rows + 1
+
+    def refuse_entity(*_: object) -> None:
+        raise ValueError("it declares an entity")
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, refuse_entity
+    while piece := part.read(1 << 18):
+        parser.Parse(piece)
+        check_size(name, rows, 0)
+        if held > _MAX_ELEMENTS_HELD:
+            raise InputError(f"{name} has more than {_MAX_ELEMENTS_HELD:,} formats, links and the like. {_AS_CSV}")
+    return held
 
 
 def _check_unpacked(content: bytes, name: str) -> None:
-    """Sheets are streamed, but the other parts are held whole. zipfile never unpacks past a stated size."""
-    parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
-    held = sum(part.file_size for part in parts if "worksheets/" not in part.filename and part.filename.endswith("ml"))
-    if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES or held > _MAX_OTHER_PART_BYTES:
-        raise InputError(f"{name} unpacks to more than a workbook may. Save the sheet as CSV.")
+    """Sheets are streamed, but the other parts are held whole."""
+    archive = open_archive(content, name, MAX_UNPACKED_BYTES, _AS_CSV)
+    parts = [part for part in archive.infolist() if re.search(r"\.(xml|rels)$", part.filename)]
     if not any(part.filename.endswith("workbook.xml") for part in parts):
         raise InputError(f"{name} is a zip archive, not an xlsx workbook. Unpack it, or save it as xlsx or CSV.")
+    if sum(part.file_size for part in parts if "worksheets/" not in part.filename) > _MAX_OTHER_PART_BYTES:
+        limit = f"{_MAX_OTHER_PART_BYTES / 1e6:g} MB"
+        raise InputError(f"{name} unpacks to more than the limit of {limit} outside its sheets. {_AS_CSV}")
+    held = 0
+    for part in parts:
+        if not re.search(_NEVER_READ, part.filename):
+            with archive.open(part) as stream:
+                held = _check_elements(stream, name, held)
 
 
 def _has_data(values: tuple[object, ...]) -> bool:
@@ -64,25 +105,38 @@ def _choose_sheet(book: Any, name: str, sheet: str | None, key: str) -> Any:
     return sheets[max(filled, key=filled.__getitem__)]
 
 
-def workbook_rows(content: bytes, name: str, sheet: str | None, key: str) -> Rows:
-    import openpyxl  # With defusedxml installed, it refuses XML entities.
+@contextmanager
+def _opened(content: bytes, name: str) -> Iterator[Any]:
+    import openpyxl
 
-    rows: list[list[str]] = []
-    cells = 0
     try:
         _check_unpacked(content, name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            chosen = _choose_sheet(book, name, sheet, key)
-            for values in chosen.iter_rows(values_only=True):
-                cells += len(values)
-                check_size(name, len(rows), cells)
-                rows.append(trimmed([_text(value) for value in values]))
+            yield openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     except InputError:
         raise
-    except Exception:  # A damaged archive can fail in zipfile, zlib, the XML parser or openpyxl.
+    except (*DAMAGED, expat.ExpatError, SyntaxError, LookupError, TypeError, AttributeError, ArithmeticError):
         raise InputError(
             f"{name} is a damaged workbook. Open it in a spreadsheet and save it again, or as CSV."
         ) from None
-    return Rows(name, rows, "", tuple(title for title in book.sheetnames if title != chosen.title))
+
+
+def sheet_names(content: bytes, name: str) -> list[str]:
+    with _opened(content, name) as book:
+        return list(book.sheetnames)
+
+
+def _rows_of(sheet: Any, name: str) -> Iterator[list[str]]:
+    cells = 0
+    for values in sheet.iter_rows(values_only=True):
+        cells += len(values)  # With the empty ones, which take time too.
+        check_size(name, 0, cells)
+        yield trimmed(["" if value is None else _text(value) for value in values])
+
+
+def workbook_rows(content: bytes, name: str, sheet: str | None, key: str) -> Rows:
+    with _opened(content, name) as book:
+        chosen = _choose_sheet(book, name, sheet, key)
+        rows = gathered(name, _rows_of(chosen, name))
+        return Rows(name, rows, "", tuple(title for title in book.sheetnames if title != chosen.title))

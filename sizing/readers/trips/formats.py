@@ -64,12 +64,12 @@ def _is_bare_cycle(source: File) -> bool:
 def _gpx(source: File) -> Log:
     import gpxpy
 
-    if "<!ENTITY" in source.text:
+    if "<!ENTITY" in (text := source.text):
         raise InputError(
             f"{source.name} declares XML entities, which are not safe to read. Export it again as plain GPX."
         )
     try:
-        tracks = gpxpy.parse(source.text.lstrip()).tracks
+        tracks = gpxpy.parse(text.lstrip()).tracks
     except (gpxpy.gpx.GPXException, ValueError) as error:
         raise InputError(f"{source.name} is damaged GPX ({str(error)[:100]}). Export it again.") from None
     points = [

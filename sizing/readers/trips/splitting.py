@@ -10,6 +10,8 @@ from sizing.notices import Code, Notice
 from sizing.readers.trips.log import Log, Trip, metres_between
 from sizing.readers.wording import counted, figure
 
+MAX_TRIPS, MAX_KM = 50_000, 1_000_000
+
 _PAUSE_S = 120
 _PARKED_S = 600
 _CHARGED_SOC = 0.02
@@ -131,6 +133,11 @@ def trips_in(log: Log) -> tuple[list[Trip], list[Notice]]:
         raise InputError(
             f"{log.name} shows no movement: the car never covers {_SHORTEST_KM * 1000:g} m in one go. "
             f"Check the units of its speed and its time."
+        )
+    if len(groups) > MAX_TRIPS or drive.speed_m_per_s[driven] @ drive.seconds[driven] > MAX_KM * 1000:
+        raise InputError(
+            f"{log.name} passes the limit of {MAX_TRIPS:,} trips and {MAX_KM:,} km. "
+            "Check the unit of its time, or give a shorter log."
         )
     if "battery_kw" in columns and columns["battery_kw"][driven] @ drive.seconds[driven] < 0:
         columns["battery_kw"] = -columns["battery_kw"]  # Loggers disagree on the sign of a discharge.

@@ -22,11 +22,12 @@ from sizing.readers.series.recording import TYPICAL_YEAR, mark_codes, record
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import plain_spellings
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File
+from sizing.readers.table.source import MAX_WHOLE_BYTES, File
 from sizing.readers.table.stamps import Stamps
+from sizing.readers.table.text import too_large
 from sizing.readers.weather import layouts
 from sizing.readers.weather.columns import choose
-from sizing.readers.weather.weather import Reader, Weather, fixed_zone, parsing
+from sizing.readers.weather.weather import Reader, Weather, fixed_zone, json_text, parsing
 
 _EPW_LINE = r"\d|location|design cond|typical/|ground temp|holidays/|comments|data periods"
 _OF_TIME = ("time", "time(UTC)", "year", "month", "day", "hour", "Date (MM/DD/YYYY)", "Time (HH:MM)")
@@ -35,6 +36,8 @@ _EPW_CODES = {"temp_air": (99.9,), "wind_speed": (999,), "ghi": (9999,), "dni": 
 
 def _epw_lines(source: File) -> list[str]:
     """An EPW has no header to find a table by, so pvlib gets a copy with plain commas and decimal points."""
+    if len(source.content) > MAX_WHOLE_BYTES:
+        raise too_large(source.name, MAX_WHOLE_BYTES, "Give a shorter period.")
     rows = [row for row in source.rows.cells if row and re.match(_EPW_LINE, row[0], re.IGNORECASE)]
     rows = [row for row in rows if len(row) > 20 or not row[0][0].isdigit()]
     spelling = plain_spellings({cell for row in rows for cell in row})
@@ -138,10 +141,10 @@ def pvgis_hourly(source: File, options: Options) -> Weather:
 
 def pvgis_json(source: File, options: Options) -> Weather:
     with _parsing(source, "PVGIS JSON") as iotools:
-        if '"tmy_hourly"' in source.text:
-            data, about = iotools.read_pvgis_tmy(io.StringIO(source.text), pvgis_format="json", map_variables=False)
+        if '"tmy_hourly"' in (text := json_text(source)):
+            data, about = iotools.read_pvgis_tmy(io.StringIO(text), pvgis_format="json", map_variables=False)
             return _pvgis_tmy(source, data, about["inputs"]["location"], options)
-        data, about = iotools.read_pvgis_hourly(io.StringIO(source.text), pvgis_format="json", map_variables=False)
+        data, about = iotools.read_pvgis_hourly(io.StringIO(text), pvgis_format="json", map_variables=False)
         inputs = about["inputs"]
         slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
         kwp = inputs["pv_module"]["peak_power"] if "P" in data else 1.0

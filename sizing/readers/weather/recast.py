@@ -4,16 +4,17 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from sizing.readers.series.recording import TYPICAL_YEAR
 from sizing.readers.table.layout import whole_table
 from sizing.readers.table.options import Options
-from sizing.readers.table.rows import Rows, check_size
+from sizing.readers.table.rows import Rows, gathered
 from sizing.readers.table.source import File
 from sizing.readers.weather import layouts
 from sizing.readers.weather.tables import read_table
-from sizing.readers.weather.weather import Weather, fixed_zone, parsing
+from sizing.readers.weather.weather import Weather, fixed_zone, json_text, parsing
 
 TMY2_STATION = r"\A ?\d{5} .{22} .. +(-?\d+) ([ns]) +(\d+) +(\d+) ([ew]) +(\d+) +(\d+) +(-?\d+)"
 # Where each value stands in a line, by the User's Manual for TMY2s (Marion and Urban, 1995) as pvlib has it.
@@ -22,11 +23,10 @@ _TMY2_COLUMNS |= {"DHI (Wh/m2)": (29, 33), "Dry bulb (0.1 C)": (67, 71), "Wind s
 
 
 def _as_table(source: File, preamble: list[list[str]], columns: dict[str, Iterable[Any]]) -> File:
-    cells = [["" if value is None else str(value) for value in row] for row in zip(*columns.values(), strict=True)]
-    check_size(source.name, len(cells), len(cells) * len(columns))
-    if not cells:
+    cells = (["" if value is None else str(value) for value in row] for row in zip(*columns.values(), strict=True))
+    rows = Rows(source.name, gathered(source.name, chain([list(columns)], cells)), "")
+    if len(rows.cells) < 2:
         raise ValueError("it has no rows")
-    rows = Rows(source.name, [list(columns), *cells], "")
     recast = source.narrowed(replace(whole_table(rows), preamble=preamble))
     recast.rows = rows
     return recast
@@ -34,7 +34,7 @@ def _as_table(source: File, preamble: list[list[str]], columns: dict[str, Iterab
 
 def open_meteo_json(source: File, options: Options) -> Weather:
     with parsing(source, "Open-Meteo's JSON"):
-        reply = json.loads(source.text)
+        reply = json.loads(json_text(source))
         step = "minutely_15" if "hourly" not in reply and "minutely_15" in reply else "hourly"
         units = reply[f"{step}_units"]
         labels = [label for label in ("latitude", "longitude", "elevation", "utc_offset_seconds") if label in reply]
@@ -47,15 +47,14 @@ def open_meteo_json(source: File, options: Options) -> Weather:
 
 def nasa_power_json(source: File, options: Options) -> Weather:
     with parsing(source, "NASA POWER's hourly JSON"):
-        reply = json.loads(source.text)
+        reply = json.loads(json_text(source))
         series = reply["properties"]["parameter"]
         stamps = list(next(iter(series.values())))
         columns: dict[str, Iterable[Any]] = {
             "time": [f"{at[:4]}-{at[4:6]}-{at[6:8]} {at[8:] or 0}:00" for at in stamps]
         }
         columns |= {
-            f"{name} ({reply['parameters'][name]['units']})": [values.get(at) for at in stamps]
-            for name, values in series.items()
+            f"{name} ({reply['parameters'][name]['units']})": map(values.get, stamps) for name, values in series.items()
         }
         site = [str(value) for value in reply["geometry"]["coordinates"]]
         clock = f"Dates in {reply['header'].get('time_standard', 'LST').upper()}"

@@ -14,6 +14,8 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.wording import figure
 
+MAX_JSON_BYTES, MAX_JSON_VALUES = 60_000_000, 4_000_000
+
 COLUMNS = {
     # name: (meaning, lowest and highest possible value)
     "ghi": ("global horizontal irradiance in W/m2", -50, 2000),
@@ -82,11 +84,19 @@ def parsing(source: File, format: str) -> Iterator[None]:
         StopIteration,
         ArithmeticError,
         RecursionError,
-    ) as error:
-        detail = str(error).split("\n")[0][:150]
+    ):
         raise InputError(
-            f"{source.name} looks like {format}, but is cut short or altered ({detail}). Download it again."
+            f"{source.name} looks like {format}, but is cut short or altered. Download it again."
         ) from None
+
+
+def json_text(source: File) -> str:
+    """Once parsed, a value can take a hundred times the bytes that it has in the file."""
+    advice = "Download it as CSV."
+    text = source.text_within(MAX_JSON_BYTES, advice)
+    if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
+        raise InputError(f"{source.name} passes the limit of {MAX_JSON_VALUES:,} values in JSON. {advice}")
+    return text
 
 
 def fixed_zone(hours: float) -> timezone:
