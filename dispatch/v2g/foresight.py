@@ -8,8 +8,9 @@ import numpy as np
 
 from dispatch.v2g.highs import OutOfTimeError
 from dispatch.v2g.optimiser import Optimiser, Proof
-from dispatch.v2g.problem import Problem, Schedule, grid_kw, planned_bill, schedule_of, solar_path
-from dispatch.v2g.wear import Wear, WearPrices, fill_stores, follow_stores, planned_wear
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import Schedule, grid_kw, planned_bill, schedule_of, solar_path, use_of
+from dispatch.wear import Wear, WearPrices, fill_segments, follow_segments
 
 _MOST_SOLVES = 3
 _CLOSE_ENOUGH = 0.03
@@ -40,7 +41,7 @@ class _Journey:
     def __init__(self, problem: Problem, optimiser: Optimiser, prices: WearPrices, prove: bool) -> None:
         self.problem, self.optimiser, self.prices, self.prove = problem, optimiser, prices, prove
         self.step, self.stored_kwh, self.solar_kwh = 0, problem.initial_kwh, problem.solar_kwh
-        self.stores_kwh = fill_stores(problem.initial_kwh, problem.capacity_kwh, len(prices.depth))
+        self.segments_kwh = fill_segments(problem.initial_kwh, problem.capacity_kwh, len(prices.depth))
         self.path_kwh, self.grid_kw = np.empty((2, problem.steps))
         self.wear_cost, self.proof = 0.0, Proof()
         optimiser.highs.forget()  # Else an earlier plan, which saw later prices, could break a tie in this one.
@@ -54,12 +55,12 @@ class _Journey:
 
     def follow(self, window: Problem, steps: int) -> None:
         """Plan all of `window`, and carry out its first `steps`."""
-        ahead, proof = self.optimiser.solve(window, self.prices, self.stores_kwh, self.prove)
+        ahead, proof = self.optimiser.solve(window, self.prices, self.segments_kwh, self.prove)
         done = Schedule(*(column[:steps] for column in ahead))
         at = slice(self.step, self.step + len(done.stored_kwh))
-        self.wear_cost += sum(planned_wear(window, done, self.prices, self.stores_kwh))
-        changes_kwh = np.diff(done.stored_kwh, prepend=self.stored_kwh)
-        self.stores_kwh = follow_stores(self.stores_kwh, window.capacity_kwh, changes_kwh)[0]
+        use = use_of(window, done)
+        self.wear_cost += self.prices.cost_of(use, self.segments_kwh).total
+        self.segments_kwh, _ = follow_segments(self.segments_kwh, window.capacity_kwh, use.changes_kwh)
         if self.problem.peaks or self.problem.totals:
             self.grid_kw[at] = grid_kw(window, ahead)[:steps]
         if window.sells == "solar":
@@ -81,27 +82,30 @@ class Planner:
 
     def at(self, prices: WearPrices) -> Planned:
         """At just these prices of wear."""
-        return self._knowing_all(prices, False) if self.decisions is None else self._roll(self.decisions, prices, False)
+        if self.decisions is not None:
+            return self._roll(self.decisions, prices, in_earnest=False)
+        return self._knowing_all(prices, prove=False)
 
     def plan(self, guess: WearPrices) -> Planned:
         """From a first guess of the wear prices. Of the plans that it tries, it keeps the best under the true model."""
         if self.decisions is not None:
-            return self._roll(self.decisions, guess, True)
+            return self._roll(self.decisions, guess, in_earnest=True)
         problem, prices, tried = self.problem, guess, list[tuple[float, Planned]]()
         for _ in range(_MOST_SOLVES):
             try:
-                planned = self._knowing_all(prices, True)
+                planned = self._knowing_all(prices, prove=True)
             except OutOfTimeError:
                 if not tried:
                     raise
                 break
             if self.wear.flat_per_kwh is not None:
                 return planned
-            true = self.wear.true(problem, planned.schedule)[0]
+            use = use_of(problem, planned.schedule)
+            true = self.wear.true(use).cost
             tried.append((planned_bill(problem, planned.schedule) + true, planned))
-            if abs(planned.wear_cost - true) <= _CLOSE_ENOUGH * planned_wear(problem, planned.schedule, prices)[0]:
+            if abs(planned.wear_cost - true) <= _CLOSE_ENOUGH * prices.cost_of(use).cycling:
                 break
-            prices = self.wear.prices_near(problem, planned.schedule)
+            prices = self.wear.prices_near(use)
         # Of equal plans the last is kept, since its prices fit best.
         return min(reversed(tried), key=lambda each: round(each[0], 9))[1]
 
@@ -109,8 +113,9 @@ class Planner:
         problem, a_day = self.problem, round(24 / self.problem.step_hours)
         if problem.steps <= MOST_STEPS_AT_ONCE:
             schedule, proof = self.optimiser.solve(problem, prices, prove=prove)
-            return Planned(schedule, sum(planned_wear(problem, schedule, prices)), prices, proof)
-        journey, self.optimiser.effort.in_pieces = _Journey(problem, self.optimiser, prices, prove), True
+            return Planned(schedule, prices.cost_of(use_of(problem, schedule)).total, prices, proof)
+        self.optimiser.effort.in_pieces = True
+        journey = _Journey(problem, self.optimiser, prices, prove)
         while journey.step < problem.steps:
             journey.follow(journey.ahead((_PIECE_DAYS + _OVERLAP_DAYS) * a_day), _PIECE_DAYS * a_day)
         return journey.planned()
@@ -129,7 +134,8 @@ class Planner:
         for day, (decision, stop) in enumerate(zip(decisions, stops, strict=True)):
             if in_earnest and day and day % _REWEIGH_EVERY_DAYS == 0:
                 past = problem.part(0, decision.step, problem.initial_kwh, 0.0)
-                journey.prices = self.wear.prices_near(past, schedule_of(past, journey.path_kwh[: decision.step]))
+                so_far = schedule_of(past, journey.path_kwh[: decision.step])
+                journey.prices = self.wear.prices_near(use_of(past, so_far))
             # An open end would empty the battery, and a fixed one could be out of reach.
             window = journey.ahead(round(_LOOK_AHEAD_H / problem.step_hours), problem.final_kwh)
             journey.follow(self._as_published(window, decision), stop - decision.step)

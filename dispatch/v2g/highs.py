@@ -79,7 +79,10 @@ class Highs:
         start = time.monotonic()
         if start < until:
             set_option(highs, "time_limit", until - start)
-            highs.run() if quick else _run_until_interrupted(highs)
+            if quick:
+                highs.run()
+            else:
+                _run_until_interrupted(highs)
             self._effort.solves += 1
             self._effort.highs_seconds += time.monotonic() - start
         status = highs.getModelStatus()
@@ -92,11 +95,12 @@ class Highs:
 
     def relaxed(self, programme: Programme, kind: object = None) -> Solution:
         """Binaries may take any value within their bounds."""
-        (highs, scale), key = self._loaded(programme, False), (programme.matrix.shape, kind)
+        highs, scale = self._loaded(programme, whole=False)
+        key = (programme.matrix.shape, kind)
         set_option(highs, "simplex_dual_edge_weight_strategy", 1)  # Devex. The default's set-up outlasts a warm solve.
         if key in self._bases:
             highs.setBasis(self._bases[key])
-        if not self._run(highs, self.deadline, len(programme.row_low) < _QUICK_ROWS):
+        if not self._run(highs, self.deadline, quick=len(programme.row_low) < _QUICK_ROWS):
             raise OutOfTimeError
         self._bases[key], found = highs.getBasis(), highs.getSolution()
         return Solution(np.array(found.col_value), np.array(found.row_dual) / scale, highs.getObjectiveValue() / scale)
@@ -106,14 +110,14 @@ class Highs:
 
         It takes at most half of the time that is left for branching, so that later plans get theirs.
         """
-        highs, scale = self._loaded(programme, True)
+        highs, scale = self._loaded(programme, whole=True)
         set_option(highs, "mip_rel_gap", gap)
         if most_nodes is not None:
             set_option(highs, "mip_max_nodes", most_nodes)
         for option in _SEARCHES_FOR_A_START:
             highs.setOptionValue(option, False)  # Older versions lack these, and are only slower.
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        self._run(highs, (time.monotonic() + self._branch_until) / 2, False)
+        self._run(highs, (time.monotonic() + self._branch_until) / 2, quick=False)
         info = highs.getInfo()
         if not info.valid or info.primal_solution_status != _FEASIBLE:
             return Solution(start, np.zeros(0), -np.inf)

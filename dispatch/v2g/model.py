@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 
 from dispatch.v2g.problem import Problem
-from dispatch.v2g.wear import FAST_FROM, SOC_KNOTS, WearPrices, depth_tiers
+from dispatch.wear import FAST_FROM, SOC_KNOTS, WearPrices, fill_segments
 from models.units import Floats
 
+_SAME_PRICE = 1e-7
 
-def build(problem: Problem, prices: WearPrices, stores_kwh: Floats | None = None, pyo: Any = None) -> Any:
-    """`stores_kwh` is what the depth stores hold at the start. `pyo` stands in for `pyomo.environ`."""
+
+def build(problem: Problem, prices: WearPrices, segments_kwh: Floats | None = None, pyo: Any = None) -> Any:
+    """`segments_kwh` is what the depth segments hold at the start. `pyo` stands in for `pyomo.environ`."""
     if pyo is None:
         import pyomo.environ
 
@@ -25,7 +27,7 @@ def build(problem: Problem, prices: WearPrices, stores_kwh: Floats | None = None
     m = pyo.ConcreteModel()
     _battery(pyo, m, problem, prices)
     _switches(pyo, m, problem)
-    costs = [*_bill(pyo, m, problem), *_wear(pyo, m, problem, prices), *_depth(pyo, m, problem, prices, stores_kwh)]
+    costs = [*_bill(pyo, m, problem), *_wear(pyo, m, problem, prices), *_depth(pyo, m, problem, prices, segments_kwh)]
     if problem.sells == "solar":
         _solar_account(pyo, m, problem)
     m.objective = pyo.Objective(expr=pyo.quicksum(term for cost in costs for term in cost.values()))
@@ -134,9 +136,13 @@ def _bill(pyo: Any, m: Any, p: Problem) -> list[Any]:
 def _peaks(pyo: Any, m: Any, p: Problem) -> list[Any]:
     if not p.peaks:
         return []
-    prices, steps, weights, free_kw = zip(*p.peaks, strict=True)
-    peaks, owner = range(len(p.peaks)), np.repeat(range(len(p.peaks)), list(map(len, steps)))
-    step, weight, price, free = np.hstack(steps), np.hstack(weights), np.array(prices), np.array(free_kw)
+    peaks = range(len(p.peaks))
+    price = np.array([peak.per_kw for peak in p.peaks])
+    free = np.array([peak.free_kw for peak in p.peaks])
+    # There is a row for each step of each peak.
+    step = np.hstack([peak.steps for peak in p.peaks])
+    weight = np.hstack([peak.weights for peak in p.peaks])
+    owner = np.repeat(peaks, [len(peak.steps) for peak in p.peaks])
     m.peak = pyo.Var(peaks, bounds=lambda m, k: (free[k], np.inf))
     m.under_peak = pyo.Constraint(range(len(step)), rule=lambda m, n: m.bought[step[n]] * weight[n] <= m.peak[owner[n]])
     m.demand_cost = pyo.Expression(peaks, rule=lambda m, k: (m.peak[k] - free[k]) * price[k])
@@ -164,13 +170,13 @@ def total_row(total: int, run: int) -> str:
 
 def _wear(pyo: Any, m: Any, p: Problem, prices: WearPrices) -> list[Any]:
     """Of time, of time at high SOC, of each kWh that leaves the cells, and of fast flows."""
-    steps, by_band, shallowest = range(p.steps), np.cumsum(prices.soc)[prices.bands], prices.depth[:1].sum()
+    steps, by_band = range(p.steps), np.cumsum(prices.soc)[prices.bands]
     m.time_cost = pyo.Expression(
         steps,
         rule=lambda m, t: (sum(m.band[t + 1, k] * each for k, each in enumerate(by_band)) + prices.hour) * p.step_hours,
     )
     m.cycling_cost = pyo.Expression(
-        steps, rule=lambda m, t: m.taken_out[t] * (prices.discharged + shallowest) + p.driven_kwh[t] * shallowest
+        steps, rule=lambda m, t: m.taken_out[t] * prices.least_per_kwh + p.driven_kwh[t] * prices.shallowest
     )
     if not prices.fast or not (at := _at(p.plugged)):
         return [m.time_cost, m.cycling_cost]
@@ -182,13 +188,23 @@ def _wear(pyo: Any, m: Any, p: Problem, prices: WearPrices) -> list[Any]:
     return [m.time_cost, m.cycling_cost, m.rate_cost]
 
 
-def _depth(pyo: Any, m: Any, p: Problem, prices: WearPrices, stores_kwh: Floats | None) -> list[Any]:
-    """The stores of Xu, Zhao, Zheng, Litvinov and Kirschen (2018), added up from the cheapest.
+def depth_tiers(p: Problem, prices: WearPrices, segments_kwh: Floats | None) -> tuple[Floats, Floats, Floats]:
+    """For each rise in the price of depth: the size of all cheaper segments together, what they hold, and the rise."""
+    count = len(prices.depth)
+    if segments_kwh is None:
+        segments_kwh = fill_segments(p.initial_kwh, p.capacity_kwh, count)
+    rises = np.diff(prices.depth)
+    at = np.flatnonzero(rises > _SAME_PRICE * prices.depth[1:])
+    return (at + 1) * p.capacity_kwh / max(count, 1), np.cumsum(segments_kwh)[at], rises[at]
 
-    `shallow[n, j]` is what the stores up to the j-th rise in price hold. What they cannot give is `deep`, and pays
+
+def _depth(pyo: Any, m: Any, p: Problem, prices: WearPrices, segments_kwh: Floats | None) -> list[Any]:
+    """The segments of Xu, Zhao, Zheng, Litvinov and Kirschen (2018), added up from the cheapest.
+
+    `shallow[n, j]` is what the segments up to the j-th rise in price hold. What they cannot give is `deep`, and pays
     that rise. They remember depth, and are no bands of SOC. A trip only drains them, so all its steps are one move.
     """
-    size, held, rise = depth_tiers(p, prices, stores_kwh)
+    size, held, rise = depth_tiers(p, prices, segments_kwh)
     if not len(rise):
         return []
     first = np.flatnonzero(p.plugged + np.append(1, p.plugged[:-1]))

@@ -14,9 +14,10 @@ from dispatch.v2g import arrays, model
 from dispatch.v2g.arrays import Programme
 from dispatch.v2g.charges import peak_ceilings_kw
 from dispatch.v2g.highs import Effort, Highs, OutOfTimeError, Solution
-from dispatch.v2g.problem import Problem, Schedule, grid_kw, is_feasible, planned_bill, schedule_of
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import Schedule, grid_kw, is_feasible, planned_bill, schedule_of, use_of
 from dispatch.v2g.start import Hints, good_schedule
-from dispatch.v2g.wear import WearPrices, planned_wear
+from dispatch.wear import WearPrices
 from models.units import Floats
 
 PROVEN_GAP = 1e-4
@@ -60,9 +61,9 @@ def _with_tie_breaks(problem: Problem, prices: WearPrices) -> WearPrices:
 class _Search:
     """One problem, with the best schedule and the best bound so far."""
 
-    def __init__(self, highs: Highs, problem: Problem, prices: WearPrices, stores_kwh: Floats | None) -> None:
-        self.highs, self.problem, self.prices, self.stores_kwh = highs, problem, prices, stores_kwh
-        self.programme: Programme = model.build(problem, prices, stores_kwh, arrays).programme()
+    def __init__(self, highs: Highs, problem: Problem, prices: WearPrices, segments_kwh: Floats | None) -> None:
+        self.highs, self.problem, self.prices, self.segments_kwh = highs, problem, prices, segments_kwh
+        self.programme: Programme = model.build(problem, prices, segments_kwh, arrays).programme()
         self.relaxed = highs.relaxed(self.programme, problem.discharge_kw > 0)
         self.best, self.cost, self.bound = self.schedule(self.relaxed), np.inf, self.relaxed.bound
         self.start, self._start_cost = self.relaxed.values, np.inf  # The best values with whole binaries.
@@ -83,8 +84,9 @@ class _Search:
         return bool(self.cost < np.inf and self.proof.gap <= gap)
 
     def offer(self, schedule: Schedule) -> None:
-        wear = sum(planned_wear(self.problem, schedule, self.prices, self.stores_kwh))
-        if (cost := planned_bill(self.problem, schedule) + wear) < self.cost and is_feasible(self.problem, schedule):
+        wear = self.prices.cost_of(use_of(self.problem, schedule), self.segments_kwh)
+        cost = planned_bill(self.problem, schedule) + wear.total
+        if cost < self.cost and is_feasible(self.problem, schedule):
             self.best, self.cost = schedule, cost
 
     def _hints(self, share: float) -> Hints:
@@ -101,7 +103,7 @@ class _Search:
 
     def start_from_levels(self, share: float) -> None:
         """With this share of what tiers and net metering add at the margin."""
-        schedule = good_schedule(self.problem, self.prices, self.stores_kwh, self._hints(share), self.highs.deadline)
+        schedule = good_schedule(self.problem, self.prices, self.segments_kwh, self._hints(share), self.highs.deadline)
         self.offer(schedule)
         self.polish(schedule)
 
@@ -121,9 +123,8 @@ class _Search:
         ):
             if name in self.programme.places:
                 values[self.programme.places[name]] = chosen
-        low, high = (
-            np.where(self.programme.binary, values, each) for each in (self.programme.low, self.programme.high)
-        )
+        low = np.where(self.programme.binary, values, self.programme.low)
+        high = np.where(self.programme.binary, values, self.programme.high)
         solution = self.highs.relaxed(replace(self.programme, low=low, high=high), (p.discharge_kw > 0, "fixed"))
         self.offer(self.schedule(solution))
         if solution.bound < self._start_cost:
@@ -137,18 +138,18 @@ class Optimiser:
         self.highs = Highs(deadline, self.effort)
 
     def solve(
-        self, problem: Problem, prices: WearPrices, stores_kwh: Floats | None = None, prove: bool = False
+        self, problem: Problem, prices: WearPrices, segments_kwh: Floats | None = None, prove: bool = False
     ) -> Solved:
-        """Only a later part of a plan has `stores_kwh`. `prove` holds it to `max_gap`.
+        """Only a later part of a plan has `segments_kwh`. `prove` holds it to `max_gap`.
 
         Out of time, it gives the best that it has, or raises `OutOfTimeError`.
         """
-        search = _Search(self.highs, problem, _with_tie_breaks(problem, prices), stores_kwh)
+        search = _Search(self.highs, problem, _with_tie_breaks(problem, prices), segments_kwh)
         if not problem.switched.any():
             return Solved(search.best, Proof(abs(search.bound)))
         search.offer(search.best)
         try:
-            self._improve(search, prove, stores_kwh is None)
+            self._improve(search, prove, segments_kwh is None)
         except OutOfTimeError:
             self.effort.timed_out = True
             if search.cost == np.inf:
@@ -156,11 +157,13 @@ class Optimiser:
         return Solved(search.best, search.proof)
 
     def _improve(self, search: _Search, prove: bool, is_whole: bool) -> None:
-        programme, max_gap = search.programme, self._max_gap if prove else None
+        programme = search.programme
+        max_gap = self._max_gap if prove else None
         binaries = np.count_nonzero(programme.high[programme.binary])
         is_quick = binaries <= (_QUICK_ONCE if prove and is_whole else _QUICK_OFTEN)
         is_short = search.problem.steps <= _SHORT_STEPS
-        gap = max_gap if max_gap is not None else _EXACT_GAP if is_quick and is_short else PROVEN_GAP
+        usual_gap = _EXACT_GAP if is_quick and is_short else PROVEN_GAP
+        gap = usual_gap if max_gap is None else max_gap
         if search.is_within(min(gap, _EXACT_GAP)):
             return
         if search.is_within(_NEARLY):

@@ -1,20 +1,17 @@
-"""What a plan is made for, what it consists of, and what any plan can reach."""
+"""What a plan is made for, and what any plan can reach."""
 
 import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
-from dispatch.v2g.charges import Peak, Total, peak_ceilings_kw
-from models.ageing.profile import Profile
-from models.units import Flags, Floats
+from dispatch.v2g.charges import Peak, Total
+from models.units import HOURS_PER_YEAR, Flags, Floats
 
 TAPER_DROP = 0.9
 """The share of the charging power that is gone at full."""
-SOME_KWH = 1e-6
-"""Less than this is the solver's rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +57,10 @@ class Problem:
     @property
     def steps(self) -> int:
         return len(self.buy)
+
+    @property
+    def years(self) -> float:
+        return self.steps * self.step_hours / HOURS_PER_YEAR
 
     @property
     def has_house(self) -> bool:
@@ -152,11 +153,20 @@ class Problem:
     def least_gain_kwh(self) -> float:
         return self.min_kw * self.efficiency * self.step_hours
 
+    @cached_property
+    def most_gain_kwh(self) -> Floats:
+        return self.efficiency * self.step_hours * self.most_charge_kw
+
+    def tapered_kwh(self, stored_kwh: Any) -> Any:
+        """The most that the taper lets the battery hold after one step of charging from `stored_kwh`."""
+        a, b = self.taper
+        gain = self.efficiency * self.step_hours
+        return (stored_kwh + gain * a) / (1 + gain * b)
+
     def charged(self, stored_kwh: float, step: int) -> float:
         """After a step of charging flat out, but for leaving enough for each of the steps that it takes to fill up."""
-        (a, b), gain, least = self.taper, self.efficiency * self.step_hours, self.least_gain_kwh
-        room = self.top_kwh - stored_kwh
-        most = min(gain * self.most_charge_kw[step], (stored_kwh + gain * a) / (1 + gain * b) - stored_kwh, room)
+        least, room = self.least_gain_kwh, self.top_kwh - stored_kwh
+        most = min(self.most_gain_kwh[step], self.tapered_kwh(stored_kwh) - stored_kwh, room)
         if most <= 0 or most < least - 1e-9:
             return stored_kwh
         if least:
@@ -194,90 +204,9 @@ class Problem:
     @cached_property
     def needed_kwh(self) -> Floats:
         """The least from which charging flat out still meets all that follows."""
-        (a, b), gain, path = self.taper, self.efficiency * self.step_hours, self.lowest_kwh.copy()
+        a, b = self.taper
+        gain, path = self.efficiency * self.step_hours, self.lowest_kwh.copy()
         for step in range(self.steps - 1, 0, -1):
             most_kw = max(min(self.most_charge_kw[step], a - b * path[step]), 0.0)
             path[step - 1] = max(path[step - 1], path[step] + self.driven_kwh[step] - gain * most_kw)
         return np.minimum(path, self.fullest_kwh)
-
-
-class Schedule(NamedTuple):
-    charge_kw: Floats
-    discharge_kw: Floats
-    stored_kwh: Floats
-    """At the step's end."""
-
-
-def schedule_of(problem: Problem, stored_kwh: Floats) -> Schedule:
-    """The one way to follow a path of stored energy without charging and discharging at once."""
-    gain_kw = (np.diff(stored_kwh, prepend=problem.initial_kwh) / problem.step_hours) * problem.plugged
-    gain_kw[np.abs(gain_kw) < SOME_KWH] = 0.0
-    charge_kw = np.clip(gain_kw / problem.efficiency, 0, problem.most_charge_kw)
-    return Schedule(charge_kw, np.clip(-gain_kw * problem.efficiency, 0, problem.most_discharge_kw), stored_kwh)
-
-
-def solar_after(problem: Problem, step: Any, solar_kwh: Any, charge_kw: Any, discharge_kw: Any, stored_kwh: Any) -> Any:
-    """The stored energy that came from the PV, which is below 0 if more was sold. The house and trips use it last."""
-    kept_kw = np.minimum(charge_kw, problem.spare_sun_kw[step]) * problem.efficiency
-    sold_kw = np.maximum(discharge_kw - problem.deficit_kw[step] - problem.standby_kw, 0) / problem.efficiency
-    return np.minimum(solar_kwh + (kept_kw - sold_kw) * problem.step_hours, stored_kwh)
-
-
-def solar_path(problem: Problem, schedule: Schedule) -> Floats:
-    solar_kwh, path = problem.solar_kwh, np.empty(len(schedule.stored_kwh))
-    for step, flows in enumerate(zip(*schedule, strict=True)):
-        solar_kwh = path[step] = solar_after(problem, step, solar_kwh, *flows)
-    return path
-
-
-def is_feasible(problem: Problem, schedule: Schedule) -> bool:
-    """For a schedule that keeps within the charger's most power and the ceiling."""
-    power_kw = schedule.charge_kw + schedule.discharge_kw
-    return bool(
-        (schedule.stored_kwh >= problem.lowest_kwh - SOME_KWH).all()
-        and (power_kw[power_kw > 0] >= problem.min_kw - SOME_KWH).all()
-        and (problem.sells != "solar" or solar_path(problem, schedule).min() >= -SOME_KWH)
-    )
-
-
-def standby_kw(problem: Problem, schedule: Schedule) -> Floats:
-    return np.where(schedule.charge_kw + schedule.discharge_kw > 0, problem.standby_kw, 0.0)
-
-
-def meter_range_kw(problem: Problem, step: Any, charger_kw: Floats) -> tuple[Floats, Floats]:
-    """The flow at the meter with the least PV curtailed, and with the most. Imports are positive."""
-    least_kw = np.maximum(problem.load_kw[step] - problem.pv_kw[step] + charger_kw, -problem.export_kw)
-    if not problem.may_curtail:
-        return least_kw, least_kw
-    return least_kw, np.maximum(np.minimum(problem.load_kw[step] + charger_kw, problem.import_kw), least_kw)
-
-
-def grid_kw(problem: Problem, schedule: Schedule) -> Floats:
-    """Imports are positive. PV is curtailed where that is cheaper and raises no peak, or where the limit demands it."""
-    charger_kw = schedule.charge_kw - schedule.discharge_kw + standby_kw(problem, schedule)
-    least_kw, most_kw = meter_range_kw(problem, slice(None), charger_kw)
-    most_kw = np.clip(peak_ceilings_kw(problem.peaks, least_kw), least_kw, most_kw)
-    choices = np.array([least_kw, np.clip(0.0, least_kw, most_kw), most_kw])
-    return np.asarray(np.choose(step_costs(problem, choices).argmin(axis=0), choices))
-
-
-def planned_bill(problem: Problem, schedule: Schedule) -> float:
-    """As the model prices it."""
-    grid = grid_kw(problem, schedule)
-    peaks = sum(peak.cost(grid) for peak in problem.peaks)
-    totals = sum(total.cost(grid * problem.step_hours) for total in problem.totals)
-    return float(step_costs(problem, grid).sum() + peaks + totals)
-
-
-def step_costs(problem: Problem, grid: Floats) -> Floats:
-    return np.asarray(np.where(grid > 0, problem.buy, problem.sell) * grid * problem.step_hours)
-
-
-def profile_of(problem: Problem, stored_kwh: Floats) -> Profile:
-    """The period as a round that repeats. A last short step undoes any difference between its ends."""
-    soc = np.clip(
-        np.concatenate([[problem.initial_kwh], stored_kwh, [problem.initial_kwh]]) / problem.capacity_kwh, 0, 1
-    )
-    closing_h = abs(soc[-1] - soc[-2]) * problem.capacity_kwh / problem.charge_kw
-    hours = np.append(np.full(len(stored_kwh), problem.step_hours), max(closing_h, 1e-9))
-    return Profile(hours, soc, np.full(len(hours), problem.temperature_c), np.ones(len(hours)))

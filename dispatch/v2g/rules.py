@@ -1,18 +1,17 @@
 """Schedules that follow a rule, and look at no price."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dispatch.v2g.problem import Problem, Schedule, schedule_of
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import Schedule, schedule_of
+from models.units import Flags
 
 
 def charge_on_arrival(problem: Problem) -> Schedule:
     return schedule_of(problem, problem.fullest_kwh)
 
 
-def export_daily(
-    problem: Problem, begins: NDArray[np.bool_], down_to_kwh: float, most_kw: float, up_to_kwh: float
-) -> Schedule:
+def export_daily(problem: Problem, begins: Flags, down_to_kwh: float, most_kw: float, up_to_kwh: float) -> Schedule:
     """From each step that `begins`, export as far down as the next trip allows, and then charge."""
     stored, exporting, path = problem.initial_kwh, False, np.empty(problem.steps)
     for step in range(problem.steps):

@@ -1,6 +1,6 @@
 """A good plan to start from where the model has binaries: dynamic programming over levels of stored energy.
 
-Each level keeps the cheapest path that ends within it, with its exact energy and its depth stores. So every path is
+Each level keeps the cheapest path that ends within it, with its exact energy and its depth segments. So every path is
 feasible, and pays what the model would charge it. The best is not proven optimal.
 """
 
@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.v2g.highs import OutOfTimeError
-from dispatch.v2g.problem import SOME_KWH, Problem, Schedule, meter_range_kw, schedule_of, solar_after
-from dispatch.v2g.wear import FAST_FROM, SOC_KNOTS, WearPrices, depth_tiers
+from dispatch.v2g.model import depth_tiers
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import SOME_KWH, Schedule, meter_range_kw, schedule_of, solar_after
+from dispatch.wear import FAST_FROM, SOC_KNOTS, WearPrices
 from models.tariff import Ints
 from models.units import Floats
 
@@ -36,9 +38,15 @@ def _moves_kwh(p: Problem, hints: Hints) -> Floats:
     house_kw, none = p.load_kw - p.pv_kw + p.standby_kw, np.zeros(p.steps)
     # Where running has a cost of its own, the right amount decides how many steps run, so more amounts are tried.
     shares = np.linspace(0, 1, 9) if p.min_kw or p.standby_kw else (FAST_FROM, 1.0)
-    into, out = ([share * kw for share in shares] for kw in (p.most_charge_kw, p.most_discharge_kw))
-    into += [-house_kw] * bool(p.pv_kw.any()) + [hints.ceiling_kw - house_kw] * bool(p.peaks)
-    out += [house_kw] * p.has_house + [house_kw - hints.ceiling_kw] * bool(p.peaks)
+    into = [share * p.most_charge_kw for share in shares]
+    out = [share * p.most_discharge_kw for share in shares]
+    if p.pv_kw.any():
+        into.append(-house_kw)
+    if p.has_house:
+        out.append(house_kw)
+    if p.peaks:
+        into.append(hints.ceiling_kw - house_kw)
+        out.append(house_kw - hints.ceiling_kw)
     gains = [np.clip(kw, p.min_kw, p.most_charge_kw) * p.efficiency for kw in into]
     losses = [-np.clip(kw, p.min_kw, p.most_discharge_kw) / p.efficiency for kw in out]
     return np.column_stack([none, *gains, *losses]) * p.step_hours
@@ -52,7 +60,7 @@ def _step_cost(p: Problem, prices: WearPrices, hints: Hints, step: int, into_kw:
     if min(buy, sell) < 0:
         for curtailed_kw in (np.clip(0.0, grid_kw, most_kw), np.clip(hints.ceiling_kw[step], grid_kw, most_kw)):
             cost = np.minimum(cost, np.where(curtailed_kw > 0, buy, sell) * curtailed_kw)
-    cost += out_kw * ((prices.discharged + prices.depth[:1].sum()) / p.efficiency)
+    cost += out_kw * (prices.least_per_kwh / p.efficiency)
     if prices.fast:
         cost += prices.fast * np.maximum(into_kw + out_kw - FAST_FROM * p.charge_kw, 0)
     if p.peaks:
@@ -62,10 +70,7 @@ def _step_cost(p: Problem, prices: WearPrices, hints: Hints, step: int, into_kw:
 
 def _reachable_kwh(p: Problem, step: int, stored: Floats, wanted: Floats) -> Floats:
     """For each of `stored`, the changes nearest to `wanted` that the charger and the window allow."""
-    (a, b), gain = p.taper, p.efficiency * p.step_hours
-    most = np.minimum(
-        np.minimum((stored + gain * a) / (1 + gain * b), p.top_kwh) - stored, gain * p.most_charge_kw[step]
-    )
+    most = np.minimum(np.minimum(p.tapered_kwh(stored), p.top_kwh) - stored, p.most_gain_kwh[step])
     least = np.maximum(p.needed_kwh[step] - stored, -p.most_discharge_kw[step] * p.step_hours / p.efficiency)
     change = np.minimum(np.maximum(wanted, least), np.maximum(most, 0))
     least_kwh = max(p.min_kw * p.step_hours - 1e-9, SOME_KWH)
@@ -82,11 +87,13 @@ class _Paths(NamedTuple):
     solar_kwh: Floats
 
 
-def good_schedule(p: Problem, prices: WearPrices, stores_kwh: Floats | None, hints: Hints, deadline: float) -> Schedule:
-    size, held, rise = depth_tiers(p, prices, stores_kwh)
+def good_schedule(
+    p: Problem, prices: WearPrices, segments_kwh: Floats | None, hints: Hints, deadline: float
+) -> Schedule:
+    size, held, rise = depth_tiers(p, prices, segments_kwh)
     moves, knots = _moves_kwh(p, hints), np.append(SOC_KNOTS, 2) * p.capacity_kwh
     aims = np.column_stack([p.fullest_kwh, hints.stored_kwh, np.full(p.steps, p.top_kwh - p.least_gain_kwh)])
-    holding = np.maximum(knots[:, None] - knots[:-1], 0) @ prices.soc * p.step_hours
+    holding = prices.holding(knots, p.capacity_kwh) * p.step_hours
 
     def worn(paths: _Paths, change: Floats) -> _Paths:
         """After a change for each move and path, with the wear of depth and of high SOC."""
@@ -109,7 +116,7 @@ def good_schedule(p: Problem, prices: WearPrices, stores_kwh: Floats | None, hin
         if p.sells == "solar":
             solar = solar_after(p, step, paths.solar_kwh, into_kw, out_kw, stored)
             allowed &= solar >= -SOME_KWH / 10
-        # What the cheap stores hold saves a later rise about half of the time.
+        # What the cheap segments hold saves a later rise about half of the time.
         later = hints.worth[step] * stored + _weighted(rise / 2, shallow) if step < p.steps - 1 else 0.0
         levels = (stored * (_LEVELS / p.capacity_kwh)).astype(int)
         at = np.divmod(_best_in_each(levels.ravel(), np.where(allowed, cost - later, np.inf).ravel()), len(paths.cost))

@@ -8,7 +8,8 @@ import numpy as np
 
 from dispatch.v2g import rules
 from dispatch.v2g.charges import Peak, Total
-from dispatch.v2g.problem import Problem, grid_kw
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import grid_kw
 from models.bill import at_the_margin
 from models.tariff import MONTHS, DemandCharge, Ints, Tariff, Tiers
 from models.units import Floats

@@ -12,8 +12,9 @@ from dispatch.v2g import model
 from dispatch.v2g.foresight import Planned, Planner
 from dispatch.v2g.highs import OutOfTimeError, SolverError
 from dispatch.v2g.optimiser import Optimiser
-from dispatch.v2g.problem import Problem, Schedule, grid_kw, profile_of, standby_kw
-from dispatch.v2g.wear import Wear, planned_wear
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import Schedule, grid_kw, standby_kw, use_of
+from dispatch.wear import Wear
 from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 from sizing.car.market import Market, decisions, read_market
 from sizing.car.planning import build_problem
@@ -125,7 +126,7 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
     assert section.ageing is not None
     market = read_market(checked, checked.prices, sources, warnings)
     problem, departures = build_problem(checked, car, market, sources, warnings)
-    wear = Wear(car.ageing, section.replacement_cost or 0.0, section.wear_cost_per_kwh, settings.depth_segments)
+    wear = Wear(car.ageing, section.replacement_cost or 0.0, settings.depth_segments, section.wear_cost_per_kwh)
     when = decisions(market, checked.prices.published_at) if settings.foresight == "day-ahead" else None
     optimiser, started = Optimiser(began + settings.time_limit_s, settings.max_gap), time.monotonic()
     planner, weights = Planner(problem, wear, optimiser, when), sorted(set(settings.wear_weights) - {0, 1})
@@ -144,9 +145,9 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
     warnings += solver_warnings(plans, outcomes, solver, years * DAYS_PER_YEAR, when is not None)
     schedule, prices, plan = schedules[kept], plans.get("v2g", plans["smart_charging"]).prices, outcomes[kept]
     if plan.planned_wear_cost is None:
-        plan = replace(plan, planned_wear_cost=sum(planned_wear(problem, schedule, prices)))
+        plan = replace(plan, planned_wear_cost=prices.cost_of(use_of(problem, schedule)).total)
     outcomes = {"wear_ignored": plan} | outcomes | {"v2g": plan}
-    shares, ageing_warnings = judge(car.ageing_name, car.ageing, profile_of(problem, schedule.stored_kwh))
+    shares, ageing_warnings = judge(car.ageing_name, car.ageing, use_of(problem, schedule).profile())
     warnings += [*ageing_warnings, *no_life_range(section.ageing, "vehicle.ageing")]
     return V2g(
         plan=plan,

@@ -13,7 +13,7 @@ import sizing
 from dispatch.v2g import arrays, model
 from dispatch.v2g.highs import Effort, Highs, SolverError, set_option
 from dispatch.v2g.problem import Problem
-from dispatch.v2g.wear import WearPrices, fill_stores, follow_stores
+from dispatch.wear import WearPrices, fill_segments, follow_segments
 from models.ageing import MODELS, rainflow
 
 
@@ -46,7 +46,7 @@ def test_the_segments_cost_43_as_rainflow_does():
     prices = 10 * np.diff(100 * (np.arange(11) / 10) ** 2)
     cycles = rainflow.count(soc)
     assert cycles.weight @ (100 * cycles.depth**2) == pytest.approx(43)
-    assert follow_stores(fill_stores(0.6, 1, 10), 1, np.diff(soc))[1] @ prices == pytest.approx(43)
+    assert follow_segments(fill_segments(0.6, 1, 10), 1, np.diff(soc))[1] @ prices == pytest.approx(43)
 
     # The programme too, when trips force the falls and targets the rises.
     moves, none = np.diff(soc), np.zeros(14)

@@ -14,7 +14,7 @@ from plans import CARS, EXAMPLE, check, plan, trip, wavy
 
 import sizing
 from dispatch.v2g import highs
-from dispatch.v2g.wear import flat_prices
+from dispatch.wear import flat_prices
 from sizing.report.v2g import summary
 
 NIGHT = CARS / "night-tariff.toml"
@@ -127,7 +127,7 @@ def test_ctrl_c_stops_a_solve(monkeypatch):
 
 @pytest.mark.parametrize("foresight", ["perfect", "day-ahead"])
 def test_a_plan_that_the_true_model_shows_to_be_dearer_is_not_kept(foresight, monkeypatch):
-    monkeypatch.setattr("dispatch.v2g.wear.Wear.prices_near", lambda *_, **__: flat_prices(0.0))
+    monkeypatch.setattr("dispatch.wear.Wear.prices_near", lambda *_, **__: flat_prices(0.0))
     result = check(sizing.v2g(EXAMPLE, {"plan.foresight": foresight, "plan.days": 7, "vehicle.replacement_cost": 2e4}))
     assert result.solver["kept"] == "smart_charging"
     assert result.gain_per_year == 0

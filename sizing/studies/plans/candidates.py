@@ -8,8 +8,9 @@ import numpy as np
 from dispatch.v2g import rules
 from dispatch.v2g.foresight import Planned, Planner
 from dispatch.v2g.highs import OutOfTimeError
-from dispatch.v2g.problem import Problem, Schedule, is_feasible
-from dispatch.v2g.wear import flat_prices
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import Schedule, is_feasible, use_of
+from dispatch.wear import flat_prices
 from sizing.car.market import Market
 from sizing.car.planning import evenings
 from sizing.scenario.car import Export
@@ -28,7 +29,7 @@ def optimised(planner: Planner, market: Market, weights: list[float], progress: 
     middling = rules.export_daily(
         problem, evenings(problem, market), problem.floor_kwh + quarter_kwh, np.inf, problem.ceiling_kwh - quarter_kwh
     )
-    guess = planner.wear.prices_near(problem, middling, match=False)
+    guess = planner.wear.prices_near(use_of(problem, middling), match=False)
     report(progress, 0, total)
     plans = {"smart_charging": replace(planner, problem=replace(problem, discharge_kw=0.0)).plan(guess)}
     with suppress(OutOfTimeError):
@@ -46,11 +47,11 @@ def front_name(weight: float) -> str:
 
 
 def by_rule(problem: Problem, market: Market, export: Export | None) -> dict[str, Schedule]:
-    down_to_kwh = max(((export and export.down_to_soc) or 0.0) * problem.capacity_kwh, problem.floor_kwh)
-    begins, most_kw = (
-        evenings(problem, market, weekdays_of(export.days if export else "daily")),
-        export.kw if export else np.inf,
-    )
+    if export is None:
+        begins, down_to_kwh, most_kw = evenings(problem, market), problem.floor_kwh, np.inf
+    else:
+        begins, most_kw = evenings(problem, market, weekdays_of(export.days)), export.kw
+        down_to_kwh = max((export.down_to_soc or 0.0) * problem.capacity_kwh, problem.floor_kwh)
     # A rule keeps no account of where its energy came from.
     allowed = replace(problem, sells="none") if problem.sells == "solar" else problem
     return {

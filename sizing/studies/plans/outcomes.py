@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.v2g.foresight import Planner
-from dispatch.v2g.problem import Problem, Schedule, grid_kw, standby_kw
-from dispatch.v2g.wear import WearPrices
+from dispatch.v2g.problem import Problem
+from dispatch.v2g.schedule import Schedule, grid_kw, standby_kw, use_of
+from dispatch.wear import WearPrices
 from models.ageing.spread import Spread
 from models.bill import bill, read_meter
 from models.tariff import Tariff
@@ -49,7 +50,8 @@ def outcome_of(
     planner: Planner, tariff: Tariff, departures: list[Departure], spread: Spread | None, schedule: Schedule
 ) -> Outcome:
     problem, hours = planner.problem, planner.problem.step_hours
-    grid, (wear_cost, life_years) = grid_kw(problem, schedule), planner.wear.true(problem, schedule)
+    grid = grid_kw(problem, schedule)
+    wear_cost, life_years = planner.wear.true(use_of(problem, schedule))
     stored_kwh = np.append(problem.initial_kwh, schedule.stored_kwh)
     # A plan is at today's prices, however many years it spans.
     tariff = replace(tariff, escalation_per_year=0.0)
@@ -79,7 +81,7 @@ def break_even(
 ) -> float:
     """By how much the price must rise above that of charging, to cover losses, fees and wear on a kWh sold."""
     plan, smart, weights = outcomes["v2g"], outcomes["smart_charging"], schedule.charge_kw + 1e-12
-    wear = (prices.discharged + prices.depth[:1].sum()) / problem.efficiency
+    wear = prices.least_per_kwh / problem.efficiency
     if plan.discharged_kwh > problem.capacity_kwh / 10:
         wear = max(plan.wear_cost - smart.wear_cost, 0.0) / plan.discharged_kwh
     # Standby is taken at full power, where it costs least. It is drawn while charging, and again while selling.
