@@ -91,9 +91,8 @@ def fields(form: Form) -> str | None:
             "project.installer": Field("Installer", read=words, unset="optional"),
         }
     )
-    form.file(
-        "project.logo", "Logo (optional)", "A picture for the top of the proposal.", most_mb=logo.MAX_BYTES // 10**6
-    )
+    most_mb = logo.MAX_BYTES // 1_000_000
+    form.file("project.logo", "Logo (optional)", "A picture for the top of the proposal.", most_mb=most_mb)
     if draft.get("weather.file") is not None:
         return None
     if not any(part in draft.data and draft.get(f"{part}.file") is None for part in ("pv", "wind")):
