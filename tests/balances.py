@@ -35,11 +35,13 @@ def check_every_step(system, designs, operation):
         "charger_kw": design.charger_kw,
         "standby_kw": design.standby_kw,
         "generator_kw": design.generator_kw * may_run,
-        "import_kw": grid.import_kw * mains_up if grid else 0,
-        "export_kw": grid.export_kw * mains_up if grid else 0,
+        "import_kw": np.where(mains_up, grid.import_kw, 0) if grid else 0,
+        "export_kw": np.where(mains_up, grid.export_kw, 0) if grid else 0,
     }
     assert [name for name, limit in limits.items() if (getattr(trace, name) > limit + 1e-9).any()] == []
-    assert system.generator.min_load * design.generator_kw - 1e-9 <= trace.generator_kw[trace.generator_kw > 0].min()
+    running_kw = trace.generator_kw[trace.generator_kw > 0]
+    assert grid or len(running_kw)
+    assert (running_kw >= system.generator.min_load * design.generator_kw - 1e-9).all()
     for name in ("spilled", "standby"):
         totals = getattr(operation.yearly, f"{name}_kwh")[0]
         assert_allclose(system.by_year(getattr(trace, f"{name}_kw")), totals, atol=1e-7)

@@ -8,6 +8,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--every-mix", action="store_true", help="Compile and check every mix of the kernel's features.")
+
+
 @pytest.fixture(scope="session")
 def shared():
     if "SIZING_SHARED" not in os.environ:

@@ -9,6 +9,7 @@ from numba.extending import overload, overload_method, register_jitable
 
 from dispatch.compiled import maths
 from models import elementwise
+from models.ageing.half_cycles import may_end_half_cycle, turns
 from models.ageing.interface import AgeingModel
 from models.elementwise import Function
 
@@ -57,6 +58,14 @@ def _unrolled_scan(function: Any, carry: Any, these: Any, those: Any) -> Any:
     scope: dict[str, Any] = {"__name__": __name__}
     exec("\n".join(["def scan(function, carry, these, those):", *lines, f"    return carry, ({results})"]), scope)
     return scope["scan"]
+
+
+@overload(may_end_half_cycle, jit_options=_INLINED, strict=False)  # type: ignore[untyped-decorator]
+def _by_kind_of_state(state: Any, step: Any) -> Any:
+    """Where it is a constant, the compiler drops the second copy of the model's step."""
+    if "half_cycle" in getattr(state, "fields", ()):
+        return lambda state, step: turns(state.half_cycle, step)
+    return lambda state, step: True
 
 
 def _expose(method: Callable[..., Any]) -> None:

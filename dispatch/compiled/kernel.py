@@ -2,7 +2,16 @@
 
 from dispatch.compiled.daily import begin_day, begin_project, end_year, first_lives_known, replace, review
 from dispatch.compiled.lanes import load
-from dispatch.compiled.loops import age, find_supply, hand_out, read_meters, record, step_aided, step_unaided
+from dispatch.compiled.loops import (
+    age,
+    any_turns,
+    find_supply,
+    hand_out,
+    read_meters,
+    record,
+    step_in_full,
+    step_on_the_bus,
+)
 from dispatch.compiled.slots import NOW, Block
 from dispatch.compiled.terms import Now, Shared
 from dispatch.compiled.time import Series, time_at
@@ -37,20 +46,26 @@ def run_days(
             time = time_at(block, uses, shared, series, futures, day, step)
             if on(uses.grid_plan) or on(uses.generator_plan):
                 hand_out(memory, block.orders, (day - first_day) * steps_per_day + step)
-            short = find_supply(memory, uses, shared, time, futures)
             if day * steps_per_day < len(block.trace):
                 traced_kwh = record(
                     block.trace[day * steps_per_day + step], memory, uses, shared, time, step, traced_kwh
                 )
-            if on(uses.grid) or on(uses.ac_pv) or short or running:
-                running = step_aided(memory, uses, shared, time, futures)
+            # A constant argument makes a copy of its loop that leaves out what no lane needs in this step.
+            short = find_supply(memory, uses, shared, time, futures)
+            if short or running or on(uses.grid_plan):
+                running = step_in_full(memory, uses, shared, time, futures, True)
+            elif on(uses.grid) or on(uses.ac_pv):
+                step_in_full(memory, uses, shared, time, futures, False)
             else:
-                step_unaided(memory, uses, shared, time, futures)
+                step_on_the_bus(memory, uses, shared, time, futures)
             if on(uses.grid) and day < project_days:
                 rates = series.rates[day % len(series.rates)]
                 if step + 1 == steps_per_day or rates[step + 1, 2] != time.rate.bucket:
                     read_meters(memory, block.meters[(day - first_day) // DAYS_PER_YEAR, time.rate.bucket])
-            age(memory, shared, model, time, futures)
+            if any_turns(memory, shared, model, time, futures):
+                age(memory, shared, model, time, futures, True)
+            else:
+                age(memory, shared, model, time, futures, False)
 
         endings = review(memory, shared, model, day + 1.0)
         if (day + 1) % DAYS_PER_YEAR == 0 and day < project_days:

@@ -3,12 +3,13 @@
 from dispatch.compiled.jit import inlined
 from dispatch.compiled.lanes import LANES, load, store
 from dispatch.compiled.slots import AGEING, AID, METER, MOVE, NOW, ORDER, SUPPLY, TALLY, TODAY, Aid, Meter, Move, Tally
-from dispatch.compiled.step import dispatch, dispatch_unaided, gain, needs_aid, supply_of
+from dispatch.compiled.step import dispatch, dispatch_on_the_bus, gain, needs_aid, supply_of
 from dispatch.compiled.terms import Flows, Now, Shared, Situation, Supply, Today
 from dispatch.compiled.time import Time, conditions_of, moment_of
 from dispatch.compiled.uses import Uses, on
 from dispatch.futures import Futures
 from dispatch.system import Order
+from models.ageing.half_cycles import may_end_half_cycle
 from models.ageing.interface import AgeingModel, Step
 from models.elementwise import maximum, where
 from models.units import Floats
@@ -50,10 +51,12 @@ def _carry_out(memory: Floats, lane: int, at: Situation, flows: Flows, run_steps
 
 
 @inlined
-def step_unaided(memory: Floats, uses: Uses, shared: Shared, time: Time, futures: Futures | None) -> None:
+def step_on_the_bus(memory: Floats, uses: Uses, shared: Shared, time: Time, futures: Futures | None) -> None:
     for lane in range(LANES):
         at = _situation(memory, lane, uses, shared, time, futures)
-        _carry_out(memory, lane, at, dispatch_unaided(uses, at, load(memory, lane, SUPPLY, Supply)), at.now.run_steps)
+        _carry_out(
+            memory, lane, at, dispatch_on_the_bus(uses, at, load(memory, lane, SUPPLY, Supply)), at.now.run_steps
+        )
 
 
 @inlined
@@ -68,21 +71,28 @@ def _added(meter: Meter, more: Meter) -> Meter:
 
 
 @inlined
-def step_aided(memory: Floats, uses: Uses, shared: Shared, time: Time, futures: Futures | None) -> bool:
-    """Return whether any lane called on its generator."""
+def _count_aid(memory: Floats, lane: int, uses: Uses, at: Situation, flows: Flows) -> None:
+    aid = load(memory, lane, AID, Aid)
+    aid = Aid(
+        aid.unserved_kwh + flows.unserved,
+        aid.unserved_steps + where(flows.falls_short, 1.0, 0.0),
+        aid.generator_kwh + flows.generator,
+        aid.called_steps + where(flows.runs, 1.0, 0.0),
+        aid.calls + where(flows.runs & (at.now.run_steps == 0.0), 1.0, 0.0),
+        aid.standby_unmet_kwh + flows.standby_unmet if on(uses.standby) else aid.standby_unmet_kwh,
+    )
+    store(memory, lane, AID, aid)
+
+
+@inlined
+def step_in_full(memory: Floats, uses: Uses, shared: Shared, time: Time, futures: Futures | None, aided: bool) -> bool:
+    """Return whether any lane called on its generator. `aided` is as for `dispatch`."""
     called = False
     for lane in range(LANES):
         at = _situation(memory, lane, uses, shared, time, futures)
-        flows, aid = dispatch(uses, at, load(memory, lane, SUPPLY, Supply)), load(memory, lane, AID, Aid)
-        aid = Aid(
-            aid.unserved_kwh + flows.unserved,
-            aid.unserved_steps + where(flows.falls_short, 1.0, 0.0),
-            aid.generator_kwh + flows.generator,
-            aid.called_steps + where(flows.runs, 1.0, 0.0),
-            aid.calls + where(flows.runs & (at.now.run_steps == 0.0), 1.0, 0.0),
-            aid.standby_unmet_kwh + flows.standby_unmet if on(uses.standby) else aid.standby_unmet_kwh,
-        )
-        store(memory, lane, AID, aid)
+        flows = dispatch(uses, at, load(memory, lane, SUPPLY, Supply), aided)
+        if aided or on(uses.standby):
+            _count_aid(memory, lane, uses, at, flows)
         if on(uses.grid):
             bought, sold = flows.imported * time.rate.buy_per_kwh, flows.exported * time.rate.sell_per_kwh
             metered = Meter(flows.imported, flows.exported, flows.imported, bought, sold)
@@ -101,12 +111,29 @@ def read_meters(memory: Floats, bucket: Floats) -> None:
 
 
 @inlined
-def age(memory: Floats, shared: Shared, model: AgeingModel, time: Time, futures: Futures | None) -> None:
+def _ageing_step(
+    memory: Floats, lane: int, shared: Shared, time: Time, futures: Futures | None, may_turn: bool
+) -> Step:
+    move, soh = load(memory, lane, MOVE, Move), load(memory, lane, TODAY, Today).soh
+    moment = moment_of(time, futures, lane)
+    return Step(move.soc_from, move.soc_to, soh, shared.step_hours, moment.temperature_c, moment.heat, may_turn)
+
+
+@inlined
+def any_turns(memory: Floats, shared: Shared, model: AgeingModel, time: Time, futures: Futures | None) -> bool:
+    """Whether any lane's move ends a half cycle. In most steps none does."""
+    found = False
+    for lane in range(LANES):
+        step = _ageing_step(memory, lane, shared, time, futures, True)
+        found |= may_end_half_cycle(load(memory, lane, AGEING, model.new(0.0)), step)
+    return found
+
+
+@inlined
+def age(memory: Floats, shared: Shared, model: AgeingModel, time: Time, futures: Futures | None, turn: bool) -> None:
     """A loop of its own: joined to dispatch, the chain of dependent operations is too long to overlap."""
     for lane in range(LANES):
-        move, soh = load(memory, lane, MOVE, Move), load(memory, lane, TODAY, Today).soh
-        moment = moment_of(time, futures, lane)
-        step = Step(move.soc_from, move.soc_to, soh, shared.step_hours, moment.temperature_c, moment.heat)
+        step = _ageing_step(memory, lane, shared, time, futures, turn)
         store(memory, lane, AGEING, model.advance(load(memory, lane, AGEING, model.new(0.0)), step))
 
 
@@ -114,7 +141,7 @@ def age(memory: Floats, shared: Shared, model: AgeingModel, time: Time, futures:
 def record(row: Floats, memory: Floats, uses: Uses, shared: Shared, time: Time, step: int, held_kwh: float) -> float:
     """Write down the step that lane 0 is about to take, as a `Trace`. `held_kwh` is what the last step left."""
     at = _situation(memory, 0, uses, shared, time, None)
-    flows, before_kwh = dispatch(uses, at, load(memory, 0, SUPPLY, Supply)), at.now.held_kwh
+    flows, before_kwh = dispatch(uses, at, supply_of(uses, at), True), at.now.held_kwh
     after_kwh: float = before_kwh + gain(shared, flows)
     leaked_kwh = before_kwh / shared.kept_per_day - before_kwh if step == 0 else 0.0
     hours, per_stored = shared.step_hours, shared.discharge_efficiency

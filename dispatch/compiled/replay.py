@@ -18,6 +18,6 @@ def advance_through(model: AgeingModel, steps: Floats, memory: Floats, every: in
             for slot in range(states.shape[1]):
                 states[row, slot] = memory[slot * LANES]
             row += 1
-        step = Step(steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3], steps[at, 4], steps[at, 5])
+        step = Step(steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3], steps[at, 4], steps[at, 5], True)
         store(memory, 0, 0, model.advance(state, step))
         state = load(memory, 0, 0, state)

@@ -1,7 +1,7 @@
 """One step of one design, in the stages of docs/models.md. Every `if` is settled when compiling."""
 
 from dispatch.compiled.jit import inlined
-from dispatch.compiled.terms import Flows, Shared, Situation, Supply, Trade
+from dispatch.compiled.terms import Demand, Flows, Shared, Situation, Supply, Trade
 from dispatch.compiled.uses import Uses, on
 from models.elementwise import Value, clip, maximum, minimum, where
 
@@ -20,12 +20,38 @@ def supply_of(uses: Uses, at: Situation) -> Supply:
 
 
 @inlined
+def _demand_of(uses: Uses, at: Situation, supply: Supply) -> Demand:
+    shared, today = at.shared, at.today
+    load, bus_load = at.moment.load_kwh, at.moment.bus_load_kwh
+    if on(uses.ac_pv):
+        load -= today.pv_kwp * at.moment.pv_kwh_per_kwp
+        bus_load = load * shared.per_inverter_efficiency
+    surplus, import_limit = supply.renewable - bus_load, 0.0
+    short = maximum((-surplus - supply.can_deliver) * shared.inverter_efficiency, load - today.inverter_limit)
+    if on(uses.standby):
+        short = minimum(short, load)
+    if on(uses.grid):
+        import_limit = where(at.conditions.mains_up > 0.0, shared.import_limit, 0.0)
+        short -= import_limit
+    return Demand(load, surplus, short, import_limit)
+
+
+@inlined
+def _is_islanded(uses: Uses, at: Situation) -> bool:
+    return at.conditions.mains_up == 0.0 if on(uses.grid) else True
+
+
+@inlined
 def needs_aid(uses: Uses, at: Situation, supply: Supply) -> bool:
-    short = (at.moment.bus_load_kwh - supply.renewable > supply.can_deliver) | (
-        at.moment.load_kwh > at.today.inverter_limit
-    )
+    """False only where the generator will not start, and no load goes unserved."""
+    short: bool
+    if on(uses.grid) or on(uses.ac_pv):
+        short = _demand_of(uses, at, supply).short > 0.0
+    else:
+        drained = at.moment.bus_load_kwh - supply.renewable > supply.can_deliver
+        short = drained | (at.moment.load_kwh > at.today.inverter_limit)
     if on(uses.run_rules):
-        short |= (at.now.held_kwh < at.today.start) & (at.conditions.may_run > 0.0)
+        short |= _is_islanded(uses, at) & (at.now.held_kwh < at.today.start) & (at.conditions.may_run > 0.0)
     if on(uses.generator_plan):
         short |= at.order.generator_kwh > 0.0
     return short
@@ -41,7 +67,7 @@ def _can_absorb(uses: Uses, at: Situation, up_to: float) -> Value:
 
 
 @inlined
-def dispatch_unaided(uses: Uses, at: Situation, supply: Supply) -> Flows:
+def dispatch_on_the_bus(uses: Uses, at: Situation, supply: Supply) -> Flows:
     """`dispatch`, to the last bit, where all is on the DC bus, no aid is needed and the generator did not just run."""
     surplus = supply.renewable - at.moment.bus_load_kwh
     taken = minimum(surplus, _can_absorb(uses, at, at.today.ceiling))
@@ -57,14 +83,11 @@ def _ac_needed(at: Situation, load: float, bus_wants: float) -> Value:
 
 
 @inlined
-def _run_generator(
-    uses: Uses, at: Situation, supply: Supply, load: float, short: float, import_limit: float
-) -> tuple[Value, Value]:
+def _run_generator(uses: Uses, at: Situation, supply: Supply, demand: Demand) -> tuple[Value, Value]:
     """Whether it is called on, and what it gives."""
     shared, today, now = at.shared, at.today, at.now
-    runs, wanted, islanded = short > shared.negligible, short, True
-    if on(uses.grid):
-        islanded = at.conditions.mains_up == 0.0
+    load, import_limit, islanded = demand.load, demand.import_limit, _is_islanded(uses, at)
+    runs, wanted = demand.short > shared.negligible, demand.short
     if on(uses.standby):
         wanted = _ac_needed(at, load, -supply.can_deliver - supply.renewable) - import_limit
     if on(uses.cycle_charging):
@@ -144,27 +167,19 @@ def _export(at: Situation, flows: Flows, limit: float, ac_spare: float, bus_spar
 
 
 @inlined
-def dispatch(uses: Uses, at: Situation, supply: Supply) -> Flows:
+def dispatch(uses: Uses, at: Situation, supply: Supply, aided: bool) -> Flows:
+    """`aided` may be false where `needs_aid` is, unless the generator has just run."""
     shared, today = at.shared, at.today
 
-    # 1. PV on the AC side lowers the load, which may then be negative.
-    load, bus_load = at.moment.load_kwh, at.moment.bus_load_kwh
-    if on(uses.ac_pv):
-        load -= today.pv_kwp * at.moment.pv_kwh_per_kwp
-        bus_load = load * shared.per_inverter_efficiency
-
-    # 2. What renewables, the battery and the grid cannot give is short.
-    surplus, import_limit = supply.renewable - bus_load, 0.0
-    short = maximum((-surplus - supply.can_deliver) * shared.inverter_efficiency, load - today.inverter_limit)
-    if on(uses.standby):
-        short = minimum(short, load)
-    if on(uses.grid):
-        import_limit = where(at.conditions.mains_up > 0.0, shared.import_limit, 0.0)
-        short -= import_limit
+    # 1 and 2. PV on the AC side lowers the load. What renewables, the battery and the grid cannot give is short.
+    demand = _demand_of(uses, at, supply)
+    load, surplus, short, import_limit = demand
 
     # 3. The generator makes up what it can, and the rest is unserved.
-    runs, generator = _run_generator(uses, at, supply, load, short, import_limit)
-    falls_short = short - generator > shared.negligible
+    runs, generator, falls_short = False, 0.0, False
+    if aided:
+        runs, generator = _run_generator(uses, at, supply, demand)
+        falls_short = short - generator > shared.negligible
     unserved = where(falls_short, short - generator, 0.0)
 
     # 4. The grid gives what lets the battery do as its strategy wants.

@@ -101,6 +101,17 @@ class Supply(NamedTuple):
     can_deliver: float
 
 
+class Demand(NamedTuple):
+    """What the AC side asks for in a step."""
+
+    load: float
+    """Less the PV on that side, so it may be negative."""
+    surplus: float
+    """On the bus, were it to serve all of that load."""
+    short: float
+    import_limit: float
+
+
 class Situation(NamedTuple):
     """All that one design's step depends on."""
 

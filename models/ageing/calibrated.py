@@ -93,7 +93,7 @@ class Calibrated(NamedTuple):
     def advance(self, state: State, step: Step) -> State:
         years = step.heat * by_soc(self, step.soc_from, step.soc_to) * step.hours * (1 / HOURS_PER_YEAR)
         still_open, ended = follow(state.half_cycle, step)
-        closed = where(ended.efc > 0.0, state.open_efc, 0.0)
+        closed = where(ended.is_over, state.open_efc, 0.0)
         efc = 0.5 * abs(step.soc_to - step.soc_from) * step.soh * cycling_heat(step.heat)
         thousand_efc = state.thousand_efc + 1e-3 * closed * by_depth(self, ended.depth)
         return State(state.years + years, thousand_efc, still_open, state.open_efc - closed + efc)

@@ -1,6 +1,9 @@
-"""Half cycles, each from one reversal of SOC to the next, found as the steps go by."""
+"""Half cycles, each from one reversal of SOC to the next, found as the steps go by.
 
-from typing import NamedTuple
+A model keeps the open one in its state's field `half_cycle`, where the kernel looks for it.
+"""
+
+from typing import Any, NamedTuple
 
 from models.ageing.interface import Step
 from models.elementwise import Value, formula, where
@@ -16,30 +19,42 @@ class OpenHalfCycle(NamedTuple):
 
 
 class HalfCycle(NamedTuple):
+    is_over: Value
+    """Whether the step ended it. What it costs counts only then."""
     depth: Value
     c_rate: Value
     efc: Value
-    """Zero in a step that ends no half cycle."""
+
+
+@formula
+def counted_move(step: Step) -> Value:
+    """Of SOC. What is within rounding is a rest."""
+    move = step.soc_to - step.soc_from
+    return where(abs(move) > ROUNDING, move, 0.0)
+
+
+@formula
+def turns(current: OpenHalfCycle, step: Step) -> Value:
+    return step.may_turn & (current.swing * counted_move(step) < 0.0)
+
+
+def may_end_half_cycle(state: Any, step: Step) -> Value:
+    """For the state of any model. Of one that counts cycles in another way, it is always true."""
+    return turns(state.half_cycle, step) if hasattr(state, "half_cycle") else True
 
 
 @formula
 def follow(current: OpenHalfCycle, step: Step) -> tuple[OpenHalfCycle, HalfCycle]:
-    """Return the half cycle that is open after `step`, and the one that `step` ended.
+    """Return the half cycle that is open after `step`, and the one that was open before it.
 
     A rest neither ends a half cycle nor dilutes its C-rate.
     """
-    moving = abs(step.soc_to - step.soc_from) > ROUNDING
-    move = where(moving, step.soc_to - step.soc_from, 0.0)
-    reverses = current.swing * move < 0.0
+    moving, is_over = abs(step.soc_to - step.soc_from) > ROUNDING, turns(current, step)
     depth = abs(current.swing)
     nominal_depth = depth * step.soh
-    ended = HalfCycle(
-        depth,
-        nominal_depth / (current.moving_hours + _NEVER_ZERO),
-        where(reverses, 0.5 * nominal_depth, 0.0),
-    )
+    before = HalfCycle(is_over, depth, nominal_depth / (current.moving_hours + _NEVER_ZERO), 0.5 * nominal_depth)
     still_open = OpenHalfCycle(
-        where(reverses, 0.0, current.swing) + move,
-        where(reverses, 0.0, current.moving_hours) + where(moving, step.hours, 0.0),
+        where(is_over, 0.0, current.swing) + counted_move(step),
+        where(is_over, 0.0, current.moving_hours) + where(moving, step.hours, 0.0),
     )
-    return still_open, ended
+    return still_open, before

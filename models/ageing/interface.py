@@ -64,6 +64,8 @@ class Step(NamedTuple):
     temperature_c: Value
     heat: Value
     """The model's own `AgeingModel.heat` at this temperature."""
+    may_turn: bool = True
+    """False where it is known that the step ends no half cycle. The kernel then leaves out the work for one."""
 
 
 class Health(NamedTuple):

@@ -14,7 +14,7 @@ from annotated_types import Ge, Lt
 
 from models.ageing.half_cycles import OpenHalfCycle, follow
 from models.ageing.interface import About, EndOfLife, Health, Step, Tested
-from models.elementwise import Value, formula
+from models.elementwise import Value, formula, where
 from models.units import GAS_CONSTANT_J_PER_MOL_K, ZERO_CELSIUS_K, Floats
 
 
@@ -67,7 +67,7 @@ class NaumannLfp(NamedTuple):
         k = by_rate * (self.depth_cubic * x * (x * x) + self.depth_offset)
         return State(
             state.calendar_loss_squared + step.heat * step.hours * by_soc,
-            state.cycling_loss_squared + k * k * ended.efc,
+            state.cycling_loss_squared + where(ended.is_over, k * k * ended.efc, 0.0),
             still_open,
         )
 

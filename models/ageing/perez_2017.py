@@ -89,7 +89,7 @@ class Perez2017(NamedTuple):
         near = scan(_consider, unset, _POINTS, self.life_a_cycle)[0]
         a, b, c = np.sqrt(near.d1), np.sqrt(near.d2), np.sqrt(near.d3)
         wear = (near.w1 * b * c + a * (near.w2 * c + near.w3 * b)) / (b * c + a * (c + b))
-        fall_ended = (ended.efc > 0.0) & (state.half_cycle.swing < 0.0)
+        fall_ended = ended.is_over & (state.half_cycle.swing < 0.0)
         return State(state.life_used + where(fall_ended, wear, 0.0), still_open)
 
     def review(self, state: State, age_days: Value) -> Health:

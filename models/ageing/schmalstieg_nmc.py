@@ -13,7 +13,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from annotated_types import Ge, Le
 
-from models.ageing.half_cycles import OpenHalfCycle, follow
+from models.ageing.half_cycles import OpenHalfCycle, counted_move, follow
 from models.ageing.interface import About, EndOfLife, Health, Step, Tested
 from models.elementwise import Value, formula, inverse_cube_root, maximum, scan, where
 from models.units import ROUNDING, ZERO_CELSIUS_K, Floats
@@ -80,8 +80,8 @@ class SchmalstiegNmc(NamedTuple):
         still_open, ended = follow(state.half_cycle, step)
         off_best = state.swept_volts / maximum(ended.depth, ROUNDING) - self.best_voltage_v
         beta = self.beta_voltage * off_best * off_best + self.beta_offset + self.beta_depth * ended.depth
-        cycling = beta * beta * (2.0 * CELL_AH) * ended.efc
-        swept = where(ended.efc > 0.0, 0.0, state.swept_volts) + mean_v * where(abs(move) > ROUNDING, abs(move), 0.0)
+        cycling = where(ended.is_over, beta * beta * (2.0 * CELL_AH) * ended.efc, 0.0)
+        swept = where(ended.is_over, 0.0, state.swept_volts) + mean_v * abs(counted_move(step))
         return State(state.calendar + calendar, state.cycling_squared + cycling, still_open, swept)
 
     def review(self, state: State, age_days: Value) -> Health:

@@ -36,17 +36,6 @@ def test_energy_balances_and_limits_hold_in_every_step(seed, backend):
     check_every_step(system, designs, operation)
 
 
-# Each mix is a kernel of its own to compile. Between them, these hold every pair of features, and each strategy.
-MIXES = [(0, FEATURES), (1, FEATURES), (1, ("losses", "run_rules")), (0, ("grid",)), (0, ("ac_pv", "losses"))]
-
-
-@pytest.mark.parametrize(("strategy", "features"), MIXES)
-def test_features_together_keep_the_balance_the_limits_and_the_back_ends_agreement(strategy, features):
-    for seed in (strategy, strategy + 2, strategy + 4):
-        system, designs = with_features(*random_system(seed, years=2), seed, features)
-        check_every_step(system, designs, assert_agree(system, designs))
-
-
 def test_a_lane_with_a_future_has_that_futures_cold_and_outages():
     system, designs = with_features(*random_system(0, years=2), 0, FEATURES)
     futures = draw(system, Uncertainty(1, 7, 15, 0.1, 0.15, 0.01, 0.005), np.random.default_rng(0), 2)
@@ -58,7 +47,9 @@ def test_a_lane_with_a_future_has_that_futures_cold_and_outages():
         assert_allclose(np.array(together.readings)[:, row], np.array(alone.readings)[:, 0], rtol=1e-7, atol=1e-7)
 
 
-@pytest.mark.parametrize(("seed", "features"), [(2, ()), (3, ()), (3, ("losses", "run_rules"))])
+@pytest.mark.parametrize(
+    ("seed", "features"), [(2, ()), (3, ()), (3, ("losses", "run_rules")), (2, ("grid",)), (3, FEATURES)]
+)
 def test_a_design_gets_the_same_bits_in_any_company_and_on_any_threads(seed, features):
     # Alone, a design takes the quick step whenever it is not short itself. In this company it hardly ever does.
     system, designs = with_features(*random_system(seed), seed, features)
