@@ -14,7 +14,8 @@ from sizing.readers.table.dates import STAMP, parse_clock, parse_date
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File
+from sizing.readers.table.source import File, zone_of
+from sizing.readers.table.stamps import unknown_order
 
 MAX_CUTS = 100_000
 
@@ -63,10 +64,7 @@ def _day_first(table: Table, dates: list[str], options: Options) -> bool:
         return options.date_order == "day-first"
     by_day, by_month = ([parse_date(text, first) for text in set(dates)] for first in (True, False))
     if by_day != by_month and by_day.count(None) == by_month.count(None):
-        raise InputError(
-            f'{table.name}: in "{dates[0]}" the day or the month may come first. '
-            f'Set {options.key("date_order")} to "day-first" or "month-first".'
-        )
+        raise unknown_order(table, dates[0], options)
     return by_day.count(None) <= by_month.count(None)
 
 
@@ -129,7 +127,7 @@ def read_cuts(source: File, options: Options) -> Cuts:
             )
     start, end = _edges(table)
     day_first = _day_first(table, start.dates + (end.dates if end else []), options)
-    zone = options.zone or (UTC if table.matching(r"\b(utc|gmt)\b(?! ?[-+]\d)", start.columns) else options.local_zone)
+    zone = zone_of(table, start.columns, options)
     begin_clock, offsets = _clock(table, start, day_first)
     starts = _instants(begin_clock, offsets, zone)
     if end is None:

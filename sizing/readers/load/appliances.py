@@ -16,6 +16,7 @@ from sizing.readers.table.hours import minutes_of
 from sizing.readers.wording import figure
 
 MAX_APPLIANCES = 2000
+MAX_WATTS = 1e9
 _STEPS_MINUTES = (60, 30, 15, 10, 5)
 _DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _USUAL_DAYS = ((), (0,), (0, 3), (0, 2, 4), (0, 1, 3, 4), range(5), range(6), range(7))
@@ -86,6 +87,10 @@ def use_of(name: str, appliance: Appliance) -> Use:
     if not (0 <= hours <= open_hours + 1e-9 and appliance.watts >= 0 and appliance.quantity >= 0):
         raise InputError(
             f"{label} needs watts, and hours a day that fit in its {figure(open_hours)} hours. Correct its row."
+        )
+    if max(appliance.quantity, 1) * max(appliance.watts, appliance.surge_watts or 0) > MAX_WATTS:
+        raise InputError(
+            f"{label} draws more than the limit of {MAX_WATTS / 1e6:,.0f} MW. Check its count and its watts."
         )
     if duty is not None and not 0 <= duty <= 1:
         raise InputError(f"{label} has a duty cycle of {figure(duty * 100)} %. Give 0 to 100 %.")

@@ -24,7 +24,7 @@ from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import UNITS, unit_in
 
-MAX_ELEMENTS = 10_000_000
+MAX_ELEMENTS, MAX_ENTRIES = 10_000_000, 200_000
 
 _MAX_ELEMENTS_HELD = 500_000
 _LONGEST_LINK = 2000
@@ -110,6 +110,8 @@ def _entries(source: File) -> list[_Entry]:
             if readings:
                 entries.append(_Entry("IntervalBlock", title, hrefs, {}, readings))
             readings = []
+            if len(entries) > MAX_ENTRIES:
+                raise InputError(f"{source.name} has more than {MAX_ENTRIES:,} entries. Download a shorter period.")
     return entries
 
 

@@ -21,6 +21,7 @@ from sizing.readers.series.recording import (
     Recording,
     check_span,
     instants,
+    one_step_late,
     record,
     record_undated,
     undated_clock,
@@ -171,11 +172,10 @@ class Recorder:
         if valued.any() and valued.mean() < 0.6 and minutes < (own := _usual_minutes(stamps.clock[valued])) <= 60:
             stamps, values, minutes = stamps.only(valued), values[valued], own  # A column with a longer step.
         unit, warnings = (unit, []) if unit else self._unit_of_rows(channel, minutes)
-        first, last = stamps.clock.min(), stamps.clock.max()
-        late = last == last.normalize() and first - first.normalize() == pd.Timedelta(minutes=minutes)
+        late = one_step_late(stamps.clock, minutes)
         if late and not (stamps.ends or self.options.stamps or isinstance(self.source, Frame) or channel.table is None):
             stamps, key = stamps._replace(ends=True), self.options.key("stamps")
-            message = f"{self.name} runs from {when(first)} to {when(last)}, so its times are read as the ends of "
+            message = f"{self.name} {late}, so its times are read as the ends of "
             warnings.append(ASSUMED_STAMPS(f'{message}intervals. If they are the starts, set {key} to "start".', key))
         data = pd.DataFrame({VALUE: values * unit.factor})
         return record(self.name, stamps, data, self._zone(channel), self.options, unit.is_energy), unit, warnings

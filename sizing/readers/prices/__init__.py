@@ -101,7 +101,7 @@ def _one_auction(table: Table, options: Options) -> tuple[Table, Options]:
 
 def market_of(table: Table) -> tuple[str, str] | None:
     """The format's name, and its usual column."""
-    preamble = folded(" ".join(cell for row in table.preamble for cell in row))
+    preamble = folded(table.words_above)
     if table.matching(r"^mtu\b"):
         return "ENTSO-E", r"day-ahead.*price|^price"
     if table.matching("^(datum( von)?|start date|date)$") and table.matching(r"\[.{1,3}/mwh\]"):
@@ -138,8 +138,7 @@ def read_prices(source: File, options: Options) -> PriceSeries:
                 options.key("column"),
             )
         )
-    titles = " ".join(cell for row in table.preamble for cell in row)
-    unit = options.unit or _unit_in(header) or _unit_in(titles) or (None if format == "table" else "per_mwh")
+    unit = options.unit or _unit_in(header) or _unit_in(table.words_above) or (None if format == "table" else "per_mwh")
     if unit is None:
         raise InputError(
             f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to one of: {", ".join(PRICE_UNITS)}.'

@@ -211,6 +211,13 @@ def _in_half_hours(stamps: Stamps, data: pd.DataFrame) -> tuple[Stamps, pd.DataF
     return stamps._replace(clock=clock, days=None), data.iloc[np.arange(len(data)).repeat(2)]
 
 
+def one_step_late(clock: pd.DatetimeIndex, step_minutes: float) -> str | None:
+    """Where stamps run from one step after midnight to a midnight, as the ends of intervals do: that, in words."""
+    first, last = clock.min(), clock.max()
+    is_late = last == last.normalize() and (first - first.normalize()) / _MINUTE == step_minutes
+    return f"runs from {when(first)} to {when(last)}" if is_late else None
+
+
 def record(
     name: str, stamps: Stamps, data: pd.DataFrame, zone: tzinfo, options: Options, energy: bool = False
 ) -> Recording:
@@ -234,12 +241,11 @@ def record(
                 options.key("timezone"),
             )
         )
-    first, last = stamps.clock.min(), stamps.clock.max()
-    one_step_late = last == last.normalize() and first - first.normalize() == recording.step_minutes * _MINUTE
-    if one_step_late and not ends and not options.stamps and stamps.offset_seconds is None:
+    late = one_step_late(stamps.clock, recording.step_minutes)
+    if late and not ends and not options.stamps and stamps.offset_seconds is None:
         recording = recording.with_warnings(
             ASSUMED_STAMPS(
-                f"{name} runs from {when(first)} to {when(last)}, and its times are read as the starts of "
+                f"{name} {late}, and its times are read as the starts of "
                 f'intervals. If they are the ends, set {options.key("stamps")} to "end".',
                 options.key("stamps"),
             )

@@ -49,6 +49,10 @@ class Table:
     def sample(self) -> list[list[str]]:
         return spread(self.rows)
 
+    @property
+    def words_above(self) -> str:
+        return " ".join(cell for row in self.preamble for cell in row)
+
     def where(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
 

@@ -181,9 +181,11 @@ def _zone_in(header: str) -> tzinfo | None:
     return None
 
 
-def zone_of(table: Table, stamps: Stamps | None, options: Options, of_format: tzinfo | None = None) -> tzinfo:
-    """What the user says, then the time column's name, then the format, then the site's clock."""
-    columns = stamps.columns if stamps else ()
+def zone_of(
+    table: Table, stamps: Stamps | list[int] | None, options: Options, of_format: tzinfo | None = None
+) -> tzinfo:
+    """What the user says, then the names of the stamps' columns, then the format, then the site's clock."""
+    columns = stamps.columns if isinstance(stamps, Stamps) else stamps or ()
     named: tzinfo | None = UTC if table.matching(r"\b(utc|gmt)\b(?! ?[-+]\d)|utc$", columns) else None
     if table.matching("^local time$") and table.matching("^time$", columns):
         named = UTC

@@ -89,8 +89,12 @@ def _day_first(table: Table, texts: Iterable[str], options: Options) -> bool:
     spans = [np.ptp([day.toordinal() for day in days if day]) for days in (by_day, by_month)]
     if len(spellings) > 1 and min(spans) < len(spellings) <= max(spans):
         return bool(spans[0] < spans[1])
-    raise InputError(
-        f'{table.name}: in "{spellings[0]}" the day or the month may come first. '
+    raise unknown_order(table, spellings[0], options)
+
+
+def unknown_order(table: Table, date: str, options: Options) -> InputError:
+    return InputError(
+        f'{table.name}: in "{date}" the day or the month may come first. '
         f'Set {options.key("date_order")} to "day-first" or "month-first".'
     )
 

@@ -11,6 +11,8 @@ from sizing.notices import ASSUMED_UNIT, Notice
 from sizing.readers.table.text import folded
 from sizing.readers.wording import figure
 
+METRES_PER_FOOT = 0.3048
+
 
 class Unit(NamedTuple):
     name: str

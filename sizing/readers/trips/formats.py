@@ -9,6 +9,7 @@ import numpy as np
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT
+from sizing.readers.globe import metres_between
 from sizing.readers.series.accounts import account
 from sizing.readers.series.column import only_one_column
 from sizing.readers.table.elapsed import elapsed_seconds, time_columns
@@ -18,11 +19,10 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import ROWS_OF_A_DAY
 from sizing.readers.table.text import folded
-from sizing.readers.table.units import UNITS, Unit, unit_in
-from sizing.readers.trips.log import Log, metres_between
+from sizing.readers.table.units import METRES_PER_FOOT, UNITS, Unit, unit_in
+from sizing.readers.trips.log import Log
 
 SPEED_UNITS = ("km/h", "mph", "m/s")
-_FOOT_M = 0.3048
 _NAMES = {
     "speed": r"^((vehicle|target|gps) )?(speed|velocity|velocidad|v)\b|^cyc ?mps$|^(mps|mph|kmh|kph|km/h)$",
     "latitude": r"^lat(itude?)?\b",
@@ -108,7 +108,7 @@ def _degrees(table: Table, column: int, options: Options) -> Floats:
 
 def _is_epa_text(table: Table) -> bool:
     """Two columns under a line such as "Test Time, secs Target Speed, mph"."""
-    words = folded(" ".join([*(cell for row in table.preamble for cell in row), *table.header]))
+    words = folded(" ".join([table.words_above, *table.header]))
     return table.kinds.count("number") == 2 and bool(re.search(r"time\W+sec.*speed", words))
 
 
@@ -172,7 +172,7 @@ def read_log(source: File, options: Options) -> Log:
         return _gpx(source)
     table, format, warnings = source.table, "table", []
     if _is_epa_text(table) and not table.matching(_NAMES["speed"]):
-        words = " ".join([*(cell for row in table.preamble for cell in row), *table.header])
+        words = " ".join([table.words_above, *table.header])
         stated = unit_in(words[words.lower().rindex("speed") :])
         table = replace(table, header=["time_s", f"speed ({stated.name if stated else ''})"], kinds=table.kinds[:2])
         format = "EPA cycle"
@@ -213,7 +213,7 @@ def read_log(source: File, options: Options) -> Log:
         )
     if "elevation" in at:
         in_feet |= bool(re.search(r"\b(ft|feet)\b", folded(table.header[at["elevation"]])))
-        elevation_m = numbers(table, at["elevation"], options) * (_FOOT_M if in_feet else 1)
+        elevation_m = numbers(table, at["elevation"], options) * (METRES_PER_FOOT if in_feet else 1)
         columns["elevation_m"] = np.where(np.isnan(columns.get("latitude", 0.0)), np.nan, elevation_m)
     timing = epoch[:1] or time_columns(source.narrowed(table), options)
     return Log(

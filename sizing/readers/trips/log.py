@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from models.units import Floats
 from models.vehicle.power import Drive
 from sizing.notices import Notice
@@ -29,10 +27,3 @@ class Trip(NamedTuple):
     """At the start, and after each step."""
     logged_kwh: Floats | None = None
     """Out of the battery in each step."""
-
-
-def metres_between(latitude: Floats, longitude: Floats) -> Floats:
-    """From each point to the next, by the haversine."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    chord = np.sin(np.diff(north) / 2) ** 2 + np.cos(north[1:]) * np.cos(north[:-1]) * np.sin(np.diff(east) / 2) ** 2
-    return np.asarray(2 * 6_371_000 * np.arcsin(np.sqrt(np.minimum(chord, 1))))

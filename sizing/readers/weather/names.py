@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from sizing.readers.table.units import METRES_PER_FOOT
 from sizing.readers.weather import units
 from sizing.readers.weather.units import Conversion, Found
 
@@ -94,7 +95,7 @@ def height_in(text: str) -> float | None:
     """As in "WS50M", "Wind speed (100m)", "Wind @ 19ft" or "ws_80"."""
     text = units.plain_text(text)
     if found := re.search(_HEIGHT, text):
-        return float(found[1].replace(",", ".")) * (1 if found[2] == "m" else units.METRES_PER_FOOT) or None
+        return float(found[1].replace(",", ".")) * (1 if found[2] == "m" else METRES_PER_FOOT) or None
     bare = re.search(r"(?:speed|ws|^[uv]) ?([1-3]?[1-9]\d|[1-3]00)\b", text)
     return float(bare[1]) if bare else None
 

@@ -1,25 +1,24 @@
 """Whether a file's weather is that of the place that the user has stated."""
 
 from dataclasses import replace
-from math import asin, cos, radians, sin, sqrt
+
+import numpy as np
 
 from sizing.errors import InputError
 from sizing.notices import Code
+from sizing.readers.globe import metres_between
 from sizing.readers.table.options import Options
 from sizing.readers.weather.weather import Weather
 
 NEARBY_KM = 50
 FAR_KM = 300
-_EARTH_RADIUS_KM = 6371
 
 WEATHER_OF_ELSEWHERE = Code("weather-of-elsewhere", "The weather file is for a place some way from the stated one.")
 
 
 def distance_km(one: tuple[float, float], other: tuple[float, float]) -> float:
     """Along a great circle, between two pairs of latitude and longitude."""
-    (north, east), (other_north, other_east) = map(radians, one), map(radians, other)
-    haversine = sin((north - other_north) / 2) ** 2 + cos(north) * cos(other_north) * sin((east - other_east) / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * asin(min(sqrt(haversine), 1.0))
+    return float(metres_between(*np.array([one, other]).T)[0]) / 1000
 
 
 def at_the_stated_place(weather: Weather, options: Options) -> Weather:

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from sizing.errors import InputError
 from sizing.readers.table.layout import Table
 from sizing.readers.table.text import folded
+from sizing.readers.table.units import METRES_PER_FOOT
 from sizing.readers.weather.names import height_in
-from sizing.readers.weather.units import METRES_PER_FOOT
 from sizing.readers.weather.weather import fixed_zone
 
 _SIGNED = r"(-?\d+(?:[.,]\d+)?)"

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from models.units import ZERO_CELSIUS_K
 from sizing.readers.table.text import folded
-
-METRES_PER_FOOT = 0.3048
+from sizing.readers.table.units import METRES_PER_FOOT
 
 
 class Conversion(NamedTuple):
