@@ -32,9 +32,12 @@ def shape(profile: str, clock: pd.DatetimeIndex, southern: bool) -> Floats:
     values, bdew_name = np.ones(len(clock)), PROFILES[profile]
     if bdew_name is not None:
         quarter_hour = ((clock.day_of_year - 1) * 96 + clock.hour * 4 + clock.minute // 15).to_numpy()
-        quarter_hour = quarter_hour + southern * _QUARTER_HOURS_IN_26_WEEKS
         years = clock.year.to_numpy()
         for year in np.unique(years):
-            within = years == year
-            values[within] = _quarter_hours(bdew_name, int(year)).take(quarter_hour[within], mode="wrap")
+            within, northern = years == year, _quarter_hours(bdew_name, int(year))
+            at = quarter_hour[within]
+            if southern:  # A year is no whole number of weeks, so its second half goes back and does not wrap.
+                later = at + _QUARTER_HOURS_IN_26_WEEKS
+                at = np.where(later < len(northern), later, at - _QUARTER_HOURS_IN_26_WEEKS)
+            values[within] = northern[at]
     return np.asarray(values / values.mean())
