@@ -4,6 +4,7 @@ Stress adds up linearly, so two rounds of the profile tell all: the first from n
 later one. A life of centuries therefore costs no more than a life of years.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -58,7 +59,7 @@ def _two_rounds(model: AgeingModel, profile: Profile, heat: Floats, every: int) 
         [profile.soc[:-1], profile.soc[1:], profile.soh, profile.hours, profile.temperature_c, heat]
     )
     slots = len(flatten(model.new(0.0)))
-    states = np.zeros((2 * -(-len(steps) // every) + 1, slots))
+    states = np.zeros((2 * math.ceil(len(steps) / every) + 1, slots))
     compile_for(advance_through, model)(model, steps, np.zeros(slots * LANES), every, states)
     return states
 
@@ -75,12 +76,13 @@ def _exact_over_approximate(model: AgeingModel, profile: Profile, slot: int) -> 
 def _by_steps(model: AgeingModel, profile: Profile, exact: bool) -> tuple[Floats, Floats]:
     """Times within one round, and the states at those times in two."""
     count = len(profile.hours)
-    every = -(-count // _MOST_CHECKPOINTS)
+    every = math.ceil(count / _MOST_CHECKPOINTS)
     states = _two_rounds(model, profile, model.heat(profile.temperature_c), every)
     if exact and isinstance(model, CountsRainflow):
         slot = model.new(0.0)._fields.index("cycling")
         states[:, slot] *= _exact_over_approximate(model, profile, slot)
-    return np.concatenate([[0], np.cumsum(profile.hours)])[np.append(np.arange(0, count, every), count)], states
+    kept = np.append(np.arange(0, count, every), count)
+    return np.concatenate([[0], np.cumsum(profile.hours)])[kept], states
 
 
 def _by_days(model: AgeingModel, profile: Profile) -> tuple[Floats, Floats]:
@@ -104,9 +106,10 @@ class Stress:
 
     def __init__(self, model: AgeingModel, profile: Profile, exact: bool = True) -> None:
         self.model, self._like = model, model.new(0.0)
-        hours, states = (
-            _by_days(model, profile) if isinstance(model, AveragesDays) else _by_steps(model, profile, exact)
-        )
+        if isinstance(model, AveragesDays):
+            hours, states = _by_days(model, profile)
+        else:
+            hours, states = _by_steps(model, profile, exact)
         self._period, self._hours, self._states = hours[-1], np.concatenate([hours, hours[-1] + hours[1:]]), states
         self._a_round = states[-1] - states[len(hours) - 1]
 

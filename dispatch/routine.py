@@ -92,19 +92,25 @@ def _one_week(
     charge_rate, export_rate = routine.charge_kw / capacity_kwh, max(routine.export_kw / capacity_kwh, ROUNDING)
     deadlines = [trip.leave_h for trip, _ in stops[1:]] + [stops[0][0].leave_h + WEEK_H]
     for (trip, exports), deadline in zip(stops, deadlines, strict=True):
-        points += [(trip.leave_h, soc), (now := trip.back_h, soc := min(soc - trip.energy_kwh / capacity_kwh, 1.0))]
+        points.append((trip.leave_h, soc))
+        now, soc = trip.back_h, min(soc - trip.energy_kwh / capacity_kwh, 1.0)
+        points.append((now, soc))
         lowest = min(lowest, soc)
         if exports:
             wanted = max(soc - routine.export_down_to_soc, 0.0)
             spare_h = max(deadline - now - (routine.soc_max - soc) / charge_rate, 0.0)
             swing = min(wanted, spare_h / (1 / export_rate + 1 / charge_rate))
-            export_kwh, cut_short = export_kwh + swing * capacity_kwh, cut_short or swing < wanted - ROUNDING
-            points.append((now := now + swing / export_rate, soc := soc - swing))
+            export_kwh += swing * capacity_kwh
+            cut_short = cut_short or swing < wanted - ROUNDING
+            now, soc = now + swing / export_rate, soc - swing
+            points.append((now, soc))
         charging_h = min(max(routine.soc_max - soc, 0.0) / charge_rate, deadline - now)
         if routine.charge_from_h is not None:
             wait_h = (routine.charge_from_h - opens_h - trip.back_h + ROUNDING) % 24 - ROUNDING
             now = max(min(trip.back_h + wait_h, deadline - charging_h), now)
-        points += [(now, soc), (now + charging_h, soc := soc + charging_h * charge_rate), (deadline, soc)]
+        points.append((now, soc))
+        soc += charging_h * charge_rate
+        points += [(now + charging_h, soc), (deadline, soc)]
     hours, socs = np.array(points).T
     kept = np.diff(hours, prepend=-np.inf) > ROUNDING
     steps = np.ones(kept.sum() - 1)

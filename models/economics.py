@@ -131,4 +131,6 @@ def payback_years(saved: Floats) -> float | None:
     if not len(behind):
         return 0.0
     last = int(behind[-1])
-    return None if last + 1 == len(saved) else last - float(so_far[last] / saved[last + 1])
+    if last + 1 == len(saved):
+        return None
+    return last - float(so_far[last] / saved[last + 1])

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from models.units import HOURS_PER_YEAR
+from models.units import HOURS_PER_YEAR, Flags
 
 
 class OutageRate(NamedTuple):
@@ -13,7 +12,7 @@ class OutageRate(NamedTuple):
     mean_hours: float
 
 
-def draw_outages(rate: OutageRate, steps: int, step_hours: float, generator: np.random.Generator) -> NDArray[np.bool_]:
+def draw_outages(rate: OutageRate, steps: int, step_hours: float, generator: np.random.Generator) -> Flags:
     """True while the mains is down. It is up at the start.
 
     Cuts, and the times between them, last whole steps and have no memory (a geometric distribution). So the number of

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.units import Floats
+from models.units import Flags, Floats
 
 Sky = dict[str, Floats]
 """By "ghi", "dni" and "dhi"."""
@@ -52,7 +52,7 @@ def _days(sun: pd.DataFrame) -> NDArray[np.intp]:
     return np.asarray(pd.factorize((seconds - midnight) // 86400)[0])
 
 
-def complete(given: Sky, sun: pd.DataFrame) -> tuple[Sky, NDArray[np.bool_]]:
+def complete(given: Sky, sun: pd.DataFrame) -> tuple[Sky, Flags]:
     """All three from GHI and any others, and the rows on whose day some of the given values had to be replaced.
 
     A component that is zero all day is a dead sensor. Where none is dead and they still disagree, GHI is trusted.

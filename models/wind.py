@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.units import Floats
+from models.units import ZERO_CELSIUS_K, Floats
 
 PowerCurve = Sequence[tuple[float, float]]
 """Points of (m/s, W), by rising speed."""
@@ -34,7 +34,7 @@ def air_density_kg_per_m3(altitude_m: float, temperature_c: Floats | float | Non
     from pvlib import atmosphere
 
     celsius = 15 - _LAPSE_C_PER_M * altitude_m if temperature_c is None else temperature_c
-    return np.asarray(atmosphere.alt2pres(altitude_m) / (_DRY_AIR_J_PER_KG_K * (celsius + 273.15)))
+    return np.asarray(atmosphere.alt2pres(altitude_m) / (_DRY_AIR_J_PER_KG_K * (celsius + ZERO_CELSIUS_K)))
 
 
 def output_kw(

@@ -70,25 +70,29 @@ class _OnGrid(Controller):
     def room(self) -> tuple[Worth, Search]:
         return room_for(_LONGEST_MONTH_DAYS * self.system.steps_per_day, len(self.rates.peaks))
 
+    def _ratcheted(self, month: int) -> list[int]:
+        """The month's demand charges that a ratchet can raise."""
+        first, stop = charges_of_months(self.tariff)[month]
+        return [at for at in range(first, stop) if self.tariff.demand_charges[at].whole_month]
+
     def plan(self, task: Task, orders: Floats) -> None:
-        peaks, ratchet = self.rates.peaks, self.tariff.ratchet
-        if task.span.first_day == 0:
+        peaks, ratchet, span, a_day = self.rates.peaks, self.tariff.ratchet, task.span, self.system.steps_per_day
+        if span.first_day == 0:
             peaks[:] = 0.0
-        first, stop = charges_of_months(self.tariff)[task.span.month]
-        whole = [at for at in range(first, stop) if self.tariff.demand_charges[at].whole_month] if ratchet else []
+        ratcheted = self._ratcheted(span.month) if ratchet else []
         if ratchet:
             earlier = self._month_peaks[::-1][: ratchet.months_back]
             billed = ratchet.share * max((kwh for month, kwh in earlier if ratchet.counted[month]), default=0.0)
-            peaks[whole] = np.maximum(peaks[whole], billed)
+            peaks[ratcheted] = np.maximum(peaks[ratcheted], billed)
         year = task.steps[self.row(0) : self.row(DAYS_PER_YEAR)]
-        month = slice(task.span.first_day * self.system.steps_per_day, task.span.stop_day * self.system.steps_per_day)
+        month = slice(span.first_day * a_day, span.stop_day * a_day)
         if self._margins:
             self._margins.price(self.rates, task.plant, year, month)
         self.plan_month(task, orders)
         if self._margins:
             self._margins.count(task.plant, year, month, np.diff(Order(*orders.T).held_kwh, prepend=task.held_kwh))
         if ratchet:
-            self._month_peaks.append((task.span.month, peaks[whole].max(initial=0.0)))
+            self._month_peaks.append((span.month, peaks[ratcheted].max(initial=0.0)))
 
     @abstractmethod
     def plan_month(self, task: Task, orders: Floats) -> None: ...
@@ -103,7 +107,8 @@ class KnowingOnGrid(_OnGrid):
 
     def _solve(self, task: Task, span: Span, end: Floats, search: tuple[float, float] | None, orders: Floats) -> Floats:
         """Return the pieces of worth at the span's start. With no `search`, the ceilings stay where they are."""
-        (worth, room), steps = self.room(), task.steps[self.row(span.first_day) : self.row(span.stop_day)]
+        worth, room = self.room()
+        steps = task.steps[self.row(span.first_day) : self.row(span.stop_day)]
         charges = tuple(charges_of_months(self.tariff)[span.month].tolist()) if search else (0, 0)
         settings = (task.held_kwh, charges, *(search or (0.0, 0.0)))
         compile_planner(plan_known)(task.plant, steps, self.rates, worth, room, end, *settings, orders)
@@ -113,7 +118,7 @@ class KnowingOnGrid(_OnGrid):
         end, full = _WORTHLESS, task._replace(held_kwh=task.plant.ceiling)
         if task.year + 1 != self.system.years:
             end = self._solve(full, Span(0, DAYS_PER_YEAR, DAYS_PER_YEAR + DAYS_AFTER), end, None, _NO_ORDERS)
-        for span in self.spans[:0:-1]:
+        for span in reversed(self.spans[1:]):
             self._ends[span] = end
             end = self._solve(full, span, end, (_FROM_AFAR, _ROUGHLY), _NO_ORDERS)
         self._ends[self.spans[0]] = end
@@ -151,9 +156,8 @@ class OfGenerator(Controller):
         shape = (system.min_run_steps + 1 if system.min_run_steps > 1 else 1, levels + 1)
         every, horizon = max(self._REPLAN_HOURS * a_day // 24, 1), max(HORIZON_HOURS * a_day // 24, 2)
         if knows:
-            days = min(
-                max(self._MOST_COSTS // (a_day * shape[0] * shape[1]), 2), self._DAYS_PLANNED + self._DAYS_BEYOND
-            )
+            days_that_fit = max(self._MOST_COSTS // (a_day * shape[0] * shape[1]), 2)
+            days = min(days_that_fit, self._DAYS_PLANNED + self._DAYS_BEYOND)
             every, horizon = max(days - self._DAYS_BEYOND, days // 2) * a_day, days * a_day
         tables = Tables(np.empty((horizon, *shape)), np.empty(horizon), np.zeros(0 if knows else horizon, STEP))
         # What is left at the project's end is worth nothing to a plan that knows of the end.

@@ -47,21 +47,22 @@ def steps_of_year(system: System, futures: Futures | None, future: int, year: in
     def on(series: NDArray[Any], which: NDArray[Any] = days) -> NDArray[Any]:
         return np.asarray(series.reshape(-1, a_day).take(which, axis=0, mode="wrap"))
 
-    load_kw, weather, mains_up = on(system.load_kw) * system.load_growth_by_day[lived, None], days, on(system.mains_up)
+    load_kw = on(system.load_kw) * system.load_growth_by_day[lived, None]
+    weather, mains_up = days, on(system.mains_up)
     if futures:
         noise = futures.noise[futures.noise_from[future, lived, None] + np.arange(a_day)]
-        load_kw, weather = (
-            load_kw * futures.load_factor[future, lived, None] * noise,
-            futures.weather_day[future, lived],
-        )
+        load_kw = load_kw * futures.load_factor[future, lived, None] * noise
+        weather = futures.weather_day[future, lived]
         mains_up = ~futures.down[future, lived] if len(futures.down) else mains_up
     table, temperature_c = np.zeros((len(days), a_day), STEP), on(system.battery_temperature_c, weather)
     table["load"], table["wind"] = load_kw * hours, on(system.turbine_kw, weather) * hours
     table["sun"] = on(system.pv_kw_per_kwp, weather) * system.pv_health_by_day[lived, None] * hours
     table["may_charge"] = battery.may_charge(temperature_c)
     table["out_of_reach"] = 1 - battery.usable_share(temperature_c)
-    table["may_run"], table["mains_up"] = True if system.quiet is None else ~on(system.quiet), mains_up
-    table["begins_day"][:, 0], table["published"] = True, table.size
+    table["may_run"] = True if system.quiet is None else ~on(system.quiet)
+    table["mains_up"] = mains_up
+    table["begins_day"][:, 0] = True
+    table["published"] = table.size
     if grid:
         table["buy"], table["sell"] = on(grid.tariff.buy_per_kwh), on(grid.tariff.sell_per_kwh)
         table["bucket"] = on(grid.tariff.bucket)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,44 +56,51 @@ def _zone_warnings(scenario: Scenario, files: Files) -> Iterator[Notice]:
         return
     if scenario.project.timezone is None:
         yield ASSUMED_TIMEZONE(
-            f"project.timezone is not set, so the load follows {files.zone} all year.", "project.timezone"
+            f"project.timezone is not set, so the load follows {files.zone} all year. "
+            "If the site's clocks differ from that, or change in summer, set it.",
+            "project.timezone",
         )
         return
     offset_h = standard_time(files.zone).utcoffset(None) / pd.Timedelta(hours=1)
     apart_h = (offset_h - files.weather.longitude_deg / 15 + 12) % 24 - 12
     if abs(apart_h) > 3:
-        yield (
-            TIMEZONE_FAR_FROM_SITE(
-                f'project.timezone = "{scenario.project.timezone}" is {abs(apart_h):.1f} h from the sun time of '
-                f"{files.weather.recording.name}, and the load follows that clock. Is the zone the site's?",
-                "project.timezone",
-            )
+        yield TIMEZONE_FAR_FROM_SITE(
+            f'project.timezone = "{scenario.project.timezone}" is {abs(apart_h):.1f} h from the sun time of '
+            f"{files.weather.recording.name}, and the load follows that clock. "
+            "Check that the time zone and the weather are both those of the site.",
+            "project.timezone",
         )
+
+
+def _largest(size: Any) -> float:
+    return float(max(values_of(size or 0), default=0.0))
 
 
 def _scale_warnings(scenario: Scenario, system: System) -> Iterator[Notice]:
     """A load in the wrong unit shows against the sizes that the user has in mind."""
-    kwp, count, kw = (
-        max(values_of(getattr(section, key, None) or 0), default=0.0)
-        for section, key in ((scenario.pv, "kwp"), (scenario.wind, "count"), (scenario.generator, "kw"))
+    pv, wind, generator = scenario.pv, scenario.wind, scenario.generator
+    if scenario.load.file is None or scenario.on_grid or (pv and pv.kwp == AUTO):
+        return
+    supply_kw = (
+        _largest(pv and pv.kwp) * system.pv_kw_per_kwp.mean()
+        + _largest(wind and wind.count) * system.turbine_kw.mean()
+        + _largest(generator and generator.kw) / 3
     )
-    supply_kw = kwp * system.pv_kw_per_kwp.mean() + count * system.turbine_kw.mean() + kw / 3
     mean_kw = system.load_kw.mean()
-    sizes_given = scenario.pv is None or scenario.pv.kwp != AUTO
-    if (
-        scenario.load.file is not None
-        and sizes_given
-        and not scenario.on_grid
-        and supply_kw
-        and not 1 / 200 < mean_kw / supply_kw < 50
-    ):
-        yield (
-            LOAD_OUT_OF_PROPORTION(
-                f"The load is {mean_kw * HOURS_PER_YEAR:,.4g} kWh a year, out of all proportion to the sizes. "
-                "If it is 1,000 times off, set load.unit.",
-                "load.unit",
-            )
+    if supply_kw and not 1 / 200 < mean_kw / supply_kw < 50:
+        annual_kwh = mean_kw * HOURS_PER_YEAR
+        yield LOAD_OUT_OF_PROPORTION(
+            f"The load is {annual_kwh:,.{0 if annual_kwh >= 10 else 2}f} kWh a year, which is out of all proportion "
+            "to the sizes. If it is 1,000 times off, set load.unit.",
+            "load.unit",
         )
+
+
+def _grid_warnings(scenario: Scenario, mains: GridInputs) -> list[Notice]:
+    """A site with nothing to export is told nothing of what exports earn."""
+    if scenario.pv or scenario.wind or (scenario.grid and scenario.grid.export_from_battery):
+        return list(mains.notices)
+    return [each for each in mains.notices if each.code not in (ASSUMED_SELL_PRICE.name, ASSUMED_METERING.name)]
 
 
 def _temperature_c(section: Battery, files: Files, timeline: Timeline) -> Floats:
@@ -129,9 +137,8 @@ def build_site(scenario: Scenario) -> Site:
     warnings = [*scenario.notices(), *_zone_warnings(scenario, files)]
     warnings += [warning for year in files.years.values() for warning in year.warnings]
     mains = read_grid(scenario.prices, scenario.grid, scenario.folder, files) if scenario.on_grid else None
-    may_export = scenario.pv or scenario.wind or (scenario.grid and scenario.grid.export_from_battery)
-    about_exports = (ASSUMED_SELL_PRICE.name, ASSUMED_METERING.name)
-    warnings += [each for each in mains.notices if may_export or each.code not in about_exports] if mains else []
+    if mains:
+        warnings += _grid_warnings(scenario, mains)
     timeline = fitted_timeline(scenario, files, mains)
     none, pv, wind = np.zeros(len(timeline.times)), scenario.pv, scenario.wind
     battery, prices = scenario.battery or Battery(), parts.prices(scenario)

@@ -38,17 +38,15 @@ def published_steps(timeline: Timeline, published_at: str) -> Ints:
     # The series repeats, so a few more days of it give the last steps their ends.
     hours = np.append(hour, hour[: 3 * a_day])
     midnights, step = np.flatnonzero(np.diff(hours) < -12) + 1, np.arange(len(hour))
-    return np.asarray(midnights[np.searchsorted(midnights, step, "right") + (hour >= hour_of(published_at))] - step)
+    next_midnight, tomorrow_is_out = np.searchsorted(midnights, step, "right"), hour >= hour_of(published_at)
+    return np.asarray(midnights[next_midnight + tomorrow_is_out] - step)
 
 
 def quiet_steps(scenario: Scenario, timeline: Timeline) -> Flags | None:
     """A step is quiet if any of it is."""
     if not (scenario.generator and scenario.generator.quiet):
         return None
-    clock, quiet = (
-        timeline.finest_clock(),
-        np.asarray(minutes_of(scenario.generator.quiet).reshape(-1, FINEST_MINUTES).any(axis=1)),
-    )
-    return np.asarray(
-        quiet[(clock.hour * 60 + clock.minute) // FINEST_MINUTES].reshape(len(timeline.times), -1).any(axis=1)
-    )
+    clock = timeline.finest_clock()
+    in_a_day = np.asarray(minutes_of(scenario.generator.quiet).reshape(-1, FINEST_MINUTES).any(axis=1))
+    quiet = in_a_day[(clock.hour * 60 + clock.minute) // FINEST_MINUTES]
+    return np.asarray(quiet.reshape(len(timeline.times), -1).any(axis=1))

@@ -47,9 +47,7 @@ def _as_given(name: str, files: Files, timeline: Timeline) -> Floats:
     year = files.years[name]
     if uses := files.series[name].appliances:
         clock = replace(timeline, zone=year.times.tz or timeline.zone).finest_clock()
-        return np.asarray(
-            appliances.power_kw(uses, clock, FINEST_MINUTES).reshape(len(timeline.times), -1).mean(axis=1)
-        )
+        return timeline.means(appliances.power_kw(uses, clock, FINEST_MINUTES))
     if negative := negative_load(year.name, year.data[VALUE]):
         raise InputError(negative)
     return timeline.place(year.data[VALUE].to_numpy(), year)
@@ -58,7 +56,7 @@ def _as_given(name: str, files: Files, timeline: Timeline) -> Floats:
 def _from_profile(profile: str, files: Files, timeline: Timeline) -> Floats:
     """With a mean of 1 kW."""
     southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
-    shape = load.shape(profile, timeline.finest_clock(), southern).reshape(len(timeline.times), -1).mean(axis=1)
+    shape = timeline.means(load.shape(profile, timeline.finest_clock(), southern))
     # Each year of a longer series has the same energy, whatever its weekdays.
     years = shape.reshape(-1, HOURS_PER_YEAR * 60 // timeline.step_minutes)
     return np.asarray((years / years.mean(axis=1, keepdims=True)).ravel())
@@ -69,9 +67,8 @@ def _spread(shape_kw: Floats, totals: str, files: Files, timeline: Timeline) -> 
     year, starts = files.years[totals], files.series[totals].periods
     assert starts is not None
     period = timeline.place(np.asarray(starts.searchsorted(year.times, side="right"), dtype=float), year).astype(int)
-    period += (
-        np.arange(len(period)) * timeline.step_minutes // (len(year.times) * year.step_minutes) * (len(starts) + 1)
-    )
+    repeat = np.arange(len(period)) * timeline.step_minutes // (len(year.times) * year.step_minutes)
+    period += repeat * (len(starts) + 1)
     wanted, shaped = np.bincount(period, _as_given(totals, files, timeline)), np.bincount(period, shape_kw)
     if (unshaped := ((wanted > 0) & (shaped == 0))[period]).any():
         raise InputError(
@@ -94,11 +91,10 @@ def _shape_notice(section: Load, shape: str | None, totals: str, files: Files) -
 
 def _unscaled_kw(section: Load, files: Files, timeline: Timeline, warnings: list[Notice]) -> Floats:
     shape, totals = _parts(section, files)
-    shape_kw = (
-        _as_given(shape, files, timeline)
-        if shape
-        else _from_profile(section.profile or _USUAL_PROFILE, files, timeline)
-    )
+    if shape:
+        shape_kw = _as_given(shape, files, timeline)
+    else:
+        shape_kw = _from_profile(section.profile or _USUAL_PROFILE, files, timeline)
     if totals is None:
         return shape_kw
     warnings.append(_shape_notice(section, shape, totals, files))
@@ -114,7 +110,10 @@ def _scaled_kw(section: Load, files: Files, timeline: Timeline, warnings: list[N
     if year is None:
         return np.asarray(given_kw * section.annual_kwh / HOURS_PER_YEAR)
     annual_kwh = given_kw.mean() * HOURS_PER_YEAR
-    message = f"{year.name} is scaled from {annual_kwh:,.0f} to load.annual_kwh = {section.annual_kwh:,.0f}."
+    message = (
+        f"{year.name} is scaled from {annual_kwh:,.0f} to {section.annual_kwh:,.0f} kWh a year. "
+        "To use it as it is, remove load.annual_kwh."
+    )
     warnings.append(LOAD_SCALED(message, "load.annual_kwh"))
     return np.asarray(given_kw * section.annual_kwh / annual_kwh)
 
@@ -146,9 +145,8 @@ def peaks(section: Load, files: Files, timeline: Timeline, load_kw: Floats) -> P
     if series and series.recording.highest is not None and section.random_seed is None:
         year = files.years[name]
         highest_kw = series.recording.highest.reindex(year.times).to_numpy(np.float64)
-        load_kw = np.multiply(
-            load_kw, timeline.place(_ratio(np.asarray(highest_kw), year.data[VALUE].to_numpy()), year)
-        )
+        over_the_mean = _ratio(np.asarray(highest_kw), year.data[VALUE].to_numpy())
+        load_kw = load_kw * timeline.place(over_the_mean, year)
     by_minute_kw = np.zeros(1440)
     np.maximum.at(by_minute_kw, clock.hour * 60 + clock.minute, load_kw.repeat(len(clock) // len(load_kw)))
     return Peaks(by_minute_kw.reshape(-1, FINEST_MINUTES).max(axis=1).repeat(FINEST_MINUTES))

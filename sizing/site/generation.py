@@ -21,8 +21,8 @@ from sizing.scenario.checks import ignored
 from sizing.scenario.generation import Pv, PvArray, Wind
 
 _STAND_INS = {"temp_air": 20.0, "wind_speed": 1.0}
+_STAND_IN_UNITS = {"temp_air": "C", "wind_speed": "m/s"}
 _TIME_KEYS = "weather.timezone and weather.longitude_deg"
-
 
 ASSUMED_COOLING = Code("assumed-cooling", "The weather lacks temperature or wind, and a usual value cools the panels.")
 FACES_THE_POLE = Code("faces-the-pole", "The panels face away from the equator.")
@@ -35,7 +35,8 @@ ASSUMED_AIR_DENSITY = Code("assumed-air-density", "The site's altitude is not kn
 def orientation(section: Pv, latitude_deg: float) -> tuple[float, float]:
     """Tilt and azimuth, with their defaults."""
     tilt = abs(latitude_deg) if section.tilt_deg is None else section.tilt_deg
-    return tilt, (180.0 if latitude_deg >= 0 else 0.0) if section.azimuth_deg is None else section.azimuth_deg
+    to_the_equator = 180.0 if latitude_deg >= 0 else 0.0
+    return tilt, to_the_equator if section.azimuth_deg is None else section.azimuth_deg
 
 
 def _array(section: Pv, latitude_deg: float, local_times: pd.DatetimeIndex) -> pv.Array:
@@ -55,10 +56,12 @@ def _arrays(section: Pv, latitude_deg: float, local_times: pd.DatetimeIndex) -> 
 def _for_panels(weather: Weather, year: Recording, warnings: list[Notice]) -> pd.DataFrame:
     """With the wind at 10 m, no negative irradiance, and usual values for what is lacking."""
     lacking = {column: value for column, value in _STAND_INS.items() if column not in year.data}
-    warnings += [
-        ASSUMED_COOLING(f"{year.name} has no {COLUMNS[name][0]}, so PV is cooled as at {value:g}.", "weather.file")
-        for name, value in lacking.items()
-    ]
+    for name, value in lacking.items():
+        text = (
+            f"{year.name} has no {COLUMNS[name][0]}, so {value:g} {_STAND_IN_UNITS[name]} is assumed for the cooling "
+            "of the panels. For a closer figure, use weather that has it."
+        )
+        warnings.append(ASSUMED_COOLING(text, "weather.file"))
     data = year.data.assign(**lacking)
     if "wind_speed" not in lacking:
         measured = data["wind_speed"].to_numpy()
@@ -79,9 +82,9 @@ def _faces_the_pole(
     now, then = (pv.output_kw_per_kwp(each, data, sun).mean() * HOURS_PER_YEAR for each in (array, turned))
     if now < 0.95 * then:
         yield FACES_THE_POLE(
-            f"{key}: an azimuth of {array.azimuth_deg:g} faces away from the equator: 0 is north and 180 is south. "
-            f"Those panels give {now:,.0f} kWh a year for each kWp, "
-            f"and would give {then:,.0f} at {turned.azimuth_deg:g}.",
+            f"{key}: an azimuth of {array.azimuth_deg:g} faces away from the equator, since 0 is north and 180 is "
+            f"south. Those panels give {now:,.0f} kWh a year for each kWp, and would give {then:,.0f} at "
+            f"{turned.azimuth_deg:g}. Check which way they face.",
             key,
         )
 
@@ -116,18 +119,25 @@ def _pv_from_file(section: Pv, files: Files, warnings: list[Notice]) -> Floats:
     _, lowest, highest = COLUMNS["pv_kw_per_kwp"]
     if output.max() > highest or output.min() < lowest:
         raise InputError(
-            f"{year.name} gives {output.min():.4g} to {output.max():.4g} kW for each kWp, where PV gives 0 to "
+            f"{year.name} gives {output.min():z,.2f} to {output.max():z,.2f} kW for each kWp, where PV gives 0 to "
             "about 1. Check pv.unit and pv.column, or set pv.file_kwp to the size of the array."
         )
     if output.max() < 0.05:
-        warnings.append(
-            ODD_PV(f"{year.name} never passes {output.max():.3g} kW for each kWp. Check pv.unit.", "pv.unit")
-        )
+        text = f"{year.name} never passes {output.max() * 1000:z.1f} W for each kWp, which is very low. Check pv.unit."
+        warnings.append(ODD_PV(text, "pv.unit"))
     middles = year.times + pd.Timedelta(minutes=year.step_minutes / 2)
     warnings += plausible.sun_out_of_place(
         year.name, output, middles, None, files.zone, "pv.timezone and project.timezone"
     )
     return np.maximum(output, 0.0)
+
+
+def _array_of_the_file(year: Recording, gives: str, settings: str) -> Notice:
+    return ARRAY_OF_THE_FILE(
+        f"{year.name} gives {gives}, so its own {settings} apply, not those under [pv]. "
+        "To use yours, get weather with the irradiance on level ground (GHI).",
+        "weather.file",
+    )
 
 
 def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
@@ -138,19 +148,9 @@ def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Fl
     if "ghi" in year.data:
         return _pv_from_sky(section, files.weather, year, files, warnings), year
     if "pv_kw_per_kwp" in year.data:
-        warnings.append(
-            ARRAY_OF_THE_FILE(
-                f"{year.name} gives PV output, so its own tilt, azimuth and losses apply, not those under [pv].",
-                "weather.file",
-            )
-        )
+        warnings.append(_array_of_the_file(year, "PV output", "tilt, azimuth and losses"))
         return np.maximum(year.data["pv_kw_per_kwp"].to_numpy(), 0.0), year
-    warnings.append(
-        ARRAY_OF_THE_FILE(
-            f"{year.name} gives irradiance on a plane, so its own tilt and azimuth apply, not those under [pv].",
-            "weather.file",
-        )
-    )
+    warnings.append(_array_of_the_file(year, "irradiance on a plane", "tilt and azimuth"))
     data = _for_panels(files.weather, year, warnings)
     plane = data["poa_global"].to_numpy()
     array = _array(section, 0.0, year.times.tz_convert(files.zone))
@@ -198,18 +198,11 @@ def turbine_output(section: Wind, files: Files, warnings: list[Notice]) -> tuple
     values = year.data["wind_speed" if section.file is None else VALUE].to_numpy()
     curve = power_curve(section)
     if section.file is not None and not files.series["wind"].unit.is_speed:
+        why = "wind.file gives the turbine's output"
         if curve:
-            warnings.append(
-                IGNORED_KEY(
-                    "The power curve is ignored, because wind.file gives the turbine's output.", "wind.power_curve"
-                )
-            )
-        warnings += ignored(
-            "wind",
-            section,
-            [key for key in ("air_density_kg_per_m3", "altitude_m") if getattr(section, key)],
-            "wind.file gives the turbine's output",
-        )
+            warnings.append(IGNORED_KEY(f"The power curve is ignored, because {why}.", "wind.power_curve"))
+        of_the_air = [key for key in ("air_density_kg_per_m3", "altitude_m") if getattr(section, key)]
+        warnings += ignored("wind", section, of_the_air, why)
         return np.maximum(values, 0.0), year
     if not curve:
         raise InputError(f'{year.name} gives wind speeds. Under [wind], add turbine = "air-x" or a power_curve.')
@@ -221,9 +214,8 @@ def turbine_output(section: Wind, files: Files, warnings: list[Notice]) -> tuple
     if section.cut_out_m_per_s is None and (share := (at_hub > cut_out).mean()) > 0.005:
         warnings.append(
             WIND_BEYOND_CURVE(
-                f"The power curve ends at {cut_out:g} m/s. The wind is stronger {share:.1%} of the time, "
-                "and the turbine "
-                "is then taken to stand still. If it runs on, set wind.cut_out_m_per_s.",
+                f"The power curve ends at {cut_out:g} m/s. The wind is stronger {share * 100:.1f} % of the time, and "
+                "the turbine is then taken to stand still. If it runs on, set wind.cut_out_m_per_s.",
                 "wind.cut_out_m_per_s",
             )
         )

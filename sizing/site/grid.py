@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from models.bill import at_the_margin
 from models.outages import OutageRate, draw_outages
 from models.tariff import Tariff, whole_years_calendar
-from models.units import DAYS_PER_YEAR, Floats
+from models.units import Flags, Floats
 from sizing.notices import Code, Notice
 from sizing.readers.files import Files, options_of
 from sizing.readers.outages import read_cuts
@@ -24,14 +23,12 @@ from sizing.readers.series.zones import standard_time
 from sizing.readers.table.source import File, open_source
 from sizing.scenario.checks import ignored
 from sizing.scenario.grid import Connection, DrawnOutages, OutageFile, Period, Prices
-from sizing.site.cuts import ListedCuts, down_at, listed_cuts
-from sizing.site.timeline import FINEST_MINUTES, Timeline, position
+from sizing.site.cuts import OUTAGES, ListedCuts, down_at, listed_cuts
+from sizing.site.timeline import FINEST_MINUTES, MINUTES_PER_YEAR, Timeline, position, years_in
 from sizing.tariff import timetable
 from sizing.tariff.steps import lay_on_steps
 from sizing.tariff.terms import Terms, read_terms
 
-_A_YEAR = DAYS_PER_YEAR * 1440
-_OUTAGES = "grid.outages"
 _FREE = Prices(tariff=[Period(per_kwh=0.0, sell_per_kwh=0.0)])
 _USUAL_WINDOW_MINUTES = 15
 
@@ -48,7 +45,7 @@ class GridInputs:
     terms: Terms
     markets: dict[str, Recording]
     """Whole years of the price files."""
-    outages: ListedCuts | NDArray[np.bool_] | OutageRate | None
+    outages: ListedCuts | Flags | OutageRate | None
     """A file's cuts, a rota's timetable, or the rate at which cuts are drawn."""
     dated_load: Recording | None
     step_minutes: int
@@ -62,22 +59,18 @@ class GridInputs:
         return self.outages if isinstance(self.outages, OutageRate) else None
 
 
-def _years(recording: Recording) -> int:
-    return len(recording.data) * recording.step_minutes // _A_YEAR
-
-
 def _markets(terms: Terms, files: Files, notices: list[Notice]) -> dict[str, Recording]:
     markets, zone = {}, files.zone
-    others = max(map(_years, files.years.values()), default=1)
+    others = max(map(years_in, files.years.values()), default=1)
     for name, section in terms.markets.items():
         options = options_of(f"{name}.", section, zone, follows_clock=True)
         recording = trim(read_prices(terms.sources[name], options).recording)
         year = markets[name] = whole_years(recording, standard_time(zone), options)
         notices += [*year.warnings, *plausible.odd_prices(year.name, year.data[VALUE].to_numpy(), f"{name}.unit")]
-        if _years(year) > others:
+        if years_in(year) > others:
             notices.append(
                 PRICES_PART_USED(
-                    f"{year.name} has {_years(year)} years of prices, but the load and the weather have {others}, "
+                    f"{year.name} has {years_in(year)} years of prices, but the load and the weather have {others}, "
                     "so only as many are used: those of the load's dates, if it has them. To choose, cut the file.",
                     f"{name}.file",
                 )
@@ -137,12 +130,12 @@ def read_grid(prices: Prices | None, grid: Connection | None, folder: Path, file
         notices.append(FREE_GRID("There is no [prices], so energy from the grid is taken as free.", "prices"))
     markets, tables = _markets(terms, files, notices), terms.timetables
     edges = [edge for each in markets.values() for edge in position(each.times[:2], zone).tolist()]
-    outages: ListedCuts | NDArray[np.bool_] | OutageRate | None = None
+    outages: ListedCuts | Flags | OutageRate | None = None
     longest = 60
     if isinstance(stated := grid.outages, OutageFile):
-        source = sources[_OUTAGES] = open_source(stated.file, folder, stated.sheet, f"{_OUTAGES}.")
-        outages = listed_cuts(source.name, read_cuts(source, options_of(f"{_OUTAGES}.", stated, zone)), zone, notices)
-        notices += ignored(_OUTAGES, stated, ["stamps", "fill"], "each row is one cut")
+        source = sources[OUTAGES] = open_source(stated.file, folder, stated.sheet, f"{OUTAGES}.")
+        outages = listed_cuts(source.name, read_cuts(source, options_of(f"{OUTAGES}.", stated, zone)), zone, notices)
+        notices += ignored(OUTAGES, stated, ["stamps", "fill"], "each row is one cut")
         edges += [*outages.starts.tolist(), *outages.ends.tolist()]
     elif isinstance(stated, DrawnOutages):
         outages = OutageRate(stated.per_year, stated.mean_hours)
@@ -150,7 +143,7 @@ def read_grid(prices: Prices | None, grid: Connection | None, folder: Path, file
     elif stated:
         outages = timetable.last_to_cover(stated) >= 0
         tables.append(outages)
-        notices += timetable.past_midnight(_OUTAGES, stated)
+        notices += timetable.past_midnight(OUTAGES, stated)
     changes = timetable.edges(tables)
     notices += timetable.off_the_step(changes, FINEST_MINUTES)
     notices += _load_notices(terms, files, any(map(timetable.varies_by_weekday, tables)))
@@ -177,19 +170,19 @@ def tariff_on(inputs: GridInputs, files: Files, timeline: Timeline, load_kw: Flo
         markets[name] = market.data[VALUE].to_numpy().take(rows % len(market.data))
     # A year that begins late in a month has most of that month at its end.
     first_month = clock[15 * 1440 // step].month - 1
-    calendar = whole_years_calendar(len(clock), _A_YEAR // step, first_month)
+    calendar = whole_years_calendar(len(clock), MINUTES_PER_YEAR // step, first_month)
     tariff = lay_on_steps(inputs.terms, clock, step, calendar, markets)
     return tariff if load_kw is None else at_the_margin(tariff, load_kw)
 
 
-def outages_on(inputs: GridInputs, timeline: Timeline, years: int, seed: int) -> NDArray[np.bool_] | None:
+def outages_on(inputs: GridInputs, timeline: Timeline, years: int, seed: int) -> Flags | None:
     """True while the mains is down.
 
     It is as long as the timeline where it repeats with that. Drawn cuts, and a file of more years than the timeline
     has, span all the `years`.
     """
     outages, step = inputs.outages, timeline.step_minutes
-    steps = years * _A_YEAR // step
+    steps = years * MINUTES_PER_YEAR // step
     if outages is None:
         return None
     if isinstance(outages, OutageRate):
@@ -199,6 +192,7 @@ def outages_on(inputs: GridInputs, timeline: Timeline, years: int, seed: int) ->
         return timetable.at(outages, clock)
     minutes = position(clock, timeline.zone)
     # A timeline of several years may be one year of load, repeated.
-    if len(clock) * step % (outages.years * _A_YEAR) == 0 and np.ptp(minutes) >= (outages.years - 0.5) * _A_YEAR:
+    spans_the_file = np.ptp(minutes) >= (outages.years - 0.5) * MINUTES_PER_YEAR
+    if spans_the_file and len(clock) * step % (outages.years * MINUTES_PER_YEAR) == 0:
         return down_at(outages, minutes)
     return down_at(outages, minutes[0] + np.arange(steps) * step)

@@ -53,11 +53,11 @@ def need_of(scenario: Scenario, system: System, peaks: Peaks) -> Need:
     # A standard profile is a mean over many customers, so its own peaks tell no more than its steps do.
     is_brief = peak_kw > 1.01 * system.load_kw.max() and not (load.profile and load.peak_kw is None)
     return Need(
-        peak_kw * growth,
-        quiet_peak_kw * growth,
-        surge_kw * growth,
-        system.battery.max_c_rate * system.inverter.efficiency if is_brief else None,
-        peak_by,
-        quiet_peak_by,
-        "" if load.surge_kw else peaks.started_by,
+        peak_kw=peak_kw * growth,
+        quiet_peak_kw=quiet_peak_kw * growth,
+        surge_kw=surge_kw * growth,
+        kw_per_battery_kwh=system.battery.max_c_rate * system.inverter.efficiency if is_brief else None,
+        peak_by=peak_by,
+        quiet_peak_by=quiet_peak_by,
+        surge_by="" if load.surge_kw else peaks.started_by,
     )

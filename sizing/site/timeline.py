@@ -9,19 +9,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from models.tariff import Ints
 from models.units import DAYS_PER_YEAR, Floats
 from sizing.readers.series.recording import STEPS_MINUTES, TYPICAL_YEAR, Recording
 from sizing.readers.series.zones import standard_time
 
 FINEST_MINUTES = STEPS_MINUTES[0]
-_A_YEAR = DAYS_PER_YEAR * 1440
+MINUTES_PER_YEAR = DAYS_PER_YEAR * 1440
 
 
-def position(times: pd.DatetimeIndex, zone: tzinfo) -> NDArray[np.int64]:
+def position(times: pd.DatetimeIndex, zone: tzinfo) -> Ints:
     """In minutes, on a calendar of local standard time that has no leap days."""
     local = times.tz_convert(standard_time(zone))
     day = local.day_of_year - 1 - (local.is_leap_year & (local.month > 2))
-    return np.asarray(local.year.astype("int64") * _A_YEAR + day * 1440 + local.hour * 60 + local.minute)
+    return np.asarray(local.year.astype("int64") * MINUTES_PER_YEAR + day * 1440 + local.hour * 60 + local.minute)
 
 
 def subdivided(starts: pd.DatetimeIndex, step_minutes: int, every_minutes: int = FINEST_MINUTES) -> pd.DatetimeIndex:
@@ -54,25 +55,29 @@ class Timeline:
         """The local clock at the finest step."""
         return subdivided(self.times, self.step_minutes).tz_convert(self.zone).tz_localize(None)
 
+    def means(self, finest: Floats) -> Floats:
+        """Over each step, of values at the times of `finest_clock`."""
+        return np.asarray(finest.reshape(len(self.times), -1).mean(axis=1))
 
-def _years(recording: Recording) -> int:
-    return len(recording.data) * recording.step_minutes // _A_YEAR
+
+def years_in(recording: Recording) -> int:
+    return len(recording.data) * recording.step_minutes // MINUTES_PER_YEAR
 
 
 def common_timeline(recordings: Iterable[Recording], zone: tzinfo, project_years: int) -> Timeline:
     """The longest recording gives the dates; of equals, the first. The step is one on which all of them fall."""
     recordings = list(recordings)
     new_year = pd.Timestamp(TYPICAL_YEAR, 1, 1, tz=standard_time(zone)).tz_convert(UTC)
-    lead = max(recordings, key=_years, default=None)
+    lead = max(recordings, key=years_in, default=None)
     if lead is None:
-        return Timeline(zone, 60, pd.date_range(new_year, periods=_A_YEAR // 60, freq="h"))
+        return Timeline(zone, 60, pd.date_range(new_year, periods=MINUTES_PER_YEAR // 60, freq="h"))
     starts = lead.times.tz_convert(UTC)
     if lead.typical and starts[len(starts) // 2].year == TYPICAL_YEAR:
         # A typical year in UTC is turned to start at local midnight.
         step = pd.Timedelta(minutes=lead.step_minutes)
         starts = pd.date_range(new_year + (starts[0] - new_year) % step, periods=len(starts), freq=step)
     coarse = Timeline(zone, lead.step_minutes, starts)
-    step_minutes = math.gcd(*(n for each in recordings for n in (each.step_minutes, coarse._skipped_minutes(each))))
+    step_minutes = math.gcd(*(each.step_minutes for each in recordings), *map(coarse._skipped_minutes, recordings))
     times = subdivided(starts, lead.step_minutes, step_minutes)
-    years = min(math.lcm(*map(_years, recordings)), max(project_years, _years(lead)))
-    return Timeline(zone, step_minutes, times[np.arange(years * _A_YEAR // step_minutes) % len(times)])
+    years = min(math.lcm(*map(years_in, recordings)), max(project_years, years_in(lead)))
+    return Timeline(zone, step_minutes, times[np.arange(years * MINUTES_PER_YEAR // step_minutes) % len(times)])

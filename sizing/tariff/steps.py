@@ -33,7 +33,8 @@ def bare_prices(terms: Terms, clock: pd.DatetimeIndex, markets: Mapping[str, Flo
     first_tiers = np.array([tiers[0].price for tiers in rates.energy])
     buy = markets[BUY] if BUY in markets else first_tiers[at(rates.energy_period, clock)]
     stated = at(rates.sell_per_kwh, clock)
-    return buy, np.where(np.isnan(stated), markets.get(SELL, buy if terms.sells_at_own_price else np.nan), stated)
+    unless_stated = markets.get(SELL, buy if terms.sells_at_own_price else np.nan)
+    return buy, np.where(np.isnan(stated), unless_stated, stated)
 
 
 def _taxed(terms: Terms, price: Floats, fees: Floats) -> Floats:
@@ -78,8 +79,9 @@ def lay_on_steps(
     nets = section.metering == "net-metering"
     tiered = {number: _surcharges(terms, tiers) for number, tiers in enumerate(rates.energy) if len(tiers) > 1}
     # Without tiers or netting, the money that a meter sums is all that the bill needs of the energy periods.
-    periods = rates.energy_period * (nets or bool(tiered))
+    periods = rates.energy_period if nets or tiered else np.zeros_like(rates.energy_period)
     charged = np.array([number if tiers else -1 for number, tiers in enumerate(rates.demand)])
+    # A bucket is a month, an energy period and a demand period that occur together.
     kinds = np.stack([clock.month - 1, at(periods, clock), charged[at(rates.demand_period, clock)] + 1])
     shape = kinds.max(axis=1) + 1
     codes, bucket = np.unique(np.ravel_multi_index(tuple(kinds), shape), return_inverse=True)

@@ -93,18 +93,18 @@ def _sell_timetable(section: Prices, rates: Rates, notices: list[Notice]) -> Flo
 
 
 def _net_billing_notices(section: Prices, sell: Floats, at_own_price: bool) -> Iterator[Notice]:
-    if section.sell is None and (unstated := np.isnan(sell)).any():
-        hours = "" if unstated.all() else f" for some hours, such as {first_of(unstated)}"
-        earn = "the price of energy at that time, before fees and tax" if at_own_price else "nothing"
-        unused = ", and prices.export_fee_per_kwh is not charged" * bool(
-            section.export_fee_per_kwh and not at_own_price
-        )
-        market = ', or prices.sell = "market" for the prices of the file' * (section.file is not None)
-        yield ASSUMED_SELL_PRICE(
-            f"No selling price is stated{hours}, so exports are taken to earn {earn}{unused}. "
-            f"Set prices.sell_per_kwh{market}.",
-            "prices.sell_per_kwh",
-        )
+    unstated = np.isnan(sell)
+    if section.sell is not None or not unstated.any():
+        return
+    hours = "" if unstated.all() else f" for some hours, such as {first_of(unstated)}"
+    earn = "the price of energy at that time, before fees and tax" if at_own_price else "nothing"
+    if section.export_fee_per_kwh and not at_own_price:
+        earn += ", and prices.export_fee_per_kwh is not charged"
+    market = "" if section.file is None else ', or prices.sell = "market" for the prices of the file'
+    yield ASSUMED_SELL_PRICE(
+        f"No selling price is stated{hours}, so exports are taken to earn {earn}. Set prices.sell_per_kwh{market}.",
+        "prices.sell_per_kwh",
+    )
 
 
 def _net_metering_notices(section: Prices, rates: Rates) -> Iterator[Notice]:
@@ -124,7 +124,9 @@ def _from_urdb(section: Prices, source: File, exports: bool, notices: list[Notic
     notices += read
     unasked = "metering" not in section.model_fields_set and rule.lower() == "net metering"
     if exports and (unasked or rule.lower() == "buy all sell all"):
-        advice = 'To follow it, set prices.metering = "net-metering".' if unasked else "Its own rule is not modelled."
+        advice = "That rule is not modelled, so compare the result with a real bill."
+        if unasked:
+            advice = 'To follow it, set prices.metering = "net-metering".'
         notices.append(
             ASSUMED_METERING(
                 f'{source.name} names "{rule}" as its rule for exports, but the bill uses '
@@ -154,7 +156,8 @@ def read_terms(section: Prices, folder: Path, *, exports: bool, sells_at_own_pri
     fees = section.fees or []
     notices = [*past_midnight("prices.tariff", section.tariff or []), *past_midnight("prices.fees", fees)]
     if section.file is None:
-        notices += ignored("prices", section, list(PriceFile.model_fields)[1:], "there is no prices.file")
+        of_a_file = [key for key in PriceFile.model_fields if key != "file"]
+        notices += ignored("prices", section, of_a_file, "there is no prices.file")
     rates = _from_periods(section.tariff) if section.tariff else Rates()
     if section.urdb:
         sources["prices.urdb"] = File(locate(section.urdb, folder), section.urdb)
@@ -165,12 +168,15 @@ def read_terms(section: Prices, folder: Path, *, exports: bool, sells_at_own_pri
     else:
         rates = replace(rates, sell_per_kwh=_sell_timetable(section, rates, on_exports))
         on_exports += _net_billing_notices(section, rates.sell_per_kwh, sells_at_own_price)
+    if exports:
+        notices += on_exports
+    fee_per_kwh = np.array([*(fee.per_kwh for fee in fees), 0.0])  # The last is for the hours that no fee covers.
     return Terms(
-        section,
-        _with_stated_charges(section, rates),
-        section.import_fee_per_kwh + np.array([*(fee.per_kwh for fee in fees), 0.0])[last_to_cover(fees)],
-        sells_at_own_price or section.sell == "market",
-        files,
-        sources,
-        tuple(notices + on_exports * exports),
+        section=section,
+        rates=_with_stated_charges(section, rates),
+        fees=section.import_fee_per_kwh + fee_per_kwh[last_to_cover(fees)],
+        sells_at_own_price=sells_at_own_price or section.sell == "market",
+        markets=files,
+        sources=sources,
+        notices=tuple(notices),
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.tariff import MONTHS, Ints
+from models.units import Flags
 from sizing.notices import Code, Notice
 from sizing.readers.prices.rates import TIMETABLE
 from sizing.readers.table.hours import minutes_of
@@ -58,7 +59,7 @@ def _time(minute: int) -> str:
     return f"{minute // 60:02}:{minute % 60:02}"
 
 
-def first_of(chosen: NDArray[np.bool_]) -> str:
+def first_of(chosen: Flags) -> str:
     """The first run of chosen minutes, in words."""
     month, day, start = map(int, np.argwhere(chosen)[0])
     end = start + int(np.append(chosen[month, day, start:], False).argmin())

@@ -134,7 +134,7 @@ def test_a_cut_over_new_year_wraps_and_odd_minutes_are_widened(tmp_path):
     inputs, down, times = cuts(tmp_path, "start,end,cause\n2023-12-31 23:02,2024-01-01 00:58,storm\n")
     assert runs(down, times) == ["01-01 00:00", "01-01 01:00", "12-31 23:00"]
     assert said(inputs.notices, "times-rounded")
-    assert "Not used: cause" in said(inputs.notices, "outages-read")
+    assert "not used: cause" in said(inputs.notices, "outages-read")
 
 
 def test_a_file_of_two_years_is_not_folded_into_one(tmp_path):

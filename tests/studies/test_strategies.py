@@ -24,7 +24,7 @@ def on_a_night_rate(strategy="perfect", **battery):
 
 
 def codes(result):
-    return {notice.code for notice in result.warnings}
+    return {notice.code: notice for notice in result.warnings}
 
 
 def test_side_by_side_each_strategy_has_the_bill_that_is_worked_out_on_paper():
@@ -81,6 +81,12 @@ def test_a_plan_that_keeps_nothing_for_outages_says_so():
     scenario, cuts = on_a_night_rate("predictive"), {"grid.outages": [{"between": "18-20"}]}
     assert "no-reserve" in codes(build_site(sizing_scenario(scenario, cuts)))
     assert "no-reserve" not in codes(build_site(sizing_scenario(scenario, {**cuts, "grid.reserve_soc": 0.3})))
+
+
+def test_under_net_metering_the_perfect_plan_is_not_called_a_bound():
+    found = codes(build_site(sizing_scenario(on_a_night_rate(), {"prices.metering": "net-metering"})))
+    assert "bound" not in found["perfect-foresight"]
+    assert "net metering. So it is no strict bound, and even self-consumption can" in found["plan-not-exact"]
 
 
 def test_checkpoints_of_different_strategies_are_kept_apart():
