@@ -59,15 +59,12 @@ def _peaks(tariff: Tariff, usual_kw: Floats) -> Iterator[Peak]:
 
 def _tiers_are_convex(tariff: Tariff) -> bool:
     """They rise, have bounds that do not grow with demand, and add the same to all periods of a month."""
-    return all(
-        _rises(tiers)
-        and all(min(tier.up_to_per_kw, tier.up_to_per_kw_day) == np.inf for tier in tiers)
-        and all(
-            _same(tariff.surcharges.get((month, int(other)), ()), tiers)
-            for other in tariff.period[tariff.month == month]
-        )
-        for (month, _), tiers in tariff.surcharges.items()
-    )
+    for (month, _), tiers in tariff.surcharges.items():
+        grows = any(min(tier.up_to_per_kw, tier.up_to_per_kw_day) < np.inf for tier in tiers)
+        others = [tariff.surcharges.get((month, int(period)), ()) for period in tariff.period[tariff.month == month]]
+        if grows or not _rises(tiers) or not all(_same(other, tiers) for other in others):
+            return False
+    return True
 
 
 def _same(these: Tiers, those: Tiers) -> bool:
@@ -96,33 +93,30 @@ def _surpluses(tariff: Tariff) -> Iterator[Total]:
             yield Total(float(lost), runs, np.zeros(len(runs)), -1.0, 1.0)
 
 
+def _approximate(key: str, what: str) -> Notice:
+    return CHARGE_NOT_PLANNED(
+        f"The plan follows prices.{key} only roughly: it {what}. The costs shown are those of the true bill, "
+        "but a better plan may exist.",
+        f"prices.{key}",
+    )
+
+
 def _approximations(section: Prices, tariff: Tariff) -> Iterator[Notice]:
-    for has, key, what in (
-        (
-            not all(_rises(charge.tiers) for charge in tariff.demand_charges),
-            "urdb",
-            "prices each demand charge at the tier that charging on arrival would reach",
-        ),
-        (
-            not _tiers_are_convex(tariff),
-            "urdb",
-            "prices each month's energy at the tier that charging on arrival would reach",
-        ),
-        (
-            tariff.net_metering,
+    if not all(_rises(charge.tiers) for charge in tariff.demand_charges):
+        yield _approximate("urdb", "prices each demand charge at the tier that charging on arrival would reach")
+    if not _tiers_are_convex(tariff):
+        yield _approximate("urdb", "prices each month's energy at the tier that charging on arrival would reach")
+    if tariff.net_metering:
+        yield _approximate(
             "metering",
             "credits exports at the buying price until they outweigh the imports of the same period, and settles any "
-            "surplus when the plan ends",
-        ),
-        (
-            tariff.minimum_per_month or tariff.minimum_per_year,
+            "surplus when it ends",
+        )
+    if tariff.minimum_per_month or tariff.minimum_per_year:
+        yield _approximate(
             "minimum_per_month" if section.minimum_per_month else "urdb",
             "does not know of the minimum charge, and may wear the battery for a saving that the minimum takes back",
-        ),
-    ):
-        if has:
-            text = f"prices.{key} is planned only approximately: the plan {what}. The costs shown are the true bill's."
-            yield CHARGE_NOT_PLANNED(text, f"prices.{key}")
+        )
 
 
 def with_charges(problem: Problem, section: Prices, tariff: Tariff, warnings: list[Notice]) -> Problem:

@@ -25,8 +25,13 @@ SITE_ONLY = {
     "grid": ["strategy", "reserve_soc", "charge_from_grid", "outages"],
     "load": ["peak_kw", "surge_kw", "growth_per_year", "critical_share"],
     "pv": [
-        *["coupling", "panel_w", "degradation_per_year", "life_years"],
-        *["cost_per_kwp", "replacement_cost_per_kwp", "om_per_kwp_year"],
+        "coupling",
+        "panel_w",
+        "degradation_per_year",
+        "life_years",
+        "cost_per_kwp",
+        "replacement_cost_per_kwp",
+        "om_per_kwp_year",
     ],
 }
 """The keys that mean nothing to a car's plan."""
@@ -77,9 +82,9 @@ def _on_like_days(moments: pd.DatetimeIndex, times: pd.DatetimeIndex, zone: tzin
 def _beyond_the_years(site: Site, name: str, moments: pd.DatetimeIndex) -> tuple[Recording, Ints, Flags]:
     """A file as it was read, its row for each moment, and where only that has a value, as on 29 February."""
     year = site.files.years[name]
-    read = (
-        site.files.weather.recording if name == "weather" and site.files.weather else site.files.series[name].recording
-    )
+    source = site.files.weather if name == "weather" else site.files.series[name]
+    assert source is not None
+    read = source.recording
     data = read.data[year.data.columns]
     read = replace(read, data=data.loc[np.isfinite(data.to_numpy()).all(axis=1), :])
     rows, held = _rows_at(read.times, read.step_minutes, moments)

@@ -1,6 +1,7 @@
 """The period of a plan on the real calendar, with its prices."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 from typing import NamedTuple
@@ -29,6 +30,7 @@ from sizing.tariff.terms import Terms, read_terms
 
 _TARIFF_START, _TARIFF_DAYS = "2025-01-06", 28
 _MOST_STEPS = 110_000
+_SHORTEST_MINUTES = 15
 
 ONE_SEASON = Code("one-season", "A tariff changes with the month, and the plan covers only some months.")
 
@@ -56,24 +58,29 @@ def on_the_clock(clock: pd.DatetimeIndex, local: tzinfo | None) -> pd.DatetimeIn
     return clock.tz_localize(local, ambiguous=np.ones(len(clock), dtype=bool), nonexistent="shift_forward")
 
 
+def _local(time: pd.Timestamp, local: tzinfo) -> pd.Timestamp:
+    return time.tz_convert(local) if time.tz else on_the_clock(pd.DatetimeIndex([time]), local)[0]
+
+
 def _span(
     plan: Plan, first: pd.Timestamp, last: pd.Timestamp | None, local: tzinfo
 ) -> tuple[pd.Timestamp, pd.Timestamp]:
-    if plan.start:
-        first = pd.Timestamp(datetime.fromisoformat(plan.start))
-    first = first.tz_convert(local) if first.tz else on_the_clock(pd.DatetimeIndex([first]), local)[0]
+    """`first` and `last` apply where the plan does not state its own."""
+    first = _local(pd.Timestamp(datetime.fromisoformat(plan.start)) if plan.start else first, local)
     if plan.days is None and last is not None:
         return first, last
-    clock = first.tz_localize(None) + pd.Timedelta(days=plan.days or _TARIFF_DAYS)
-    return first, on_the_clock(pd.DatetimeIndex([clock]), local)[0]
+    return first, _local(first.tz_localize(None) + pd.Timedelta(days=plan.days or _TARIFF_DAYS), local)
 
 
 def _longest_step(edges: list[int]) -> int:
-    return next((step for step in (60, 30) if not any(edge % step for edge in edges)), 15)
+    return next((step for step in (60, 30) if not any(edge % step for edge in edges)), _SHORTEST_MINUTES)
 
 
 def _on_a_timetable(scenario: CarScenario, edges: list[int], local: tzinfo) -> _Steps:
     first, last = _span(scenario.plan, pd.Timestamp(_TARIFF_START), None, local)
+    # Steps that began off the quarter hour would straddle every change of price.
+    early = pd.Timedelta(minutes=first.minute % _SHORTEST_MINUTES, seconds=first.second, microseconds=first.microsecond)
+    first, last = first - early, last - early
     trips = [round(hour_of(clock) * 60) for trip in scenario.trips for clock in (trip.leave, trip.back) if clock]
     step = _longest_step([*edges, first.minute, *trips])
     return _Steps(pd.date_range(first, last, freq=f"{step}min", inclusive="left"), step, {})
@@ -82,7 +89,7 @@ def _on_a_timetable(scenario: CarScenario, edges: list[int], local: tzinfo) -> _
 def _priced_span(recording: Recording) -> tuple[pd.Timestamp, pd.Timestamp]:
     priced = recording.times[np.isfinite(recording.data[VALUE])]
     if priced.empty:
-        raise InputError(f"{recording.name} has no prices.")
+        raise InputError(f"{recording.name} has no prices. Check that the right column is read.")
     return priced[0], priced[-1] + pd.Timedelta(minutes=recording.step_minutes)
 
 
@@ -112,11 +119,29 @@ def _on_files(plan: Plan, terms: Terms, edges: list[int], local: tzinfo | None, 
     first, last = _span(plan, max(begins), min(ends).tz_convert(local), local)
     prices = {name: _prices_within(each, options[name], first, last, warnings) for name, each in recordings.items()}
     first = max(values.index[0] for values in prices.values())
-    step = math.gcd(
-        *(each.step_minutes for each in recordings.values()), _longest_step([*edges, first.minute] * bool(edges))
-    )
+    fitting = _longest_step([*edges, first.minute]) if edges else 60
+    step = math.gcd(fitting, *(each.step_minutes for each in recordings.values()))
     times = pd.date_range(first, last, freq=f"{step}min", inclusive="left")
     return _Steps(times, step, {name: np.asarray(each.reindex(times, method="ffill")) for name, each in prices.items()})
+
+
+def _early_start(plan: Plan, first: pd.Timestamp, step_minutes: int) -> Iterator[Notice]:
+    if plan.start and first != _local(pd.Timestamp(datetime.fromisoformat(plan.start)), first.tz or UTC):
+        yield timetable.TIMES_ROUNDED(
+            f"plan.start lies within a step of {step_minutes} minutes, so the plan begins at {first:%H:%M}. "
+            "If that time has passed, set plan.start to the beginning of the next step.",
+            "plan.start",
+        )
+
+
+def _one_season(plan: Plan, terms: Terms) -> Iterator[Notice]:
+    season_is_chosen = terms.markets or plan.start or (plan.days or 0) >= DAYS_PER_YEAR
+    if not season_is_chosen and any(map(timetable.varies_by_month, terms.timetables)):
+        yield ONE_SEASON(
+            "The tariff changes with the month, and the plan begins in January. For another season, set plan.start. "
+            "For the whole year, set plan.days = 365.",
+            "plan.start",
+        )
 
 
 def read_market(scenario: CarScenario, section: Prices, sources: dict[str, File], warnings: list[Notice]) -> Market:
@@ -131,11 +156,7 @@ def read_market(scenario: CarScenario, section: Prices, sources: dict[str, File]
     if not 0 < len(times) <= _MOST_STEPS:
         raise InputError(f"The plan has {len(times):,} steps, and may have 1 to {_MOST_STEPS:,}. Set plan.days.")
     warnings += [*terms.notices, *timetable.off_the_step(edges, step)]
-    if not (terms.markets or scenario.plan.start or (scenario.plan.days or 0) >= DAYS_PER_YEAR) and any(
-        map(timetable.varies_by_month, terms.timetables)
-    ):
-        text = "The tariff changes with the month, and the plan begins in January. For another season, set plan.start."
-        warnings.append(ONE_SEASON(text, "plan.start"))
+    warnings += [*_early_start(scenario.plan, times[0], step), *_one_season(scenario.plan, terms)]
     tariff = lay_on_steps(terms, times, step, real_calendar(times, step), markets)
     price, sell_price = bare_prices(terms, times, markets)
     return Market(times, step, price, tariff.buy_per_kwh if tariff.net_metering else sell_price, tariff)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC
 from itertools import pairwise
+from typing import NamedTuple
 
 from dispatch.routine import WEEK_H, Absence
 from models.vehicle.power import Drive, energy
@@ -15,44 +16,61 @@ from sizing.readers.trips.cycles import cycle
 from sizing.readers.trips.formats import read_log
 from sizing.readers.trips.splitting import trips_in
 from sizing.scenario.car import CarScenario, Outing
+from sizing.scenario.checks import ignored
 from sizing.scenario.values import hour_of, weekdays_of
 
 _FIRST_LEAVE_H = 8.0
 _MEAN_KM_PER_H = 46.5
 """That of the WLTC, for a trip that is given by its distance or its energy alone."""
+_USUAL_KWH_PER_KM = 0.16
 
 
-def _kwh_and_km(drives: list[Drive], car: ResolvedCar) -> tuple[float, float]:
-    return sum(float(energy(car.vehicle, drive).battery_kwh.sum()) for drive in drives), sum(
-        drive.distance_km for drive in drives
+class _Measured(NamedTuple):
+    """One repeat of a trip."""
+
+    kwh: float
+    km: float | None
+    hours: float
+    """Of driving."""
+
+
+def _driven(drives: list[Drive], car: ResolvedCar) -> _Measured:
+    return _Measured(
+        kwh=sum(float(energy(car.vehicle, drive).battery_kwh.sum()) for drive in drives),
+        km=sum(drive.distance_km for drive in drives),
+        hours=sum(float(drive.seconds.sum()) for drive in drives) / 3600,
     )
 
 
-def _measure(
-    trip: Outing, car: ResolvedCar, source: File | None, warnings: list[Notice]
-) -> tuple[float, float | None, float]:
-    """Energy, distance where it is known, and driving hours, of one repeat."""
-    drives = [cycle(trip.cycle).drive] if trip.cycle else []
-    if source:
-        found, log_warnings = trips_in(read_log(source, options_of("trips.", trip, UTC)))
-        drives = [each.drive for each in found]
-        warnings += log_warnings
-    if drives:
-        return *_kwh_and_km(drives, car), sum(float(drive.seconds.sum()) for drive in drives) / 3600
+def _stated(trip: Outing, car: ResolvedCar) -> _Measured:
+    """Of a trip that is given by its distance, its energy or both."""
     km, kwh = trip.distance_km, trip.energy_kwh
     if kwh is None:
         assert km is not None
-        wltc_kwh, wltc_km = (
-            (trip.kwh_per_100km, 100.0) if trip.kwh_per_100km else _kwh_and_km([cycle("wltc-3b").drive], car)
-        )
-        kwh = km * wltc_kwh / wltc_km
+        if trip.kwh_per_100km:
+            kwh = km * trip.kwh_per_100km / 100
+        else:
+            wltc = cycle("wltc-3b").drive
+            kwh = km * _driven([wltc], car).kwh / wltc.distance_km
     elif km is None and trip.kwh_per_100km:
         km = kwh / trip.kwh_per_100km * 100
-    return kwh, km, max((kwh / 0.16 if km is None else km) / _MEAN_KM_PER_H, 0.1)
+    likely_km = kwh / _USUAL_KWH_PER_KM if km is None else km
+    return _Measured(kwh, km, max(likely_km / _MEAN_KM_PER_H, 0.1))
+
+
+def _measure(trip: Outing, car: ResolvedCar, source: File | None, warnings: list[Notice]) -> _Measured:
+    if trip.cycle or source or (trip.energy_kwh is not None and trip.distance_km is not None):
+        warnings += ignored("trips", trip, ["kwh_per_100km"], "that trip's energy is given in another way")
+    if source:
+        found, log_warnings = trips_in(read_log(source, options_of("trips.", trip, UTC)))
+        warnings += log_warnings
+        return _driven([each.drive for each in found], car)
+    return _driven([cycle(trip.cycle).drive], car) if trip.cycle else _stated(trip, car)
 
 
 def _clashes(week: list[Absence]) -> Iterator[str]:
-    for first, second in pairwise([*week, *(each._replace(leave_h=each.leave_h + WEEK_H) for each in week[:1])]):
+    next_week = [each._replace(leave_h=each.leave_h + WEEK_H) for each in week[:1]]
+    for first, second in pairwise([*week, *next_week]):
         if first.back_h > second.leave_h + 1e-9:
             yield (
                 f"trips: number {second.number} leaves before number {first.number} is back. Mend leave, back or days."
@@ -70,9 +88,9 @@ def absences(
         kwh, km, hours = _measure(trip, car, sources.get(f"trips.{number}"), warnings)
         if kwh * trip.repeats > car.battery_kwh:
             raise InputError(
-                f"trips, number {number}: it takes {kwh * trip.repeats:.3g} kWh, "
-                f"and the battery holds {car.battery_kwh:g}. "
-                "The car cannot finish it, and charging on the way is not modelled."
+                f"trips, number {number}: it takes {kwh * trip.repeats:,.1f} kWh, and the battery holds "
+                f"{car.battery_kwh:g}. The car cannot finish it, and charging on the way is not modelled. "
+                "Give only the energy that is charged at home, as energy_kwh."
             )
         for day in weekdays_of(trip.days):
             leave_h = free_from_h[day] if trip.leave is None else hour_of(trip.leave)

@@ -5,11 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from dispatch.routine import Absence
 from dispatch.v2g.problem import Problem
-from models.units import Floats
+from models.units import Flags, Floats
 from sizing.car.charges import with_charges
 from sizing.car.house import SITE_ONLY, house_kw
 from sizing.car.market import Market, local_days, steps_at
@@ -22,7 +21,6 @@ from sizing.scenario.car import CarScenario
 from sizing.scenario.checks import ignored
 
 _EVENING_H = 18
-
 
 HOUSE_OVER_IMPORT_LIMIT = Code("house-over-import-limit", "The house alone takes more than the connection gives.")
 
@@ -40,15 +38,13 @@ def _lay_out(week: list[Absence], market: Market, capacity_kwh: float) -> tuple[
     for trip in week:
         weekday, hour = divmod(trip.leave_h, 24)
         dates = days[days.day_of_week == weekday % 7]
-        leaves, backs = (
-            steps_at(market, dates + pd.Timedelta(hours=at)) for at in (hour, hour + trip.back_h - trip.leave_h)
-        )
+        leaves = steps_at(market, dates + pd.Timedelta(hours=hour))
+        backs = steps_at(market, dates + pd.Timedelta(hours=hour + trip.back_h - trip.leave_h))
         for leave, back in zip(leaves, np.maximum(backs, leaves + 1e-3), strict=True):
             steps = np.arange(max(int(np.floor(leave)), 0), min(int(np.ceil(back)), count))
             plugged[steps] = 0
-            drive_kwh[steps] += (
-                max(trip.energy_kwh, 0) * (np.minimum(steps + 1, back) - np.maximum(steps, leave)) / (back - leave)
-            )
+            away = np.minimum(steps + 1, back) - np.maximum(steps, leave)
+            drive_kwh[steps] += max(trip.energy_kwh, 0) * away / (back - leave)
             if 0 <= leave <= count:
                 departures.append(Departure(int(leave), max((trip.soc_at_leave or 0) * capacity_kwh, trip.energy_kwh)))
     return plugged, drive_kwh, sorted(departures)
@@ -58,6 +54,15 @@ def _unused_keys(scenario: CarScenario) -> Iterator[Notice]:
     for name, keys in SITE_ONLY.items():
         if section := getattr(scenario, name):
             yield from ignored(name, section, keys, "only a site uses that, and a car's plan does not")
+
+
+def _over_the_limit(house_kw: Floats, import_kw: float | None) -> Iterator[Notice]:
+    if import_kw is not None and house_kw.max() > import_kw:
+        yield HOUSE_OVER_IMPORT_LIMIT(
+            f"The house alone takes up to {house_kw.max():,.1f} kW, which is more than grid.import_kw = {import_kw:g}. "
+            "The car does not charge at those times. Check that limit and the load.",
+            "grid.import_kw",
+        )
 
 
 def _sells(scenario: CarScenario, pv_kw: Floats) -> Literal["any", "solar", "none"]:
@@ -87,15 +92,7 @@ def build_problem(
             target_kwh[step - 1] = max(target_kwh[step - 1], wanted_kwh)
     initial = (section.soc_min + section.soc_max) / 2 if section.soc_initial is None else section.soc_initial
     load_kw, pv_kw = house_kw(scenario, market, sources, warnings)
-    if grid.import_kw is not None and (load_kw - pv_kw).max() > grid.import_kw:
-        warnings.append(
-            HOUSE_OVER_IMPORT_LIMIT(
-                f"The house alone takes up to {(load_kw - pv_kw).max():.3g} kW, over grid.import_kw. "
-                "The car does not charge then.",
-                "grid.import_kw",
-            )
-        )
-    warnings += _unused_keys(scenario)
+    warnings += [*_over_the_limit(load_kw - pv_kw, grid.import_kw), *_unused_keys(scenario)]
     problem = Problem(
         step_hours=market.step_minutes / 60,
         capacity_kwh=capacity,
@@ -126,9 +123,8 @@ def build_problem(
     return with_charges(problem, scenario.prices, market.tariff, warnings), departures
 
 
-def evenings(problem: Problem, market: Market, weekdays: tuple[int, ...] = tuple(range(7))) -> NDArray[np.bool_]:
+def evenings(problem: Problem, market: Market, weekdays: tuple[int, ...] = tuple(range(7))) -> Flags:
     """Each day's first step at home from 18:00 on, at which a fixed daily export begins."""
     at_home = (problem.plugged > 0) & (market.times.hour >= _EVENING_H) & market.times.day_of_week.isin(weekdays)
-    return np.asarray(
-        at_home & (pd.Series(at_home).groupby(market.times.tz_localize(None).normalize()).cumsum() == 1).to_numpy()
-    )
+    count_that_day = pd.Series(at_home).groupby(market.times.tz_localize(None).normalize()).cumsum()
+    return np.asarray(at_home & (count_that_day.to_numpy() == 1))

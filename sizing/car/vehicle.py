@@ -8,11 +8,12 @@ from typing import Any
 import tomli_w
 
 from models.ageing.interface import AgeingModel
+from models.ageing.spread import Spread
 from models.vehicle.catalogue import CATALOGUE, Vehicle
 from sizing.errors import InputError
 from sizing.readers.table.source import File
 from sizing.readers.table.text import locate
-from sizing.scenario.ageing import DEFAULT_MODEL, ageing_model
+from sizing.scenario.ageing import DEFAULT_MODEL, ageing_model, life_spread
 from sizing.scenario.car import Car, CarScenario
 from sizing.scenario.loading import checked_section
 
@@ -32,14 +33,21 @@ class ResolvedCar:
         return self.section.battery_kwh
 
     @property
-    def ageing_name(self) -> str:
+    def ageing_table(self) -> dict[str, Any]:
         assert self.section.ageing is not None
-        return str(self.section.ageing["model"])
+        return self.section.ageing
+
+    @property
+    def ageing_name(self) -> str:
+        return str(self.ageing_table["model"])
 
     @property
     def ageing(self) -> AgeingModel:
-        assert self.section.ageing is not None
-        return ageing_model(self.section.ageing)
+        return ageing_model(self.ageing_table)
+
+    @property
+    def life_spread(self) -> Spread | None:
+        return life_spread(self.ageing_table)
 
     @property
     def vehicle(self) -> Vehicle:
@@ -78,8 +86,9 @@ def resolve(scenario: CarScenario) -> ResolvedCar:
         raise InputError(f"{name} gives no battery_kwh. Add it, or a model.")
     if section.ageing and section.ageing.get("usable_fraction") == 1:
         section = section.model_copy(update={"ageing": section.ageing | {"usable_fraction": section.usable_fraction}})
-    standing = {key: "given" if key in given else entry.standing()[key] if entry else "assumed" for key in _KEYS}
-    return ResolvedCar(section, {key: mark for key, mark in standing.items() if values[key] is not None}, source)
+    unless_given = entry.standing() if entry else dict.fromkeys(_KEYS, "assumed")
+    standing = {key: "given" if key in given else unless_given[key] for key in _KEYS if values[key] is not None}
+    return ResolvedCar(section, standing, source)
 
 
 def vehicle_file(car: ResolvedCar, vehicle: Vehicle, heading: str) -> str:

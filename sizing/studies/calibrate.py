@@ -23,8 +23,8 @@ from sizing.readers.table.source import Openable, open_source
 from sizing.result import NOT_IN_JSON, Result
 from sizing.scenario.files import FileSection
 from sizing.scenario.loading import checked_section
-from sizing.studies.ageing import too_good
 from sizing.studies.setup.provenance import hashes, head
+from sizing.studies.trust.fade import too_good
 
 ASSUMED_CHEMISTRY = Code("assumed-chemistry", "A battery's chemistry is not stated, and LFP is taken.")
 FEW_CHECKUPS = Code("few-checkups", "The check-ups say little, so the life rests mostly on other batteries'.")
@@ -69,7 +69,8 @@ class Calibration(Result):
 def _chemistry(given: str | None, file: CheckupFile, warnings: list[Notice]) -> str:
     name = given or file.chemistry
     if name is None:
-        warnings.append(ASSUMED_CHEMISTRY(f"The cells are taken to be LFP. --chemistry takes {', '.join(PRIORS)}."))
+        text = f"The cells are taken to be LFP. If they are not, set --chemistry to one of {', '.join(PRIORS)}."
+        warnings.append(ASSUMED_CHEMISTRY(text))
         return "LFP"
     known = {each.lower(): each for each in PRIORS} | _OTHER_NAMES
     if name.lower() not in known:
@@ -86,8 +87,8 @@ def _doubts(fit: Fit, checkups: Checkups, chemistry: str) -> Iterator[Notice]:
         )
     if not checkups.efc[read].any():
         yield FEW_CHECKUPS(
-            f"The battery has only been stored, so the table's wear by cycling is what is usual for {chemistry} cells. "
-            "Its range does not hold for a battery that cycles."
+            f"The battery has only been stored, so the fit takes the wear by cycling that is usual for {chemistry} "
+            "cells. Its range does not hold for a battery that cycles. Measure again after some months of use."
         )
     if fit.knee_days is not None:
         yield CAPACITY_KNEE(
@@ -96,7 +97,7 @@ def _doubts(fit: Fit, checkups: Checkups, chemistry: str) -> Iterator[Notice]:
         )
     if fit.noise > _WIDE_SCATTER:
         yield POOR_FIT(
-            f"The readings scatter by {100 * fit.noise:.1f} points around the fit. "
+            f"The readings scatter around the fit by {100 * fit.noise:.1f} % of the capacity. "
             "Measure each time at the same current and temperature."
         )
 
@@ -130,13 +131,17 @@ def calibrate(
     )
     fit = Fit(checkups, PRIORS[chemistry]._replace(law=law))
     if 1 + fit.law.soh_offset <= end_of_life_soh:
-        raise InputError(f"--end-of-life-soh = {end_of_life_soh:g}: the battery was below that from the start.")
+        raise InputError(
+            f"--end-of-life-soh = {end_of_life_soh:g}: the battery was below that from the start. "
+            "Lower it, or check the new battery's capacity and set --nominal."
+        )
 
     def predicted(days: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(("predicted_soh", "low", "high"), fit.at(days), strict=True))
 
     low, high = fit.life_years * fit.law.life_factor_low, fit.life_years * fit.law.life_factor_high
-    days = np.linspace(0, 1, 200) ** 2 * 1.05 * max(min(high, 2 * fit.life_years) * DAYS_PER_YEAR, checkups.days[-1])
+    last_day = max(min(high, 2 * fit.life_years) * DAYS_PER_YEAR, checkups.days[-1])
+    days = np.linspace(0, 1, 200) ** 2 * 1.05 * last_day  # Closer together at first, where the curve bends most.
     given = {"days": checkups.days, "efc": checkups.efc, "soh": found.measured * fit.scale, "fitted": read}
     return Calibration(
         chemistry=chemistry,

@@ -15,19 +15,19 @@ from sizing.errors import InputError
 from sizing.notices import USED_BATTERY, Code, Notice
 from sizing.readers.table.source import File
 from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result, numbered
-from sizing.scenario.ageing import life_spread
 from sizing.scenario.car import CarScenario, SecondLife
 from sizing.scenario.loading import Overrides, ScenarioLike, car_scenario
 from sizing.scenario.values import hour_of, weekdays_of
-from sizing.studies.ageing import life_range, per_year, too_good
 from sizing.studies.setup.provenance import car_provenance
+from sizing.studies.trust.fade import finite, life_range, per_year, too_good
 from sizing.studies.trust.tested_range import judge, no_life_range
 
 if TYPE_CHECKING:
     from dispatch.replay import Fade
 
 _WEEKS_A_YEAR = HOURS_PER_YEAR / WEEK_H
-
+_LOWEST_SOH = 0.3
+"""Fade is followed no further than this."""
 
 TRIPS_OUTGROW_BATTERY = Code("trips-outgrow-battery", "The faded battery stops holding the heaviest day's driving.")
 EXPORT_CUT_SHORT = Code("export-cut-short", "The daily export stops early to leave time for charging.")
@@ -78,15 +78,6 @@ class EvLife(Result):
         return {"week": self.week, "soh": numbered(soh, "year")}
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
-
-
-def _range(car: ResolvedCar, years: float | None) -> tuple[float | None, float | None]:
-    assert car.section.ageing is not None
-    return life_range(life_spread(car.section.ageing), years)
-
-
 def _routine(scenario: CarScenario, car: ResolvedCar, sources: dict[str, File], warnings: list[Notice]) -> Routine:
     charger, export, section = scenario.charger, scenario.export, car.section
     routine = Routine(
@@ -118,22 +109,22 @@ def _first_life(
     needed_soh = (routine.soc_max - week.soc_after_driving) / routine.soc_max
     second = scenario.second_life.from_soh if scenario.second_life else 1.0
     use = deepened if scenario.project.cycles_deepen else week.profile
-    fade = replay(car.ageing, use, scenario.project.years, down_to_soh=min(second, max(needed_soh, 0.3)))
+    fade = replay(car.ageing, use, scenario.project.years, down_to_soh=min(second, max(needed_soh, _LOWEST_SOH)))
     shares, ageing_warnings = judge(car.ageing_name, car.ageing, week.profile)
     warnings += [*ageing_warnings, *too_good(car.ageing_name, car.ageing, fade.life_years)]
-    years, km = _finite(fade.life_years), _km_per_year(routine)
-    cycles, distance = (
-        None if years is None or rate is None else years * rate for rate in (per_year(week.profile)[0], km)
-    )
-    fits = _finite(fade.age_at(needed_soh)) if needed_soh >= 0.3 else None
+    years, km = finite(fade.life_years), _km_per_year(routine)
+    cycles = None if years is None else years * per_year(week.profile)[0]
+    distance = None if years is None or km is None else years * km
+    fits = finite(fade.age_at(needed_soh)) if needed_soh >= _LOWEST_SOH else None
     if fits is not None and fits < min(fade.life_years, scenario.project.years):
         warnings.append(
             TRIPS_OUTGROW_BATTERY(
-                f"After about {fits:.2g} years, if it ages as the model says, "
-                "the battery no longer holds the heaviest day's driving."
+                f"After about {fits:.2g} years, if it ages as the model says, the battery no longer holds the "
+                "heaviest day's driving. From then on you would have to charge on the way."
             )
         )
-    return FirstLife(tuple(fade.soh_by_year.tolist()), years, cycles, distance, fits, shares, *_range(car, years)), fade
+    low, high = life_range(car.life_spread, years)
+    return FirstLife(tuple(fade.soh_by_year.tolist()), years, cycles, distance, fits, shares, low, high), fade
 
 
 def _second_life(
@@ -143,15 +134,18 @@ def _second_life(
 
     uses, capacity_kwh = section.daily_use or [], section.from_soh * car.battery_kwh
     use_kwh = sum(use.kw * use.hours for use in uses)
-    needed_soh, starts = use_kwh / capacity_kwh / max(1 - section.soc_min, ROUNDING), first.age_at(section.from_soh)
+    needed_soh = use_kwh / capacity_kwh / max(1 - section.soc_min, ROUNDING)
+    starts = first.age_at(section.from_soh)
     if needed_soh > 1 or sum(use.hours for use in uses) > 23:
         raise InputError(
             f"second_life.daily_use takes {use_kwh:g} kWh in {sum(use.hours for use in uses):g} h. The battery arrives "
-            f"with {capacity_kwh * (1 - section.soc_min):.3g} kWh to use, and needs an hour or more to recharge."
+            f"with {capacity_kwh * (1 - section.soc_min):,.1f} kWh to use, and needs an hour or more to recharge. "
+            "Lower the power or the hours."
         )
     if section.carry_on and starts == np.inf:
         raise InputError(
-            f"second_life.carry_on: under {car.ageing_name} the battery never falls to {section.from_soh:g}."
+            f"second_life.carry_on: under {car.ageing_name} the battery never falls to {section.from_soh:g}. "
+            "Raise second_life.from_soh, or choose another vehicle.ageing."
         )
     arrives, start = (section.from_soh, first.state_at(section.from_soh)) if section.carry_on else (1.0, None)
 
@@ -166,14 +160,24 @@ def _second_life(
     if not section.carry_on:
         warnings.append(
             USED_BATTERY(
-                "The second life restarts the ageing curve, as if the cells were new. That is optimistic.",
+                "The second life restarts the ageing curve, as if the cells were new. That is optimistic. "
+                "To go on from the first life's wear, set second_life.carry_on = true.",
                 "second_life.carry_on",
             )
         )
-    soh = tuple(np.minimum(fade.soh_by_year / arrives, 1.0).tolist())
-    ages = _finite(starts), _finite(fade.age_at(needed_soh * arrives))
-    shares = judge(car.ageing_name, car.ageing, day(arrives))[0]
-    return StationaryLife(soh, capacity_kwh, use_kwh, 1 - use_kwh / capacity_kwh, *ages, shares, *_range(car, ages[1]))
+    delivers_until = finite(fade.age_at(needed_soh * arrives))
+    low, high = life_range(car.life_spread, delivers_until)
+    return StationaryLife(
+        soh_by_year=tuple(np.minimum(fade.soh_by_year / arrives, 1.0).tolist()),
+        capacity_kwh=capacity_kwh,
+        daily_use_kwh=use_kwh,
+        soc_after_use=1 - use_kwh / capacity_kwh,
+        starts_after_years=finite(starts),
+        delivers_until_years=delivers_until,
+        outside_tested_range=judge(car.ageing_name, car.ageing, day(arrives))[0],
+        delivers_until_years_low=low,
+        delivers_until_years_high=high,
+    )
 
 
 def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
@@ -185,7 +189,8 @@ def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
     if week.soc_after_driving < -ROUNDING:
         raise InputError(
             f"The battery cannot finish the routine: from vehicle.soc_max = {routine.soc_max:g}, with charging in "
-            f"every stay at home at {checked.charger.charge_kw:g} kW, the {car.battery_kwh:g} kWh run out."
+            f"every stay at home at {checked.charger.charge_kw:g} kW, the {car.battery_kwh:g} kWh run out. "
+            "Raise charger.charge_kw or vehicle.soc_max, or shorten the trips."
         )
     if week.export_cut_short:
         warnings.append(
@@ -199,8 +204,7 @@ def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
     plain = replace(routine, export_days=())
     without = _first_life(checked, car, plain, steady_week(plain, car.battery_kwh), [])[0] if checked.export else None
     second = _second_life(checked, checked.second_life, car, fade, warnings) if checked.second_life else None
-    assert car.section.ageing is not None
-    warnings += no_life_range(car.section.ageing, "vehicle.ageing")
+    warnings += no_life_range(car.ageing_table, "vehicle.ageing")
     return EvLife(
         soc_after_driving=week.soc_after_driving,
         export_kwh_per_day=week.export_kwh / 7,

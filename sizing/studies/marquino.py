@@ -24,7 +24,6 @@ from sizing.work.progress import Progress, reporting
 NOT_COMPARABLE = Code("not-comparable", "Marquino's cases run on other weather and load than that work's.")
 CASE_LEFT_OUT = Code("case-left-out", "One of Marquino's cases has no battery that serves the load.")
 
-
 _NOT_COMPARABLE = NOT_COMPARABLE(
     "Marquino's Zaragoza weather and load are unpublished, so these totals are not comparable with that work's. "
     "Give your own series with --set weather.file=... and --set load.file=...",
@@ -73,28 +72,24 @@ def _evaluators(number: int, overrides: dict[str, Any], threads: int | None) -> 
 def marquino(overrides: Overrides = None, *, threads: int | None = None, progress: Progress = None) -> Marquino:
     """`overrides` apply to every case that has their section, as in ``{"weather.file": "site.epw"}``."""
     overrides = dict(overrides or {})
-    common = prepare(
-        sizing_scenario(
-            example_scenario("marquino"),
-            {k: v for k, v in overrides.items() if not k.startswith(("wind", "generator"))},
-        ),
-        threads,
-        "numba",
-    )
+    if "weather.file" in overrides:  # The examples' own time zones are those of their own weather.
+        overrides.setdefault("project.timezone", None)
+    shared = {key: value for key, value in overrides.items() if not key.startswith(("wind", "generator"))}
+    common = prepare(sizing_scenario(example_scenario("marquino"), shared), threads, "numba")
     smallest_ah: dict[str, float] = {}
     tables, warnings = [], [_NOT_COMPARABLE, *common.site.warnings]
     for number, case in reporting(progress, CASES.items()):
-        if "weather.file" in overrides:
-            overrides.setdefault("project.timezone", None)
         for letter, evaluator in _evaluators(number, overrides, threads):
             space = evaluator.space
             indices = space.every_design()
             if case.command == "min-battery":
                 indices = smallest_passing(_within_the_project(evaluator), None)[0]
             if not len(indices) or (number == 6 and letter not in smallest_ah):
-                warnings.append(
-                    CASE_LEFT_OUT(f"Case {number} is left out where no battery of up to 2,000 Ah serves the load.")
+                text = (
+                    f"Case {number} is left out for each ageing model under which no battery in the searched range "
+                    "serves the load. Check the load and the weather."
                 )
+                warnings.append(CASE_LEFT_OUT(text))
                 continue
             if number == 6:
                 only_that = space.with_values("capacity_ah", np.array([smallest_ah[letter]]))

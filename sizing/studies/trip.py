@@ -16,7 +16,7 @@ from models.vehicle import aggressiveness
 from models.vehicle.catalogue import CATALOGUE
 from sizing.car.vehicle import ResolvedCar, resolve, vehicle_file
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
+from sizing.notices import IGNORED_KEY, Code, Notice
 from sizing.readers.files import options_of
 from sizing.readers.table.source import File, open_source
 from sizing.readers.table.text import locate
@@ -25,22 +25,23 @@ from sizing.readers.trips.formats import read_log
 from sizing.readers.trips.log import Trip
 from sizing.readers.trips.splitting import trips_in
 from sizing.result import NOT_IN_JSON, Result
-from sizing.scenario.ageing import life_spread
 from sizing.scenario.car import Outing
+from sizing.scenario.files import FileSection
 from sizing.scenario.loading import Overrides, car_scenario, checked_section
-from sizing.studies.ageing import fade_under
 from sizing.studies.drives import statistics as trip_statistics
-from sizing.studies.drives.calibration import Calibration, fit_to_logs
+from sizing.studies.drives.calibration import VehicleFit, fit_to_logs
 from sizing.studies.drives.record import Driven, drive_through
 from sizing.studies.setup.provenance import car_provenance
+from sizing.studies.trust.fade import fade_under
 from sizing.studies.trust.tested_range import no_life_range, outside_columns
 from sizing.work.progress import Progress, reporting
 
 Drivable: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | pd.Series[float]"
 
-
 TRIP_TOO_SHORT = Code("trip-too-short", "A trip is too short to rate its driving style.")
 POOR_VEHICLE_FIT = Code("poor-vehicle-fit", "A fitted car misses the half of the log that it was not fitted to.")
+
+_FITTED = "Rolling, drag and auxiliary power are fitted to the first half of a log."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,7 +54,7 @@ class Trips(Result):
     by_length: pd.DataFrame = field(repr=False)
     correlations: dict[str, dict[str, Any]] | None
     mix: dict[str, Any] | None
-    calibration: Calibration | None
+    calibration: VehicleFit | None
     standing: dict[str, str] = field(repr=False)
     vehicle_toml: str | None = field(repr=False, metadata=NOT_IN_JSON)
     steps: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
@@ -88,6 +89,8 @@ def _read(
 ) -> list[Trip]:
     column = settings.pop("column", None)
     section, trips, problems = checked_section(Outing, settings, "--"), [], list[str]()
+    if unused := [key for key in settings if key not in (*FileSection.model_fields, "unit")]:
+        warnings.append(IGNORED_KEY(f"{', '.join(unused)}: ignored, because each drive is worked out once, as it is."))
     for number, drive in enumerate(drives, 1):
         given = os.fspath(drive) if isinstance(drive, os.PathLike) else _as_table(drive)
         if isinstance(given, str) and not os.path.exists(locate(given, Path())):
@@ -123,8 +126,8 @@ def _style(trips: list[Trip], step_s: float, cutoff: float | str, warnings: list
         needed_s = aggressiveness.FEWEST_SAMPLES * step_s
         warnings.append(
             TRIP_TOO_SHORT(
-                f"{trips[at].name} is too short for a spectrum, which takes {needed_s:g} s of movement. "
-                "It has no aggressiveness."
+                f"{trips[at].name} is too short to rate its driving style, which takes {needed_s:g} s of movement. "
+                "It has no aggressiveness. For short trips, lower --step."
             )
         )
         del speeds[at]
@@ -136,11 +139,10 @@ def _style(trips: list[Trip], step_s: float, cutoff: float | str, warnings: list
 
 
 def _life(car: ResolvedCar, use: Profile | None, warnings: list[Notice]) -> dict[str, Any]:
-    assert car.section.ageing is not None
     keys = ("cycles_to_end_of_life", "life_years", "life_years_low", "life_years_high")
     if use is None:
         return dict.fromkeys(keys, np.nan) | outside_columns(None)
-    fade, ageing_warnings = fade_under(car.ageing_name, car.ageing, use, 1, life_spread(car.section.ageing))
+    fade, ageing_warnings = fade_under(car.ageing_name, car.ageing, use, 1, car.life_spread)
     warnings += ageing_warnings
     return {key: getattr(fade, key) or np.nan for key in keys} | outside_columns(fade.outside_tested_range)
 
@@ -151,11 +153,9 @@ def _mix(car: ResolvedCar, driven: list[Driven], seed: int, warnings: list[Notic
     if len(days) < 2:
         return None
     drawn = [days[at] for at in np.random.default_rng(seed).integers(len(days), size=DAYS_PER_YEAR)]
-    soc = [
-        level
-        for day, after in zip(drawn, [*drawn[1:], drawn[0]], strict=True)
-        for level in (*day.soc[:2], after.soc[0])
-    ]
+    soc = []
+    for day, after in zip(drawn, [*drawn[1:], drawn[0]], strict=True):
+        soc += [day.soc[0], day.soc[1], after.soc[0]]
     year = Profile(*(np.concatenate(column) for column in zip(*drawn, strict=True)))
     return {"seed": seed, **_life(car, year._replace(soc=np.array([*soc, soc[0]])), warnings)}
 
@@ -182,21 +182,16 @@ def trip(
     car, sources, warnings = resolve(scenario), dict[str, File](), list[Notice]()
     if seed < 0:
         raise InputError(f"seed = {seed}: must be at least 0.")
-    found = _read(
-        [drives] if isinstance(drives, str | os.PathLike | pd.DataFrame | pd.Series) else drives,
-        settings,
-        sources,
-        warnings,
-    )
-    assert car.section.ageing is not None
-    warnings += no_life_range(car.section.ageing, "vehicle.ageing")
+    several = [drives] if isinstance(drives, str | os.PathLike | pd.DataFrame | pd.Series) else drives
+    found = _read(several, settings, sources, warnings)
+    warnings += no_life_range(car.ageing_table, "vehicle.ageing")
     cutoff_hz, style = _style(found, step_s, cutoff, warnings)
     used, calibration = fit_to_logs(car.vehicle, found) if calibrate else (car.vehicle, None)
     if calibration and abs(calibration.held_out_error) > 0.05:
         warnings.append(
             POOR_VEHICLE_FIT(
-                f"The fit misses the half of the log that it did not see by {calibration.held_out_error:+.0%}. "
-                "Use a longer log."
+                f"The car was fitted to the first half of the log, and misses the energy of the second half by "
+                f"{calibration.held_out_error * 100:+.0f} %. Use a longer log."
             )
         )
     driven, lives = [], []
@@ -208,6 +203,7 @@ def trip(
     fitted = {key: value for key, value in vars(used).items() if value != getattr(car.vehicle, key)}
     provenance = car_provenance(scenario, car, sources, ("vehicle",))
     provenance["scenario"]["vehicle"] |= fitted
+    steps = pd.concat([each.steps for each in driven], keys=range(1, len(found) + 1), names=["trip", None])
     return Trips(
         regeneration=used.regeneration,
         step_s=step_s,
@@ -218,12 +214,8 @@ def trip(
         mix=_mix(car, driven, seed, warnings),
         calibration=calibration,
         standing=car.standing | dict.fromkeys(fitted, "calibrated"),
-        vehicle_toml=vehicle_file(car, used, "Rolling, drag and auxiliary power are fitted to the first half of a log.")
-        if calibration
-        else None,
-        steps=pd.concat([each.steps for each in driven], keys=range(1, len(found) + 1), names=["trip", None])
-        .reset_index(0)
-        .reset_index(drop=True),
+        vehicle_toml=vehicle_file(car, used, _FITTED) if calibration else None,
+        steps=steps.reset_index(0).reset_index(drop=True),
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance,
     )

@@ -15,7 +15,7 @@ from dispatch.v2g.optimiser import Optimiser
 from dispatch.v2g.problem import Problem
 from dispatch.v2g.schedule import Schedule, grid_kw, standby_kw, use_of
 from dispatch.wear import Wear
-from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR
+from models.units import DAYS_PER_YEAR
 from sizing.car.market import Market, decisions, read_market
 from sizing.car.planning import build_problem
 from sizing.car.vehicle import ResolvedCar, resolve
@@ -23,11 +23,11 @@ from sizing.errors import InputError
 from sizing.notices import Notice
 from sizing.readers.table.source import File
 from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
-from sizing.scenario.ageing import life_spread
 from sizing.scenario.car import CarScenario
 from sizing.scenario.loading import Overrides, ScenarioLike, car_scenario
 from sizing.studies.plans.candidates import BASELINES, by_rule, cheapest, front_name, optimised
-from sizing.studies.plans.outcomes import Outcome, break_even, outcome_of, plan_warnings
+from sizing.studies.plans.notices import doubts_on_the_gain, unmet_wishes
+from sizing.studies.plans.outcomes import Outcome, break_even, outcome_of
 from sizing.studies.plans.solving import solver_record, solver_warnings
 from sizing.studies.plans.worth import worth_of
 from sizing.studies.setup.provenance import car_provenance
@@ -114,53 +114,65 @@ def _provenance(
     return about | {"step_minutes": market.step_minutes}
 
 
+def _planner(scenario: CarScenario, car: ResolvedCar, problem: Problem, market: Market, began: float) -> Planner:
+    section, settings = car.section, scenario.plan
+    assert scenario.prices is not None
+    wear = Wear(car.ageing, section.replacement_cost or 0.0, settings.depth_segments, section.wear_cost_per_kwh)
+    when = decisions(market, scenario.prices.published_at) if settings.foresight == "day-ahead" else None
+    return Planner(problem, wear, Optimiser(began + settings.time_limit_s, settings.max_gap), when)
+
+
 def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progress = None) -> V2g:
     """When to charge and when to sell, with wear paid for, and what that gains over smart charging."""
-    began, checked = time.monotonic(), car_scenario(scenario, overrides)
+    began = time.monotonic()
+    checked = car_scenario(scenario, overrides)
     car, sources, warnings = resolve(checked), dict[str, File](), list[Notice]()
-    section, settings = car.section, checked.plan
     if checked.prices is None:
         raise InputError('A plan needs [prices], with file = "prices.csv", tariff = [{ per_kwh = 0.2 }] or urdb.')
-    if section.replacement_cost is None and section.wear_cost_per_kwh is None:
+    if car.section.replacement_cost is None and car.section.wear_cost_per_kwh is None:
         raise InputError("Wear has no price. Set vehicle.replacement_cost, or vehicle.wear_cost_per_kwh.")
-    assert section.ageing is not None
     market = read_market(checked, checked.prices, sources, warnings)
     problem, departures = build_problem(checked, car, market, sources, warnings)
-    wear = Wear(car.ageing, section.replacement_cost or 0.0, settings.depth_segments, section.wear_cost_per_kwh)
-    when = decisions(market, checked.prices.published_at) if settings.foresight == "day-ahead" else None
-    optimiser, started = Optimiser(began + settings.time_limit_s, settings.max_gap), time.monotonic()
-    planner, weights = Planner(problem, wear, optimiser, when), sorted(set(settings.wear_weights) - {0, 1})
+
+    started = time.monotonic()
+    planner = _planner(checked, car, problem, market, began)
+    rolling = planner.decisions is not None
+    weights = sorted(set(checked.plan.wear_weights) - {0, 1})
     plans = _optimised(planner, market, weights, progress)
     schedules = {name: each.schedule for name, each in plans.items()} | by_rule(problem, market, checked.export)
-    replayed = partial(outcome_of, planner, market.tariff, departures, life_spread(section.ageing))
+    replayed = partial(outcome_of, planner, market.tariff, departures, car.life_spread)
     outcomes = {name: replayed(each) for name, each in schedules.items()}
     for name in {"v2g", "smart_charging"} & set(plans):
         outcomes[name] = replace(outcomes[name], planned_wear_cost=plans[name].wear_cost)
+
     # Charging on arrival needs no two-way charger, so what it saves is no gain of V2G.
     one_way = cheapest(problem, schedules, outcomes, ["smart_charging", "charge_on_arrival"])
     schedules["smart_charging"], outcomes["smart_charging"] = schedules[one_way], outcomes[one_way]
-    kept = cheapest(problem, schedules, outcomes, ["v2g", "smart_charging", *(BASELINES if when else schedules)])
+    kept = cheapest(problem, schedules, outcomes, ["v2g", "smart_charging", *(BASELINES if rolling else schedules)])
+    solver = solver_record(plans, planner.optimiser.effort, kept)
+    warnings += solver_warnings(plans, outcomes, solver, problem.years, rolling)
 
-    years, solver = problem.steps * problem.step_hours / HOURS_PER_YEAR, solver_record(plans, optimiser.effort, kept)
-    warnings += solver_warnings(plans, outcomes, solver, years * DAYS_PER_YEAR, when is not None)
-    schedule, prices, plan = schedules[kept], plans.get("v2g", plans["smart_charging"]).prices, outcomes[kept]
+    schedule, plan, smart = schedules[kept], outcomes[kept], outcomes["smart_charging"]
+    use, prices = use_of(problem, schedule), plans.get("v2g", plans["smart_charging"]).prices
     if plan.planned_wear_cost is None:
-        plan = replace(plan, planned_wear_cost=prices.cost_of(use_of(problem, schedule)).total)
-    outcomes = {"wear_ignored": plan} | outcomes | {"v2g": plan}
-    shares, ageing_warnings = judge(car.ageing_name, car.ageing, use_of(problem, schedule).profile())
-    warnings += [*ageing_warnings, *no_life_range(section.ageing, "vehicle.ageing")]
+        plan = replace(plan, planned_wear_cost=prices.cost_of(use).total)
+    outcomes["v2g"] = plan
+    outcomes.setdefault("wear_ignored", plan)  # If the time ran out before it.
+    shares, ageing_warnings = judge(car.ageing_name, car.ageing, use.profile())
+    warnings += [*ageing_warnings, *no_life_range(car.ageing_table, "vehicle.ageing")]
+    warnings += [*unmet_wishes(problem, departures, schedule, plan), *doubts_on_the_gain(problem, outcomes, kept)]
     return V2g(
         plan=plan,
-        gain_per_year=(outcomes["smart_charging"].total_cost - plan.total_cost) / years,
+        gain_per_year=(smart.total_cost - plan.total_cost) / problem.years,
         break_even_spread_per_kwh=break_even(problem, market, schedule, prices, outcomes),
-        **worth_of(checked, plan, outcomes["smart_charging"], years)._asdict(),
-        period_days=years * DAYS_PER_YEAR,
+        **worth_of(checked, plan, smart, problem.years)._asdict(),
+        period_days=problem.years * DAYS_PER_YEAR,
         baselines={name: outcomes[name] for name in BASELINES},
         outside_tested_range=shares,
         solver=solver | {"seconds": time.monotonic() - started},
-        front=_front(outcomes, weights, years),
+        front=_front(outcomes, weights, problem.years),
         schedule=_schedule_table(problem, market, schedule),
-        warnings=tuple(dict.fromkeys([*warnings, *plan_warnings(problem, outcomes, kept)])),
+        warnings=tuple(dict.fromkeys(warnings)),
         provenance=_provenance(checked, car, sources, problem, market),
         _model=partial(model.build, problem, prices),
     )

@@ -86,7 +86,7 @@ def test_trips_that_give_no_full_answer_say_why():
     assert warned(sizing.trip(log(30.0, np.arange(0, 20_000.0, 10))), "cannot finish this trip")
     assert "no movement" in problems_of(sizing.trip, log(0.0))[0]
     short = sizing.trip(log(seconds=SECONDS[:30]))
-    assert warned(short, "too short for a spectrum")
+    assert warned(short, "too short to rate its driving style")
     assert short.to_dict()["trips"][0]["ripple_aggressiveness"] is None
     assert "--unit" in problems_of(sizing.trip, log().rename(columns={"speed (m/s)": "speed"}))[0]
     assert "udds" in problems_of(sizing.trip, "nedc")[0]
@@ -204,3 +204,8 @@ def test_real_logs(shared, name):
 def test_a_real_logs_second_half_is_predicted_from_its_first(shared):
     fit = sizing.trip(shared / "samples/trips/leafspy_tripviewer.anon.csv", calibrate=True).calibration
     assert abs(fit.held_out_error) < 0.05
+
+
+def test_a_setting_of_a_scenarios_trip_is_said_to_be_ignored():
+    assert warned(sizing.trip("udds", repeats=3), "repeats: ignored")
+    assert not warned(sizing.trip("udds", unit="mph", decimal="."), "ignored")

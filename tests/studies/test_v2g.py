@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import daily, problems_of, run, warned
+from helpers import codes, daily, problems_of, run, warned
 from plans import EXAMPLE, check, plan, trip, wavy
 
 import sizing
@@ -100,7 +100,7 @@ def test_a_target_out_of_reach_gives_flat_out_charging_and_the_shortfall():
     result = plan([0.2] * 12, vehicle__soc_initial=0.1, trips=trip("03:00", "05:00", 2, 0.9))
     assert result.schedule["charge_kw"][:3].tolist() == pytest.approx([2, 2, 2])
     assert result.plan.shortfall_kwh == pytest.approx(2)
-    assert warned(result, "2 kWh short")
+    assert warned(result, "2.0 kWh short")
 
 
 def test_a_car_that_runs_empty_or_arrives_below_its_floor_recovers():
@@ -109,6 +109,46 @@ def test_a_car_that_runs_empty_or_arrives_below_its_floor_recovers():
     assert plan(
         [0.1] * 12, vehicle__soc_initial=0.1, trips=trip("00:00", "02:00", 5)
     ).plan.shortfall_kwh == pytest.approx(4)
+
+
+def test_a_trip_that_began_before_the_plan_and_empties_the_battery_is_a_shortfall():
+    # Eight of the trip's ten hours are left, which take 6.4 kWh, and the car holds 1.
+    result = plan([0.2] * 12, "2025-01-06 10:00", vehicle__soc_initial=0.1, trips=trip("08:00", "18:00", 8))
+    assert result.plan.shortfall_kwh == pytest.approx(5.4)
+    assert "departure-short" in codes(result)
+
+
+def test_a_target_above_the_ceiling_blames_the_ceiling():
+    result = plan([0.2] * 24, vehicle__soc_max=0.8, trips=trip("08:00", "10:00", 1, 0.9))
+    assert (result.plan.shortfall_kwh, codes(result)["departure-short"]) == (1, "vehicle.soc_max")
+
+
+@pytest.mark.parametrize(("hours", "words"), [(12, "at 90 % and ends it at 68 %"), (19, "the 5.0 kWh"), (22, None)])
+def test_a_car_that_cannot_regain_its_starting_energy_says_so(hours, words):
+    # It leaves full, uses 0.8 kWh an hour until 18:00, and then charges 2 kWh an hour.
+    result = plan([0.2] * hours, vehicle__soc_initial=0.9, trips=trip("08:00", "18:00", 8))
+    assert warned(result, words) if words else "ends-lower" not in codes(result)
+
+
+@pytest.mark.parametrize(("kwh", "told"), [(6, False), (8, True)])
+def test_a_trip_that_passes_the_floor_says_so(kwh, told):
+    result = plan([0.2] * 24, vehicle__soc_min=0.4, trips=trip("08:00", "18:00", kwh))
+    assert ("trip-below-floor" in codes(result), warned(result, "down to 20 %")) == (told, told)
+
+
+def test_a_start_off_the_quarter_hour_does_not_shift_the_tariff():
+    result = sizing.v2g(EXAMPLE, {"plan.start": "2025-05-05 18:20", "plan.days": 0.25, "plan.wear_weights": []})
+    prices = result.schedule.set_index("time")["price_per_kwh"].tz_convert("Europe/Madrid")
+    assert [f"{time:%H:%M}" for time in prices.index[prices == 0.17][[0, -1]]] == ["19:00", "21:45"]
+    assert warned(result, "begins at 18:15")
+    assert warned(plan([0.2] * 4, plan__start="2025-01-06 01:30"), "begins at 01:00")
+    assert "times-rounded" not in codes(plan([0.2] * 4, plan__start="2025-01-06 01:00"))
+
+
+def test_a_consumption_beside_a_trips_own_energy_is_said_to_be_ignored():
+    given = {"leave": "01:00", "energy_kwh": 1, "kwh_per_100km": 20}
+    assert "ignored-key" not in codes(plan([0.2] * 4, trips=[given]))
+    assert codes(plan([0.2] * 4, trips=[given | {"distance_km": 9}]))["ignored-key"] == "trips.kwh_per_100km"
 
 
 def test_a_rolling_plan_neither_fails_nor_empties_the_battery_each_night():

@@ -129,8 +129,8 @@ def test_a_monthly_peak_is_shaved_and_billed(foresight):
     result = on_tariff(30, vehicle__wear_cost_per_kwh=0.01, **prices, **house)
     ours, smart = result.plan, result.baselines["smart_charging"]
     assert (smart.demand_charge, ours.fixed_charge) == pytest.approx((30, 7))
-    assert ours.peak_kw == pytest.approx(1.25, rel=1e-5 if foresight == "perfect" else 0.05)
-    assert ours.energy_cost == pytest.approx(30 * 30 * 0.2 + 10 * ours.peak_kw + 7)
+    assert ours.peak_import_kw == pytest.approx(1.25, rel=1e-5 if foresight == "perfect" else 0.05)
+    assert ours.energy_cost == pytest.approx(30 * 30 * 0.2 + 10 * ours.peak_import_kw + 7)
     assert "charge-not-planned" not in codes(result)
 
 
@@ -138,7 +138,7 @@ def test_a_free_first_tier_of_demand_is_used_and_a_ratchet_is_foreseen(tmp_path)
     months = {"flatdemandstructure": [[{"max": 2.5, "rate": 0}, {"rate": 10}]], "flatdemandmonths": [0] * 12}
     house = {"load": {"file": daily([1] * 11 + [3] + [1] * 12)}, "vehicle__wear_cost_per_kwh": 0.01}
     result = on_tariff(2, prices__urdb=urdb(tmp_path, {"rate": 0.2}, **months), **house)
-    assert (result.plan.peak_kw, result.plan.demand_charge) == pytest.approx((2.5, 0), abs=1e-6)
+    assert (result.plan.peak_import_kw, result.plan.demand_charge) == pytest.approx((2.5, 0), abs=1e-6)
 
     # April has no demand charge, but its peak counts in full in May.
     months = {"flatdemandstructure": [[{"rate": 0}], [{"rate": 31}]], "flatdemandmonths": [0] * 4 + [1] * 8}

@@ -2,6 +2,7 @@
 
 import _thread
 import itertools
+import signal
 import threading
 import time
 
@@ -95,7 +96,7 @@ def test_the_time_limit_covers_all_solves_and_leaves_a_plan_with_its_gap():
     assert (result.solver["timed_out"], result.solver["optimal"]) == (True, False)
     assert result.solver["highs_seconds"] < 5, "Each solve has had a limit of its own."
     assert 0.005 < result.solver["gap"] < 0.06
-    assert f"{result.solver['gap']:.2%} from optimal" in next(n for n in result.notices if n.code == "time-limit")
+    assert f"{result.solver['gap'] * 100:.2f} % above" in next(n for n in result.notices if n.code == "time-limit")
     assert result.plan.total_cost < result.baselines["fixed_export"].total_cost
 
 
@@ -110,6 +111,15 @@ def test_with_no_time_for_the_plan_the_best_baseline_stands_in_and_the_first_sen
     assert "ran out" in summary(result).sentences[0]
 
 
+@pytest.fixture
+def _ctrl_c_is_heard():
+    """A shell starts a background job with Ctrl-C switched off."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
+
+
+@pytest.mark.usefixtures("_ctrl_c_is_heard")
 def test_ctrl_c_stops_a_solve(monkeypatch):
     whole, before = highs.Highs.whole, set(threading.enumerate())
 

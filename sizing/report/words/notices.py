@@ -50,6 +50,10 @@ _COSTLY = {
     "one-draw-of-outages": Plainly(
         "Other power cuts than the simulated ones may outlast it.", "Size it with a confidence."
     ),
+    "plan-not-exact": Plainly("Another strategy may cost less than this plan.", "Compare the strategies."),
+    "departure-short": Plainly("The car cannot be charged enough for a trip.", "Choose a stronger charger."),
+    "trip-below-floor": Plainly("A trip takes the car below its lowest charge.", "Check the trip's energy."),
+    "ends-lower": Plainly("The costs leave out some of the car's charging.", "End the plan after a stay at home."),
     "no-reserve": Plainly("No energy is kept for power cuts.", "Set a reserve."),
     "edge-of-range": Plainly("A size or setting that was not tried may cost less.", "Search a wider range."),
     "charge-not-billed": Plainly("The tariff has a charge that is left out.", "Compare with a real bill."),

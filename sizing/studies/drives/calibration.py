@@ -15,7 +15,7 @@ _LEAST_KWH = 0.05
 
 
 @dataclass(frozen=True)
-class Calibration:
+class VehicleFit:
     """Errors are the modelled energy over the measured, less one."""
 
     measured_by: str
@@ -48,7 +48,7 @@ def _halves(measured: list[tuple[Drive, Floats]]) -> tuple[Half, Half]:
     return first, second
 
 
-def fit_to_logs(vehicle: Vehicle, trips: list[Trip]) -> tuple[Vehicle, Calibration]:
+def fit_to_logs(vehicle: Vehicle, trips: list[Trip]) -> tuple[Vehicle, VehicleFit]:
     measured = [(trip.drive, trip.logged_kwh) for trip in trips if trip.logged_kwh is not None]
     by = "battery power" if measured else "SOC"
     measured = measured or [
@@ -61,13 +61,16 @@ def fit_to_logs(vehicle: Vehicle, trips: list[Trip]) -> tuple[Vehicle, Calibrati
     halves = _halves(measured)
     true_kwh = [sum(float(kwh.sum()) for kwh in half[1]) for half in halves]
     if min(true_kwh) < _LEAST_KWH:
-        raise InputError(f"The log is too short to calibrate on: one half of it uses only {min(true_kwh):.2g} kWh.")
+        raise InputError(
+            f"The log is too short to calibrate on: one half of it uses only {min(true_kwh):z.2f} kWh. "
+            "Use a longer log."
+        )
     fitted = calibrate(vehicle, *halves[0])
 
     def modelled_kwh(car: Vehicle, half: int) -> float:
         return sum(float(energy(car, drive).battery_kwh.sum()) for drive in halves[half][0])
 
-    return fitted, Calibration(
+    return fitted, VehicleFit(
         measured_by=by,
         rolling_coefficient=fitted.rolling_coefficient,
         drag_coefficient=fitted.drag_coefficient,

@@ -19,7 +19,6 @@ from sizing.studies.drives.statistics import length_class
 _USUAL_SOC = 0.9
 _ACCEPTED_SOC_ERROR = 0.05
 
-
 TRIP_UNFINISHED = Code("trip-unfinished", "The battery runs out before the trip ends.")
 MOTOR_TOO_WEAK = Code("motor-too-weak", "The motor cannot follow the logged speed.")
 SOC_MISMATCH = Code("soc-mismatch", "The modelled state of charge is far from the logged one.")
@@ -45,36 +44,31 @@ def _warnings(
 ) -> Iterator[Notice]:
     if not record["finished"]:
         empty_km = steps["distance_km"][steps["soc"] < 0].iloc[0]
-        yield (
-            TRIP_UNFINISHED(
-                f"{trip.name}: the battery cannot finish this trip. It takes {record['energy_kwh']:.3g} kWh, "
-                "and from SOC "
-                f"{record['soc_start']:.2f} the battery is empty after {empty_km:.4g} of {record['distance_km']:.4g} "
-                "km.",
-                "vehicle.soc_initial",
-            )
+        yield TRIP_UNFINISHED(
+            f"{trip.name}: the battery cannot finish this trip, which takes {record['energy_kwh']:,.1f} kWh. "
+            f"It starts at {record['soc_start'] * 100:.0f} %, and is empty after {empty_km:,.1f} of "
+            f"{record['distance_km']:,.1f} km. Check vehicle.soc_initial and vehicle.battery_kwh.",
+            "vehicle.soc_initial",
         )
     if used.beyond_motor_s > 0.01 * record["duration_s"]:
         yield MOTOR_TOO_WEAK(
-            f"{trip.name}: for {used.beyond_motor_s:.0f} s the motor cannot keep up, so the energy is too low.",
+            f"{trip.name}: for {used.beyond_motor_s:.0f} s the motor cannot keep up, so the energy is too low. "
+            "Check vehicle.motor_kw and the unit of the speed.",
             "vehicle.motor_kw",
         )
     if (record["soc_mean_error"] or 0) > _ACCEPTED_SOC_ERROR:
-        yield (
-            SOC_MISMATCH(
-                f"{trip.name}: the modelled SOC is off by {record['soc_mean_error'] * 100:.1f} points on average. "
-                "Try --calibrate."
-            )
+        yield SOC_MISMATCH(
+            f"{trip.name}: the modelled state of charge is off from the logged one by "
+            f"{record['soc_mean_error'] * 100:.0f} % of the battery on average. To fit the car to the log, "
+            "add --calibrate."
         )
     if vehicle.regeneration == "published" and trip.drive.slope.any():
         better = energy(replace(vehicle, regeneration="braking-force"), trip.drive).regen_kwh
         if better - used.regen_kwh > 0.05 * abs(record["energy_kwh"]):
-            yield (
-                NO_REGENERATION_DOWNHILL(
-                    f"{trip.name}: the published rule recovers nothing on steady descents. "
-                    'Try --set regeneration="braking-force".',
-                    "vehicle.regeneration",
-                )
+            yield NO_REGENERATION_DOWNHILL(
+                f"{trip.name}: the published rule for braking recovers no energy on steady descents, so the energy is "
+                'too high. Try --set regeneration="braking-force".',
+                "vehicle.regeneration",
             )
 
 
@@ -121,10 +115,7 @@ def drive_through(trip: Trip, vehicle: Vehicle, car: Car) -> Driven:
             "logged_soc": np.nan if trip.logged_soc is None else trip.logged_soc[1:],
         }
     )
-    day = (
-        daily_cycle(soc_start, [(seconds / 3600, kwh / capacity_kwh)], car.temperature_c)
-        if record["finished"]
-        else None
-    )
+    fall = (seconds / 3600, kwh / capacity_kwh)
+    day = daily_cycle(soc_start, [fall], car.temperature_c) if record["finished"] else None
     warnings = list(_warnings(trip, vehicle, used, record, steps))
     return Driven(record, steps.assign(soc=np.maximum(soc, 0.0)), day, warnings)

@@ -1,6 +1,5 @@
 """What a schedule comes to, once it is replayed through the true ageing model."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,14 +13,7 @@ from models.bill import bill, read_meter
 from models.tariff import Tariff
 from sizing.car.market import Market
 from sizing.car.planning import Departure
-from sizing.notices import Code, Notice
-
-DEPARTURE_SHORT = Code("departure-short", "The car cannot be charged to what a trip asks for.")
-STARTS_ABOVE_CEILING = Code(
-    "starts-above-ceiling", "The car starts above its ceiling, and selling that counts as gain."
-)
-ROUGH_WEAR_FIT = Code("rough-wear-fit", "The wear that was planned differs from that of the true model.")
-SCALED_TO_A_YEAR = Code("scaled-to-a-year", "Yearly figures are scaled up from a shorter plan.")
+from sizing.studies.trust.fade import finite, life_range
 
 
 @dataclass(frozen=True)
@@ -41,9 +33,16 @@ class Outcome:
     battery_life_years_high: float | None = None
     demand_charge: float = 0.0
     fixed_charge: float = 0.0
-    peak_kw: float | None = None
-    """The highest import."""
+    peak_import_kw: float = 0.0
     standby_kwh: float = 0.0
+
+
+def _shortfall_kwh(problem: Problem, departures: list[Departure], schedule: Schedule) -> float:
+    """What the car lacks when it leaves, or on the road if that is more, as on a trip begun before the plan."""
+    stored_kwh = np.append(problem.initial_kwh, schedule.stored_kwh)
+    on_leaving = sum(max(wanted - float(stored_kwh[step]), 0.0) for step, wanted in departures)
+    on_the_road = float((problem.drive_kwh - problem.driven_kwh).sum())
+    return round(max(on_leaving, on_the_road), 6)
 
 
 def outcome_of(
@@ -52,26 +51,25 @@ def outcome_of(
     problem, hours = planner.problem, planner.problem.step_hours
     grid = grid_kw(problem, schedule)
     wear_cost, life_years = planner.wear.true(use_of(problem, schedule))
-    stored_kwh = np.append(problem.initial_kwh, schedule.stored_kwh)
     # A plan is at today's prices, however many years it spans.
     tariff = replace(tariff, escalation_per_year=0.0)
     billed = bill(tariff, read_meter(tariff, np.maximum(grid, 0), np.maximum(-grid, 0), tariff.calendar.years))
     energy_cost = float(billed.total.sum())
-    low, high = spread.around(life_years) if spread and np.isfinite(life_years) else (None, None)
+    low, high = life_range(spread, finite(life_years))
     return Outcome(
         energy_cost=energy_cost,
         wear_cost=wear_cost,
         total_cost=energy_cost + wear_cost,
         export_kwh=float(np.minimum(np.maximum(-grid, 0), schedule.discharge_kw).sum() * hours),
         discharged_kwh=float(schedule.discharge_kw.sum() * hours),
-        shortfall_kwh=round(sum(max(wanted - float(stored_kwh[step]), 0.0) for step, wanted in departures), 6),
-        battery_life_years=life_years if np.isfinite(life_years) else None,
+        shortfall_kwh=_shortfall_kwh(problem, departures, schedule),
+        battery_life_years=finite(life_years),
         planned_wear_cost=None,
         battery_life_years_low=low,
         battery_life_years_high=high,
         demand_charge=float(billed.demand_charge.sum()),
         fixed_charge=float(billed.fixed_charge.sum()),
-        peak_kw=float(max(grid.max(), 0.0)),
+        peak_import_kw=float(max(grid.max(), 0.0)),
         standby_kwh=float(standby_kw(problem, schedule).sum() * hours),
     )
 
@@ -80,7 +78,7 @@ def break_even(
     problem: Problem, market: Market, schedule: Schedule, prices: WearPrices, outcomes: dict[str, Outcome]
 ) -> float:
     """By how much the price must rise above that of charging, to cover losses, fees and wear on a kWh sold."""
-    plan, smart, weights = outcomes["v2g"], outcomes["smart_charging"], schedule.charge_kw + 1e-12
+    plan, smart = outcomes["v2g"], outcomes["smart_charging"]
     wear = prices.least_per_kwh / problem.efficiency
     if plan.discharged_kwh > problem.capacity_kwh / 10:
         wear = max(plan.wear_cost - smart.wear_cost, 0.0) / plan.discharged_kwh
@@ -90,36 +88,4 @@ def break_even(
     bought = discharged * (1 + problem.standby_kw / problem.charge_kw) / problem.efficiency**2
     tariff = market.tariff
     fees = bought * tariff.buy_per_kwh - market.price + (market.sell_price - tariff.sell_per_kwh)
-    return float(np.average(fees, weights=weights) + discharged * wear)
-
-
-def plan_warnings(problem: Problem, outcomes: dict[str, Outcome], kept: str) -> Iterator[Notice]:
-    plan, smart = outcomes["v2g"], outcomes["smart_charging"]
-    if plan.shortfall_kwh:
-        yield (
-            DEPARTURE_SHORT(
-                f"Even charging flat out, the car leaves {plan.shortfall_kwh:.3g} kWh short in all of what its trips "
-                "ask "
-                "for.",
-                "charger.charge_kw",
-            )
-        )
-    if problem.initial_kwh > problem.ceiling_kwh:
-        yield STARTS_ABOVE_CEILING(
-            "The car starts above vehicle.soc_max, and what it sells of that excess counts as gain.",
-            "vehicle.soc_initial",
-        )
-    planned, replayed = (plan.planned_wear_cost or 0) - (smart.planned_wear_cost or 0), plan.wear_cost - smart.wear_cost
-    if kept == "v2g" and abs(planned - replayed) > 0.15 * abs(replayed) + 0.01 * plan.wear_cost + 1e-9:
-        yield (
-            ROUGH_WEAR_FIT(
-                f"The plan reckoned on {planned:.3g} of extra wear, and the true model gives {replayed:.3g}: "
-                "its convex fit is rough here.",
-                "plan.depth_segments",
-            )
-        )
-    if problem.steps * problem.step_hours < 360 * 24:
-        yield SCALED_TO_A_YEAR(
-            f"The yearly gain and the life are scaled up from {problem.steps * problem.step_hours / 24:.3g} days.",
-            "plan.days",
-        )
+    return float(np.average(fees, weights=schedule.charge_kw + 1e-12) + discharged * wear)

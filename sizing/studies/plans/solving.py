@@ -1,12 +1,12 @@
 """What the solver proved, in figures and in notices."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from dispatch.v2g.foresight import Planned
 from dispatch.v2g.highs import Effort
 from dispatch.v2g.optimiser import PROVEN_GAP
-from models.units import DAYS_PER_YEAR
 from sizing.notices import Code, Notice
 from sizing.studies.plans.outcomes import Outcome
 
@@ -35,14 +35,21 @@ def _in_words(name: str) -> str:
     return f"the plan with wear priced at {weight} times its cost" if weight != name else f'"{name.replace("_", " ")}"'
 
 
+def _what_is_unproven(plans: dict[str, Planned], years: float) -> str:
+    """A better plan raises the gain, and better smart charging lowers it."""
+    more, less = (plans[name].proof.slack / years for name in ("v2g", "smart_charging"))
+    or_less = f", or {less:,.0f} less" if less >= 0.5 else ""
+    return f" The best possible plans could gain up to {math.ceil(more):,} a year more{or_less}."
+
+
 def solver_warnings(
-    plans: dict[str, Planned], outcomes: dict[str, Outcome], solver: dict[str, Any], days: float, rolling: bool
+    plans: dict[str, Planned], outcomes: dict[str, Outcome], solver: dict[str, Any], years: float, rolling: bool
 ) -> Iterator[Notice]:
     """`outcomes` are those from before the cheapest was kept."""
     if solver["in_pieces"]:
         yield PLANNED_IN_PIECES(
-            "So many steps are planned three weeks at a time, with a week of overlap. That is close to optimal, "
-            "but not proven so.",
+            "The period is too long to plan at once, so it is planned three weeks at a time, with a week of overlap. "
+            "That is close to the best plan, but not proven so. To plan it at once, shorten plan.days.",
             "plan.days",
         )
     if "v2g" not in plans:
@@ -52,21 +59,21 @@ def solver_warnings(
             "plan.time_limit_s",
         )
         return
-    gap = f"The planned cost may be up to {solver['gap']:.2%} from optimal"
+    gap = f"The planned cost may be up to {solver['gap'] * 100:.2f} % above the lowest that is possible."
     if solver["timed_out"]:
-        rest = "" if "wear_ignored" in plans else ' The plan itself stands in for "wear ignored".'
+        stand_in = "" if "wear_ignored" in plans else ' The plan itself stands in for "wear ignored".'
         yield TIME_LIMIT(
-            f"The search was cut short by plan.time_limit_s. {gap}, and the front may lack points.{rest}",
+            f"plan.time_limit_s ran out before the search was done. {gap} Some of the plans for other prices of wear "
+            f"may be missing.{stand_in} Raise the limit, or shorten plan.days.",
             "plan.time_limit_s",
         )
     elif solver["gap"] > PROVEN_GAP:
-        more, less = (plans[name].proof.slack * DAYS_PER_YEAR / days for name in ("v2g", "smart_charging"))
-        gain = "" if rolling else f", so the best plans could gain up to {more:,.0f} a year more"
-        gain += f", or {less:,.0f} less" if gain and less >= 0.5 else ""
-        yield NOT_PROVEN(f"{gap}{gain}. To search on, set plan.max_gap and plan.time_limit_s.", "plan.max_gap")
+        gain = "" if rolling else _what_is_unproven(plans, years)
+        yield NOT_PROVEN(f"{gap}{gain} To search on, set plan.max_gap and plan.time_limit_s.", "plan.max_gap")
     planned, kept = outcomes["v2g"].total_cost, outcomes[solver["kept"]].total_cost
     if kept < planned - 1e-3 * abs(planned) - 0.01:
+        hindsight = " That is a choice made in hindsight, which a real charger could not make." if rolling else ""
         yield CHEAPER_PLAN_KNOWN(
-            f"On the true bill and ageing model, {_in_words(solver['kept'])} costs {planned - kept:.3g} less than "
-            f"the solver's plan, so it is given in its place.{' That is a choice made in hindsight.' * rolling}"
+            f"On the true bill and ageing model, {_in_words(solver['kept'])} costs {planned - kept:,.2f} less than "
+            f"the solver's plan, so it is given in its place.{hindsight}"
         )
