@@ -78,7 +78,7 @@ def _by_steps(model: AgeingModel, profile: Profile, exact: bool) -> tuple[Floats
     count = len(profile.hours)
     every = math.ceil(count / _MOST_CHECKPOINTS)
     states = _two_rounds(model, profile, model.heat(profile.temperature_c), every)
-    if exact and isinstance(model, CountsRainflow):
+    if exact and isinstance(model, CountsRainflow) and profile.moved.any():
         slot = model.new(0.0)._fields.index("cycling")
         states[:, slot] *= _exact_over_approximate(model, profile, slot)
     kept = np.append(np.arange(0, count, every), count)

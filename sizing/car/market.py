@@ -31,6 +31,7 @@ from sizing.tariff.terms import Terms, read_terms
 _TARIFF_START, _TARIFF_DAYS = "2025-01-06", 28
 _MOST_STEPS = 110_000
 _SHORTEST_MINUTES = 15
+_FIRST_YEAR, _LAST_YEAR = 1700, 2200
 
 ONE_SEASON = Code("one-season", "A tariff changes with the month, and the plan covers only some months.")
 
@@ -62,11 +63,18 @@ def _local(time: pd.Timestamp, local: tzinfo) -> pd.Timestamp:
     return time.tz_convert(local) if time.tz else on_the_clock(pd.DatetimeIndex([time]), local)[0]
 
 
+def _stated_start(start: str, local: tzinfo) -> pd.Timestamp:
+    time = datetime.fromisoformat(start)
+    if not _FIRST_YEAR <= time.year <= _LAST_YEAR:
+        raise InputError(f'plan.start = "{start}": must be in the years {_FIRST_YEAR} to {_LAST_YEAR}.')
+    return _local(pd.Timestamp(time), local)
+
+
 def _span(
     plan: Plan, first: pd.Timestamp, last: pd.Timestamp | None, local: tzinfo
 ) -> tuple[pd.Timestamp, pd.Timestamp]:
     """`first` and `last` apply where the plan does not state its own."""
-    first = _local(pd.Timestamp(datetime.fromisoformat(plan.start)) if plan.start else first, local)
+    first = _stated_start(plan.start, local) if plan.start else _local(first, local)
     if plan.days is None and last is not None:
         return first, last
     return first, _local(first.tz_localize(None) + pd.Timedelta(days=plan.days or _TARIFF_DAYS), local)
@@ -99,9 +107,10 @@ def _prices_within(
     name, step = recording.name, pd.Timedelta(minutes=recording.step_minutes)
     begin, end = (time.tz_convert(first.tz) for time in _priced_span(recording))
     if first < begin or first > end - step or last > end:
+        period = f"runs from {when(first)} to {when(last)}" if last > first else f"begins at {when(first)}"
         raise InputError(
-            f"The plan runs from {when(first)} to {when(last)}, but {name} has prices from {when(begin)} "
-            f"to {when(end)}. Change plan.start or plan.days."
+            f"The plan {period}, but {name} has prices from {when(begin)} to {when(end)}. "
+            "Change plan.start or plan.days."
         )
     values = recording.data[VALUE].tz_convert(first.tz)
     values = values[(values.index > first - step) & (values.index < last)]
@@ -126,7 +135,7 @@ def _on_files(plan: Plan, terms: Terms, edges: list[int], local: tzinfo | None, 
 
 
 def _early_start(plan: Plan, first: pd.Timestamp, step_minutes: int) -> Iterator[Notice]:
-    if plan.start and first != _local(pd.Timestamp(datetime.fromisoformat(plan.start)), first.tz or UTC):
+    if plan.start and first != _stated_start(plan.start, first.tz or UTC):
         yield timetable.TIMES_ROUNDED(
             f"plan.start lies within a step of {step_minutes} minutes, so the plan begins at {first:%H:%M}. "
             "If that time has passed, set plan.start to the beginning of the next step.",

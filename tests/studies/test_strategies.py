@@ -1,12 +1,17 @@
 """The strategies that look ahead, as a user meets them. The NumPy back end spares a kernel where one design will do."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import HOURS, daily, problems_of, square_system
 
 import sizing
-from benchmarks.looking_ahead import hospital, shop_savings
+from benchmarks.looking_ahead import hospital
+from benchmarks.optimum import optimum
+from dispatch.simulator import Simulator
+from models.bill import bill
 from sizing.report.charts.strategies import strategies_chart
 from sizing.report.words.strategies import strategies_summary
 from sizing.scenario.loading import sizing_scenario
@@ -40,10 +45,10 @@ def test_side_by_side_each_strategy_has_the_bill_that_is_worked_out_on_paper():
     assert strategies_chart(result).figure.data[0].x[1] == result.strategies["perfect"]["saving"] > 0
 
 
-@pytest.mark.parametrize(("cost_per_kwh", "bill"), [(190, 365 * 4), (210, 365 * 6)])
-def test_it_cycles_only_while_the_gain_is_above_the_wear(cost_per_kwh, bill):
+@pytest.mark.parametrize(("cost_per_kwh", "paid"), [(190, 365 * 4), (210, 365 * 6)])
+def test_it_cycles_only_while_the_gain_is_above_the_wear(cost_per_kwh, paid):
     scenario = on_a_night_rate(cost_per_kwh=cost_per_kwh, ageing={"model": "fixed-life", "cycle_life": 1000})
-    assert sizing.simulate(scenario).years["bill"].iloc[0] == pytest.approx(bill)
+    assert sizing.simulate(scenario).years["bill"].iloc[0] == pytest.approx(paid)
 
 
 def test_stored_energy_is_sold_only_where_that_is_allowed():
@@ -117,7 +122,18 @@ def test_a_planned_generator_carries_quiet_nights_on_less_fuel():
 
 
 def test_the_shop_saves_what_the_linear_programme_does(shared):
-    best, perfect, predictive = shop_savings("pge_e19", 300)
+    # With no inverter the coupling changes nothing, and DC shares the kernels of the tests above.
+    changes = {"pv.coupling": "dc", "pv.degradation_per_year": 0, "battery.calendar_life_years": 1}
+    shop = prepare(sizing_scenario(shared / "cases/shop.toml", changes), 1, "numba")
+    system, design = shop.site.system, shop.space.designs(shop.space.most_generous)
+
+    def charges(design, foresight):
+        billed = bill(system.grid.tariff, Simulator(replace(system, foresight=foresight)).run(design).readings)
+        return (billed.energy_charge + billed.demand_charge).sum()
+
+    alone = charges(design._replace(capacity_kwh=np.zeros(1)), None)
+    best = alone - optimum(system, design).cost
+    perfect, predictive = (alone - charges(design, each) for each in ("perfect", "predictive"))
     assert best == pytest.approx(30_176, abs=1)
     assert 0.99 * best < perfect <= best
     assert predictive > 0.6 * best

@@ -118,9 +118,13 @@ def test_a_trip_that_began_before_the_plan_and_empties_the_battery_is_a_shortfal
     assert "departure-short" in codes(result)
 
 
-def test_a_target_above_the_ceiling_blames_the_ceiling():
-    result = plan([0.2] * 24, vehicle__soc_max=0.8, trips=trip("08:00", "10:00", 1, 0.9))
-    assert (result.plan.shortfall_kwh, codes(result)["departure-short"]) == (1, "vehicle.soc_max")
+@pytest.mark.parametrize(
+    ("key", "value"), [("vehicle.soc_max", 0.8), ("grid.import_kw", 0.375), ("charger.charge_kw", 0.375)]
+)
+def test_a_shortfall_names_the_key_that_causes_it(key, value):
+    # Each lets the car reach 8 of the 9 kWh that it asks for.
+    result = plan([0.2] * 24, trips=trip("08:00", "10:00", 1, 0.9), **{key: value})
+    assert (result.plan.shortfall_kwh, codes(result)["departure-short"]) == (1, key)
 
 
 @pytest.mark.parametrize(("hours", "words"), [(12, "at 90 % and ends it at 68 %"), (19, "the 5.0 kWh"), (22, None)])
@@ -241,6 +245,7 @@ def test_a_misspelt_solver_option_is_not_passed_over():
         ({"prices.tariff": [{"per_kwh": 1, "between": "1-2"}]}, "without a price"),
         ({"trips": [{"energy_kwh": 1}]}, "needs its times"),
         ({"plan.start": "tomorrow"}, "write a date"),
+        ({"plan.start": "9999-12-31"}, "must be in the years"),
         ({"charger.min_kw": 8}, "must not be above charger.charge_kw"),
         ({"plan.time_limit_s": 1e-9}, "no plan within plan.time_limit_s"),
     ],

@@ -100,12 +100,13 @@ def test_the_time_limit_covers_all_solves_and_leaves_a_plan_with_its_gap():
     assert result.plan.total_cost < result.baselines["fixed_export"].total_cost
 
 
-def test_with_no_time_for_the_plan_the_best_baseline_stands_in_and_the_first_sentence_says_so():
-    def slow(done, _):
-        time.sleep(2 * (done == 1))
+def test_with_no_time_for_the_plan_the_best_baseline_stands_in_and_the_first_sentence_says_so(monkeypatch):
+    def use_up_the_time(done, _):
+        if done == 1:
+            later = time.monotonic() + 1000
+            monkeypatch.setattr(time, "monotonic", lambda: later)
 
-    sizing.v2g(NIGHT, {"plan.days": 0.25})
-    result = check(sizing.v2g(NIGHT, {"plan.days": 7, "plan.time_limit_s": 2}, progress=slow))
+    result = check(sizing.v2g(NIGHT, {"plan.days": 7, "plan.time_limit_s": 600}, progress=use_up_the_time))
     assert result.plan.total_cost == min(each.total_cost for each in result.baselines.values())
     assert (result.solver["gap"], result.solver["optimal"]) == (None, False)
     assert "ran out" in summary(result).sentences[0]

@@ -22,18 +22,22 @@ _NOTABLE_SOC = 0.01
 _NEARLY_A_YEAR_DAYS = 360
 
 
+def _cure_for_a_shortfall(problem: Problem, departures: list[Departure]) -> tuple[str, str]:
+    """The advice, and the key that it names."""
+    if any(each.wanted_kwh > problem.ceiling_kwh for each in departures):
+        return "A trip asks for more than vehicle.soc_max lets the battery hold, so raise that.", "vehicle.soc_max"
+    is_throttled = (problem.most_charge_kw < problem.charge_kw * problem.plugged).any()
+    key = "grid.import_kw" if is_throttled else "charger.charge_kw"
+    return f"Raise {key}, or vehicle.soc_initial if it is the first trip.", key
+
+
 def unmet_wishes(problem: Problem, departures: list[Departure], schedule: Schedule, plan: Outcome) -> Iterator[Notice]:
     """Where even charging at full power does not give the states of charge that the scenario asks for."""
     capacity_kwh = problem.capacity_kwh
     soc, soc_min = schedule.stored_kwh / capacity_kwh, problem.floor_kwh / capacity_kwh
     lowest = soc[problem.driven_kwh > 0].min(initial=1.0)
     if plan.shortfall_kwh:
-        if any(each.wanted_kwh > problem.ceiling_kwh for each in departures):
-            key = "vehicle.soc_max"
-            advice = f"A trip asks for more than {key} lets the battery hold, so raise that."
-        else:
-            key = "charger.charge_kw"
-            advice = f"Raise {key}, or vehicle.soc_initial if it is the first trip."
+        advice, key = _cure_for_a_shortfall(problem, departures)
         yield DEPARTURE_SHORT(
             f"Even when it charges at full power, the car is {max(plan.shortfall_kwh, 0.1):,.1f} kWh short of what "
             f"its trips ask for, over the whole plan. {advice}",
@@ -67,15 +71,16 @@ def doubts_on_the_gain(problem: Problem, outcomes: dict[str, Outcome], kept: str
     true = plan.wear_cost - smart.wear_cost
     if kept == "v2g" and abs(planned - true) > 0.15 * abs(true) + 0.01 * plan.wear_cost + 1e-9:
         yield ROUGH_WEAR_FIT(
-            f"The plan reckoned that V2G adds wear that costs {planned:z,.2f}, but the ageing model gives "
-            f"{true:z,.2f}. The costs shown are the model's, and a better plan may exist. "
+            f"The plan reckoned that V2G changes the cost of wear by {planned:+z,.2f}, but the ageing model gives "
+            f"{true:+z,.2f}. The costs shown are the model's, and a better plan may exist. "
             "Try more plan.depth_segments.",
             "plan.depth_segments",
         )
     days = problem.years * DAYS_PER_YEAR
     if days < _NEARLY_A_YEAR_DAYS:
+        period = f"{days:.3g} days" if days > 1.5 else f"{days * 24:.3g} h"
         yield SCALED_TO_A_YEAR(
-            f"The yearly gain and the life are scaled up from {days:.3g} day{'' if round(days, 3) == 1 else 's'}. "
+            f"The yearly gain and the life are scaled up from {period}. "
             "If prices or use change with the season, plan a whole year before you decide.",
             "plan.days",
         )
