@@ -20,6 +20,7 @@ _SETTINGS = {
     "server.enableXsrfProtection": "true",
     "server.headless": "true",
     "server.fileWatcherType": "none",
+    "runner.postScriptGC": "false",  # A full collection after every click would take longer than most clicks.
     "client.toolbarMode": "minimal",
     "client.showErrorDetails": "none",
     "client.showErrorLinks": "false",

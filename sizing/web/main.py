@@ -1,9 +1,12 @@
 """The script that Streamlit runs. Its argument, if it has one, is the address of the weather service."""
 
+import gc
+
 import streamlit as st
 
 from sizing.web import ageing, car, size
 
+gc.set_threshold(100_000)  # For the reason given in `sizing.cli.main`.
 st.set_page_config("battery-sizing", layout="wide")
 st.html("<style>[data-testid=stMainBlockContainer] { max-width: 68rem; padding-top: 4.5rem; }</style>")
 st.navigation(

@@ -1,5 +1,6 @@
 """Long work on the page: it shows its progress, can be stopped, and its outcome is kept while its inputs stand."""
 
+import gc
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -60,6 +61,7 @@ def outcome_of(
     if not (start or holder.button(button, type="primary")):
         return Outcome(inputs)
     holder.empty()
+    gc.collect()  # Earlier results go now, since the server does not collect after every click.
     words = "Getting ready. The first run of its kind takes some seconds longer."
     outcome = st.session_state[f"{page} outcome"] = attempt(inputs, lambda: with_progress(words, study))
     return outcome

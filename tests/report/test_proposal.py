@@ -4,8 +4,9 @@ import subprocess
 from dataclasses import replace
 
 import pytest
+from browser import chromium
 from helpers import SUN, daily, simulate_square
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import sizing
 from sizing.report.charts.operation import hardest_week, hardest_year
@@ -15,7 +16,6 @@ from sizing.report.page import report_html
 from sizing.report.words.cash_flow import bill_of_materials, cash_flow_rows
 from sizing.studies.init import EXAMPLES
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 LOGO = (
     '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><rect width="90" height="30"/>'
     '<script>parent.document.title = "ran"</script><image href="beside.png"/></svg>'
@@ -117,7 +117,7 @@ def test_a_system_that_lacks_parts_has_a_whole_page(sections):
     assert not re.search(r"\b(nan|None|inf)\b|\de-\d", words.partition("Settings")[0])
 
 
-@pytest.mark.skipif(not (CHROMIUM and shutil.which("pdftotext")), reason="Chromium or pdftotext is not installed")
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 @pytest.mark.xdist_group("browser")
 def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path):
     (tmp_path / "logo.svg").write_text(LOGO)
@@ -129,8 +129,7 @@ def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path
     sizes = {"pv.kwp": 4.95, "battery.capacity_kwh": 10.24, "grid.reserve_soc": 0.5, "inverter.kw": 5}
     result = sizing.simulate(EXAMPLES["grid"], sizes | {f"project.{key}": value for key, value in names.items()})
     report = sizing.save(result, tmp_path / "out")[1]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--no-sandbox"])
+    with chromium() as browser:
         page, events = browser.new_page(), []
         page.on("request", lambda request: events.append(request.url))
         page.on("pageerror", lambda error: events.append(error))
@@ -139,7 +138,6 @@ def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path
         assert (page.title(), page.evaluate("document.images[0].naturalWidth")) == ("House on the grid", 90)
         for paper in ("A4", "Letter"):
             page.pdf(path=tmp_path / f"{paper}.pdf", format=paper)
-        browser.close()
     assert [each for each in events if not str(each).startswith("data:")] == [report.as_uri()]
     for paper in ("A4", "Letter"):
         text = subprocess.check_output(["pdftotext", "-layout", tmp_path / f"{paper}.pdf", "-"], encoding="utf-8")

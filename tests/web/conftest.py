@@ -1,14 +1,14 @@
 """One server and one stand-in weather service for all the browser's tests."""
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
 import time
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browser import chromium
+from playwright.sync_api import expect
 from weather_server import weather_server
 from web.visitor import Visitor
 
@@ -36,23 +36,21 @@ def port(weather):
         server.terminate()
 
 
+@pytest.fixture(scope="module")
+def context():
+    """One for a module, since the browser then compiles the page's scripts once."""
+    with chromium() as browser:
+        yield browser.new_context(viewport={"width": 1200, "height": 1000}, locale="es-ES", reduced_motion="reduce")
+
+
 @pytest.fixture
-def page():
-    """Any request that would leave this machine is stopped, and fails the test."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        flags = ["--no-sandbox", "--disable-background-networking"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        page, strays = browser.new_page(viewport={"width": 1200, "height": 1000}, locale="es-ES"), []
-        page.route(
-            lambda url: not url.startswith(("http://127.0.0.1:", "file:")),
-            lambda route: (strays.append(route.request.url), route.abort()),
-        )
-        yield page
-        browser.close()
-    assert strays == []
+def page(context):
+    """Any request that would leave this machine fails the test."""
+    page, requests = context.new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    yield page
+    page.close()
+    assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:"))] == []
 
 
 @pytest.fixture
