@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import sizing
-from sizing.cli.running import explaining_failures
+from sizing.cli.running import COMMAND, explaining_failures
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -26,6 +26,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _about(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -34,6 +35,7 @@ def _about(
 
     Exit status: 0 done, 2 bad input, 3 no design meets the limits.
     """
+    COMMAND.set(context.invoked_subcommand or "")
 
 
 @app.command("app")

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from sizing.result import Result
 
 BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
+COMMAND: ContextVar[str] = ContextVar("command")
+"""The name of the command that is running."""
 
 
 @contextmanager
@@ -66,15 +69,6 @@ class Run:
         return self.overrides | {key: value for key, value in flags.items() if value is not None}
 
 
-def _command() -> str:
-    """The name of the command that is running."""
-    try:
-        from typer._click.globals import get_current_context
-    except ImportError:  # An older typer uses click itself.
-        from click import get_current_context  # type: ignore[no-redef]
-    return get_current_context().command.name or ""
-
-
 def _print(result: "Result", as_json: bool) -> None:
     from sizing.encoding import json_pieces
     from sizing.report.kinds import summary_of
@@ -114,5 +108,5 @@ def running(settings: list[str] | None, as_json: bool, out: Path | None, traject
         if trajectory and not out:
             raise InputError("--trajectory writes a file, so it needs --out DIR.")
         if out:
-            check_folder(out, files_of(_command(), trajectory))
+            check_folder(out, files_of(COMMAND.get(), trajectory))
         yield Run(parse_settings(settings or []), bar.update, finish)
