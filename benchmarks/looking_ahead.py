@@ -48,7 +48,7 @@ SHOP_SEARCH = {
 
 
 def _case(name: str) -> Path:
-    return Path(os.environ["SIZING_SHARED"]) / "cases" / f"{name}.toml"
+    return Path(os.environ["SIZING_SHARED"]).resolve() / "cases" / f"{name}.toml"
 
 
 def _one_year(name: str, settings: Settings) -> tuple[System, Designs]:

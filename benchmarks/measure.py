@@ -5,6 +5,17 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
+
+THIS_CHECKOUT = Path(__file__).parents[1]
+
+
+def checkouts() -> dict[str, Path]:
+    """The release, where SIZING_RELEASED names a checkout of it, and then this one."""
+    if "SIZING_RELEASED" not in os.environ:
+        print("To compare with the release, set SIZING_RELEASED to a checkout of 69d60b7.\n")
+        return {"This one": THIS_CHECKOUT}
+    return {"69d60b7": Path(os.environ["SIZING_RELEASED"]).resolve(), "This one": THIS_CHECKOUT}
 
 
 def best_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
@@ -27,10 +38,11 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def command_cost(*arguments: object, **environment: str) -> tuple[float, float]:
-    """Seconds and peak megabytes of one `sizing` command in a process of its own."""
+def command_cost(*arguments: object, checkout: Path = THIS_CHECKOUT, **environment: str) -> tuple[float, float]:
+    """Seconds and peak megabytes of one `sizing` command in a process of its own. Paths must be absolute."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "sizing", *map(str, arguments)]
-    seconds, peak = map(float, subprocess.check_output(command, env=os.environ | environment).split())
+    variables = os.environ | {"PYTHONPATH": str(checkout)} | environment
+    seconds, peak = map(float, subprocess.check_output(command, cwd=checkout, env=variables).split())
     return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import sizing
-from benchmarks.measure import command_cost, header, row
+from benchmarks.measure import checkouts, command_cost, header, row
 from models.ageing import MODELS
 from sizing.studies.init import EXAMPLES
 
@@ -26,14 +26,10 @@ print(json.dumps([time.process_time() - start, resource.getrusage(resource.RUSAG
 
 def _against_the_release(case: Path) -> None:
     """Each in a process of its own, so that its peak memory is its own."""
-    checkouts = {"This one": Path(__file__).parents[1]}
-    if "SIZING_RELEASED" in os.environ:
-        checkouts = {"69d60b7": Path(os.environ["SIZING_RELEASED"]), **checkouts}
-    else:
-        print("To compare with the release, set SIZING_RELEASED to a checkout of 69d60b7.\n")
+    folders = checkouts()
     header("The year, with baselines and front", "CPU seconds", "Times the first", "Peak MB", "Total cost")
     first = None
-    for name, folder in checkouts.items():
+    for name, folder in folders.items():
         command, variables = (
             [sys.executable, "-c", _ONE_RUN, str(case.resolve())],
             os.environ | {"PYTHONPATH": str(folder)},
@@ -74,7 +70,7 @@ def main() -> None:
     _kinds_of_plan(case)
     if "SIZING_SHARED" in os.environ:
         seconds, megabytes = command_cost(
-            "v2g", case, "--set=prices.file=../samples/prices/entsoe_newgui_FI_2025_15min.csv"
+            "v2g", case.resolve(), "--set=prices.file=../samples/prices/entsoe_newgui_FI_2025_15min.csv"
         )
         print(f"\nThe 15-minute year, as a whole command: {seconds:.0f} s and {megabytes:.0f} MB.")
     print()

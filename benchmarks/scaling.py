@@ -1,14 +1,30 @@
-"""whole commands at ten times the designs, years and steps."""
+"""whole commands at ten times the designs, years and steps: off the grid, on it, and looking ahead."""
 
 import tempfile
+import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
+import tomli_w
 
 import sizing
 from benchmarks.measure import as_flags, command_cost, header, row
-from benchmarks.systems import HOUSE
+from benchmarks.systems import HOUSE, ON_THE_GRID
 from benchmarks.waits import ONE_DESIGN
+from sizing.scenario.overrides import override
+
+Settings = Mapping[str, object]
+
+_MANY = {"wind.count": 0, "generator.kw": 0.5, "battery.soc_max": [0.8, 0.9, 1]}
+_FEW = ONE_DESIGN | ON_THE_GRID
+_CASES: dict[str, tuple[Settings, int]] = {
+    "Off the grid, 3,420 designs": (_MANY, 60),
+    "On the grid, 3,420 designs": (_MANY | ON_THE_GRID, 60),
+    "Predictive, 6 designs": (_FEW | {"grid.strategy": "predictive"}, 6),
+    "Perfect, 6 designs": (_FEW | {"grid.strategy": "perfect"}, 6),
+}
+"""Each with the number of batteries in its sweep."""
 
 
 def _five_minute_load(folder: str) -> Path:
@@ -20,21 +36,32 @@ def _five_minute_load(folder: str) -> Path:
     return path
 
 
+def _house(folder: str, settings: Settings, batteries: int) -> Path:
+    data, path, step = tomllib.loads(HOUSE.read_text("utf-8")), Path(folder, "house.toml"), 600 // batteries
+    usual = {"project.years": 10, "battery.calendar_life_years": 10}
+    override(data, {**usual, **settings, "battery.capacity_ah": {"min": step, "max": 600, "step": step}})
+    path.write_text(tomli_w.dumps(data), "utf-8")
+    return path
+
+
 def main() -> None:
-    house = HOUSE
     with tempfile.TemporaryDirectory() as folder:
-        changes: dict[str, dict[str, object]] = {
-            "As it is: 161,424 designs, 25 years, hourly": {},
-            "1,614,240 designs": {"battery.capacity_ah": "{min=11,max=600,step=1}"},
-            "10 years": {"project.years": 10, "battery.calendar_life_years": 10},
-            "100 years": {"project.years": 100},
-            "5-minute steps": {"load.file": _five_minute_load(folder)},
+        sizes: dict[str, tuple[Settings, int]] = {
+            "10 hourly years": ({}, 1),
+            "Ten times the designs": ({}, 10),
+            "100 years": ({"project.years": 100}, 1),
+            "5-minute steps": ({"load.file": str(_five_minute_load(folder))}, 1),
         }
-        header("The house", "`simulate`", "`pareto`", "`sweep --json`")
-        for name, settings in changes.items():
-            costs = [
-                command_cost("simulate", house, *as_flags(settings | ONE_DESIGN)),
-                command_cost("pareto", house, *as_flags(settings)),
-                command_cost("sweep", house, "--json", *as_flags(settings)),
-            ]
-            row(name, *(f"{seconds:.1f} s, {megabytes:,.0f} MB" for seconds, megabytes in costs))
+        header("The house", "Command", *sizes)
+        for name, (settings, batteries) in _CASES.items():
+            command_cost("simulate", _house(folder, settings, batteries), *as_flags(ONE_DESIGN))  # It compiles.
+            for command, flags in (("simulate", as_flags(ONE_DESIGN)), ("sweep", ["--json"])):
+                cells = []
+                for larger, times in sizes.values():
+                    if command == "simulate" and times > 1:
+                        cells.append("-")
+                        continue
+                    scenario = _house(folder, {**settings, **larger}, batteries * times)
+                    seconds, megabytes = command_cost(command, scenario, *flags)
+                    cells.append(f"{seconds:.1f} s, {megabytes:,.0f} MB")
+                row(name, f"`{command}`", *cells)

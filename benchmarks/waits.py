@@ -1,28 +1,33 @@
 """what a user waits for, from the start of the process. A warm command's time is the median of five."""
 
 import tempfile
+from pathlib import Path
 
-from benchmarks.measure import as_flags, command_cost, header, row
+from benchmarks.measure import as_flags, checkouts, command_cost, header, row
 from benchmarks.systems import HOUSE
-from sizing.studies.init import EXAMPLES
 
 ONE_DESIGN = {"pv.kwp": 2.4, "wind.count": 0, "battery.capacity_ah": 200, "battery.soc_max": 1, "generator.kw": 0.5}
+_FIRST_RUN = "`demo`, first run"
+_COMMANDS: dict[str, list[object]] = {
+    _FIRST_RUN: ["demo"],
+    "`demo`": ["demo"],
+    "`--help`": ["--help"],
+    "`simulate`": ["simulate", HOUSE, *as_flags(ONE_DESIGN)],
+    "`min-battery`, 2,736 combinations": ["min-battery", HOUSE],
+}
 
 
 def main() -> None:
-    house = HOUSE
-    commands: dict[str, list[object]] = {
-        "`demo`, first run": ["demo"],
-        "`demo`": ["demo"],
-        "`--help`": ["--help"],
-        "`simulate`": ["simulate", house, *as_flags(ONE_DESIGN)],
-        "`pareto`": ["pareto", house],
-        "`best` on the lodge": ["best", EXAMPLES["lodge"]],
-        "`min-battery`, 2,736 combinations": ["min-battery", house],
-    }
-    header("Command", "Seconds", "Peak MB")
-    with tempfile.TemporaryDirectory() as folder:
-        for name, arguments in commands.items():
-            runs = sorted(command_cost(*arguments, NUMBA_CACHE_DIR=folder) for _ in range(1 if "first" in name else 5))
-            seconds, megabytes = runs[len(runs) // 2]
-            row(name, f"{seconds:.1f}", f"{megabytes:.0f}")
+    folders = checkouts()
+    header("Command", *folders, "Ratio")
+    with tempfile.TemporaryDirectory() as caches:
+        for name, arguments in _COMMANDS.items():
+            runs: dict[str, list[tuple[float, float]]] = {each: [] for each in folders}
+            for _ in range(1 if name == _FIRST_RUN else 5):  # They take turns, so that a busy machine slows all alike.
+                for each, folder in folders.items():
+                    runs[each].append(
+                        command_cost(*arguments, checkout=folder, NUMBA_CACHE_DIR=str(Path(caches, each)))
+                    )
+            medians = [sorted(costs)[len(costs) // 2] for costs in runs.values()]
+            cells = (f"{seconds:.2f} s, {megabytes:.0f} MB" for seconds, megabytes in medians)
+            row(name, *cells, f"{medians[-1][0] / medians[0][0]:.2f}")
