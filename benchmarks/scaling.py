@@ -4,6 +4,7 @@ import tempfile
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 import tomli_w
@@ -18,13 +19,21 @@ Settings = Mapping[str, object]
 
 _MANY = {"wind.count": 0, "generator.kw": 0.5, "battery.soc_max": [0.8, 0.9, 1]}
 _FEW = ONE_DESIGN | ON_THE_GRID
-_CASES: dict[str, tuple[Settings, int]] = {
-    "Off the grid, 3,420 designs": (_MANY, 60),
-    "On the grid, 3,420 designs": (_MANY | ON_THE_GRID, 60),
-    "Predictive, 6 designs": (_FEW | {"grid.strategy": "predictive"}, 6),
-    "Perfect, 6 designs": (_FEW | {"grid.strategy": "perfect"}, 6),
+
+
+class Case(NamedTuple):
+    settings: Settings
+    batteries: int
+    """In its sweep."""
+    years: int
+
+
+_CASES = {
+    "Off the grid: 3,420 designs, 10 years": Case(_MANY, 60, 10),
+    "On the grid: 3,420 designs, 10 years": Case(_MANY | ON_THE_GRID, 60, 10),
+    "Predictive: 12 designs, 2 years": Case(_FEW | {"grid.strategy": "predictive"}, 12, 2),
+    "Perfect: 12 designs, 2 years": Case(_FEW | {"grid.strategy": "perfect"}, 12, 2),
 }
-"""Each with the number of batteries in its sweep."""
 
 
 def _five_minute_load(folder: str) -> Path:
@@ -36,32 +45,24 @@ def _five_minute_load(folder: str) -> Path:
     return path
 
 
-def _house(folder: str, settings: Settings, batteries: int) -> Path:
-    data, path, step = tomllib.loads(HOUSE.read_text("utf-8")), Path(folder, "house.toml"), 600 // batteries
-    usual = {"project.years": 10, "battery.calendar_life_years": 10}
-    override(data, {**usual, **settings, "battery.capacity_ah": {"min": step, "max": 600, "step": step}})
+def _cost(folder: str, case: Case, *command: str) -> str:
+    data, path, step = tomllib.loads(HOUSE.read_text("utf-8")), Path(folder, "house.toml"), 600 / case.batteries
+    # The first battery's life then ends within the project, so that no years are simulated beyond it.
+    years = {"project.years": case.years, "battery.calendar_life_years": min(case.years, 10)}
+    override(data, {**case.settings, **years, "battery.capacity_ah": [step * (at + 1) for at in range(case.batteries)]})
     path.write_text(tomli_w.dumps(data), "utf-8")
-    return path
+    seconds, megabytes = command_cost(command[0], path, *command[1:])
+    return f"{seconds:.1f} s, {megabytes:,.0f} MB"
 
 
 def main() -> None:
+    simulate, sweep = ("simulate", *as_flags(ONE_DESIGN)), ("sweep", "--json")
     with tempfile.TemporaryDirectory() as folder:
-        sizes: dict[str, tuple[Settings, int]] = {
-            "10 hourly years": ({}, 1),
-            "Ten times the designs": ({}, 10),
-            "100 years": ({"project.years": 100}, 1),
-            "5-minute steps": ({"load.file": str(_five_minute_load(folder))}, 1),
-        }
-        header("The house", "Command", *sizes)
-        for name, (settings, batteries) in _CASES.items():
-            command_cost("simulate", _house(folder, settings, batteries), *as_flags(ONE_DESIGN))  # It compiles.
-            for command, flags in (("simulate", as_flags(ONE_DESIGN)), ("sweep", ["--json"])):
-                cells = []
-                for larger, times in sizes.values():
-                    if command == "simulate" and times > 1:
-                        cells.append("-")
-                        continue
-                    scenario = _house(folder, {**settings, **larger}, batteries * times)
-                    seconds, megabytes = command_cost(command, scenario, *flags)
-                    cells.append(f"{seconds:.1f} s, {megabytes:,.0f} MB")
-                row(name, f"`{command}`", *cells)
+        fine_load = {"load.file": str(_five_minute_load(folder))}
+        header("The house", "Command", "As it is", "Ten times the years", "5-minute steps", "Ten times the designs")
+        for name, case in _CASES.items():
+            longer, finer = case._replace(years=10 * case.years), case._replace(settings={**case.settings, **fine_load})
+            wider = case._replace(batteries=10 * case.batteries)
+            _cost(folder, case, *simulate)  # It compiles.
+            row(name, "`simulate`", *(_cost(folder, each, *simulate) for each in (case, longer, finer)), "-")
+            row("", "`sweep --json`", *(_cost(folder, each, *sweep) for each in (case, longer, finer, wider)))
