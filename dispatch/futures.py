@@ -29,6 +29,13 @@ class Futures(NamedTuple):
     down: Flags = _NO_OUTAGES
     """By future, day and step, whether the mains is down. With no rows, the system's own outages apply."""
 
+    def taken(self, rows: NDArray[np.intp]) -> "Futures":
+        """These futures, in this order. One may come several times."""
+        weather_day, load_factor, noise_from = (each.T.take(rows, axis=1).T for each in self[:3])
+        return Futures(
+            weather_day, load_factor, noise_from, self.noise, self.down[rows] if len(self.down) else self.down
+        )
+
 
 @dataclass(frozen=True)
 class Uncertainty:
@@ -87,6 +94,15 @@ def draw(system: System, uncertainty: Uncertainty, rng: np.random.Generator, cou
         drawn = [draw_outages(rate, days * system.steps_per_day, system.step_hours, rng) for _ in range(count)]
         down = np.array(drawn).reshape(count, days, system.steps_per_day)
     return Futures(weather_day, load_factor, noise_from, noise, down)
+
+
+def ample_generator_kw(system: System, futures: Futures) -> Floats:
+    """For each future, a generator that surely leaves nothing unserved, as it carries any step's load by itself."""
+    may_be_silent = system.quiet is not None and system.quiet.any()
+    if may_be_silent or min(system.pv_kw_per_kwp.min(), system.turbine_kw.min()) < 0:
+        return np.full(len(futures.load_factor), np.inf)
+    daily_peak_kw = system.grown_load_kw.reshape(system.days, -1).max(axis=1)
+    return np.asarray((futures.load_factor[:, : system.days] * daily_peak_kw).max(axis=1) * futures.noise.max())
 
 
 def written_out(system: System, futures: Futures, row: int) -> System:

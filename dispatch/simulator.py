@@ -25,19 +25,25 @@ class Simulator:
     threads: int = 1
 
     def run(
-        self, designs: Designs, trace: bool = False, allowance: Allowance | None = None, futures: Futures | None = None
+        self,
+        designs: Designs,
+        trace: bool = False,
+        allowance: Allowance | None = None,
+        futures: Futures | None = None,
+        past_the_end: bool = True,
     ) -> Operation:
         """With `trace`, also every step of the first design. The designs take `futures` in turn, with no trace.
 
         A design is given up in the year in which it passes `allowance`. Its later years then repeat that one, so
         they still show about how far off it is, and its battery's life and replacements mean nothing.
+        Without `past_the_end`, neither do those of a design whose first battery outlives the project.
         """
         if self.backend == "numpy" and futures is None:
             operation = life.simulate(self.system, designs, trace)
         else:
             from dispatch.compiled import blocks
 
-            operation = blocks.simulate(self.system, designs, trace, self.threads, allowance, futures)
+            operation = blocks.simulate(self.system, designs, trace, self.threads, allowance, futures, past_the_end)
         return _as_given_up(operation, allowance) if allowance else operation
 
 

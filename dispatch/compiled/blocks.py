@@ -185,13 +185,14 @@ def simulate(
     threads: int = 1,
     allowance: Allowance | None = None,
     futures: Futures | None = None,
+    past_the_end: bool = True,
 ) -> Operation:
     """See `dispatch.simulator.Simulator.run`. A design's result depends on neither its block nor `threads`."""
     with ThreadPoolExecutor(threads) as pool:
         lives, going = _Lives(system, designs, trace, futures, pool), np.ones(designs.size, dtype=bool)
         order, year = np.arange(designs.size), 0
         while year < system.years and going.any():
-            thinning = allowance is not None and (going.sum() > threads * LANES or bool(system.foresight))
+            thinning = allowance is not None and (going.sum() > threads * LANES or bool(system.foresight or futures))
             stop = system.years if trace else _next_stop(year, system.years, thinning)
             lives.run(order[going[order]], year * DAYS_PER_YEAR, stop * DAYS_PER_YEAR)
             # A step is quicker when no lane runs short, so designs that often do are put together.
@@ -199,7 +200,7 @@ def simulate(
             if allowance:
                 going = ~allowance.passed(lives.yearly())[:, -1]
         life_used = lives.life_used()
-        going &= np.isinf(lives.life.first_life_days) & (designs.capacity_kwh > 0)
+        going &= np.isinf(lives.life.first_life_days) & (designs.capacity_kwh > 0) & past_the_end
         lives.run(np.flatnonzero(going), system.days, len(system.pv_health_by_day))
 
     first_life_days = np.where(np.isinf(lives.life.first_life_days), np.nan, lives.life.first_life_days)

@@ -13,6 +13,7 @@ from sizing.errors import NoDesignError
 from sizing.search.axes import Axis
 from sizing.search.evaluator import Evaluator
 from sizing.search.record import Design
+from sizing.work.progress import Progress, stages
 
 Answer = TypeVar("Answer")
 
@@ -75,17 +76,22 @@ def with_ranges(evaluator: Evaluator, fineness: Fineness, reach: Mapping[str, in
 def widening(
     evaluator: Evaluator,
     fineness: Fineness,
-    search: Callable[[Evaluator], Answer],
+    search: Callable[[Evaluator, Progress], Answer],
     picks: Callable[[Answer], Iterable[Design | None]],
+    progress: Progress,
 ) -> Answer:
     """Search until none of the answer's `picks` lies at the top of an automatic range."""
     reach = {axis.column: 1 for axis in evaluator.space.axes if axis.automatic}
-    for _ in range(_MOST_WIDENINGS):
+    if not reach:
+        return search(evaluator, progress)
+    # Most searches need no widening, so each has three quarters of what is left.
+    *rounds, last_round = stages(progress, *(4.0**-each for each in range(_MOST_WIDENINGS + 1)))
+    for this_round in rounds:
         ranged = with_ranges(evaluator, fineness, reach)
         try:
-            answer = search(ranged)
+            answer = search(ranged, this_round)
         except NoDesignError as error:
-            if not reach or error.reason == "inverter-too-small" or max(reach.values()) >= _MOST_REACH:
+            if error.reason == "inverter-too-small" or max(reach.values()) >= _MOST_REACH:
                 raise
             reach = {column: 4 * times for column, times in reach.items()}
             continue
@@ -95,7 +101,7 @@ def widening(
         if not at_the_top:
             return answer
         reach |= {column: 2 * reach[column] for column in at_the_top}
-    return search(with_ranges(evaluator, fineness, reach))
+    return search(with_ranges(evaluator, fineness, reach), last_round)
 
 
 def ranges_of(evaluator: Evaluator) -> dict[str, dict[str, float | bool | None]]:

@@ -11,7 +11,7 @@ from dispatch.simulator import Simulator
 from dispatch.system import Operation
 from models.ageing.spread import Spread
 from models.economics import Costs, lcoe, present_costs
-from models.units import ROUNDING, Floats
+from models.units import ROUNDING, Flags, Floats
 from sizing.search.axes import Axis, units_in
 from sizing.search.limits import Limits
 from sizing.search.record import Design
@@ -41,6 +41,15 @@ class Bench:
         claims = (sizes["capacity_kwh"] + sizes["generator_kw"] > 0) | (not self.space.on_grid)
         return np.asarray(np.max(self.shortfalls_kw(indices), axis=0) * claims)
 
+    def are_within_limits(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats) -> Flags:
+        """That one field of the records, without the work of the others."""
+        figures = {
+            "unserved_fraction": _unserved_fraction(operation, yearly_load_kwh),
+            "generator_hours": operation.yearly.generator_hours.sum(axis=1),
+            "overload_kw": self.overload_kw(indices),
+        }
+        return np.asarray(self.limits.excess(figures) == 0)
+
     def records(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats | None = None) -> pd.DataFrame:
         """A row for each design, with the fields of `sizing.Design`."""
         return self.completed(indices, self.outcomes(indices, operation, yearly_load_kwh))
@@ -67,7 +76,7 @@ class Bench:
             "battery_life_years": life_years,
             "battery_life_capped": life_years >= system.battery.calendar_life_years * (1 - ROUNDING),
             "battery_replacements": np.isfinite(operation.battery_renewal.at_years).sum(axis=1),
-            "unserved_fraction": np.minimum(unserved_kwh / load_kwh.sum(axis=-1), 1.0),
+            "unserved_fraction": _unserved_fraction(operation, load_kwh),
             "unserved_kwh": unserved_kwh,
             "unserved_hours": yearly.unserved_hours.sum(axis=1),
             "generator_kwh": yearly.generator_kwh.sum(axis=1),
@@ -117,6 +126,10 @@ class Bench:
         records = pd.DataFrame({each.name: columns[each.name] for each in fields(Design)}, copy=False)
         records["within_limits"] = self.limits.excess(records) == 0
         return records
+
+
+def _unserved_fraction(operation: Operation, yearly_load_kwh: Floats) -> Floats:
+    return np.asarray(np.minimum(operation.yearly.unserved_kwh.sum(axis=1) / yearly_load_kwh.sum(axis=-1), 1.0))
 
 
 def _counted(axis: Axis, sizes: dict[str, Floats]) -> "pd.Series[Any] | None":

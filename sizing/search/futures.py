@@ -1,31 +1,41 @@
 """Designs over many futures. All designs face the same ones."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from dispatch.futures import Futures, Uncertainty, draw, factors
-from dispatch.system import System
+from dispatch.futures import Futures, Uncertainty, ample_generator_kw, draw, factors
+from dispatch.simulator import Simulator
 from models.ageing import MODELS
-from models.units import DAYS_PER_YEAR
+from models.units import DAYS_PER_YEAR, Floats
 from sizing.scenario.ageing import ageing_model, life_spread, like, with_life_factor
 from sizing.scenario.search import Risk
 from sizing.search.bench import Bench
 from sizing.search.evaluator import Evaluator
 from sizing.search.space import Indices
 from sizing.work.progress import Progress, report
+from sizing.work.runner import Task
 
 BATCH = 32
 """Futures are drawn this many at a time, under one ageing model. Changing it changes what a seed means."""
-_DESIGNS_A_TASK = 8
 CHOOSING, CHECKING = 0, 1
 """Two streams of futures that have nothing in common."""
+_MOST_KEPT_BYTES = 100e6
+"""A search meets the futures on which it chooses again and again, so the first of them are drawn only once."""
+
+
+class Batch(NamedTuple):
+    simulator: Simulator
+    """With the batch's own ageing model."""
+    futures: Futures
+    yearly_load_kwh: Floats
+    ample_generator_kw: Floats
+    price_factors: Floats
+    """A row each for replacements, upkeep and fuel."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,7 @@ class Outlook:
     vary_ageing_rate: bool
     price_noise: float
     seed: int
+    _kept: dict[tuple[int, int], Batch] = field(default_factory=dict, repr=False)
 
     def model_of(self, batch: int) -> int:
         """Every other batch has the scenario's own."""
@@ -53,27 +64,32 @@ class Outlook:
         bits = f"{batch // apart + 1:b}"
         return spread.factor(int(bits[::-1], 2) / 2 ** len(bits))
 
-    def batch(self, stream: int, batch: int) -> tuple[System, Futures, np.random.Generator]:
-        rng, system = np.random.default_rng([self.seed, stream, batch]), self.bench.simulator.system
-        table, factor = self.tables[self.model_of(batch)], self.life_factor(batch)
+    def batch(self, stream: int, number: int) -> Batch:
+        if kept := self._kept.get((stream, number)):
+            return kept
+        rng, system = np.random.default_rng([self.seed, stream, number]), self.bench.simulator.system
+        table, factor = self.tables[self.model_of(number)], self.life_factor(number)
         model = ageing_model(table if factor == 1 else with_life_factor(table, factor))
         system = replace(system, battery=replace(system.battery, ageing=model))
-        return system, draw(system, self.uncertainty, rng, BATCH), rng
+        futures = draw(system, self.uncertainty, rng, BATCH)
+        # The hourly noise averages out, so the daily factors give each future's load.
+        daily_kwh = system.demand_kw.reshape(system.days, -1).sum(axis=1) * system.step_hours
+        load_kwh = (futures.load_factor[:, : system.days] * daily_kwh).reshape(BATCH, -1, DAYS_PER_YEAR).sum(axis=2)
+        simulator = replace(self.bench.simulator, system=system, threads=1)
+        prices = factors(rng, self.price_noise, (3, BATCH))
+        batch = Batch(simulator, futures, load_kwh, ample_generator_kw(system, futures), prices)
+        if stream == CHOOSING and (number + 1) * sum(each.nbytes for each in futures) <= _MOST_KEPT_BYTES:
+            self._kept[stream, number] = batch
+        return batch
 
 
 def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.DataFrame:
-    """A row for each future of the first design, then for each of the second, and so on."""
-    designs, stream, batch, passing_only = item
-    (system, futures, rng), bench, indices = outlook.batch(stream, batch), outlook.bench, designs.repeat(BATCH, axis=0)
-    # The hourly noise averages out, so the daily factors give each future's load.
-    daily_kwh = system.demand_kw.reshape(system.days, -1).sum(axis=1) * system.step_hours
-    load_kwh = (futures.load_factor[:, : system.days] * daily_kwh).reshape(BATCH, -1, DAYS_PER_YEAR).sum(axis=2)
-    load_kwh = np.tile(load_kwh, (len(designs), 1))
-    allowance = bench.limits.allowance(load_kwh.sum(axis=1)) if passing_only else None
-    simulator = replace(bench.simulator, system=system, threads=1)
-    operation = simulator.run(bench.space.designs(indices), allowance=allowance, futures=futures)
-    records = bench.records(indices, operation, load_kwh)
-    parts, upkeep, fuel = np.tile(factors(rng, outlook.price_noise, (3, BATCH)), len(designs))
+    """A row for each future of one design. Stored checkpoints know it by this name and this form of item."""
+    index, stream, number, _ = item
+    batch, bench, indices = outlook.batch(stream, number), outlook.bench, index.repeat(BATCH, axis=0)
+    operation = batch.simulator.run(bench.space.designs(indices), futures=batch.futures)
+    records = bench.records(indices, operation, batch.yearly_load_kwh)
+    parts, upkeep, fuel = batch.price_factors
     later = (
         parts * (records["replacement_cost"] - records["salvage_value"])
         + upkeep * records["om_cost"]
@@ -88,7 +104,7 @@ def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.Dat
         "generator_hours",
         "battery_life_years",
     ]
-    return records[kept].assign(npc=records["capital_cost"] + later, model=outlook.model_of(batch))
+    return records[kept].assign(npc=records["capital_cost"] + later, model=outlook.model_of(number))
 
 
 class Share(NamedTuple):
@@ -140,34 +156,20 @@ class Prospects:
             evaluator.bench, uncertainty, tables, settings.vary_ageing_rate, settings.price_noise, seed
         )
 
-    def _map(self, items: list[tuple[Indices, int, int, bool]]) -> Iterator[pd.DataFrame]:
-        evaluator = self.evaluator
-        return evaluator.runner.map(
-            _run_batch, self.outlook, f"futures {evaluator.key}", items, evaluator.simulator.threads
-        )
+    @property
+    def key(self) -> str:
+        return f"futures {self.evaluator.key}"
+
+    def map(self, task: Task, items: Sequence[tuple[Any, ...]]) -> Iterator[pd.DataFrame]:
+        return self.evaluator.runner.map(task, self.outlook, self.key, items, self.evaluator.simulator.threads)
 
     def run(self, index: Indices, progress: Progress = None) -> pd.DataFrame:
         """A row for each of the futures on which no design is ever chosen."""
         tables, count = [], self.settings.futures
-        for table in self._map([(index, CHECKING, batch, False) for batch in range(math.ceil(count / BATCH))]):
+        items = [(index, CHECKING, number, False) for number in range(math.ceil(count / BATCH))]
+        for table in self.map(_run_batch, items):
             tables.append(table)
             report(progress, min(len(tables) * BATCH, count), count)
         futures = pd.concat(tables, ignore_index=True)[:count]
         futures["within_limits"] &= not self.evaluator.bench.overload_kw(index)[0]
         return futures.assign(model=[self.model_names[at] for at in futures["model"]])
-
-    def are_safe(self, indices: Indices, confidence: float) -> NDArray[np.bool_]:
-        """The futures come in ever larger rounds, and a design that has failed too many meets no more."""
-        count = self.settings.futures_to_choose or max(256, BATCH * math.ceil(10 / (1 - confidence) / BATCH))
-        may_fail = np.full(len(indices), math.floor((1 - confidence) * count + 1e-6))
-        first, batches = 0, math.ceil(count / BATCH)
-        while first < batches and len(left := np.flatnonzero(may_fail >= 0)):
-            stop = min(2 * first + 1, batches)
-            groups = np.array_split(left, math.ceil(len(left) / _DESIGNS_A_TASK))
-            tasks = list(product(groups, range(first, stop)))
-            tables = self._map([(indices[rows], CHOOSING, batch, True) for rows, batch in tasks])
-            for (rows, batch), table in zip(tasks, tables, strict=True):
-                fails = ~table["within_limits"].to_numpy().reshape(len(rows), BATCH)
-                may_fail[rows] -= fails[:, : count - BATCH * batch].sum(axis=1)
-            first = stop
-        return may_fail >= 0

@@ -1,6 +1,7 @@
 """What a design must meet."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,11 +26,11 @@ class Limits:
         """A design that passes it is surely outside the limits. `load_kwh` is that of the project."""
         return Allowance(self.unserved_fraction * load_kwh * (1 + ROUNDING), self.generator_hours * (1 + ROUNDING))
 
-    def excess(self, records: pd.DataFrame) -> Floats:
+    def excess(self, records: pd.DataFrame | Mapping[str, Floats]) -> Floats:
         """Zero for a design within the limits, and larger the further it is outside."""
-        unserved = records["unserved_fraction"].to_numpy() - self.unserved_fraction
-        hours = records["generator_hours"].to_numpy()
-        overload = records["overload_kw"].to_numpy() / max(self.need.peak_kw, self.need.surge_kw, ROUNDING)
+        unserved = np.asarray(records["unserved_fraction"]) - self.unserved_fraction
+        hours = np.asarray(records["generator_hours"])
+        overload = np.asarray(records["overload_kw"]) / max(self.need.peak_kw, self.need.surge_kw, ROUNDING)
         return np.asarray(
             np.maximum(unserved, 0) + np.maximum(hours - self.generator_hours, 0) / (hours + 1) + overload
         )

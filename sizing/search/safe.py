@@ -1,9 +1,12 @@
 """From the answer on the data's own years to one that also holds in enough futures.
 
-Costs and lives stay those of the data's own years. Only the designs that would be the answer meet the futures.
+Costs and lives stay those of the data's own years. Only the designs that would be the answer, or are next in line,
+meet the futures. They are screened on the hardest of those, and the rest are spent only on what is left at the end.
 """
 
 import heapq
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +14,19 @@ import pandas as pd
 from sizing.errors import NoDesignError
 from sizing.search.ascent import with_capacities
 from sizing.search.front import front_of
-from sizing.search.futures import Prospects
+from sizing.search.judge import Judge
 from sizing.search.space import Indices
-from sizing.work.progress import Progress, report
+from sizing.work.progress import Progress, report, stages
+
+_MOST_AT_ONCE = 24
+_USUAL_FAILURES = 200
+"""How many will fail is not known. After so many, the screening is shown as half done."""
+
+
+class _Candidate(NamedTuple):
+    npc: float
+    combination: int
+    size: int
 
 
 def _not_safe(confidence: float) -> NoDesignError:
@@ -24,49 +37,84 @@ def _not_safe(confidence: float) -> NoDesignError:
     )
 
 
-def safe_smallest(
-    prospects: Prospects, smallest: Indices, npc: list[float], confidence: float, progress: Progress
-) -> Indices:
+def _at_once(judge: Judge, failures: int) -> int:
+    """A lone design leaves lanes idle. The more have failed, the likelier it is that those next in line are needed."""
+    return min(1 + failures, _MOST_AT_ONCE) if judge.has_spare_lanes else 1
+
+
+def safe_smallest(judge: Judge, smallest: Indices, npc: list[float], progress: Progress) -> Indices:
     """The cheapest candidate is tried. If it fails, its combination's next size that passes takes its place."""
-    evaluator, count = prospects.evaluator, prospects.evaluator.space.shape[0]
-    waiting = [(cost, row, int(smallest[row, 0])) for row, cost in enumerate(npc)]
-    curves: dict[int, pd.DataFrame] = {}
-    hopeless: set[int] = set()
+    evaluator, count = judge.evaluator, judge.evaluator.space.shape[0]
+    waiting = [_Candidate(cost, row, int(smallest[row, 0])) for row, cost in enumerate(npc)]
+    larger: dict[int, list[_Candidate]] = {}
+    failures = 0
+
+    def index_of(candidates: list[_Candidate]) -> Indices:
+        indices = smallest[[each.combination for each in candidates]]
+        indices[:, 0] = [each.size for each in candidates]
+        return indices
+
+    def looks_safe(candidate: _Candidate, size: int) -> bool:
+        index = index_of([candidate._replace(size=size)])
+        if not judge.knows(index):
+            in_line = heapq.nsmallest(_at_once(judge, failures) - 1, chain(waiting, *larger.values()))
+            largest = [each._replace(size=count - 1) for each in in_line if each.combination not in larger]
+            judge.look_safe(np.concatenate([index, index_of(in_line + largest)]))
+        return bool(judge.look_safe(index)[0])
+
+    def passing_above(candidate: _Candidate) -> list[_Candidate]:
+        # Where even the largest fails, the sizes between are not worth a try each.
+        if not looks_safe(candidate, count - 1):
+            return []
+        curve = evaluator.evaluate(with_capacities(index_of([candidate]), np.arange(count)), passing_only=True)
+        costs = curve[candidate.size + 1 :].query("within_limits")["npc"]
+        return [_Candidate(cost, candidate.combination, size) for size, cost in zip(costs.index, costs, strict=True)]
+
     while waiting:
-        _, row, size = heapq.heappop(waiting)
-        report(progress, size, count)
-        index = with_capacities(smallest[[row]], np.array([size]))
-        if prospects.are_safe(index, confidence)[0]:
-            return index
-        if row not in curves:
-            every_size = with_capacities(index, np.arange(count))
-            curves[row] = evaluator.evaluate(every_size, passing_only=True)[["npc", "within_limits"]]
-            # Where even the largest fails, the sizes between are not worth a try each.
-            if not prospects.are_safe(with_capacities(index, np.array([count - 1])), confidence)[0]:
-                hopeless.add(row)
-        larger = curves[row][size + 1 :].query("within_limits")
-        if len(larger) and row not in hopeless:
-            heapq.heappush(waiting, (float(larger["npc"].iloc[0]), row, int(larger.index[0])))
-    raise _not_safe(confidence)
+        report(progress, failures, failures + _USUAL_FAILURES)
+        candidate = heapq.heappop(waiting)
+        if looks_safe(candidate, candidate.size) and judge.are_safe(index_of([candidate]))[0]:
+            return index_of([candidate])
+        failures += 1
+        if candidate.combination not in larger:
+            larger[candidate.combination] = passing_above(candidate)
+        if larger[candidate.combination]:
+            heapq.heappush(waiting, larger[candidate.combination].pop(0))
+    raise _not_safe(judge.confidence)
+
+
+def _with_runners_up(
+    records: pd.DataFrame, objectives: list[str], rows: pd.Index, screened: set[int], count: int
+) -> pd.Index:
+    """With the designs that would come to the front if these failed, and so on, until there are `count`."""
+    while len(rows) < count and len(more := front_of(records.drop(rows), objectives).index.difference(list(screened))):
+        rows = rows.union(more)
+    return rows
 
 
 def safe_front(
-    prospects: Prospects, indices: Indices, records: pd.DataFrame, confidence: float, progress: Progress
+    judge: Judge, indices: Indices, records: pd.DataFrame, progress: Progress
 ) -> tuple[Indices, pd.DataFrame]:
-    """Designs on the front that fail are struck out, and their neighbours tried, until all on it are safe."""
-    evaluator, objectives = prospects.evaluator, prospects.evaluator.site.scenario.search.objectives
-    records, safe, seen = records.copy(), set[int](), {row.tobytes() for row in indices}
-    while not safe.issuperset((front := front_of(records, objectives)).index):
-        report(progress, len(safe.intersection(front.index)), len(front))
-        unproven = front.index.difference(list(safe))
-        verdicts = prospects.are_safe(indices[unproven], confidence)
-        safe.update(unproven[verdicts])
-        records.loc[unproven[~verdicts], "within_limits"] = False
-        near = evaluator.space.neighbours(indices[unproven])
+    """Designs on the front that fail are struck out, and the front's neighbours tried, until all on it are safe."""
+    evaluator, objectives = judge.evaluator, list(judge.evaluator.site.scenario.search.objectives)
+    records, screened, seen = records.copy(), set[int](), {row.tobytes() for row in indices}
+    (screening, proving), failures = stages(progress, 1, 1), 0
+    while len(front := front_of(records, objectives).index):
+        report(screening, failures, failures + _USUAL_FAILURES)
+        if (rows := front.difference(list(screened))).empty:
+            if (safe := judge.are_safe(indices[front], proving)).all():
+                return indices, records
+            records.loc[front[~safe], "within_limits"] = False
+            continue
+        if not judge.knows(indices[rows]):
+            rows = _with_runners_up(records, objectives, rows, screened, _at_once(judge, failures))
+        failed = rows[~judge.look_safe(indices[rows])]
+        records.loc[failed, "within_limits"] = False
+        failures += len(failed)
+        screened.update(rows)
+        near = evaluator.space.neighbours(indices[rows])
         if len(new := near[np.array([row.tobytes() not in seen for row in near], dtype=bool)]):
             seen.update(row.tobytes() for row in new)
             indices = np.concatenate([indices, new])
             records = pd.concat([records, evaluator.evaluate(new, passing_only=True)], ignore_index=True)
-    if not records["within_limits"].any():
-        raise _not_safe(confidence)
-    return indices, records
+    raise _not_safe(judge.confidence)

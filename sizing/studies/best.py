@@ -11,7 +11,8 @@ from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.design.warnings import on_the_edge
 from sizing.studies.fronts.search import search_front
 from sizing.studies.setup.evaluator import study
-from sizing.work.progress import Progress
+from sizing.studies.trust.confidence import searching_and_checking
+from sizing.work.progress import Progress, finish
 from sizing.work.runner import CheckpointFolder
 
 
@@ -25,10 +26,12 @@ class Best(Simulation):
 
 def find_best(evaluator: Evaluator, progress: Progress) -> Best:
     scenario = sizing_scenario(evaluator.site.scenario, {"search.objectives": ["npc"]})
-    found = search_front(replace(evaluator, site=replace(evaluator.site, scenario=scenario)), progress)
+    searching, checking = searching_and_checking(evaluator, progress)
+    found = search_front(replace(evaluator, site=replace(evaluator.site, scenario=scenario)), searching)
     evaluator = found.evaluator
     simulation = look_closely(evaluator, found.indices[[found.rows()["cheapest"]]], "this battery")
-    confidence, confidence_warnings = found.checked_again({"cheapest": "answer"})
+    confidence, confidence_warnings = found.checked_again({"cheapest": "answer"}, checking)
+    finish(progress)
     edges = on_the_edge(evaluator, {"the answer": simulation.design})
     warnings = (*evaluator.site.warnings, *simulation.warnings, *confidence_warnings, *edges)
     return Best(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from sizing.search.automatic import FOR_EVERY_COMBINATION, ranges_of, widening
 from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.futures import Prospects
+from sizing.search.judge import Judge
 from sizing.search.record import Design, design_at
 from sizing.search.safe import safe_smallest
 from sizing.studies.design import warnings as design_warnings
@@ -27,8 +27,8 @@ from sizing.studies.design.life_range import LifeRange, with_smallest_batteries
 from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.design.tightest import TightestMoment
 from sizing.studies.setup.evaluator import study
-from sizing.studies.trust.confidence import check_again
-from sizing.work.progress import Progress
+from sizing.studies.trust.confidence import check_again, searching_and_checking
+from sizing.work.progress import Progress, finish, stages
 from sizing.work.runner import CheckpointFolder
 
 RULE_OF_THUMB_DAYS = 4
@@ -72,23 +72,25 @@ def _uneven(design: Design, safe_from_ah: float | None) -> Iterator[Notice]:
 def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     if evaluator.site.scenario.battery is None:
         raise InputError('There is no [battery] to size. Add one, with capacity_kwh = "auto".')
-    return widening(
-        evaluator, FOR_EVERY_COMBINATION, partial(_smallest, progress=progress), lambda found: [found.design]
-    )
+    smallest = widening(evaluator, FOR_EVERY_COMBINATION, _smallest, lambda found: [found.design], progress)
+    finish(progress)
+    return smallest
 
 
 def _smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     if too_small := inverter_too_small(evaluator):
         raise too_small
-    indices, combinations = smallest_passing(evaluator, progress)
+    level = evaluator.site.scenario.search.confidence
+    searching, checking = searching_and_checking(evaluator, progress)
+    ascending, judging = stages(searching, 1, 0 if level is None else 1)
+    indices, combinations = smallest_passing(evaluator, ascending)
     if combinations.empty:
         raise diagnose(evaluator)
-    index, level = indices[:1], evaluator.site.scenario.search.confidence
-    confidence, confidence_warnings = None, list[Notice]()
+    index, confidence, confidence_warnings = indices[:1], None, list[Notice]()
     if level is not None:
-        prospects = Prospects(evaluator)
-        index = safe_smallest(prospects, indices, combinations["npc"].tolist(), level, progress)
-        confidence, confidence_warnings = check_again(prospects, {"answer": index}, level, design_at(combinations, 0))
+        prospects, typical = Prospects(evaluator), design_at(combinations, 0)
+        index = safe_smallest(Judge(prospects, level), indices, combinations["npc"].tolist(), judging)
+        confidence, confidence_warnings = check_again(prospects, {"answer": index}, level, typical, checking)
     curve = evaluator.evaluate(with_capacities(index, np.arange(evaluator.space.shape[0])))
     curve.loc[: index[0, 0] - 1, "within_limits"] = False  # With a confidence, these fail in too many futures.
     simulation = look_closely(evaluator, index, "this battery")

@@ -22,7 +22,8 @@ from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.fronts.search import search_front
 from sizing.studies.setup.evaluator import study
 from sizing.studies.setup.provenance import provenance
-from sizing.work.progress import Progress
+from sizing.studies.trust.confidence import searching_and_checking
+from sizing.work.progress import Progress, finish
 from sizing.work.runner import CheckpointFolder
 
 PICKS = {"cheapest": "the cheapest", "knee": "the knee", "longest_lived": "the longest-lived"}
@@ -84,9 +85,11 @@ def front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame) 
 
 
 def find_front(evaluator: Evaluator, progress: Progress) -> Front:
-    found = search_front(evaluator, progress)
+    searching, checking = searching_and_checking(evaluator, progress)
+    found = search_front(evaluator, searching)
     front = Front(**front_fields(found.evaluator, found.indices, found.records))
-    confidence, warnings = found.checked_again({pick: pick for pick in PICKS})
+    confidence, warnings = found.checked_again({pick: pick for pick in PICKS}, checking)
+    finish(progress)
     return replace(front, confidence=confidence, warnings=(*front.warnings, *warnings))
 
 

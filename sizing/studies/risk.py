@@ -57,12 +57,9 @@ class Risk(Result):
 
 def _worst_outage(prospects: Prospects, index: Indices, future: int) -> Outage:
     """The unbroken run of short steps with the most unserved energy."""
-    site, (system, futures, _) = prospects.evaluator.site, prospects.outlook.batch(CHECKING, future // BATCH)
-    trace = (
-        Simulator(written_out(system, futures, future % BATCH))
-        .run(prospects.evaluator.space.designs(index), trace=True)
-        .trace
-    )
+    site, batch = prospects.evaluator.site, prospects.outlook.batch(CHECKING, future // BATCH)
+    system = written_out(batch.simulator.system, batch.futures, future % BATCH)
+    trace = Simulator(system).run(prospects.evaluator.space.designs(index), trace=True).trace
     assert trace is not None
     short = trace.unserved_kw > 0
     outage = np.cumsum(np.diff(short, prepend=False) & short) * short

@@ -9,6 +9,7 @@ import sizing
 from dispatch.futures import Uncertainty, draw, written_out
 from dispatch.simulator import Simulator
 from sizing.search.futures import Prospects, share_of
+from sizing.search.judge import Judge
 from sizing.studies.setup.evaluator import prepare
 
 CALM = {"daily_load_noise": 0, "hourly_load_noise": 0, "load_growth_noise": 0, "price_noise": 0}
@@ -120,8 +121,8 @@ def test_designs_that_meet_the_futures_together_get_the_verdicts_that_they_get_a
     scenario = square_system(3, pv={"file": CLOUDY, "kwp": 5}, battery=battery, risk={"futures_to_choose": 100})
     evaluator = prepare(sizing.load_scenario(scenario), 2, "numba")
     prospects, indices = Prospects(evaluator), evaluator.space.every_design()
-    together = prospects.are_safe(indices, 0.8).tolist()
-    assert together == [prospects.are_safe(indices[[row]], 0.8)[0] for row in range(len(indices))]
+    together = Judge(prospects, 0.8).are_safe(indices).tolist()
+    assert together == [Judge(prospects, 0.8).are_safe(indices[[row]])[0] for row in range(len(indices))]
     assert set(together) == {True, False}
 
 

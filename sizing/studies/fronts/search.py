@@ -1,7 +1,6 @@
 """Find the front of a scenario's objectives, over ranges that widen where they must."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -13,12 +12,13 @@ from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.front import front_of, picks_of
 from sizing.search.futures import Prospects
+from sizing.search.judge import Judge
 from sizing.search.polish import polish
 from sizing.search.record import Design, design_at
 from sizing.search.safe import safe_front
 from sizing.search.space import MAX_DESIGNS, Indices
 from sizing.studies.trust.confidence import check_again
-from sizing.work.progress import Progress
+from sizing.work.progress import Progress, stages
 
 
 class Found(NamedTuple):
@@ -36,13 +36,13 @@ class Found(NamedTuple):
     def picks(self) -> list[Design]:
         return [design_at(self.records, row) for row in self.rows().values()]
 
-    def checked_again(self, names: Mapping[str, str]) -> tuple[dict[str, Any] | None, list[Notice]]:
+    def checked_again(self, names: Mapping[str, str], progress: Progress) -> tuple[dict[str, Any] | None, list[Notice]]:
         """The result's `confidence` and its warnings. `names` gives each pick to check the name that it has there."""
         level = self.evaluator.site.scenario.search.confidence
         if level is None or self.typical is None:
             return None, []
         chosen = {names[pick]: self.indices[[row]] for pick, row in self.rows().items() if pick in names}
-        return check_again(Prospects(self.evaluator), chosen, level, self.typical)
+        return check_again(Prospects(self.evaluator), chosen, level, self.typical, progress)
 
 
 def _sparing(evaluator: Evaluator) -> Search:
@@ -57,28 +57,32 @@ def _search(evaluator: Evaluator, progress: Progress) -> Found:
         raise too_small
     plans = evaluator.site.system.foresight is not None
     search = _sparing(evaluator) if plans else evaluator.site.scenario.search
+    polishes = search.objectives == ["npc"]
+    searching, judging = stages(progress, 1, 0 if search.confidence is None else 3)
     # About half of NSGA-II's offspring are new. A space no larger than that is quicker run whole.
     if (
         evaluator.space.size <= min(search.population * search.generations / 2, MAX_DESIGNS)
         or not evaluator.space.searched
     ):
         indices = evaluator.space.every_design()
-        records = evaluator.evaluate(indices, progress, passing_only=True)
+        records = evaluator.evaluate(indices, searching, passing_only=True)
     else:
         from sizing.search.nsga2 import evolve  # It loads pymoo.
 
-        archive = evolve(evaluator, search, progress)
-        if search.objectives == ["npc"]:
-            polish(archive, evaluator.space, plans, progress if plans else None)
+        evolving, polishing = stages(searching, 1, 1 if polishes else 0)
+        archive = evolve(evaluator, search, evolving)
+        if polishes:
+            polish(archive, evaluator.space, plans, polishing)
         indices, records = archive.everything()
     if not records["within_limits"].any():
         raise diagnose(evaluator)
     if search.confidence is None:
         return Found(evaluator, indices, records)
-    prospects, typical = Prospects(evaluator), design_at(records, front_of(records, search.objectives).index[0])
-    return Found(evaluator, *safe_front(prospects, indices, records, search.confidence, progress), typical)
+    typical = design_at(records, front_of(records, search.objectives).index[0])
+    judge = Judge(Prospects(evaluator), search.confidence)
+    return Found(evaluator, *safe_front(judge, indices, records, judging), typical)
 
 
 def search_front(evaluator: Evaluator, progress: Progress) -> Found:
     fineness = FOR_THE_CHEAPEST if evaluator.site.scenario.search.objectives == ["npc"] else FOR_A_FRONT
-    return widening(evaluator, fineness, partial(_search, progress=progress), Found.picks)
+    return widening(evaluator, fineness, _search, Found.picks, progress)

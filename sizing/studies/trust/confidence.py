@@ -9,9 +9,11 @@ from models.ageing.interface import AgesAtRest
 from sizing.notices import Code, Notice
 from sizing.scenario.ageing import ageing_model, life_spread
 from sizing.scenario.checks import ignored
+from sizing.search.evaluator import Evaluator
 from sizing.search.futures import Prospects, share_of
 from sizing.search.record import Design
 from sizing.search.space import Indices
+from sizing.work.progress import Progress, stages
 
 ONE_WEATHER_YEAR = Code("one-weather-year", "The futures are drawn from one year of weather, which hides bad years.")
 KINDER_AGEING_MODELS = Code("kinder-ageing-models", "Some futures use ageing models that do not age a battery at rest.")
@@ -61,12 +63,18 @@ def _below_the_level(checks: Mapping[str, Mapping[str, float]], confidence: floa
             )
 
 
+def searching_and_checking(evaluator: Evaluator, progress: Progress) -> list[Progress]:
+    """The two stages of a study that may have a confidence."""
+    return stages(progress, 4, 0 if evaluator.site.scenario.search.confidence is None else 1)
+
+
 def check_again(
-    prospects: Prospects, chosen: Mapping[str, Indices], confidence: float, typical: Design
+    prospects: Prospects, chosen: Mapping[str, Indices], confidence: float, typical: Design, progress: Progress
 ) -> tuple[dict[str, Any], list[Notice]]:
     """The `confidence` entry of a search's result, and its warnings."""
     distinct = {index.tobytes(): index for index in chosen.values()}
-    futures = {key: prospects.run(index) for key, index in distinct.items()}
+    parts = stages(progress, *[1] * len(distinct))
+    futures = {key: prospects.run(index, part) for (key, index), part in zip(distinct.items(), parts, strict=True)}
     found = {key: share_of(each["within_limits"])._asdict() for key, each in futures.items()}
     checks = {name: found[index.tobytes()] for name, index in chosen.items()}
     weather, warnings = about_the_weather(prospects)
