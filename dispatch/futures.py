@@ -31,10 +31,8 @@ class Futures(NamedTuple):
 
     def taken(self, rows: NDArray[np.intp]) -> "Futures":
         """These futures, in this order. One may come several times."""
-        weather_day, load_factor, noise_from = (each.T.take(rows, axis=1).T for each in self[:3])
-        return Futures(
-            weather_day, load_factor, noise_from, self.noise, self.down[rows] if len(self.down) else self.down
-        )
+        by_day: list[Any] = [each.T.take(rows, axis=1).T for each in self[:3]]  # A day's values stay side by side.
+        return Futures._make([*by_day, self.noise, self.down[rows] if len(self.down) else self.down])
 
 
 @dataclass(frozen=True)

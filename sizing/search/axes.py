@@ -38,6 +38,8 @@ class Axis(NamedTuple):
     """Of one panel or one battery unit, in the unit of `values`."""
     products: tuple[Product, ...] = ()
     """One for each value, or none."""
+    applies: bool = True
+    """False for a level of SOC that means nothing in this scenario. A design's record leaves it empty."""
 
     @property
     def is_a_choice(self) -> bool:
@@ -61,6 +63,12 @@ def _in_whole_units(values: Floats, unit: float) -> Floats:
 def _axis(key: str, column: str, size: Any, unit: float | None = None) -> Axis:
     values = np.array(values_of(0.0 if size is None or size == AUTO else size))
     return Axis(key, column, _in_whole_units(values, unit) if unit and len(values) > 1 else values, size == AUTO, unit)
+
+
+def _level(key: str, given: Any, applies: bool, otherwise: float) -> Axis:
+    """A level of SOC. Where it does not apply, the simulator gets `otherwise`."""
+    is_set = applies and given is not None
+    return _axis(key, key.partition(".")[2], given if is_set else otherwise)._replace(applies=is_set)
 
 
 def _capacity(battery: Battery) -> Axis:
@@ -110,18 +118,19 @@ def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
     """An automatic axis holds only zero, until `sizing.search.automatic` has seen the site."""
     battery, generator, grid = scenario.battery or Battery(), scenario.generator, scenario.grid
     charges = generator is not None and generator.strategy == "cycle-charging"
-    reserve_soc = grid and (1.0 if grid.strategy == "backup" else grid.reserve_soc)
+    stores = scenario.battery is not None
+    kept_full = grid is not None and grid.strategy == "backup"
     return (
         _capacity(battery),
         _pv(scenario),
         _axis("wind.count", "wind_count", scenario.wind and scenario.wind.count),
         _generator(scenario),
-        _axis("battery.soc_min", "soc_min", battery.soc_min),
-        _axis("battery.soc_max", "soc_max", battery.soc_max),
+        _axis("battery.soc_min", "soc_min", battery.soc_min)._replace(applies=stores),
+        _axis("battery.soc_max", "soc_max", battery.soc_max)._replace(applies=stores),
         _inverter(scenario.inverter or Inverter()),
-        _axis("generator.start_soc", "start_soc", generator.start_soc if generator and scenario.battery else None),
-        _axis("generator.setpoint_soc", "setpoint_soc", generator.setpoint_soc if generator and charges else 1.0),
-        _axis("grid.reserve_soc", "reserve_soc", reserve_soc),
+        _level("generator.start_soc", generator and generator.start_soc, stores, 0.0),
+        _level("generator.setpoint_soc", generator and generator.setpoint_soc, charges, 1.0),
+        _level("grid.reserve_soc", grid and grid.reserve_soc, not kept_full, 1.0 if kept_full else 0.0),
     )
 
 

@@ -24,21 +24,21 @@ class Bench:
     prices: PartPrices
     space: Space
     limits: Limits
-    unused: tuple[str, ...]
-    """The levels of SOC that mean nothing in this scenario."""
     life_spread: Spread | None
 
     def shortfalls_kw(self, indices: Indices) -> tuple[Floats, Floats, Floats]:
         """See `Need.shortfalls_kw`."""
-        designs, surge_kw = self.space.designs(indices), self.space.of_product(indices, "inverter_kw", "surge_kw")
+        space = self.space
+        inverter_kw, generator_kw = space.size_of(indices, "inverter_kw"), space.size_of(indices, "generator_kw")
         # With no inverter, it is the generator that starts a motor.
-        surge_kw = np.where(designs.inverter_kw > 0, surge_kw, designs.generator_kw)
-        return self.limits.need.shortfalls_kw(designs.inverter_kw, surge_kw, designs.generator_kw, designs.capacity_kwh)
+        surge_kw = np.where(inverter_kw > 0, space.of_product(indices, "inverter_kw", "surge_kw"), generator_kw)
+        capacity_kwh = space.size_of(indices, "capacity_kwh") * space.initial_soh
+        return self.limits.need.shortfalls_kw(inverter_kw, surge_kw, generator_kw, capacity_kwh)
 
     def overload_kw(self, indices: Indices) -> Floats:
         """On a grid, a design with no backup claims to carry nothing. Its outages simply count as unserved."""
-        sizes = self.space.sizes(indices)
-        claims = (sizes["capacity_kwh"] + sizes["generator_kw"] > 0) | (not self.space.on_grid)
+        backup = self.space.size_of(indices, "capacity_kwh") + self.space.size_of(indices, "generator_kw")
+        claims = (backup > 0) | (not self.space.on_grid)
         return np.asarray(np.max(self.shortfalls_kw(indices), axis=0) * claims)
 
     def are_within_limits(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats) -> Flags:
@@ -121,7 +121,7 @@ class Bench:
             **self._life_range(columns["battery_life_years"]),
             "overload_kw": self.overload_kw(indices),
             "within_limits": False,
-            **dict.fromkeys(self.unused, np.nan),
+            **{axis.column: np.nan for axis in space.every_axis if not axis.applies},
         }
         records = pd.DataFrame({each.name: columns[each.name] for each in fields(Design)}, copy=False)
         records["within_limits"] = self.limits.excess(records) == 0

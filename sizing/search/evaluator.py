@@ -9,7 +9,6 @@ import pandas as pd
 
 from dispatch.simulator import Simulator
 from sizing.scenario.ageing import life_spread
-from sizing.scenario.site import Scenario
 from sizing.search.bench import Bench, run_designs
 from sizing.search.limits import Limits
 from sizing.search.space import Indices, Space
@@ -21,18 +20,6 @@ from sizing.work.runner import Runner
 _DESIGNS_A_BATCH = 1024
 _PLANNED_A_BATCH = 128
 """A design that looks ahead takes far longer, and progress is shown batch by batch."""
-
-
-def _unused_levels(scenario: Scenario) -> tuple[str, ...]:
-    generator, grid = scenario.generator, scenario.grid
-    used = {
-        "soc_min": scenario.battery,
-        "soc_max": scenario.battery,
-        "start_soc": generator and generator.start_soc is not None,
-        "setpoint_soc": generator and generator.strategy == "cycle-charging",
-        "reserve_soc": grid and grid.strategy != "backup" and grid.reserve_soc is not None,
-    }
-    return tuple(column for column, is_used in used.items() if not is_used)
 
 
 @dataclass(frozen=True)
@@ -49,7 +36,7 @@ class Evaluator:
         simulator = replace(self.simulator, threads=1) if self.runner.cluster else self.simulator
         scenario = self.site.scenario
         spread = life_spread(scenario.battery.ageing) if scenario.battery else None
-        return Bench(simulator, self.site.prices, self.space, self.limits, _unused_levels(scenario), spread)
+        return Bench(simulator, self.site.prices, self.space, self.limits, spread)
 
     @cached_property
     def key(self) -> str:

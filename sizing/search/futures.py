@@ -17,6 +17,7 @@ from sizing.scenario.search import Risk
 from sizing.search.bench import Bench
 from sizing.search.evaluator import Evaluator
 from sizing.search.space import Indices
+from sizing.site.build import Site
 from sizing.work.progress import Progress, report
 from sizing.work.runner import Task
 
@@ -124,36 +125,43 @@ def share_of(passes: "pd.Series[bool]") -> Share:
     )
 
 
+def _model_names(own: dict[str, Any], settings: Risk) -> list[str]:
+    """The battery's own, and then the others that the futures take."""
+    others, chemistry = settings.ageing_models, ageing_model(own).about().chemistry
+    if others is None and (settings.vary_ageing_rate or chemistry == "any"):
+        others = []
+    if others is None:
+        usual = {name: make for name, make in MODELS.items() if make.in_default_futures}
+        others = [name for name, make in usual.items() if make().about().chemistry == chemistry]
+    return list(dict.fromkeys([own["model"], *others]))
+
+
+def _uncertainty(site: Site) -> Uncertainty:
+    settings, growth = site.scenario.risk, site.system.load_growth_per_year
+    weather = [each for name, each in site.files.years.items() if name in ("weather", "pv", "wind")]
+    minutes = max((len(each.data) * each.step_minutes for each in weather), default=0)
+    # The system's own growth is already in its load.
+    is_stated = "load_growth_per_year" in settings.model_fields_set
+    return Uncertainty(
+        weather_years=minutes // (DAYS_PER_YEAR * 1440),
+        block_days=settings.block_days,
+        season_days=settings.season_days,
+        daily_load_noise=settings.daily_load_noise,
+        hourly_load_noise=settings.hourly_load_noise,
+        load_growth_per_year=(settings.load_growth_per_year - growth) / (1 + growth) if is_stated else 0.0,
+        load_growth_noise=settings.load_growth_noise,
+    )
+
+
 class Prospects:
     def __init__(self, evaluator: Evaluator) -> None:
-        site, self.evaluator = evaluator.site, evaluator
-        self.settings: Risk = site.scenario.risk
-        settings, battery = self.settings, site.scenario.battery
+        site, battery, settings = evaluator.site, evaluator.site.scenario.battery, evaluator.site.scenario.risk
+        self.evaluator, self.settings = evaluator, settings
         own = battery.ageing if battery else {"model": "fixed-life"}
-        chemistry = ageing_model(own).about().chemistry
-        usual = {
-            name: make for name, make in MODELS.items() if make.in_default_futures and not settings.vary_ageing_rate
-        }
-        fitting = [name for name, make in usual.items() if chemistry != "any" and make().about().chemistry == chemistry]
-        others = (fitting if settings.ageing_models is None else settings.ageing_models) if battery else []
-        self.model_names: list[str] = list(dict.fromkeys([own["model"], *others]))
-        steps = [
-            len(each.data) * each.step_minutes
-            for name, each in site.files.years.items()
-            if name in ("weather", "pv", "wind")
-        ]
-        uncertainty = Uncertainty(
-            max(steps, default=0) // (DAYS_PER_YEAR * 1440),
-            *(getattr(settings, name) for name in list(Uncertainty.__dataclass_fields__)[1:]),
-        )
-        if "load_growth_per_year" in settings.model_fields_set:  # The system's own growth is already in its load.
-            beyond = (settings.load_growth_per_year - site.system.load_growth_per_year) / (
-                1 + site.system.load_growth_per_year
-            )
-            uncertainty = replace(uncertainty, load_growth_per_year=beyond)
+        self.model_names = _model_names(own, settings) if battery else [own["model"]]
         tables, seed = tuple(like(own, name) for name in self.model_names), site.scenario.search.seed
         self.outlook = Outlook(
-            evaluator.bench, uncertainty, tables, settings.vary_ageing_rate, settings.price_noise, seed
+            evaluator.bench, _uncertainty(site), tables, settings.vary_ageing_rate, settings.price_noise, seed
         )
 
     @property

@@ -29,7 +29,7 @@ def _run_pairs(outlook: Outlook, item: tuple[Indices, Rows, int]) -> pd.DataFram
     """Each design in one future of a batch: whether it passes, and how many years it takes to tell."""
     indices, futures, number = item
     batch, bench = outlook.batch(CHOOSING, number), outlook.bench
-    ample = bench.space.sizes(indices)["generator_kw"] >= batch.ample_generator_kw[futures]
+    ample = bench.space.size_of(indices, "generator_kw") >= batch.ample_generator_kw[futures]
     passes = ample & (bench.overload_kw(indices) == 0) & math.isinf(bench.limits.generator_hours)
     years = np.full(len(indices), batch.simulator.system.years)
     if len(runs := np.flatnonzero(~passes)):
@@ -87,9 +87,9 @@ class Judge:
     def _rows(self, indices: Indices) -> Rows:
         rows = np.array([self._row_of.setdefault(index.tobytes(), len(self._row_of)) for index in indices], np.intp)
         if more := len(self._row_of) - len(self._indices):
-            self._indices, self._failed, self._years = (
-                np.pad(each, ((0, more), (0, 0))) for each in (self._indices, self._failed, self._years)
-            )
+            self._indices = np.pad(self._indices, ((0, more), (0, 0)))
+            self._failed = np.pad(self._failed, ((0, more), (0, 0)))
+            self._years = np.pad(self._years, ((0, more), (0, 0)))
             self._indices[rows] = indices
         return rows
 
@@ -122,7 +122,7 @@ class Judge:
         return np.asarray(order[self._years[row, order] == 0])
 
     def _next_runs(self, rows: Rows) -> Iterator[tuple[Rows, Rows]]:
-        """Designs and their futures, batch by batch. Each gets enough to fail it, or half as many again as it has met."""
+        """Designs and their futures, by batch. Each gets enough to fail it, or half as many again as it has met."""
         known, failures, met = np.flatnonzero(self._years.any(axis=1)), self._failures(rows), self._met(rows)
         to_fail, to_pass = self._may_fail + 1 - failures, self._count - self._may_fail - (met - failures)
         wanted = np.minimum(np.maximum(to_fail, met // 2), to_pass)

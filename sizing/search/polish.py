@@ -12,7 +12,7 @@ import numpy as np
 
 from sizing.search.archive import Archive
 from sizing.search.space import Indices, Space
-from sizing.work.progress import Progress, report, reporting
+from sizing.work.progress import Progress, reporting, stages
 
 _STRIDES = np.array([1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233, 377, 610, 987])
 _DIRECTIONS = np.array([each for each in product(range(-2, 3), repeat=2) if math.gcd(*each) == 1])
@@ -79,13 +79,14 @@ def polish(archive: Archive, space: Space, sparingly: bool = False, progress: Pr
     """The archive's one objective is the cost."""
     rounds = _narrowing_moves(space) if sparingly else [_moves(space)]
 
-    def descend(centre: Indices, held_axis: int | None = None) -> None:
-        for moves in reporting(progress, rounds):
+    first, *in_valleys, last = stages(progress, _MOST_VALLEYS / 2, *[1] * _MOST_VALLEYS, 1)
+
+    def descend(centre: Indices, stage: Progress, held_axis: int | None = None) -> None:
+        for moves in reporting(stage, rounds):
             centre = _descend(archive, space, centre, moves if held_axis is None else moves[moves[:, held_axis] == 0])
 
-    descend(_ranked(archive, archive.tried())[0])
-    for at, centre in _valleys(archive, space):
+    descend(_ranked(archive, archive.tried())[0], first)
+    for (at, centre), stage in zip(_valleys(archive, space), in_valleys, strict=False):
         stays = space.shape[at] <= _FEW_VALUES or not centre[at]
-        descend(centre, at if stays else None)
-    descend(_ranked(archive, archive.tried())[0])
-    report(progress, len(rounds), len(rounds))
+        descend(centre, stage, at if stays else None)
+    descend(_ranked(archive, archive.tried())[0], last)

@@ -5,6 +5,7 @@ meet the futures. They are screened on the hardest of those, and the rest are sp
 """
 
 import heapq
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -84,7 +85,7 @@ def safe_smallest(judge: Judge, smallest: Indices, npc: list[float], progress: P
 
 
 def _with_runners_up(
-    records: pd.DataFrame, objectives: list[str], rows: pd.Index, screened: set[int], count: int
+    records: pd.DataFrame, objectives: Sequence[str], rows: pd.Index, screened: set[int], count: int
 ) -> pd.Index:
     """With the designs that would come to the front if these failed, and so on, until there are `count`."""
     while len(rows) < count and len(more := front_of(records.drop(rows), objectives).index.difference(list(screened))):
@@ -96,7 +97,7 @@ def safe_front(
     judge: Judge, indices: Indices, records: pd.DataFrame, progress: Progress
 ) -> tuple[Indices, pd.DataFrame]:
     """Designs on the front that fail are struck out, and the front's neighbours tried, until all on it are safe."""
-    evaluator, objectives = judge.evaluator, list(judge.evaluator.site.scenario.search.objectives)
+    evaluator, objectives = judge.evaluator, judge.evaluator.site.scenario.search.objectives
     records, screened, seen = records.copy(), set[int](), {row.tobytes() for row in indices}
     (screening, proving), failures = stages(progress, 1, 1), 0
     while len(front := front_of(records, objectives).index):

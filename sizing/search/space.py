@@ -99,26 +99,35 @@ class Space:
         indices = np.indices(shape).reshape(len(shape), -1).T
         return indices[self.is_design(indices)]
 
+    @cached_property
+    def _may_lack_an_inverter(self) -> bool:
+        """Off the grid, a scenario that states its inverter and its ranges gets that inverter in every design."""
+        inverter = self.axis("inverter_kw")
+        is_chosen = inverter.is_a_choice or len(inverter.values) > 1
+        return self.on_grid or is_chosen or any(axis.automatic for axis in self.every_axis)
+
+    def size_of(self, indices: Indices, column: str) -> Floats:
+        """By its column in a design record. A design with nothing on the DC bus needs no inverter."""
+        capacity = self.every_axis[0]
+        if column in ("capacity_ah", "capacity_kwh") and column != capacity.column:
+            convert = charge_ah if column == "capacity_ah" else energy_kwh
+            return np.asarray(convert(capacity.values[indices[:, 0]], self.voltage_v))
+        if column == "inverter_kw" and self._may_lack_an_inverter:
+            on_the_bus = [capacity.column, "wind_count"] + ([] if self.pv_on_ac else ["pv_kwp"])
+            is_needed = np.any([self._values(indices, each) > 0 for each in on_the_bus], axis=0)
+            return np.where(is_needed, self._values(indices, column), 0.0)
+        return self._values(indices, column)
+
     def sizes(self, indices: Indices) -> dict[str, Floats]:
-        """By their columns in a design record. On a grid, a design with nothing on the DC bus has no inverter."""
-        first, *rest = self.every_axis
-        given, in_ah = first.values[indices[:, 0]], first.column == "capacity_ah"
-        sizes = {
-            "capacity_ah": given if in_ah else charge_ah(given, self.voltage_v),
-            "capacity_kwh": energy_kwh(given, self.voltage_v) if in_ah else given,
-            **{axis.column: self._values(indices, axis.column) for axis in rest},
-        }
-        if self.on_grid:
-            on_the_bus = given + sizes["wind_count"] + sizes["pv_kwp"] * (not self.pv_on_ac)
-            sizes["inverter_kw"] = np.where(on_the_bus > 0, sizes["inverter_kw"], 0.0)
-        return sizes
+        columns = ["capacity_ah", "capacity_kwh", *(axis.column for axis in self.every_axis[1:])]
+        return {column: self.size_of(indices, column) for column in columns}
 
     def of_product(self, indices: Indices, column: str, field: str) -> NDArray[Any]:
         """A field of each design's generator or inverter. It is None or zero where the design has no such part."""
         axis, missing = self.axis(column), None if field == "name" else 0.0
         products = axis.products or (Product(),) * len(axis.values)
         values = np.array([getattr(each, field) for each in products], dtype=object if field == "name" else float)
-        return np.where(self.sizes(indices)[column] > 0, values[self._along(indices, column)], np.array(missing))
+        return np.where(self.size_of(indices, column) > 0, values[self._along(indices, column)], np.array(missing))
 
     def designs(self, indices: Indices) -> Designs:
         sizes = self.sizes(indices)

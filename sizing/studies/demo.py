@@ -14,7 +14,7 @@ from sizing.studies.min_battery import MinBattery, find_smallest
 from sizing.studies.pareto import Front, find_front
 from sizing.studies.setup.evaluator import prepare
 from sizing.studies.trust.tested_range import OUTSIDE_TESTED_RANGE
-from sizing.work.progress import Progress
+from sizing.work.progress import Progress, stages
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,12 +38,13 @@ def demo(
     if scenario.battery is None:
         raise InputError("The demo sizes a battery, so it needs its [battery].")
     evaluator = prepare(scenario, threads, backend, "pareto")
-    front = find_front(evaluator, progress)
+    for_the_front, for_the_smallest = stages(progress, 2, 1)
+    front = find_front(evaluator, for_the_front)
     solar = sizing_scenario(
         scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
     )
     limits = limits_of(replace(evaluator.site, scenario=solar))
-    smallest = find_smallest(replace(evaluator, space=search_space(solar), limits=limits), None)
+    smallest = find_smallest(replace(evaluator, space=search_space(solar), limits=limits), for_the_smallest)
     own = [
         each.about("On PV alone")
         for each in smallest.warnings

@@ -13,7 +13,7 @@ from sizing.scenario.messages import shown
 from sizing.search.record import Design
 from sizing.studies.batches.best_rows import Aim, as_table, best_design, best_rows, check_best, for_lowest_cost
 from sizing.studies.setup.provenance import fingerprint, provenance
-from sizing.work.progress import Progress
+from sizing.work.progress import Progress, stages
 from sizing.work.runner import CheckpointFolder, runner_for
 
 
@@ -50,10 +50,11 @@ def sensitivity(
     with runner_for(
         ["sensitivity", best, fingerprint(base, about), [fingerprint(case) for case in cases]], checkpoint, scheduler
     ) as runner:
-        design, result = best_design(evaluator, best, runner)
-        rows = list(best_rows(cases, best, threads, runner, progress))
+        for_the_base, for_the_cases = stages(progress, 1, len(cases))
+        result = best_design(evaluator, best, runner, for_the_base)
+        rows = list(best_rows(cases, best, threads, runner, for_the_cases))
     first: dict[str, list[Any]] = {
         "key": [key for key, _ in pairs],
         "value": [value if isinstance(value, int | float | str) else shown(value) for _, value in pairs],
     }
-    return Sensitivity(base=design, runs=as_table(first, rows), warnings=result.warnings, provenance=about)
+    return Sensitivity(base=result.design, runs=as_table(first, rows), warnings=result.warnings, provenance=about)

@@ -33,7 +33,7 @@ def sweep(
     checked = sizing_scenario(scenario, overrides)
     if checked.search.confidence is not None:
         raise InputError(
-            "search.confidence is for min-battery and pareto. A sweep runs on the data's own years: remove it."
+            "search.confidence is for best, min-battery and pareto. A sweep runs on the data's own years: remove it."
         )
     with study("sweep", checked, threads, backend, checkpoint, scheduler) as evaluator:
         indices = evaluator.space.every_design()

@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import TypeAlias, TypeVar
 
 Progress: TypeAlias = Callable[[int, int], None] | None
-"""Called now and then with the work done and the work in all. What a caller hears never falls, and ends at the total."""
+"""Called now and then with the work done and the work in all. A study's never falls, and ends at its total."""
 Item = TypeVar("Item")
 
 _WHOLE = 10_000
@@ -35,12 +35,12 @@ def stages(progress: Progress, *weights: float) -> list[Progress]:
 
     Each stage counts in its own units, and may count again from nothing or be left out. The whole never falls.
     """
-    reached = 0
+    reached, whole = 0, sum(weights)
 
     def stage(before: float, weight: float) -> Progress:
         def heard(done: int, total: int) -> None:
             nonlocal reached
-            reached = max(reached, round(_WHOLE * (before + weight * done / total) / sum(weights)))
+            reached = max(reached, round(_WHOLE * (before + weight * done / total) / whole))
             report(progress, reached, _WHOLE)
 
         return heard if progress else None

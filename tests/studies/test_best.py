@@ -104,6 +104,18 @@ def test_a_generator_is_chosen_among_products_and_is_the_baseline():
     assert (result.baseline.npc, result.payback_years) == pytest.approx((500 + 8760, 1.5))
 
 
+@pytest.mark.parametrize(
+    ("sizes", "inverter_cost"),
+    [({"battery.capacity_kwh": "auto"}, 0), ({"inverter.kw": [1, 2]}, 0), ({}, 500)],
+    ids=["an automatic size", "a searched inverter", "a stated inverter, as released"],
+)
+def test_a_generator_alone_needs_no_inverter(sizes, inverter_cost):
+    parts = {"battery": {"capacity_kwh": [0, 5], "cost_per_kwh": 300}, "inverter": {"kw": 1, "cost_per_kw": 500}}
+    result = sizing.best(square_system(1, pv=None, generator={"kw": 1, "cost_per_kw": 100}, **parts), sizes)
+    assert (result.design.capacity_kwh, result.design.capital_cost) == (0, 100 + inverter_cost)
+    assert ("inverter" in result.parts["part"].tolist()) == bool(inverter_cost)
+
+
 def test_the_set_point_is_searched():
     generator = {"kw": 4, "strategy": "cycle-charging", "setpoint_soc": [0.2, 1], "fuel_price_per_l": 1}
     # A battery that the generator fills before dawn has no room for the sun.

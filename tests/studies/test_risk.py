@@ -8,9 +8,7 @@ from helpers import HOUSE, SUN, daily, random_system, run, square_system, warned
 import sizing
 from dispatch.futures import Uncertainty, draw, written_out
 from dispatch.simulator import Simulator
-from sizing.search.futures import Prospects, share_of
-from sizing.search.judge import Judge
-from sizing.studies.setup.evaluator import prepare
+from sizing.search.futures import share_of
 
 CALM = {"daily_load_noise": 0, "hourly_load_noise": 0, "load_growth_noise": 0, "price_noise": 0}
 CLOUDY = SUN * np.random.default_rng(0).uniform(0.2, 1, 365).repeat(24)
@@ -114,16 +112,6 @@ def test_a_search_with_a_confidence_warns_of_about_the_ageing(others, warns):
     futures = {"futures": 64, "futures_to_choose": 32, "ageing_models": others}
     result = sizing.min_battery(square_system(1, battery=battery, risk=futures, search={"confidence": 0.9}))
     assert warned(result, "kinder") == warns
-
-
-def test_designs_that_meet_the_futures_together_get_the_verdicts_that_they_get_alone():
-    battery = {**SIZES, "capacity_kwh": list(range(14, 60, 4)), "calendar_life_years": 3}
-    scenario = square_system(3, pv={"file": CLOUDY, "kwp": 5}, battery=battery, risk={"futures_to_choose": 100})
-    evaluator = prepare(sizing.load_scenario(scenario), 2, "numba")
-    prospects, indices = Prospects(evaluator), evaluator.space.every_design()
-    together = Judge(prospects, 0.8).are_safe(indices).tolist()
-    assert together == [Judge(prospects, 0.8).are_safe(indices[[row]])[0] for row in range(len(indices))]
-    assert set(together) == {True, False}
 
 
 def test_ten_real_years_need_the_battery_of_their_worst_winter(shared):

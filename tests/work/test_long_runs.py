@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -14,35 +15,57 @@ from helpers import HOUSE, ONE_DESIGN, problems_of, run, square_system
 
 import sizing
 from benchmarks.cluster import local_cluster
-from benchmarks.measure import as_flags
-from sizing.search import bench
+from sizing.work.checkpoint import Checkpoint
 
-SPACE = {"project.years": 4, "battery.calendar_life_years": 4, "wind.count": 0, "generator.kw": 0.5}
+SPACE = {"project.years": 1, "battery.calendar_life_years": 1, "wind.count": 0, "generator.kw": 0.5}
+FAILING_GRID = """
+project = { years = 2, timezone = "America/New_York" }
+weather = { file = "builtin:greensboro" }
+load = { profile = "household", annual_kwh = 2000 }
+pv = { kwp = "auto", panel_w = 400, cost_per_kwp = 900 }
+battery = { capacity_kwh = "auto", cost_per_kwh = 300, calendar_life_years = 2 }
+inverter = { options = [{ name = "small", kw = 0.3, cost = 200 }, { name = "large", kw = 2, cost = 500 }] }
+generator = { options = [{ name = "none", kw = 0, cost = 0 }, { name = "petrol", kw = 1, cost = 9000 }] }
+prices = { tariff = [{ per_kwh = 0.3 }] }
+grid = { reserve_soc = [0.5, 1], outages = { per_year = 20, mean_hours = 4 } }
+search = { population = 16, generations = 6, confidence = 0.8 }
+risk = { futures = 64, futures_to_choose = 64, ageing_models = [] }
+"""
 
 
-def test_a_killed_run_resumes_to_the_same_result(tmp_path, monkeypatch):
-    flags = as_flags(SPACE)
-    process = subprocess.Popen(
-        [sys.executable, "-m", "sizing", "sweep", HOUSE, "--threads=1", "--checkpoint", tmp_path, *flags],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    while len(list(tmp_path.glob("*.npz"))) < 3 and process.poll() is None:
-        time.sleep(0.01)
-    process.kill()
-    process.wait()
+@pytest.fixture(scope="module")
+def failing_grid(tmp_path_factory):
+    """A scenario with automatic sizes, products and a confidence; its answer; and the tasks that lead to that."""
+    folder = tmp_path_factory.mktemp("grid")
+    (folder / "site.toml").write_text(FAILING_GRID)
+    answer = sizing.best(folder / "site.toml", checkpoint=folder / "whole").to_dict()
+    return folder / "site.toml", answer, {path.name for path in folder.glob("whole/*.npz")}
+
+
+def stopped(by, tasks, folder, *arguments):
+    """Run a command until its checkpoint has so many tasks. Return its exit status and its errors."""
+    command = [sys.executable, "-m", "sizing", *arguments, "--threads=1", "--checkpoint", folder]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        while len(list(folder.glob("*.npz"))) < tasks and process.poll() is None:
+            time.sleep(0.002)
+        process.send_signal(by)
+        errors = process.communicate()[1]
+    return process.returncode, errors
+
+
+def test_best_goes_on_after_ctrl_c_and_after_a_kill_and_does_no_task_twice(failing_grid, tmp_path, monkeypatch):
+    scenario, answer, tasks = failing_grid
+    status, errors = stopped(signal.SIGINT, 3, tmp_path, "best", scenario)
+    assert (status, "Traceback" in errors) == (130, False)
+    assert stopped(signal.SIGKILL, len(tasks) * 2 // 3, tmp_path, "best", scenario)[0] == -signal.SIGKILL
     done = sorted(tmp_path.glob("*.npz"))
-    assert 3 <= len(done) < 10
     done[0].write_bytes(done[0].read_bytes()[:100])
-
-    whole, batches, records = sizing.sweep(HOUSE, SPACE), [], bench.Bench.outcomes
-    monkeypatch.setattr(
-        bench.Bench,
-        "outcomes",
-        lambda self, indices, *more: batches.append(len(indices)) or records(self, indices, *more),
-    )
-    assert sizing.sweep(HOUSE, SPACE, checkpoint=tmp_path).to_dict() == whole.to_dict()
-    assert sum(size > 100 for size in batches) == 10 - len(done) + 1
+    left, written, put, heard = tasks - {path.name for path in done[1:]}, [], Checkpoint.put, []
+    monkeypatch.setattr(Checkpoint, "put", lambda self, key, table: written.append(key) or put(self, key, table))
+    assert sizing.best(scenario, checkpoint=tmp_path, progress=lambda *at: heard.append(at)).to_dict() == answer
+    assert 1 < len(left) < len(tasks) / 2
+    assert sorted(f"{key}.npz" for key in written) == sorted(left)
+    assert heard == sorted(heard)
 
 
 def test_a_checkpoint_of_other_inputs_is_refused(tmp_path):
@@ -55,11 +78,12 @@ def test_a_checkpoint_of_other_inputs_is_refused(tmp_path):
     assert "new or empty folder" in problems_of(sizing.risk, square_system(), checkpoint=tmp_path)[0]
 
 
-def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(tmp_path):
+def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(failing_grid, tmp_path):
     one = ONE_DESIGN | {"project.years": 2, "risk.futures": 100, "risk.ageing_models": []}
     (tmp_path / "t.csv").write_text("pv.kwp\n2\n3\n")
     with local_cluster(2) as (address, workers):
         assert sizing.risk(HOUSE, one, scheduler=address).to_dict() == sizing.risk(HOUSE, one).to_dict()
+        assert sizing.best(failing_grid[0], scheduler=address).to_dict() == failing_grid[1]
         pd.testing.assert_frame_equal(
             *(sizing.sites(HOUSE, tmp_path / "t.csv", SPACE, scheduler=each).sites for each in (address, None))
         )

@@ -15,7 +15,7 @@ from sizing.studies.best import Best, find_best
 from sizing.studies.min_battery import MinBattery, find_smallest
 from sizing.studies.setup.evaluator import prepare
 from sizing.studies.trust.tested_range import outside_columns
-from sizing.work.progress import Progress, reporting
+from sizing.work.progress import Progress, finish, stages
 from sizing.work.runner import Runner
 
 Aim = Literal["cheapest", "min-battery"]
@@ -26,34 +26,31 @@ def for_lowest_cost(scenario: Scenario, best: Aim, threads: int | None) -> Evalu
     return prepare(scenario, threads, "numba", "best" if best == "cheapest" else best)
 
 
-def best_design(evaluator: Evaluator, best: Aim, runner: Runner) -> tuple[Design, Best | MinBattery]:
-    evaluator = replace(evaluator, runner=runner)
-    if best == "min-battery":
-        smallest = find_smallest(evaluator, None)
-        return smallest.design, smallest
-    cheapest = find_best(evaluator, None)
-    return cheapest.design, cheapest
+def best_design(evaluator: Evaluator, best: Aim, runner: Runner, progress: Progress) -> Best | MinBattery:
+    find = find_smallest if best == "min-battery" else find_best
+    return find(replace(evaluator, runner=runner), progress)
 
 
 def best_rows(
     cases: Sequence[Scenario | InputError], best: Aim, threads: int | None, runner: Runner, progress: Progress
 ) -> Iterator[dict[str, Any]]:
     """A case that fails gets a row that says why."""
-    for case in reporting(progress, cases):
+    for case, stage in zip(cases, stages(progress, *[1] * len(cases)), strict=True):
         try:
             if isinstance(case, InputError):
                 raise case
-            design, result = best_design(for_lowest_cost(case, best, threads), best, runner)
+            result = best_design(for_lowest_cost(case, best, threads), best, runner, stage)
             hashed = " ".join(f"{name}:{each['sha256']}" for name, each in result.provenance["inputs"].items())
             yield {
                 "status": "ok",
-                **vars(design),
+                **vars(result.design),
                 **outside_columns(result.outside_tested_range),
                 "message": " ".join(result.warnings),
                 "input_sha256": hashed,
             }
         except (InputError, NoDesignError) as error:
             yield {"status": getattr(error, "reason", "bad-input"), "message": " ".join(str(error).split())}
+        finish(stage)
 
 
 def as_table(first: Mapping[str, Sequence[Any]], rows: list[dict[str, Any]]) -> pd.DataFrame:
