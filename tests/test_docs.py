@@ -25,11 +25,15 @@ def test_a_generated_page_is_current(name):
     "page", [page for page in PAGES if "```console" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_a_guides_examples_run(page, tmp_path, monkeypatch):
+    """A block of `text` quotes what the command before it prints."""
     monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8")
-    for line in re.findall(r"^\$ sizing (.*)", text, re.MULTILINE):
-        status, _, errors = run(*shlex.split(line))
-        assert status == 0, f"{line}\n{errors}"
+    printed = ""
+    for line, quoted in re.findall(r"^\$ sizing ([^\n]*)|^```text\n(.*?)```", text, re.MULTILINE | re.DOTALL):
+        if line:
+            status, printed, errors = run(*shlex.split(line))
+            assert status == 0, f"{line}\n{errors}"
+        assert " ".join(quoted.split()) in " ".join(printed.split())
     for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(code, {})
 
