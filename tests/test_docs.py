@@ -25,11 +25,11 @@ def test_a_generated_page_is_current(name):
     "page", [page for page in PAGES if "```console" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_a_guides_examples_run(page, tmp_path, monkeypatch):
-    """A block of `text` quotes what the command before it prints."""
+    """A block of `output` quotes what the command before it prints."""
     monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8")
     printed = ""
-    for line, quoted in re.findall(r"^\$ sizing ([^\n]*)|^```text\n(.*?)```", text, re.MULTILINE | re.DOTALL):
+    for line, quoted in re.findall(r"^\$ sizing ([^\n]*)|^```output\n(.*?)```", text, re.MULTILINE | re.DOTALL):
         if line:
             status, printed, errors = run(*shlex.split(line))
             assert status == 0, f"{line}\n{errors}"
