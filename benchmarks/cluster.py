@@ -1,4 +1,4 @@
-"""futures, in time and memory; and dask on loopback beside local threads."""
+"""Futures, in time and memory; and dask on loopback beside local threads."""
 
 import json
 import subprocess
@@ -50,8 +50,6 @@ def main() -> None:
     for futures in (32, 1000, 10_000):
         seconds, megabytes = command_cost("risk", house, *flags, f"--futures={futures}")
         row(f"{futures:,}", f"{seconds:.1f}", f"{megabytes:.0f}")
-    seconds, megabytes = command_cost("pareto", house, "--confidence=0.95")
-    print(f"\n`pareto --confidence 0.95` on the whole house takes {seconds:.0f} s and {megabytes:.0f} MB.")
     with local_cluster(2) as (address, _):
         sweep = partial(sizing.sweep, house, {"wind.count": 0, "generator.kw": 0.5})
         times = best_seconds(

@@ -1,4 +1,4 @@
-"""the smallest battery for each of ten real weather years. It needs the PVGIS file, under SIZING_SHARED."""
+"""The smallest battery for each of ten real weather years. It needs the PVGIS file, under SIZING_SHARED."""
 
 import os
 from pathlib import Path

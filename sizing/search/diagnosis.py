@@ -62,6 +62,11 @@ def overload_words(evaluator: Evaluator, index: Indices) -> str:
         )
     if at_surge:
         cause = f"when {need.surge_by} starts" if need.surge_by else "when a motor starts"
+        if not inverter_kw:
+            return (
+                f"The generator is too small: {load} surges to {need.surge_kw:.4g} kW{when} {cause}, and the design "
+                f"has only a {generator_kw:g} kW generator. It takes a larger one, or a soft starter for the motor."
+            )
         return (
             f"The inverter is too small: {load} surges to {need.surge_kw:.4g} kW{when} {cause}, and the inverter "
             f"carries {need.surge_kw - at_surge:.4g} kW for a moment. It takes a larger inverter.surge_kw, or a soft "
@@ -80,7 +85,8 @@ def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
         each_inverter[:, columns.index("inverter_kw")] = np.arange(len(each_inverter))
     if endless.bench.overload_kw(each_inverter).all():
         return NoDesignError("inverter-too-small", overload_words(endless, each_inverter[-1:]))
-    design, allowance = space.designs(space.most_generous), evaluator.limits.allowance(system.yearly_load_kwh.sum())
+    design = endless.space.designs(endless.space.most_generous)
+    allowance = evaluator.limits.allowance(system.yearly_load_kwh.sum())
     if system.grid or beyond_inverter_kwh(system, design) <= allowance.unserved_kwh:
         return None
     return NoDesignError(

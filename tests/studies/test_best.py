@@ -116,6 +116,13 @@ def test_a_generator_alone_needs_no_inverter(sizes, inverter_cost):
     assert ("inverter" in result.parts["part"].tolist()) == bool(inverter_cost)
 
 
+def test_a_generator_alone_must_carry_the_surge_itself():
+    alone = with_appliances(pv=None, battery=None, inverter={"options": INVERTERS}, generator={"kw": [3, 6.5]})
+    assert sizing.best(alone).design.generator_kw == 6.5
+    with pytest.raises(sizing.NoDesignError, match=r"generator is too small: the load surges to 6 kW"):
+        sizing.best(alone, {"generator.kw": 3})
+
+
 def test_the_set_point_is_searched():
     generator = {"kw": 4, "strategy": "cycle-charging", "setpoint_soc": [0.2, 1], "fuel_price_per_l": 1}
     # A battery that the generator fills before dawn has no room for the sun.

@@ -12,7 +12,7 @@ from sizing.search.futures import share_of
 
 CALM = {"daily_load_noise": 0, "hourly_load_noise": 0, "load_growth_noise": 0, "price_noise": 0}
 CLOUDY = SUN * np.random.default_rng(0).uniform(0.2, 1, 365).repeat(24)
-SIZES = {"capacity_kwh": {"min": 10, "max": 80, "step": 1}, "cost_per_kwh": 100}
+SIZES = {"capacity_kwh": {"min": 10, "max": 80, "step": 1}, "cost_per_kwh": 100, "calendar_life_years": 3}
 
 
 def test_a_lane_with_a_future_is_that_future_written_out_for_the_reference():
@@ -49,7 +49,7 @@ def test_with_nothing_uncertain_every_future_is_the_plain_run():
 def test_the_probability_is_the_share_of_bad_years_drawn():
     index = pd.date_range("2021", "2025", freq="h", tz="UTC", inclusive="left")
     sun = daily([0] * 6 + [1] * 12 + [0] * 6, index).mask(index.normalize() == "2022-06-01", 0)
-    result = sizing.risk(square_system(1, pv={"file": sun}, risk=CALM))
+    result = sizing.risk(square_system(1, pv={"file": sun}, battery={"calendar_life_years": 1}, risk=CALM))
     assert result.probability_low < 0.75 < result.probability_high < result.probability_low + 0.06
     assert (result.worst_outage.date, result.worst_outage.hours) == ("06-01 14:00", 16)
 
@@ -67,6 +67,7 @@ def test_it_works_with_no_settings_and_on_any_threads(tmp_path):
         "battery.soc_max": 1,
         "generator.kw": 0,
         "project.years": 5,
+        "battery.calendar_life_years": 5,
     }
     answers = [
         json.loads(run("risk", HOUSE, "--json", "--threads", n, "--out", tmp_path, settings=sizes)[1]) for n in (1, 3)

@@ -93,7 +93,8 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(failing_
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
-def test_an_unreachable_scheduler_is_named():
+def test_an_unreachable_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr("sizing.work.cluster._CONNECT_S", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # It is held, but nothing listens on it.
         status, _, err = run("sweep", HOUSE, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}", settings=SPACE)
