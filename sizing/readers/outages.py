@@ -15,7 +15,7 @@ from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File, zone_of
-from sizing.readers.table.stamps import unknown_order
+from sizing.readers.table.stamps import counted_stamps, unknown_order
 
 MAX_CUTS = 100_000
 
@@ -86,6 +86,18 @@ def _instants(clock: pd.DatetimeIndex, offsets: pd.TimedeltaIndex, zone: tzinfo)
     return local.tz_convert(UTC).where(offsets.isna(), (clock - offsets).tz_localize(UTC))
 
 
+def _with_counts_as_dates(table: Table, options: Options) -> Table:
+    """A spreadsheet's day numbers and Unix times are written out."""
+    if "date" in table.kinds:
+        return table
+    for column in table.matching(rf"{_START}|{_END}|\b(date|day)\b"):
+        if table.kinds[column] == "number" and (stamps := counted_stamps(table, column, options)):
+            spelling = "%Y-%m-%d" if stamps.clock.is_normalized else "%Y-%m-%d %H:%M:%S"
+            cells = stamps.clock.strftime(spelling if stamps.offset_seconds is None else "%Y-%m-%d %H:%M:%SZ")
+            table = table.with_column(column, list(cells), "date")
+    return table
+
+
 def _edges(table: Table) -> tuple[_Edge, _Edge | None]:
     timed = [at for at, kind in enumerate(table.kinds) if kind in ("date", "clock")]
     timed = [at for at in timed if at not in table.matching(r"duration|length")]
@@ -119,6 +131,7 @@ def read_cuts(source: File, options: Options) -> Cuts:
     if len(table.rows) > MAX_CUTS:
         raise InputError(f"{table.name} lists more than {MAX_CUTS:,} cuts. Keep only those of your own site.")
     table = replace(table, header=[re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name in table.header])
+    table = _with_counts_as_dates(table, options)
     for column in table.matching(_PLACE):
         if len(places := set(table.cells(column))) > 1:
             raise InputError(

@@ -76,6 +76,7 @@ LOWERED = [
     ("meter.green_button.MAX_ENTRIES", 1, "<feed>" + "<entry><MeterReading/></entry>" * 2 + "</feed>", "1 entries"),
     ("meter.green_button._MAX_ELEMENTS_HELD", 10, "<a>" * 20, "10 outside its readings"),
     ("meter.nem12.MAX_VALUES", 10, "200,N,E1,E1,E1,N1,1,KWH,60,\n300,20230113" + ",1" * 24 + ",A", "10 values"),
+    ("weather.MAX_STEPS", 10, LOAD.replace("kW", "ghi"), "limit for weather is 10"),
     ("weather.weather.MAX_JSON_VALUES", 100, OPEN_METEO, "100 values"),
     ("weather.weather.MAX_JSON_BYTES", 100, OPEN_METEO, "Download it as CSV"),
     ("weather.by_pvlib.MAX_WHOLE_BYTES", 10, "LOCATION,a\nDATA PERIODS,1", "larger than the limit"),

@@ -93,7 +93,7 @@ def find_list(rows: Rows) -> tuple[Table, list[str]] | None:
     names, is_long = name_column(table), any(rows.cells[at + _MOST_LINES :])
     # Without names, hours and watts alone are a typical day.
     is_counted = {"count", "hours", "watts"} <= set(map(_role, table.header))
-    if "date" in table.kinds or (names is None and not is_counted):
+    if not table.rows or "date" in table.kinds or (names is None and not is_counted):
         return None
     if is_long and (names is None or _role(table.header[names]) != "name"):
         return None  # So many rows are a year's steps.
@@ -143,11 +143,7 @@ class Columns:
                 number, unit = str(int(clock[1]) * 60 + int(clock[2])), "min"
             plain.append(number if unit in units else cell)
             factors.append(units.get(unit, usual))
-        rows = [
-            [*row[:column], *[""] * (column - len(row)), cell, *row[column + 1 :]]
-            for row, cell in zip(self.table.rows, plain, strict=True)
-        ]
-        return numbers(replace(self.table, rows=rows), column, self.options) * factors
+        return numbers(self.table.with_column(column, plain), column, self.options) * factors
 
 
 def days_covered(header: str) -> float:

@@ -6,12 +6,16 @@ from datetime import tzinfo
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.readers.meter.words import Role
+from sizing.readers.series.recording import when
+from sizing.readers.table.dates import YEARS
 from sizing.readers.table.layout import Table
+from sizing.readers.table.numbers import measurable
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import Unit
 
@@ -21,6 +25,13 @@ MAX_SERIES = 2000
 def check_series(name: str, count: int) -> None:
     if count > MAX_SERIES:
         raise InputError(f"{name} holds more than {MAX_SERIES:,} series. Save the one that you need.")
+
+
+def checked_readings(name: str, starts: pd.DatetimeIndex, values: Floats) -> Floats:
+    """For a format that is no table, the checks that a table's dates and numbers get."""
+    if not starts.year.isin(YEARS).all():
+        raise InputError(f"{name} has a date outside the years {YEARS[0]} to {YEARS[-1]}. Download it again.")
+    return measurable(values, lambda at: f"{name}: the value at {when(starts[at])}")
 
 
 @dataclass(eq=False)

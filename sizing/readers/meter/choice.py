@@ -1,7 +1,7 @@
 """Which of a file's channels make up the series that is wanted."""
 
 import re
-from itertools import chain, product
+from itertools import chain, islice, product
 
 import numpy as np
 import pandas as pd
@@ -75,6 +75,10 @@ def _together(channels: list[Channel]) -> list[Channel] | None:
     return channels if in_turns else None
 
 
+def _varies(channel: Channel) -> bool:
+    return bool(np.nanmin(channel.values) < np.nanmax(channel.values))
+
+
 def _candidates(channels: list[Channel], wanted: str) -> list[Channel]:
     """Those of the best role. Channels that are empty, or that state no unit beside some that do, give way."""
     ranks = [[each for each in channels if each.role is role] for role in PREFERRED[wanted]]
@@ -89,13 +93,11 @@ def _candidates(channels: list[Channel], wanted: str) -> list[Channel]:
     if sum(map(len, ranks)) <= 1:
         return list(chain(*ranks))
     for rank in ranks:
-        if filled := [each for each in rank if not each.is_empty]:
-            varying = [
-                each
-                for each in filled
-                if each.unit or each.role is not Role.UNNAMED or np.nanmin(each.values) < np.nanmax(each.values)
-            ]
-            return [each for each in filled if each.unit] or varying or filled
+        with_unit = (each for each in rank if each.unit and not each.is_empty)
+        varying = (each for each in rank if not each.is_empty and (each.role is not Role.UNNAMED or _varies(each)))
+        for filled in (with_unit, varying, (each for each in rank if not each.is_empty)):
+            if found := list(islice(filled, _MOST_COMPARED + 1)):  # With more, the user is asked, so none need be read.
+                return found
     return ranks[0][:1]
 
 

@@ -8,9 +8,8 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from typing import IO, cast
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents, check_series
+from sizing.readers.meter.channel import Channel, Contents, check_series, checked_readings
 from sizing.readers.meter.words import Role
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
@@ -147,13 +146,17 @@ def _role(point: _Entry | None, fields: dict[str, str]) -> Role:
     return _FLOWS.get(fields.get("flowDirection", "0"), Role.OTHER)
 
 
-def _channel(meter: str, role: Role, fields: dict[str, str], readings: list[tuple[int, int, float]]) -> Channel:
-    starts, seconds, values = np.array(readings).T
+def _channel(
+    name: str, meter: str, role: Role, fields: dict[str, str], readings: list[tuple[int, int, float]]
+) -> Channel:
+    starts, seconds, values = np.array(readings, dtype=float).T
     unit, is_register = _UNITS.get(fields.get("uom", "")), fields.get("accumulationBehaviour") in _REGISTERS
     stamps = Stamps(pd.DatetimeIndex(pd.to_datetime(pd.Index(starts), unit="s")), np.zeros(len(starts)))
     words = [role.value, "as power" * (unit is UNITS["W"]), "by the day or longer" * bool(seconds.min() > 3600)]
     what = " ".join(filter(None, words))
-    read = partial(np.multiply, values, 10.0 ** int(fields.get("powerOfTenMultiplier", 0)))
+    with np.errstate(over="ignore", invalid="ignore"):  # What overflows is refused as too large.
+        values = values * 10.0 ** int(fields.get("powerOfTenMultiplier", 0))
+    read = checked_readings(name, stamps.clock, values).copy
     # Some utilities call the energy of each interval a bulk quantity, so the values must show a register too.
     return Channel(
         f"{meter}: {what}", role, unit, stamps, read, kinds=(meter, what), cumulative=None if is_register else False
@@ -188,7 +191,7 @@ def _channels(name: str, entries: list[_Entry]) -> list[Channel]:
         )
         merged.setdefault((meter, _role(point, fields), is_long, same), []).extend(readings)
     check_series(name, len(merged))
-    channels = [_channel(meter, role, dict(same), rows) for (meter, role, _, same), rows in merged.items()]
+    channels = [_channel(name, meter, role, dict(same), rows) for (meter, role, _, same), rows in merged.items()]
     for channel, (_, _, is_long, _) in zip(channels, merged, strict=True):
         finer = (other for other in channels if other.kinds == (channel.kinds[0], channel.role.value))
         if (is_long or channel.unit is UNITS["W"]) and any(other is not channel for other in finer):
@@ -205,8 +208,12 @@ def green_button_contents(source: File) -> Contents:
         raise InputError(
             f"{source.name} declares XML entities, which are not safe to read. Download it again from the utility."
         ) from None
-    except (SyntaxError, KeyError, ValueError, OverflowError) as error:  # A ParseError is a SyntaxError.
-        raise InputError(f"{source.name} is damaged XML ({str(error)[:100]}). Download it again.") from None
+    except ParseError as error:
+        raise InputError(f"{source.name} is damaged XML, at line {error.position[0]}. Download it again.") from None
+    except (SyntaxError, LookupError, ValueError, OverflowError):
+        raise InputError(
+            f"{source.name} is damaged XML: a time or a number cannot be read. Download it again."
+        ) from None
     if not channels:
         raise InputError(f"{source.name} is XML with no Green Button readings. Download the usage as XML or CSV.")
     labels = [channel.label for channel in channels]

@@ -1,14 +1,13 @@
 """NEM12, the interval data of Australia's National Electricity Market, by nemreader."""
 
 import re
-from functools import partial
 from sys import intern
 
 import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents, check_series
+from sizing.readers.meter.channel import Channel, Contents, check_series, checked_readings
 from sizing.readers.meter.words import Role
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
@@ -62,7 +61,7 @@ def nem12_contents(source: File) -> Contents:
             values = [None if reading.quality_method == "N" else reading.read_value for reading in readings]
             stamps, unit = Stamps(clock, np.full(len(clock), float(_MARKET_TIME_S))), unit_in(readings[0].uom)
             role = _ROLES.get(suffix[:1].upper(), Role.OTHER) if unit else Role.OTHER
-            read = partial(np.array, values, dtype=float)
+            read = checked_readings(source.name, clock, np.array(values, dtype=float)).copy
             channels.append(
                 Channel(f"{meter} {suffix}", role, unit, stamps, read, kinds=(meter, suffix), cumulative=False)
             )

@@ -114,11 +114,11 @@ def from_register(name: str, readings_kwh: "pd.Series[float]", options: Options)
             options.key("cumulative"),
         )
     ]
-    if faults or resets:
+    if falls := [counted(count, what) for count, what in ((faults, "faulty reading"), (resets, "reset")) if count]:
         warnings.append(
             TOTAL_FALLS(
-                f"{name}: the running total falls at times. The falls are taken as {counted(faults, 'faulty reading')} "
-                f"and {counted(resets, 'reset')} of the meter. Check that the yearly energy matches the bills."
+                f"{name}: the running total falls at times, which is taken as {' and '.join(falls)}. "
+                "Check that the yearly energy matches the bills."
             )
         )
     return replace(recording, format="meter readings").with_warnings(*warnings)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from sizing.readers.table.calendar import month_of
 from sizing.readers.table.text import folded
 
+YEARS = range(1900, 2200)
+
 _WORD = r"[^\W\d_]{3,10}\.?"
 _AT = r"(?:(?:-|at|um|kl\.?|klo|\u00e0) )?"
 _DATE = "|".join(
@@ -57,7 +59,10 @@ class Clock(NamedTuple):
 def parse_date(text: str, day_first: bool) -> date | None:
     """`text` is the date part of a `STAMP`."""
     parts = re.findall(r"\d+", text)
-    if word := re.search(r"[a-z]{3,}", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", folded(text))):
+    word = re.search(r"[^\W\d]{3,}", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", folded(text)))
+    if len(parts) not in ((2,) if word else (1, 3)):
+        return None
+    if word:
         day, year, month = int(parts[0]), int(parts[1]), month_of(word[0]) or 0
     elif len(parts) == 1:
         year, month, day = int(text[:4]), int(text[4:6]), int(text[6:])
@@ -68,7 +73,7 @@ def parse_date(text: str, day_first: bool) -> date | None:
     if year < 100:
         year += 2000 if year < 70 else 1900
     try:
-        return date(year, month, day) if 1900 <= year < 2200 else None
+        return date(year, month, day) if year in YEARS else None
     except ValueError:
         return None
 

@@ -46,6 +46,15 @@ class Table:
         rows = list(rows)
         return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
 
+    def with_column(self, column: int, cells: list[str], kind: str | None = None) -> "Table":
+        """With other cells in one column, which may then be of another kind."""
+        rows = [
+            held_like(row, [*row[:column], *[""] * (column - len(row)), cell, *row[column + 1 :]])
+            for row, cell in zip(self.rows, cells, strict=True)
+        ]
+        kinds = [kind if kind and at == column else each for at, each in enumerate(self.kinds)]
+        return replace(self, rows=rows, kinds=kinds)
+
     def sample(self) -> list[list[str]]:
         return spread(self.rows)
 

@@ -226,18 +226,26 @@ def _from_dates(table: Table, columns: list[int], options: Options) -> Stamps:
     return stamps._replace(ends=stamps.ends or bool(table.matching(END, [column])))
 
 
-def _from_count(table: Table, column: int, options: Options) -> Stamps | None:
+def counted_stamps(table: Table, column: int, options: Options) -> Stamps | None:
     """A spreadsheet's days since 1900, or Unix time in seconds or their thousandths and less."""
     count = numbers(table, column, options)
     if (np.abs(count - 50_000) < 25_000).all():
-        seconds = np.round((count - 25569) * 1440) * 60
-        if (seconds % _DAY_S == 0).all():
-            return _with_time_of_day(table, seconds, (column,))
-        return Stamps(_index(seconds), columns=(column,))
+        return Stamps(_index(np.round((count - 25569) * 1440) * 60), columns=(column,))
     for per_second in (1, 1e3, 1e6, 1e9):
         if (np.abs(count / per_second - 2e9) < 1.9e9).all():
             return Stamps(_index(count / per_second), np.zeros(len(count)), columns=(column,))
     return None
+
+
+def _from_count(table: Table, column: int, options: Options) -> Stamps | None:
+    stamps = counted_stamps(table, column, options)
+    if stamps and stamps.offset_seconds is None and stamps.clock.is_normalized:
+        return _with_time_of_day(table, stamps.clock.as_unit("s").astype("int64").to_numpy(float), (column,))
+    return stamps
+
+
+def _date_alone(text: str) -> str | None:
+    return text if (found := STAMP.fullmatch(text)) and found["date"] == text else None
 
 
 def read_stamps(table: Table, options: Options) -> Stamps | None:
@@ -247,7 +255,7 @@ def read_stamps(table: Table, options: Options) -> Stamps | None:
     parts = tuple(found[0] for pattern in _PARTS if (found := table.matching(pattern)))
     if len(parts) == len(_PARTS):
         texts = [re.sub(r"[.,]0+\b", "", "-".join(cells)) for cells in zip(*map(table.cells, parts), strict=True)]
-        days = _each(table, texts, lambda text: STAMP.fullmatch(text) and text, "a year, month and day")
+        days = _each(table, texts, _date_alone, "a year, month and day")
         return _with_time_of_day(table, _days(table, days, options), parts)
     for column in table.matching(_TIME):
         if table.kinds[column] == "number" and (stamps := _from_count(table, column, options)):

@@ -93,7 +93,9 @@ def _decoded(content: bytes) -> Iterator[str]:
 
 def text_pieces(content: bytes, name: str) -> Iterator[str]:
     """With plain line ends, a piece at a time: one emoji makes Python hold a whole text in four times its bytes."""
-    not_text = InputError(f"{name} is neither text nor xlsx. Unpack it, or save it as CSV or xlsx.")
+    not_text = InputError(
+        f"{name} holds bytes that no text has, so it is neither text nor xlsx. Unpack it, or save it as CSV or xlsx."
+    )
     held, is_empty = "", True
     try:
         for piece in _decoded(content):

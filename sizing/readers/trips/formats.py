@@ -14,7 +14,7 @@ from sizing.readers.series.accounts import account
 from sizing.readers.series.column import only_one_column
 from sizing.readers.table.elapsed import elapsed_seconds, time_columns
 from sizing.readers.table.layout import Table
-from sizing.readers.table.numbers import numbers
+from sizing.readers.table.numbers import measurable, numbers
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import ROWS_OF_A_DAY
@@ -88,7 +88,10 @@ def _gpx(source: File) -> Log:
         raise InputError(
             f"{source.name} has no track points with times. A planned route gives no speeds, so give a recorded drive."
         )
-    seconds, *columns = np.array(points, dtype=float).T
+    seconds, *columns = (
+        measurable(values, lambda at: f"{source.name}: a value of track point {at + 1}")
+        for values in np.array(points, dtype=float).T
+    )
     named = dict(zip(("latitude", "longitude", "elevation_m"), columns, strict=True))
     untimed = sum(track.get_points_no() for track in tracks) - len(points)
     ignored = (f"{untimed:,} track points with no time",) if untimed else ()

@@ -50,7 +50,7 @@ def _in_order(log: Log) -> tuple[Floats, dict[str, Floats]]:
     columns = {name: values[np.isfinite(log.seconds)][rows] for name, values in log.columns.items()}
     columns = {name: values for name, values in columns.items() if np.isfinite(values).sum() > 1}
     if "speed_m_per_s" not in columns:
-        if "latitude" not in columns:
+        if np.isfinite(columns.get("latitude", np.nan) + columns.get("longitude", np.nan)).sum() < 2:
             raise InputError(
                 f"{log.name} has fewer than two samples of speed or position at different times. Give a longer log."
             )

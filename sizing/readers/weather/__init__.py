@@ -38,6 +38,8 @@ _FORMATS: list[tuple[str, Reader]] = [
     (r"^(?=.*\bvalid_time\b).*\bssrd\b", layouts.era5),
     (r"^\W*time(\(utc\))?\W(?=.*\b(t2m|ws10m|h_sun|gb\(n\))).*\bg[bd]?\([hi]\)", layouts.pvgis),
 ]
+MAX_STEPS = 1_100_000
+"""Half of that for other files, since placing the sun takes much memory."""
 _CALM_M_PER_S = -0.5
 """Interpolation leaves speeds a little below zero in PVGIS's years."""
 
@@ -60,6 +62,11 @@ def read_weather(source: File, options: Options) -> Weather:
     if data.columns.empty:
         raise InputError(
             f"{source.name} has no irradiance, air temperature or wind speed. Download it with those columns."
+        )
+    if len(data) > MAX_STEPS:
+        raise InputError(
+            f"{source.name} covers {len(data):,} steps of {weather.recording.step_minutes} minutes, and the limit for "
+            f"weather is {MAX_STEPS:,}. Check its dates, or give a shorter period."
         )
     if "wind_speed" in data:
         data["wind_speed"] = data["wind_speed"].mask(data["wind_speed"].between(_CALM_M_PER_S, 0), 0.0)

@@ -13,6 +13,7 @@ from dataclasses import replace
 from datetime import UTC, tzinfo
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from models.units import HOURS_PER_YEAR, Floats
@@ -20,7 +21,7 @@ from sizing.errors import InputError
 from sizing.notices import IGNORED_KEY, Notice
 from sizing.readers.series.recording import TYPICAL_YEAR, mark_codes, record
 from sizing.readers.table.layout import Table
-from sizing.readers.table.numbers import plain_spellings
+from sizing.readers.table.numbers import measurable, plain_spellings
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import MAX_WHOLE_BYTES, File
 from sizing.readers.table.stamps import Stamps
@@ -29,6 +30,7 @@ from sizing.readers.weather import layouts
 from sizing.readers.weather.columns import choose
 from sizing.readers.weather.weather import Reader, Weather, fixed_zone, json_text, parsing
 
+_LEAST_KWP = 1e-6
 _EPW_LINE = r"\d|location|design cond|typical/|ground temp|holidays/|comments|data periods"
 _OF_TIME = ("time", "time(UTC)", "year", "month", "day", "hour", "Date (MM/DD/YYYY)", "Time (HH:MM)")
 _EPW_CODES = {"temp_air": (99.9,), "wind_speed": (999,), "ghi": (9999,), "dni": (9999,), "dhi": (9999,)}
@@ -80,10 +82,14 @@ def _read(
         notices.append(IGNORED_KEY(f"{key}: ignored, because {format} defines what its times mark. Leave it out.", key))
 
     def read(at: int) -> Floats:
-        return mark_codes(data.iloc[:, at].to_numpy(dtype=float), *_EPW_CODES.get(header[at], ()))
+        values = data.iloc[:, at].to_numpy(dtype=float)
+        values = measurable(values, lambda row: f'{source.name}: "{header[at]}" in row {row + 1} of its data')
+        return mark_codes(values, *_EPW_CODES.get(header[at], ()))
 
     values = choice.values(read, notices)
     if outputs:
+        if not _LEAST_KWP <= kwp < np.inf:
+            raise ValueError("its array has no size")
         values["pv_kw_per_kwp"] = read(outputs[0]) / 1000 / kwp
     also_used = [at for at, name in enumerate(header) if name in _OF_TIME] + outputs
     stamps = Stamps(pd.DatetimeIndex(starts).tz_localize(None))

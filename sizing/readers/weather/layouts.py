@@ -18,7 +18,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.weather.preamble import Preamble, number_after
 from sizing.readers.weather.tables import as_instants, read_as_described, read_table
-from sizing.readers.weather.weather import Weather, fixed_zone, zone_by_longitude
+from sizing.readers.weather.weather import Weather, check_position, fixed_zone, zone_by_longitude
 
 
 def _zone_assumed(weather: Weather, assumed: str, options: Options) -> Weather:
@@ -102,7 +102,8 @@ def sam(source: File, options: Options) -> Weather:
 def nasa_power(source: File, options: Options) -> Weather:
     """Its "local solar time" is UTC plus the nearest whole hour for the longitude."""
     preamble = Preamble(source.table)
-    longitude = preamble.position()[1]
+    latitude, longitude = preamble.position()
+    check_position(source.name, latitude, longitude)
     known = options.longitude_deg if longitude is None else longitude
     zone: tzinfo = standard_time(options.local_zone) if known is None else zone_by_longitude(known)
     weather = read_table(source, "NASA POWER", options, UTC if re.search(r"\bin UTC\b", preamble.text) else zone)

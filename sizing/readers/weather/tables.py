@@ -16,7 +16,6 @@ from sizing.readers.table.cells import kind_of
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.rows import held_like
 from sizing.readers.table.source import File, Frame, record_table, zone_of
 from sizing.readers.table.stamps import Stamps, read_stamps
 from sizing.readers.weather.columns import choose
@@ -178,9 +177,7 @@ def _with_starts_only(source: File) -> File:
     table = source.table
     if not re.fullmatch(r"\d{4}-[^/]+T[^/]+/\d{4}-.+", table.rows[0][0] if table.rows and table.rows[0] else ""):
         return source
-    return source.narrowed(
-        replace(table, rows=[held_like(row, [row[0].partition("/")[0], *row[1:]]) for row in table.rows])
-    )
+    return source.narrowed(table.with_column(0, [cell.partition("/")[0] for cell in table.cells(0)]))
 
 
 def plain(source: File, options: Options) -> Weather:

@@ -1,5 +1,6 @@
 """What a weather file holds, whatever its format."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from sizing.readers.table.source import File
 from sizing.readers.wording import figure
 
 MAX_JSON_BYTES, MAX_JSON_VALUES = 60_000_000, 4_000_000
+
+_MOST_SUN_MINUTES = 120
 
 COLUMNS = {
     # name: (meaning, lowest and highest possible value)
@@ -104,14 +107,20 @@ def fixed_zone(hours: float) -> timezone:
 
 
 def zone_by_longitude(longitude_deg: float) -> timezone:
-    return fixed_zone(round(longitude_deg / 15))
+    """Some files count eastward all the way round, to 360."""
+    return fixed_zone(round(math.remainder(longitude_deg, 360) / 15))
+
+
+def check_position(name: str, latitude_deg: float | None, longitude_deg: float | None) -> None:
+    if not (abs(latitude_deg or 0) <= 90 and abs(longitude_deg or 0) <= 360):  # NaN too.
+        raise InputError(f"{name} puts its site off the globe. Correct the latitude and the longitude in the file.")
 
 
 def refuse_impossible(weather: Weather) -> None:
     name = weather.recording.name
-    if not (abs(weather.latitude_deg or 0) <= 90 and abs(weather.longitude_deg or 0) <= 360):  # NaN too.
-        place = ", ".join(figure(angle or 0, 6) for angle in (weather.latitude_deg, weather.longitude_deg))
-        raise InputError(f"{name} puts its site at {place}, which is off the globe. Correct the position in the file.")
+    check_position(name, weather.latitude_deg, weather.longitude_deg)
+    if not abs(weather.sun_minutes or 0) <= _MOST_SUN_MINUTES:
+        raise InputError(f"{name} has an irradiance time offset of more than two hours. Download it again.")
     for column, values in weather.recording.data.items():
         meaning, lowest, highest = COLUMNS[str(column)]
         wrong = values[np.isfinite(values) & ~values.between(lowest, highest)]
