@@ -17,7 +17,7 @@ from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.design.strategies import under_every_strategy
 from sizing.studies.setup.evaluator import one_design_only, prepare, with_ageing
 from sizing.studies.trust.tested_range import MODEL_CAVEAT
-from sizing.work.progress import Progress, reporting
+from sizing.work.progress import Progress, reporting, stages
 
 OUTSIDE_LIMITS = Code("outside-limits", "The design breaks a limit under `[search]`.")
 
@@ -80,7 +80,8 @@ def simulate(
     evaluator = prepare(checked, 1, backend, "simulate")
     result = look_closely(evaluator, evaluator.space.most_generous, "this battery")
     warnings = (*evaluator.site.warnings, *result.warnings, *_broken_limits(evaluator, result.design))
-    models, more = _under_every_model(evaluator, progress) if compare_ageing else (None, [])
-    strategies, bounds = under_every_strategy(evaluator, progress) if compare_strategies else (None, [])
+    of_models, of_strategies = stages(progress, compare_ageing, compare_strategies)
+    models, more = _under_every_model(evaluator, of_models) if compare_ageing else (None, [])
+    strategies, bounds = under_every_strategy(evaluator, of_strategies) if compare_strategies else (None, [])
     warnings = tuple(dict.fromkeys([*warnings, *more, *bounds]))
     return replace(result, models=models, strategies=strategies, warnings=warnings)

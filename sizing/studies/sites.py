@@ -51,6 +51,8 @@ def sites(
 ) -> Sites:
     """The best design for each scenario in a folder, or for each row of a `table` of overrides to one scenario."""
     check_best(best)
+    if not isinstance(table, str | os.PathLike | None):
+        raise InputError("The table of sites must be a file. Save it as CSV, and give its path.")
     sources = {"table": File(Path(table), os.fspath(table))} if table else {}
     if table:
         cases = {name: _site(scenarios, overrides, cells) for name, cells in cells_by_site(sources["table"]).items()}

@@ -1,6 +1,7 @@
 import json
 
 import pandas as pd
+import pytest
 from helpers import run
 
 import sizing
@@ -34,3 +35,8 @@ def test_a_table_of_overrides_whose_names_stay_text(tmp_path):
     sizing.save(result, tmp_path / "out")
     assert pd.read_csv(tmp_path / "out/sites.csv")["site"][0] == "'=cmd()"
     assert "<b>x" not in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_table_that_is_no_file_is_refused():
+    with pytest.raises(sizing.InputError, match="must be a file"):
+        sizing.sites("s.toml", pd.DataFrame({"name": ["a"]}))

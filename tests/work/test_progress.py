@@ -25,6 +25,12 @@ STUDIES = {
     "min-battery": partial(sizing.min_battery, WIDENS),
     "sweep": partial(sizing.sweep, TWO_SIZES),
     "risk": partial(sizing.risk, square_system(1, risk={"futures": 40})),
+    "simulate, with two comparisons": partial(
+        sizing.simulate,
+        square_system(1, battery={"calendar_life_years": 1}, generator={"kw": 1}),
+        compare_ageing=True,
+        compare_strategies=True,
+    ),
     "sensitivity, whose last case fails": partial(sizing.sensitivity, TWO_SIZES, {"pv.kwp": [4, 0.1]}),
 }
 

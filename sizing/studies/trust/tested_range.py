@@ -32,7 +32,7 @@ def why_no_range(table: dict[str, Any]) -> str:
     if name == CALIBRATED:
         return "the table has no life_factor_low and life_factor_high"
     if name in MEASURED:
-        return f"only the default {', '.join(changed_law(table))} met measured cells"
+        return f"we checked it against measured cells only with its default {', '.join(changed_law(table))}"
     if not isinstance(model, AgesAtRest):
         return "a model with no ageing at rest cannot be checked against cells that were stored"
     return f"we have no measured {model.about().chemistry} cells to check it against"
@@ -44,9 +44,9 @@ def no_life_ranges(tables: Iterable[dict[str, Any]], key: str | None = None) -> 
     for table in tables:
         if not life_spread(table):
             names[why_no_range(table)].append(table["model"])
-    advice = "`sizing calibrate` gives one from a battery's own capacity readings."
+    advice = "To get a range, fit a model to the battery's own capacity readings with `sizing calibrate`."
     return [
-        NO_LIFE_RANGE(f"A life under {', '.join(those)} has no known range: {why}. {advice}", key)
+        NO_LIFE_RANGE(f"The battery's life under {', '.join(those)} has no known range: {why}. {advice}", key)
         for why, those in names.items()
     ]
 
@@ -81,13 +81,11 @@ def tested_range(model: AgeingModel) -> str:
 
 def _warnings(name: str, model: AgeingModel, profile: Profile, shares: Outside) -> Iterator[Notice]:
     if max(shares) > _WORTH_A_WARNING:
-        parts = [
-            f"{share:.0%} of the {key.removesuffix('_fraction')}"
-            for key, share in shares._asdict().items()
-            if share >= 0.005
-        ]
+        named = ((shares.time_fraction, "the time"), (shares.throughput_fraction, "its charging and discharging"))
+        parts = " and ".join(f"{share:.0%} of {whole}" for share, whole in named if share >= 0.005)
         yield OUTSIDE_TESTED_RANGE(
-            f"Outside the tested range of {name} ({tested_range(model)}): {' and '.join(parts)}."
+            f"Outside the tested range of the ageing model {name} ({tested_range(model)}), a life is less sure. "
+            f"The battery is outside it for {parts}."
         )
     yield from caveats(model, profile)
 
