@@ -139,6 +139,11 @@ def test_text_is_the_same_wherever_its_pieces_are_cut(monkeypatch, encoding, siz
     assert rows.split_rows(content, "f", ";").cells == [["Año", "€"], ["1", "2"], ["3"], ["4"]]
 
 
+def test_a_unit_in_every_cell_is_dropped_from_a_day_in_each_row(file):
+    days = "".join(f"\n2023-01-{day}" + ",0.5 kWh" * 24 for day in (13, 14, 15))
+    assert sizing.inspect(file("date" + "".join(f",{n}:00" for n in range(24)) + days)).facts["energy_kwh"] == 36
+
+
 def test_a_wide_packed_row_has_each_cell_in_its_place(monkeypatch):
     monkeypatch.setattr(rows, "_CELLS_HELD_APART", 0)
     cells = [f"é{n}" * (n % 3) for n in range(101)]

@@ -50,7 +50,14 @@ def _with_months_in_rows(table: Table) -> Table:
     rows = [[table.header[at], *table.cells(at)] for at in months]
     kinds, above = ["text", *["number"] * len(names)], [*table.preamble, table.header[: months[0]]]
     return replace(
-        table, preamble=above, header=header, kinds=kinds, rows=rows, lines=[table.lines[0]] * len(rows), titles={}
+        table,
+        preamble=above,
+        header=header,
+        kinds=kinds,
+        rows=rows,
+        lines=[table.lines[0]] * len(rows),
+        titles={},
+        cell_units={},
     )
 
 

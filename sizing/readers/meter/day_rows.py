@@ -20,7 +20,7 @@ _A_TIME = r"\d+(?:[:.,]\d\d?)*[ab*]?(?: ?[ap]m)?"
 
 def is_label(table: Table, column: int) -> bool:
     """Whether its numbers name things, such as meters or registers, and measure nothing."""
-    name, cells = table.header[column], {row[column] for row in table.sample() if column < len(row)}
+    name, cells = table.header[column], {table.bare(column, row[column]) for row in table.sample() if column < len(row)}
     if role_of(name) is Role.OTHER:
         return unit_in(name) is None and all(map(str.isdigit, cells))
     return unit_in(name) is None and len(cells) <= 40 and all(re.fullmatch(r"\d{7,}", cell) for cell in cells)
@@ -101,7 +101,7 @@ def turned(table: Table) -> Table | None:
     ]
     rows = [[table.header[at], *table.cells(at)] for at in dated]
     kinds, lines = ["date", *["number"] * len(names)], [table.lines[0] - 1] * len(rows)
-    return replace(table, header=["date", *names], kinds=kinds, rows=rows, lines=lines, titles={})
+    return replace(table, header=["date", *names], kinds=kinds, rows=rows, lines=lines, titles={}, cell_units={})
 
 
 def one_value_a_row(table: Table) -> Table | None:
@@ -125,7 +125,7 @@ def one_value_a_row(table: Table) -> Table | None:
     for line, row in zip(table.lines, table.rows, strict=True):
         cells = [*row, *[""] * len(table.header)]
         periods, said = (
-            _periods([cells[at] for at in columns], a_day),
+            _periods([table.bare(at, cells[at]) for at in columns], a_day),
             [cells[at] if at in kept else "" for at in others],
         )
         rows += [[intern(str(number)), intern(cell), *said] for number, cell in enumerate(periods, 1)]
@@ -133,4 +133,4 @@ def one_value_a_row(table: Table) -> Table | None:
     name = f"{a_day} values a day" + (f" ({unit.name})" if unit else "")
     header = ["period", name, *(table.header[at] for at in others)]
     kinds = ["number", "number", *(table.kinds[at] if at in kept else "text" for at in others)]
-    return replace(table, header=header, kinds=kinds, rows=rows, lines=lines)
+    return replace(table, header=header, kinds=kinds, rows=rows, lines=lines, cell_units={})

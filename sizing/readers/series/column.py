@@ -45,7 +45,7 @@ class Series(NamedTuple):
 
 
 def counts_rows(table: Table, column: int) -> bool:
-    cells = [row[column] if column < len(row) else "" for row in table.rows[:50]]
+    cells = table.taking(range(min(len(table.rows), 50))).cells(column)
     return len(cells) > 2 and any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
 
 

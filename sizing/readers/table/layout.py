@@ -35,9 +35,19 @@ class Table:
     """The file's other tables, which have other headers."""
     footer: tuple[list[str], ...] = ()
     """The lines under the last table, and the totals within it."""
+    cell_units: dict[int, str] = field(default_factory=dict)
+    """By column, the unit that stands in each of its cells. The header has it too."""
+
+    def bare(self, column: int, cell: str) -> str:
+        """Without the unit that all of its column has."""
+        match = NUMBER.fullmatch(cell) if column in self.cell_units else None
+        if match and match["before"] + (match["after"] or "") == self.cell_units[column]:
+            return match["sign"] + match["digits"]
+        return cell
 
     def cells(self, column: int) -> list[str]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        cells = (row[column] if column < len(row) else "" for row in self.rows)
+        return [self.bare(column, cell) for cell in cells] if column in self.cell_units else list(cells)
 
     def only(self, chosen: list[bool]) -> "Table":
         return replace(self, rows=list(compress(self.rows, chosen)), lines=list(compress(self.lines, chosen)))
@@ -259,20 +269,13 @@ def find_table(rows: Rows) -> Table:
 
 def _move_units_to_header(table: Table) -> None:
     """A spreadsheet's number format can leave the unit or the currency in every cell."""
-    sample, units = table.sample(), {}
+    sample = table.sample()
     for column in (at for at, kind in enumerate(table.kinds) if kind == "number"):
         found = map(NUMBER.fullmatch, {row[column] for row in sample if column < len(row)})
         seen = {match["before"] + (match["after"] or "") for match in found if match}
         if len(seen) == 1 and (unit := seen.pop()):
-            units[column] = unit
+            table.cell_units[column] = unit
             table.header[column] += f" ({unit})"
-    for index, row in enumerate(table.rows if units else []):
-        cells = list(row)
-        for column, unit in units.items():
-            match = NUMBER.fullmatch(cells[column]) if column < len(cells) else None
-            if match and match["before"] + (match["after"] or "") == unit:
-                cells[column] = match["sign"] + match["digits"]
-        table.rows[index] = held_like(row, cells)
 
 
 def _alike(rows: Rows, used: list[int], first: int) -> bool:

@@ -44,7 +44,9 @@ def _decimal_mark(table: Table, column: int, cells: list[str], options: Options)
     if not doubtful or (table.separator == "" and "." in doubtful[0]):
         return "."
     numeric = [index for index, kind in enumerate(table.kinds) if kind == "number"]
-    if mark := _proven_mark(row[index] for row in table.sample() for index in numeric if index < len(row)):
+    if mark := _proven_mark(
+        table.bare(index, row[index]) for row in table.sample() for index in numeric if index < len(row)
+    ):
         return mark
     seen = doubtful[0][-4]
     if any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
