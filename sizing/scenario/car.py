@@ -313,8 +313,8 @@ class CarScenario(Document):
     pv: Pv | None = None
     weather: Weather | None = None
 
-    def problems(self) -> Iterator[Problem]:
-        yield from super().problems()
+    def _problems(self) -> Iterator[Problem]:
+        yield from super()._problems()
         for number, trip in enumerate(self.trips, 1):
             yield from (each._replace(text=f"trips, number {number}: {each.text}") for each in trip.problems())
         if self.pv and self.pv.kwp is not None and len(values_of(self.pv.kwp)) != 1:

@@ -12,9 +12,11 @@ from sizing.readers.table.text import locate
 from sizing.scenario.checks import ALTERNATIVES, Part
 from sizing.scenario.files import FileSection
 from sizing.scenario.messages import Problem, shown
-from sizing.scenario.values import (
-    Section,
-)
+from sizing.scenario.values import Section
+
+
+def parts_of(document: "Document") -> list[Part]:
+    return [section for _, section in document if isinstance(section, Part)]
 
 
 class Document(Section):
@@ -29,18 +31,16 @@ class Document(Section):
 
     def file_sections(self) -> dict[str, FileSection]:
         """By their dotted keys."""
-        sections = {
-            **dict(self),
-            "battery.temperature_c": getattr(getattr(self, "battery", None), "temperature_c", None),
-        }
-        sections |= {f"trips.{number}": trip for number, trip in enumerate(sections.get("trips") or [], 1)}
+        sections = dict(self)
+        for name, section in self:
+            if isinstance(section, Section):
+                sections |= {f"{name}.{key}": value for key, value in section}
+            elif isinstance(section, list):
+                sections |= {f"{name}.{number}": each for number, each in enumerate(section, 1)}
         return {name: section for name, section in sections.items() if isinstance(section, FileSection)}
 
-    def parts(self) -> list[Part]:
-        return [section for _, section in self if isinstance(section, Part)]
-
-    def problems(self) -> Iterator[Problem]:
-        for part in self.parts():
+    def _problems(self) -> Iterator[Problem]:
+        for part in parts_of(self):
             yield from part.problems()
         yield from self._without_weather()
         yield from self._rivals()

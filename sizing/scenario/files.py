@@ -55,6 +55,8 @@ class SeriesSection(FileSection):
     For a load or for PV output, a list of these is added up.
     """
 
-    def unused_without_a_file(self, name: str) -> Iterator[Notice]:
+    def unused_without_a_file(self, name: str, still_used: tuple[str, ...] = ()) -> Iterator[Notice]:
         if self.file is None:
-            yield from ignored(name, self, ["column", "unit", "timezone"], f"there is no {name}.file")
+            of_any_file = [key for key in FileSection.model_fields if key not in ("file", *still_used)]
+            keys = ["column", "unit", "cumulative", "file_kwp", *of_any_file]
+            yield from ignored(name, self, keys, f"there is no {name}.file")

@@ -127,6 +127,9 @@ class Load(SeriesSection):
             yield from needs("load.monthly_kwh", self.monthly_kwh, 'file = "bills.csv"')
         elif self.monthly_kwh and not any(self.monthly_kwh):
             yield Problem("load.monthly_kwh is zero throughout. Give each month's energy.", ("load.monthly_kwh",))
+        if self.appliances and self.file is None and self.step_minutes is not None:
+            text = "load.step_minutes is for a file with no times, and not for load.appliances. Remove it."
+            yield Problem(text, ("load.step_minutes",))
         rivals = [("annual_kwh", "monthly_kwh")]
         if self.annual_kwh or self.monthly_kwh is not None:  # Else the file may hold bills, which these spread.
             rivals += [("file", "profile"), ("file", "appliances")]
@@ -136,4 +139,5 @@ class Load(SeriesSection):
                 yield Problem(f"{both}: keep only one.", tuple(f"load.{key}" for key in keys))
 
     def notices(self) -> Iterator[Notice]:
-        yield from self.unused_without_a_file("load")
+        on_its_own_clock = self.appliances or isinstance(self.monthly_kwh, list)
+        yield from self.unused_without_a_file("load", ("timezone",) if on_its_own_clock else ())

@@ -106,7 +106,7 @@ def _check(schema: type[Whole], data: dict[str, Any], folder: Path) -> Whole:
         )
     checked, faults = _validate(schema, data, folder)
     checked._folder = folder
-    faults += [problem for problem in checked.problems() if not _follows_from(problem, faults)]
+    faults += [problem for problem in checked._problems() if not _follows_from(problem, faults)]
     if faults:
         raise InputError(*(fault.text for fault in faults))
     return checked

@@ -7,7 +7,7 @@ from dispatch.system import Foresight
 from sizing.notices import Code, Notice
 from sizing.scenario.battery import Battery
 from sizing.scenario.checks import ignored
-from sizing.scenario.document import Document
+from sizing.scenario.document import Document, parts_of
 from sizing.scenario.generation import Pv, Wind
 from sizing.scenario.generator import Generator
 from sizing.scenario.grid import Connection, Prices
@@ -51,14 +51,8 @@ class Scenario(Document):
     def on_grid(self) -> bool:
         return self.grid is not None or self.prices is not None
 
-    @property
-    def foresight(self) -> Foresight | None:
-        """On a grid it is the battery that is planned, and off it the generator."""
-        section = self.grid if self.on_grid else self.generator
-        return cast(Foresight, section.strategy) if section and section.strategy in get_args(Foresight) else None
-
-    def problems(self) -> Iterator[Problem]:
-        yield from super().problems()
+    def _problems(self) -> Iterator[Problem]:
+        yield from super()._problems()
         if self.weather is None and self.battery and self.battery.follows_the_weather:
             text = "there is no weather to follow. Add [weather], or give a number."
             yield Problem(f"battery.temperature_c = {shown(self.battery.temperature_c)}: {text}", ("weather",))
@@ -67,29 +61,37 @@ class Scenario(Document):
             text = f"generator.start_soc = {shown(start_soc)}: must not be above battery.soc_max."
             yield Problem(text, ("generator.start_soc", "battery.soc_max"))
 
-    def notices(self) -> Iterator[Notice]:
-        unpriced = [
-            f"{name}.{key}"
-            for name, keys in _PRICES.items()
-            for key in keys
-            if (section := getattr(self, name)) and key not in section.model_fields_set
-            if not (key == "cost_per_kw" and section.options)
-        ]
-        if unpriced:
-            yield NO_PRICE(f"Not set, and so counted as free: {', '.join(unpriced)}.", unpriced[0])
-        for part in self.parts():
-            yield from part.notices()
-        if self.generator and not self.battery:
-            yield from ignored("generator", self.generator, ["start_soc"], "there is no battery")
-        if self.on_grid and self.generator and self.generator.strategy in get_args(Foresight):
-            why = "on a grid the generator only follows the load, when the mains and the battery fall short"
-            yield from ignored("generator", self.generator, ["strategy"], why)
-        if not self.on_grid:
-            yield from ignored("load", self.load, ["critical_share"], "there is no grid")
-        if grid := self.grid:
-            if grid.strategy == "backup":
-                yield from ignored("grid", grid, ["reserve_soc"], "a backup battery is kept full")
-            if grid.export_from_battery and not self.foresight:
-                yield from ignored(
-                    "grid", grid, ["export_from_battery"], f'"{grid.strategy}" never sells stored energy'
-                )
+
+def foresight_of(scenario: Scenario) -> Foresight | None:
+    """On a grid it is the battery that is planned, and off it the generator."""
+    section = scenario.grid if scenario.on_grid else scenario.generator
+    return cast(Foresight, section.strategy) if section and section.strategy in get_args(Foresight) else None
+
+
+def _unpriced(scenario: Scenario) -> Iterator[str]:
+    for name, keys in _PRICES.items():
+        if section := getattr(scenario, name):
+            for key in keys:
+                by_product = key == "cost_per_kw" and section.options
+                if key not in section.model_fields_set and not by_product:
+                    yield f"{name}.{key}"
+
+
+def notices_of(scenario: Scenario) -> Iterator[Notice]:
+    """Settings that run, but may well not be what was meant."""
+    generator, grid = scenario.generator, scenario.grid
+    if unpriced := list(_unpriced(scenario)):
+        yield NO_PRICE(f"These prices are not set, and so are counted as free: {', '.join(unpriced)}.", unpriced[0])
+    for part in parts_of(scenario):
+        yield from part.notices()
+    if generator and not scenario.battery:
+        yield from ignored("generator", generator, ["start_soc"], "there is no battery")
+    if scenario.on_grid and generator and generator.strategy in get_args(Foresight):
+        why = "on a grid the generator only follows the load, when the mains and the battery fall short"
+        yield from ignored("generator", generator, ["strategy"], why)
+    if not scenario.on_grid:
+        yield from ignored("load", scenario.load, ["critical_share"], "there is no grid")
+    if grid and grid.strategy == "backup":
+        yield from ignored("grid", grid, ["reserve_soc"], "a backup battery is kept full")
+    if grid and grid.export_from_battery and not foresight_of(scenario):
+        yield from ignored("grid", grid, ["export_from_battery"], f'"{grid.strategy}" never sells stored energy')

@@ -22,7 +22,7 @@ from sizing.readers.table.source import File
 from sizing.scenario.battery import Battery, Shed
 from sizing.scenario.files import SeriesSection
 from sizing.scenario.grid import Connection
-from sizing.scenario.site import Scenario
+from sizing.scenario.site import Scenario, foresight_of, notices_of
 from sizing.scenario.values import AUTO, values_of
 from sizing.site import demand, generation, parts
 from sizing.site.clock import fitted_timeline, published_steps, quiet_steps
@@ -125,7 +125,7 @@ def _grid(scenario: Scenario, files: Files, timeline: Timeline, mains: GridInput
         down=outages_on(mains, timeline, scenario.project.years, scenario.search.seed),
         critical_share=scenario.load.critical_share,
         outage_rate=mains.outage_rate,
-        export_from_battery=bool(section.export_from_battery and scenario.foresight),
+        export_from_battery=bool(section.export_from_battery and foresight_of(scenario)),
         published_steps=published_steps(timeline, prices.published_at) if prices and mains.markets else None,
     )
 
@@ -134,7 +134,7 @@ def build_site(scenario: Scenario) -> Site:
     files = read_files(scenario)
     if scenario.wind and scenario.wind.file is None and files.weather:  # The same wind cools the panels.
         files.weather = replace(files.weather, wind_height_m=generation.measured_height_m(scenario.wind, files))
-    warnings = [*scenario.notices(), *_zone_warnings(scenario, files)]
+    warnings = [*notices_of(scenario), *_zone_warnings(scenario, files)]
     warnings += [warning for year in files.years.values() for warning in year.warnings]
     mains = read_grid(scenario.prices, scenario.grid, scenario.folder, files) if scenario.on_grid else None
     if mains:
@@ -162,7 +162,7 @@ def build_site(scenario: Scenario) -> Site:
         load_growth_per_year=scenario.load.growth_per_year,
         quiet=quiet_steps(scenario, timeline),
         grid=_grid(scenario, files, timeline, mains, load_kw) if mains else None,
-        foresight=scenario.foresight,
+        foresight=foresight_of(scenario),
         running_prices=parts.running_prices(prices),
     )
     warnings += _scale_warnings(scenario, system)

@@ -16,7 +16,6 @@ from sizing.readers.prices.rates import Rates
 from sizing.readers.prices.urdb import read_urdb
 from sizing.readers.table.source import File, open_source
 from sizing.readers.table.text import locate
-from sizing.scenario.checks import ignored
 from sizing.scenario.grid import Period, PriceFile, Prices
 from sizing.tariff.timetable import first_of, last_to_cover, past_midnight
 
@@ -155,9 +154,7 @@ def read_terms(section: Prices, folder: Path, *, exports: bool, sells_at_own_pri
     sources = {name: open_source(each.file, folder, each.sheet, f"{name}.") for name, each in files.items()}
     fees = section.fees or []
     notices = [*past_midnight("prices.tariff", section.tariff or []), *past_midnight("prices.fees", fees)]
-    if section.file is None:
-        of_a_file = [key for key in PriceFile.model_fields if key != "file"]
-        notices += ignored("prices", section, of_a_file, "there is no prices.file")
+    notices += section.unused_without_a_file("prices")
     rates = _from_periods(section.tariff) if section.tariff else Rates()
     if section.urdb:
         sources["prices.urdb"] = File(locate(section.urdb, folder), section.urdb)

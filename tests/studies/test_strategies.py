@@ -15,6 +15,7 @@ from models.bill import bill
 from sizing.report.charts.strategies import strategies_chart
 from sizing.report.words.strategies import strategies_summary
 from sizing.scenario.loading import sizing_scenario
+from sizing.scenario.site import foresight_of, notices_of
 from sizing.site.build import build_site
 from sizing.studies.setup.evaluator import prepare
 
@@ -78,8 +79,8 @@ def test_there_must_be_something_to_compare():
 
 def test_a_generator_on_a_grid_is_said_not_to_be_planned():
     scenario = sizing_scenario(on_a_night_rate("backup") | {"generator": {"kw": 2, "strategy": "perfect"}})
-    assert any(notice.key == "generator.strategy" for notice in scenario.notices())
-    assert scenario.foresight is None
+    assert any(notice.key == "generator.strategy" for notice in notices_of(scenario))
+    assert foresight_of(scenario) is None
 
 
 def test_a_plan_that_keeps_nothing_for_outages_says_so():
