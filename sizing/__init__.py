@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from sizing.studies.sweep import Sweep, sweep
     from sizing.studies.trip import Trips, trip, vehicles
     from sizing.studies.v2g import V2g, v2g
-    from sizing.studies.weather import weather
+    from sizing.studies.weather import WeatherDownload, weather
     from sizing.web.launch import app
 
 __all__ = [
@@ -60,6 +60,7 @@ __all__ = [
     "Sweep",
     "Trips",
     "V2g",
+    "WeatherDownload",
     "ageing",
     "ageing_models",
     "app",
@@ -110,7 +111,7 @@ _HOMES = {
     "studies.sweep": ("Sweep", "sweep"),
     "studies.trip": ("Trips", "trip", "vehicles"),
     "studies.v2g": ("V2g", "v2g"),
-    "studies.weather": ("weather",),
+    "studies.weather": ("WeatherDownload", "weather"),
     "web.launch": ("app",),
 }
 

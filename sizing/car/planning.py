@@ -10,15 +10,15 @@ from dispatch.routine import Absence
 from dispatch.v2g.problem import Problem
 from models.units import Flags, Floats
 from sizing.car.charges import with_charges
-from sizing.car.house import SITE_ONLY, house_kw
+from sizing.car.house import house_kw
 from sizing.car.market import Market, local_days, steps_at
 from sizing.car.outings import absences
+from sizing.car.unused import unused_by_v2g
 from sizing.car.vehicle import ResolvedCar
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.table.source import File
 from sizing.scenario.car import CarScenario
-from sizing.scenario.checks import ignored
 
 _EVENING_H = 18
 
@@ -48,12 +48,6 @@ def _lay_out(week: list[Absence], market: Market, capacity_kwh: float) -> tuple[
             if 0 <= leave <= count:
                 departures.append(Departure(int(leave), max((trip.soc_at_leave or 0) * capacity_kwh, trip.energy_kwh)))
     return plugged, drive_kwh, sorted(departures)
-
-
-def _unused_keys(scenario: CarScenario) -> Iterator[Notice]:
-    for name, keys in SITE_ONLY.items():
-        if section := getattr(scenario, name):
-            yield from ignored(name, section, keys, "only a site uses that, and a car's plan does not")
 
 
 def _over_the_limit(house_kw: Floats, import_kw: float | None) -> Iterator[Notice]:
@@ -92,7 +86,7 @@ def build_problem(
             target_kwh[step - 1] = max(target_kwh[step - 1], wanted_kwh)
     initial = (section.soc_min + section.soc_max) / 2 if section.soc_initial is None else section.soc_initial
     load_kw, pv_kw = house_kw(scenario, market, sources, warnings)
-    warnings += [*_over_the_limit(load_kw - pv_kw, grid.import_kw), *_unused_keys(scenario)]
+    warnings += [*_over_the_limit(load_kw - pv_kw, grid.import_kw), *unused_by_v2g(scenario)]
     problem = Problem(
         step_hours=market.step_minutes / 60,
         capacity_kwh=capacity,

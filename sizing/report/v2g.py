@@ -26,23 +26,26 @@ _NAMES = {
 def _verdict(result: V2g) -> list[str]:
     money, gain, scenario = currency(result), result.gain_per_year, result.provenance["scenario"]
     gains = "gains nothing" if gain < 0.005 else f"gains {amount(gain, money)} a year"
-    opening = f"Once wear is paid, V2G {gains} over smart charging"
+    outcome = f"V2G {gains} over smart charging"
     if result.solver["gap"] is None:
         return [f"The time ran out before V2G was planned, so there is no verdict. With the best baseline, it {gains}."]
     span, most = counted(scenario["project"]["years"], "year"), result.break_even_extra_cost or 0.0
     limit = f"Over {span}, two ways are worth up to {amount(most, money)} more than one."
     if result.npv is None:
         advice = f"{limit} For the payback, set charger.extra_cost."
-        return [f"{opening}.", advice if most >= 0.005 else "A two-way charger is not worth any extra cost."]
+        never = "A two-way charger is not worth any extra cost."
+        return [f"Once wear is paid, {outcome}.", advice if most >= 0.005 else never]
     payback = (
         "never pays back"
         if result.payback_years is None
         else f"pays back in {amount(result.payback_years, 'years', 2)}"
     )
+    basis = f"Going by only {counted(result.period_days, 'day')}, a" if result.period_days < 7 else "A"
     return [
-        f"{opening}, so a two-way charger that costs {amount(scenario['charger']['extra_cost'], money)} more "
-        f"{payback}, and its net present value (NPV) over {span} is {amount(result.npv, money)}.",
-        f"On these figures it is {'' if result.npv >= 0.005 else 'not '}worth buying." + f" {limit}" * (most >= 0.005),
+        f"{basis} two-way charger is {'' if result.npv >= 0.005 else 'not '}worth buying: once wear is paid, "
+        f"{outcome}, so its extra {amount(scenario['charger']['extra_cost'], money)} {payback}, "
+        f"and its net present value (NPV) over {span} is {amount(result.npv, money)}.",
+        *[limit] * (most >= 0.005),
     ]
 
 
@@ -57,7 +60,7 @@ def summary(result: V2g) -> Summary:
         *_verdict(result),
         f"Discharging pays when the price rises {amount(result.break_even_spread_per_kwh, money, 2)} a kWh above that "
         "of charging.",
-        f"The table is for {amount(result.period_days, 'days')}, with "
+        f"The table is for {counted(result.period_days, 'day')}, with "
         + ("all prices known in advance." if perfect else "only published prices known.")
         + f" {RANGE_MEANS}" * (result.plan.battery_life_years_low is not None),
     ]

@@ -3,14 +3,14 @@
 from sizing.report import inspect
 from sizing.report.inspect import charts
 from sizing.report.words.summary import Summary
-from sizing.studies.weather import Download
+from sizing.studies.weather import WeatherDownload
 
 __all__ = ["TITLE", "charts", "summary"]
 
 TITLE = "Downloaded weather"
 
 
-def summary(result: Download) -> Summary:
+def summary(result: WeatherDownload) -> Summary:
     as_read = inspect.summary(result)
     sentences = [
         f"Saved {result.path}. Source: {result.credit}",

@@ -10,6 +10,7 @@ from dispatch.routine import WEEK_H, Routine, Week, daily_cycle, steady_week
 from models.ageing.profile import Profile
 from models.units import HOURS_PER_YEAR, ROUNDING
 from sizing.car.outings import absences
+from sizing.car.unused import unused_by_ev_life
 from sizing.car.vehicle import ResolvedCar, resolve
 from sizing.errors import InputError
 from sizing.notices import USED_BATTERY, Code, Notice
@@ -183,7 +184,7 @@ def _second_life(
 def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
     """The battery's life under a weekly routine, with and without its export, and then its second life."""
     checked = car_scenario(scenario, overrides)
-    car, sources, warnings = resolve(checked), dict[str, File](), list[Notice]()
+    car, sources, warnings = resolve(checked), dict[str, File](), list(unused_by_ev_life(checked))
     routine = _routine(checked, car, sources, warnings)
     week = steady_week(routine, car.battery_kwh)
     if week.soc_after_driving < -ROUNDING:

@@ -32,7 +32,7 @@ PLACE_AT_SEA = Code("place-at-sea", "The position is on the open sea, so a sign 
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Download(Inspection):
+class WeatherDownload(Inspection):
     command = "weather"
     path: str
     source: str
@@ -139,7 +139,7 @@ def weather(
     years: str | int | tuple[int, int] | None = None,
     source: str | None = "pvgis",
     url: str | None = None,
-) -> Download:
+) -> WeatherDownload:
     """Save a typical year for a place, or its real `years` such as "2014-2023", in a new file, and inspect that.
 
     `source` is "pvgis", "nasa-power" or "open-meteo", and `url` replaces that service's address.
@@ -171,7 +171,7 @@ def weather(
             PLACE_AT_SEA(f"{north:g}, {east:g} is at sea. The latitude comes first, and south and west are negative.")
         )
     found = inspect(file, kind="weather", latitude_deg=north, longitude_deg=east)
-    return Download(
+    return WeatherDownload(
         **vars(replace(found, warnings=(*notices, *found.warnings))),
         path=str(file),
         source=key,

@@ -183,3 +183,12 @@ def test_shifting_the_whole_routine_round_the_clock_changes_no_life(seed):
 
     # Where in the week the life begins and ends is worth a few days.
     assert [life(shift) for shift in rng.integers(1, 1440, 3)] == pytest.approx([life(0)] * 3, abs=7 / 365)
+
+
+def test_what_only_a_plan_uses_is_said_to_be_ignored():
+    def ignored_keys(overrides):
+        return [each.key for each in sizing.ev_life(COMMUTER, overrides).notices if each.code == "ignored-key"]
+
+    of_a_plan = {"prices.tariff": [{"per_kwh": 0.2}], "charger.standby_w": 300, "trips.soc_at_leave": 0.8}
+    assert ignored_keys(of_a_plan) == ["prices", "charger.standby_w", "trips.soc_at_leave"]
+    assert ignored_keys({"charger.standby_w": 0}) == []

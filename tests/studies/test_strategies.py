@@ -10,6 +10,7 @@ from helpers import HOURS, daily, problems_of, square_system
 import sizing
 from benchmarks.looking_ahead import hospital
 from benchmarks.optimum import optimum
+from dispatch.ahead.controllers import KnowingOnGrid
 from dispatch.simulator import Simulator
 from models.bill import bill
 from sizing.report.charts.strategies import strategies_chart
@@ -151,3 +152,10 @@ def test_the_village_burns_less_than_under_the_best_rule(shared, strategy, most_
 def test_reopts_design_has_reopts_bill(shared):
     year = sizing.simulate(hospital(), backend="numpy").years.iloc[0]
     assert year["energy_charge"] + year["demand_charge"] == pytest.approx(718_426 + 462_116, rel=1e-4)
+
+
+def test_a_perfect_plan_that_another_strategy_beats_is_no_bound(monkeypatch):
+    monkeypatch.setattr(KnowingOnGrid, "plan_month", lambda self, task, orders: None)  # It then keeps nothing.
+    result = sizing.simulate(on_a_night_rate("self-consumption"), compare_strategies=True)
+    assert not result.strategies["perfect"]["bound"]
+    assert strategies_summary(result).table[3][0] == "Perfect"

@@ -149,6 +149,10 @@ def test_a_start_off_the_quarter_hour_does_not_shift_the_tariff():
     assert "times-rounded" not in codes(plan([0.2] * 4, plan__start="2025-01-06 01:00"))
 
 
+def test_a_time_to_start_charging_is_said_to_be_ignored():
+    assert codes(plan([0.2] * 4, charger={"start": "23:00"}))["ignored-key"] == "charger.start"
+
+
 def test_a_consumption_beside_a_trips_own_energy_is_said_to_be_ignored():
     given = {"leave": "01:00", "energy_kwh": 1, "kwh_per_100km": 20}
     assert "ignored-key" not in codes(plan([0.2] * 4, trips=[given]))

@@ -20,9 +20,9 @@ def test_gain_payback_and_npv_on_paper():
     npv = 109.5 * (1 / 1.1 + 1 / 1.21 + 1 / 1.331) - 219
     answer = result.to_dict()
     assert [answer[key] for key in ("gain_per_year", "payback_years", "npv")] == pytest.approx([109.5, 2, npv])
-    first, second, *_ = summary(result).sentences
+    first = summary(result).sentences[0]
     assert all(words in first for words in ("EUR a year", "pays back in 2 years", "over 3 years is 53.3 EUR"))
-    assert "it is worth buying" in second
+    assert first.startswith("Going by only 1 day, a two-way charger is worth buying")
 
 
 def test_the_bill_escalates_and_the_wear_does_not():
@@ -35,7 +35,7 @@ def test_with_no_gain_it_never_pays_back():
     result = sizing.v2g(DAY, {"vehicle.wear_cost_per_kwh": 1})
     assert (result.payback_years, result.npv) == (None, -219)
     assert "never pays back" in summary(result).sentences[0]
-    assert "not worth buying" in summary(result).sentences[1]
+    assert "not worth buying" in summary(result).sentences[0]
 
 
 def test_with_no_price_it_says_what_the_charger_may_cost():

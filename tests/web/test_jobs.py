@@ -118,7 +118,7 @@ def test_whether_a_two_way_charger_is_worth_it(visitor):
     visitor.press("Run", "Download the report")
     scenario = visitor.scenario()
     assert (scenario["charger"]["extra_cost"], len(visitor.table("schedule.csv"))) == (500, 7 * 24)
-    visitor.is_told("it is worth buying")
+    visitor.is_told("A two-way charger is worth buying")
     assert "What each way costs" in visitor.download("Download the report").decode()
 
     visitor.tick("A file of market prices")
@@ -127,4 +127,4 @@ def test_whether_a_two_way_charger_is_worth_it(visitor):
     visitor.press("Run")
     visitor.choose("What is the file's unit?", "per_mwh")
     visitor.press("Run", "Download the report")
-    visitor.is_told("it is not worth buying")  # A price that never changes leaves nothing to gain.
+    visitor.is_told("A two-way charger is not worth buying")  # A price that never changes leaves nothing to gain.

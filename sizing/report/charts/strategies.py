@@ -14,10 +14,10 @@ def strategies_chart(result: Simulation) -> Chart:
     money = currency(result)
     bars = go.Bar(
         x=[record["saving"] for _, record in others],
-        y=[label(name) for name, _ in others],
+        y=[label(name, record["bound"]) for name, record in others],
         text=[as_text(estimate(record["saving"], money)) for _, record in others],
         orientation="h",
-        marker_color=[GREY if record["bound"] else BLUE for _, record in others],
+        marker_color=[GREY if name == "perfect" else BLUE for name, _ in others],
         hoverinfo="skip",
     )
     title = f"Saving over the project ({money or 'money'} today)"

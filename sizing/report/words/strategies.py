@@ -4,8 +4,8 @@ from sizing.report.words.summary import Summary, counted, currency, estimate, pe
 from sizing.studies.design.simulation import Simulation
 
 
-def label(strategy: str) -> str:
-    return strategy.replace("-", " ").capitalize().replace("Self ", "Self-") + (" (a bound)" * (strategy == "perfect"))
+def label(strategy: str, is_bound: bool = False) -> str:
+    return strategy.replace("-", " ").capitalize().replace("Self ", "Self-") + " (a bound)" * is_bound
 
 
 def _costs(saving: float, money: str) -> str:
@@ -29,7 +29,7 @@ def strategies_summary(result: Simulation) -> Summary:
     for name, each in records.items():
         rows.append(
             [
-                label(name),
+                label(name, each["bound"]),
                 estimate(each["first_year_bill"], money) if on_grid else estimate(each["fuel_l"] / years, "L"),
                 estimate(each["battery_life_years"], "years", 2),
                 percent(each["unserved_fraction"]),

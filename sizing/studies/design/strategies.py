@@ -15,6 +15,7 @@ from sizing.work.progress import Progress, reporting
 
 _ON_GRID = ("self-consumption", "backup", "predictive", "perfect")
 _OF_GENERATOR = ("load-following", "cycle-charging", "predictive", "perfect")
+_AS_CHEAP = 1e-6
 
 
 def _choices(evaluator: Evaluator) -> tuple[str, list[str]]:
@@ -40,7 +41,9 @@ def under_every_strategy(evaluator: Evaluator, progress: Progress) -> tuple[dict
         index, system = other.space.most_generous, other.site.system
         operation = other.simulator.run(other.space.designs(index))
         record = records[name] = vars(design_at(other.bench.records(index, operation), 0)).copy()
-        record |= {"saving": records[names[0]]["npc"] - record["npc"], "bound": name == "perfect"}
+        # "perfect" comes last. Where its plan is not exact, another strategy may have beaten it.
+        is_lowest = all(record["npc"] <= each["npc"] + _AS_CHEAP * abs(each["npc"]) for each in records.values())
+        record |= {"saving": records[names[0]]["npc"] - record["npc"], "bound": name == "perfect" and is_lowest}
         if system.grid and operation.readings:
             record["first_year_bill"] = float(bill(system.grid.tariff, operation.readings).total[0, 0].sum())
         notices += strategy_notices(other.site.scenario, system)

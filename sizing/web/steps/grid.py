@@ -19,7 +19,7 @@ _STRATEGIES = {
     "self-consumption": "Store spare solar energy, and keep a reserve for outages",
     "backup": "Keep it full for outages",
     "predictive": "Plan ahead, from the past days and the tariff",
-    "perfect": "Plan with perfect foresight, as a bound",
+    "perfect": "Plan with perfect foresight, which no real controller has",
 }
 _RESERVES = {"min": 0, "max": 1, "step": 0.1}
 
