@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from sizing.car.house import SITE_ONLY
-from sizing.notices import Notice
+from sizing.notices import IGNORED_KEY, Notice
 from sizing.scenario.car import CarScenario
-from sizing.scenario.checks import IGNORED_KEY, ignored
+from sizing.scenario.checks import ignored
 from sizing.scenario.values import Section
 
 _OF_A_PLAN = {
