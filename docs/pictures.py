@@ -37,7 +37,7 @@ def draw(figure: go.Figure, name: str, height: int) -> None:
 def draw_first_page(result: sizing.Simulation, stem: str) -> None:
     """As it is printed, down to the end of its chart."""
     with opened(report_html(result)) as page:
-        flags = ["-png", "-singlefile", "-r", "90", "-H", "830"]
+        flags = ["-png", "-singlefile", "-r", "90", "-H", "885"]
         subprocess.run(
             ["pdftoppm", *flags, "-", Path(__file__).with_name(stem)], input=page.pdf(format="A4"), check=True
         )

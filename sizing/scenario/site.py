@@ -75,6 +75,9 @@ def _unpriced(scenario: Scenario) -> Iterator[str]:
                 by_product = key == "cost_per_kw" and section.options
                 if key not in section.model_fields_set and not by_product:
                     yield f"{name}.{key}"
+    # An inverter with no size is only a loss, and nothing to buy.
+    if scenario.inverter and scenario.inverter.kw and "cost_per_kw" not in scenario.inverter.model_fields_set:
+        yield "inverter.cost_per_kw"
 
 
 def notices_of(scenario: Scenario) -> Iterator[Notice]:

@@ -126,7 +126,8 @@ def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path
         "installer": "</p>{{ 7 * 7 }}\nA\nB",
         "logo": tmp_path / "logo.svg",
     }
-    sizes = {"pv.kwp": 4.95, "battery.capacity_kwh": 10.24, "grid.reserve_soc": 0.5, "inverter.kw": 5}
+    sizes = {"pv.kwp": 4.95, "battery.capacity_kwh": 10.24, "grid.reserve_soc": 0.5}
+    sizes |= {"inverter.kw": 5, "inverter.cost_per_kw": 280}
     result = sizing.simulate(EXAMPLES["grid"], sizes | {f"project.{key}": value for key, value in names.items()})
     report = sizing.save(result, tmp_path / "out")[1]
     with chromium() as browser:
@@ -175,3 +176,9 @@ def test_it_says_when_the_peak_needs_the_generator():
 def test_every_row_of_a_long_list_is_among_the_settings():
     lamps = [{"name": f"Lamp {number}", "watts": 9, "hours": 5} for number in range(20)]
     assert "Lamp 19" in words_of(simulate_square(1, load={"file": None, "appliances": lamps})).partition("Settings")[2]
+
+
+def test_an_inverter_with_a_size_and_no_price_leaves_the_price_incomplete():
+    prices = {"pv": {"cost_per_kwp": 1000}, "battery": {"cost_per_kwh": 100}}
+    assert "not complete" in words_of(simulate_square(1, inverter={"kw": 2}, **prices))
+    assert "not complete" not in words_of(simulate_square(1, inverter={"kw": 2, "cost_per_kw": 0}, **prices))

@@ -14,6 +14,7 @@ from dispatch.ahead.controllers import KnowingOnGrid
 from dispatch.simulator import Simulator
 from models.bill import bill
 from sizing.report.charts.strategies import strategies_chart
+from sizing.report.words.notices import in_plain_words
 from sizing.report.words.strategies import strategies_summary
 from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.site import foresight_of, notices_of
@@ -43,6 +44,7 @@ def test_side_by_side_each_strategy_has_the_bill_that_is_worked_out_on_paper():
     assert [record["bound"] for record in result.to_dict()["strategies"].values()] == [False, False, True]
     assert "perfect-foresight" in codes(result)
     assert "plan-not-exact" not in codes(result)
+    assert not any("real controller" in each.meaning for each in in_plain_words(result, 2))  # Its own is a real one.
     assert strategies_summary(result).table[3][:2] == ["Perfect (a bound)", "1,460"]
     assert strategies_chart(result).figure.data[0].x[1] == result.strategies["perfect"]["saving"] > 0
 

@@ -22,6 +22,9 @@ def strategies_chart(result: Simulation) -> Chart:
     )
     title = f"Saving over the project ({money or 'money'} today)"
     chart = figure([bars], title, "", height=120 + 50 * len(others), yaxis_autorange="reversed")
+    ends = [0.0, *(record["saving"] for _, record in others)]
+    room = 0.2 * (max(ends) - min(ends) or 1.0)  # For a label beside a short bar.
+    chart.update_xaxes(range=[min(ends) - room * (min(ends) < 0), max(ends) + room])
     caption = (
         f"The same equipment, against {label(first).lower()}. The battery's replacements are counted. "
         "No real controller knows the future, as the grey bar does."

@@ -42,13 +42,13 @@ _GRAVE = {
     "faces-the-pole": Plainly("The panels face away from the sun.", "Check which way they face."),
     "constant-wind": Plainly("The wind speed is no measurement.", "Get measured wind before buying a turbine."),
     "initial-charge": Plainly("The result rests on the battery starting full.", "Try it with a lower first charge."),
-    "below-confidence": Plainly("It fails in more bad years than was asked.", "Choose on more futures."),
+    "below-confidence": Plainly("It fails in more bad years than was asked.", "Check it against more possible years."),
 }
 """The answer is probably wrong, or the system fails. These are always shown."""
 
 _COSTLY = {
     "one-draw-of-outages": Plainly(
-        "Other power cuts than the simulated ones may outlast it.", "Size it with a confidence."
+        "Other power cuts than the simulated ones may outlast it.", "To be surer, size it for many series of cuts."
     ),
     "plan-not-exact": Plainly("Another strategy may cost less than this plan.", "Compare the strategies."),
     "departure-short": Plainly("The car cannot be charged enough for a trip.", "Choose a stronger charger."),
@@ -134,8 +134,17 @@ def ranked(result: Result) -> Ranked:
     return Ranked(advised[:few], advised[few:]) if len(advised) > few + 1 else Ranked(advised, [])
 
 
+def _of_other_strategies(result: Result) -> set[str]:
+    """The codes that, in a comparison of strategies, are not about the one that the scenario has."""
+    scenario = result.provenance["scenario"]
+    own = {(scenario.get(name) or {}).get("strategy") for name in ("grid", "generator")}
+    if "perfect" in own:
+        return set()
+    return {"perfect-foresight", "plan-not-exact"} | (set() if "predictive" in own else {"no-reserve"})
+
+
 def in_plain_words(result: Result, few: int) -> list[Plainly]:
     """The grave notices, and then the costly ones while there are fewer than `few`. Each meaning comes once."""
-    codes = {each.code for each in result.notices}
+    codes = {each.code for each in result.notices} - _of_other_strategies(result)
     grave, costly = ([*dict.fromkeys(table[code] for code in table if code in codes)] for table in (_GRAVE, _COSTLY))
     return grave + costly[: max(few - len(grave), 0)]
