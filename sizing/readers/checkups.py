@@ -122,12 +122,12 @@ def _days(source: File, columns: _Columns) -> tuple[Floats, pd.Timestamp | None]
     else:
         raise InputError(
             f"{table.name} has no column of time. "
-            f"Add the battery's age in a column named days, or dates in one named time."
+            "Add the battery's age in a column named days, or dates in one named time."
         )
     for row in np.flatnonzero(np.diff(days) < 0)[:1] + 1:
         raise InputError(
             f"{table.where(row)}: time runs backward. "
-            f"Put the oldest check-up first, and give each battery a file of its own."
+            "Put the oldest check-up first, and give each battery a file of its own."
         )
     return days, start and start - pd.Timedelta(days=days[0])
 
@@ -156,7 +156,7 @@ def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
         warnings.append(
             ASSUMED_UNIT(
                 f'{name}: "{header}" is taken to count equivalent full cycles, as a battery\'s own counter does. '
-                f"To confirm that, name it efc."
+                "To confirm that, name it efc."
             )
         )
     if column is None or not (known := np.isfinite(efc := columns.numbers(column))).any():
@@ -224,7 +224,7 @@ def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) 
     if column is None:
         raise InputError(
             f"{table.name} has no column soh (state of health) and no column of capacity. "
-            f"Add one, such as capacity_ah or capacity_kwh."
+            "Add one, such as capacity_ah or capacity_kwh."
         )
     if table.matching(_SOH + r"|%|\b(pct|percent|relative)\b", [column]):
         if nominal is not None:
@@ -234,7 +234,7 @@ def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) 
         soh = _shares(columns, column, warnings)
         why = (
             f"which is no state of health. Give fractions ({_LEAST_SOH:g} to {_MOST_SOH:g}) or per cent, alike in "
-            f"every row."
+            "every row."
         )
         columns.refuse(column, (soh < _LEAST_SOH) | (soh > _MOST_SOH), why)
         return column, soh, None

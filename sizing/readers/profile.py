@@ -41,14 +41,14 @@ def _fractions(table: Table, column: int, options: Options, warnings: list[Notic
             else [
                 ASSUMED_UNIT(
                     f'{table.name}: "{header}" reaches {figure(highest)}, and is read in per cent. '
-                    f"To confirm that, add % to its name."
+                    "To confirm that, add % to its name."
                 )
             ]
         )
     for row in np.flatnonzero(np.isfinite(values) & ((values < -0.001) | (values > 1.001)))[:1]:
         raise InputError(
             f"{table.where(row)}: {header} is {table.cells(column)[row][:40]}, which is outside 0 to 1 (or 0 to 100 "
-            f"%). Correct the row."
+            "%). Correct the row."
         )
     return np.where(np.isfinite(values), np.clip(values, 0, 1), np.nan)
 
@@ -103,7 +103,7 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
     if (~whole).mean() > 0.05:
         raise InputError(
             f"{table.where(int(whole.argmin()))}: a value is missing, as in {counted((~whole).sum(), 'row')} in all. "
-            f"Fill in or remove those rows."
+            "Fill in or remove those rows."
         )
     if not whole.all():
         warnings.append(

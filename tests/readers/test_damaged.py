@@ -50,6 +50,11 @@ def test_a_find_now_gets_a_message(tmp_path, name):
     assert words in problems_of(sizing.inspect, tmp_path / "f")[0]
 
 
+def test_a_running_total_with_no_values_gets_a_message(tmp_path):
+    (tmp_path / "f").write_text("meter,2023-01-01,2023-01-02\na,1,2\nb,1,2\nc,1,2\nd,,\ne,1,2")
+    assert "less than an hour" in problems_of(sizing.inspect, tmp_path / "f", column="d", cumulative=True)[0]
+
+
 def test_a_longitude_counted_to_360_is_in_the_west(tmp_path):
     (tmp_path / "f").write_text(NASA.format(359))
     assert sizing.inspect(tmp_path / "f").start == "2023-01-01T00:00:00+00:00"

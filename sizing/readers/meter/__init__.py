@@ -69,6 +69,11 @@ def _has_values(channel: Channel) -> bool:
         return True  # It is not needed, so its faults stop nothing.
 
 
+def _stands_still(channel: Channel) -> bool:
+    known = channel.values[np.isfinite(channel.values)]
+    return bool(len(known) and known.min() > 0.9 * known.max())
+
+
 def _is_rival(other: Channel, chosen: Channel, wanted: str) -> bool:
     """Beside a series with a name or a unit, a column with neither is no rival."""
     if wanted == "pv" and chosen.role is Role.GENERATION:
@@ -119,7 +124,7 @@ def read_meter(source: File, wanted: str, options: Options) -> tuple[Series, Rol
     recorder = Recorder(source, contents, wanted, options)
     # A tariff's register may stand still through a short file.
     rising = [recorder.is_register(each) for each in chosen]
-    still = [any(rising) and bool(np.nanmin(each.values) > 0.9 * np.nanmax(each.values)) for each in chosen]
+    still = [any(rising) and _stands_still(each) for each in chosen]
     if any(rising):
         parts = [recorder.series(each, a or b) for each, a, b in zip(chosen, rising, still, strict=True)]
     else:

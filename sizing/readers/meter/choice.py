@@ -161,7 +161,7 @@ def choose(name: str, contents: Contents, wanted: str, options: Options) -> list
     if not contents.channels:
         raise InputError(
             f"{name} has no column of numbers. Its columns are {quoted(contents.used + contents.ignored)}. "
-            f"Check that it is the right file."
+            "Check that it is the right file."
         )
     return (
         _named(name, contents, wanted, options) if options.columns else _best(name, contents.channels, wanted, options)

@@ -50,7 +50,8 @@ def nem12_contents(source: File) -> Contents:
     except InputError:
         raise
     except (ValueError, AttributeError, ArithmeticError) as error:
-        raise InputError(f"{source.name} is damaged NEM12 ({str(error)[:100]}). Download it again.") from None
+        at = "".join(f", at {line}" for line in re.findall(r"line \d+", str(error))[:1])
+        raise InputError(f"{source.name} is damaged NEM12{at}. Download it again.") from None
     check_series(source.name, sum(map(len, meters.values())))
     channels = []
     for meter, by_suffix in meters.items():

@@ -133,7 +133,7 @@ class Recorder:
         if not np.isfinite(day).all():
             raise InputError(
                 f"{self.name} is one typical day, and lacks its value number {np.isfinite(day).argmin() + 1}. "
-                f"Fill it in."
+                "Fill it in."
             )
         year = pd.DataFrame({VALUE: np.tile(day * unit.factor, DAYS_PER_YEAR)})
         recording = record_undated(self.name, year, self._zone(channel), self.options, unit.is_energy)

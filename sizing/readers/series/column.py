@@ -68,7 +68,7 @@ def choose_column(table: Table, stamps: Stamps | None, likely_names: str, option
     if not choices:
         raise InputError(
             f"{table.name} has no column of numbers. Its columns are {quoted(table.header)}. "
-            f"Check that it is the right file."
+            "Check that it is the right file."
         )
     names = quoted([table.label(column) for column in choices[:30]])
     raise InputError(f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}.")

@@ -25,7 +25,7 @@ def trim(recording: Recording) -> Recording:
     if not len(valued):
         raise InputError(
             f"{recording.name} has no row with a value for {' and '.join(recording.data.columns)}. "
-            f"Check that it is the right file."
+            "Check that it is the right file."
         )
     length = (valued[-1] + 1 - valued[0]) * recording.step_minutes
     a_year = DAYS_PER_YEAR * 1440

@@ -74,7 +74,7 @@ def celsius(name: str, header: str, values: Floats, warnings: list[Notice]) -> F
     for wrong in values[np.isfinite(values) & ((values < -60) | (values > 70))][:1]:
         raise InputError(
             f'{name}: "{header}" comes to {figure(wrong)} C, which is outside -60 to 70 C. '
-            f"Correct the value, or if the "
+            "Correct the value, or if the "
             "column is in Fahrenheit, name it temperature_f."
         )
     return values

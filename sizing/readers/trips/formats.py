@@ -70,8 +70,8 @@ def _gpx(source: File) -> Log:
         )
     try:
         tracks = gpxpy.parse(text.lstrip()).tracks
-    except (gpxpy.gpx.GPXException, ValueError) as error:
-        raise InputError(f"{source.name} is damaged GPX ({str(error)[:100]}). Export it again.") from None
+    except (gpxpy.gpx.GPXException, ValueError):
+        raise InputError(f"{source.name} is damaged GPX. Export it again.") from None
     points = [
         (
             point.time.replace(tzinfo=point.time.tzinfo or UTC).timestamp(),

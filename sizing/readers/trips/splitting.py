@@ -133,7 +133,7 @@ def trips_in(log: Log) -> tuple[list[Trip], list[Notice]]:
     if not groups:
         raise InputError(
             f"{log.name} shows no movement: the car never covers {_SHORTEST_KM * 1000:g} m in one go. "
-            f"Check the units of its speed and its time."
+            "Check the units of its speed and its time."
         )
     if len(groups) > MAX_TRIPS or drive.speed_m_per_s[driven] @ drive.seconds[driven] > MAX_KM * 1000:
         raise InputError(

@@ -43,7 +43,7 @@ def whole_sky(name: str, data: pd.DataFrame, sun: pd.DataFrame, warnings: list[N
         text = (
             f"{name}: its irradiances ({', '.join(given).upper()}) cannot all be right on {count:,} of its days, "
             f"{span}. On those days a column that is all zero is worked out from the others. "
-            f"If there is none, only the "
+            "If there is none, only the "
             f"global irradiance (GHI) is used. {advice}"
         )
         warnings.append(IRRADIANCE_DISAGREES(text, "weather.file"))

@@ -64,7 +64,7 @@ def _under_a_station(source: File, format: str, mark: str, options: Options) -> 
                 )
     raise InputError(
         f"{source.name} looks like {format}, but lacks the first row, with its station's time zone and position. "
-        f"Download it again."
+        "Download it again."
     )
 
 
@@ -89,7 +89,7 @@ def sam(source: File, options: Options) -> Weather:
     if hours is None or abs(hours) > 14 or abs(local_hours or 0) > 14:
         raise InputError(
             f"{source.name} looks like a SAM or NSRDB file, but its first two rows give no time zone. "
-            f"Download it again."
+            "Download it again."
         )
     weather = read_table(source, "NSRDB or SAM CSV", options, fixed_zone(hours))
     return replace(

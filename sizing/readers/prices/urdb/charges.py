@@ -14,7 +14,7 @@ from sizing.readers.wording import figure
 
 _NO_LIMIT = 1e30
 _KW_PER_HP = 0.7457
-TIMES_A_MONTH = {"$/month": 1.0, "$/day": DAYS_PER_YEAR / MONTHS, "$/year": 1 / MONTHS}
+_TIMES_A_MONTH = {"$/month": 1.0, "$/day": DAYS_PER_YEAR / MONTHS, "$/year": 1 / MONTHS}
 _BOUNDS = {
     "kwh": ("up_to", 1.0),
     "kwh daily": ("up_to_per_day", 1.0),
@@ -128,7 +128,7 @@ def _demand_tiers(record: Record, key: str, unit_key: str) -> list[Tiers]:
         record.assume(f"a kVA in {key} is billed as a kW, as at a power factor of 1")
     if found[2]:
         record.assume(f'{key} is in "{unit}", and is billed on the peak of the month for each of its days')
-    kw, times = _KW_PER_HP if found[1] == "hp" else 1.0, TIMES_A_MONTH["$/day" if found[2] else "$/month"]
+    kw, times = _KW_PER_HP if found[1] == "hp" else 1.0, _TIMES_A_MONTH["$/day" if found[2] else "$/month"]
     periods = []
     for number, tiers in enumerate(record.structure(key)):
         places = {f"{key}[{number}][{at}]": tier for at, tier in enumerate(tiers)}
@@ -178,8 +178,8 @@ def ratchet(record: Record) -> Ratchet | None:
 
 def _unit_of(record: Record, key: str) -> str:
     unit = str(record.fields.get(key, "$/month")).strip().lower()
-    if unit not in TIMES_A_MONTH:
-        record.refuse(f'{key} is "{unit[:40]}", and not one of {", ".join(TIMES_A_MONTH)}')
+    if unit not in _TIMES_A_MONTH:
+        record.refuse(f'{key} is "{unit[:40]}", and not one of {", ".join(_TIMES_A_MONTH)}')
     return unit
 
 
@@ -187,10 +187,10 @@ def standing(record: Record) -> dict[str, Any]:
     """The fixed and minimum charges of `Rates`. A record's newer fields beat its older ones."""
     fixed, monthly, yearly = map(record.amount, ("fixedmonthlycharge", "minmonthlycharge", "annualmincharge"))
     if first_meter := record.amount("fixedchargefirstmeter"):
-        fixed = first_meter * TIMES_A_MONTH[_unit_of(record, "fixedchargeunits")]
+        fixed = first_meter * _TIMES_A_MONTH[_unit_of(record, "fixedchargeunits")]
     if least := record.amount("mincharge"):
         if (unit := _unit_of(record, "minchargeunits")) == "$/year":
             yearly = least
         else:
-            monthly = least * TIMES_A_MONTH[unit]
+            monthly = least * _TIMES_A_MONTH[unit]
     return {"fixed_per_month": fixed, "minimum_per_month": monthly, "minimum_per_year": yearly}

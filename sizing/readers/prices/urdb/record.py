@@ -38,7 +38,7 @@ def _parsed(text: str, name: str) -> Any:
     if _depth(text) > MAX_DEPTH:
         raise InputError(
             f"{name} is nested more than {MAX_DEPTH} levels deep, so it is no URDB record. "
-            f"Download the tariff from OpenEI."
+            "Download the tariff from OpenEI."
         )
     try:
         return json.loads(text, parse_int=float)
