@@ -38,6 +38,7 @@ FINDS = {
     "Green Button, the year 30000": (GREEN_BUTTON.format(10**12, 1), "outside the years"),
     "GPX, a vast height": (gpx(1, "1e308"), "track point 1 is too large"),
     "GPX, no longitude": (gpx("nan", 1), "fewer than two samples"),
+    "a drive whose times go to and fro": ("time_s,speed,odo\n31,40,1\n30,40,1\n31,40,1", "the speed has no unit"),
     "PVGIS, a vast offset": (PVGIS, "offset of more than two hours"),
     "NASA POWER, a vast longitude": (NASA.format(9999), "off the globe"),
 }

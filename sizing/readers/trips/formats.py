@@ -122,7 +122,7 @@ def _infer_unit(name: str, seconds: Floats, speed: Floats, columns: dict[str, Fl
         metres = metres_between(columns["latitude"], columns["longitude"])
     if not np.nansum(metres) > 200 and "odometer_km" in columns and np.nanmax(columns["odometer_km"], initial=0):
         metres = np.diff(np.where(columns["odometer_km"] > 0, columns["odometer_km"], np.nan)) * 1000
-    integral = (speed[1:] + speed[:-1]) / 2 * steps
+    integral = np.abs((speed[1:] + speed[:-1]) / 2 * steps)
     usable = np.isfinite(metres + integral) & (np.abs(steps) < 120) & (metres < 2000 + 70 * np.abs(steps))
     if not np.nanmax(speed, initial=0) > 0:
         return UNITS["km/h"]
