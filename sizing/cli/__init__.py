@@ -4,6 +4,7 @@ import gc
 import os
 from importlib import import_module
 
+from sizing import scenario
 from sizing.cli.root import app
 
 # Importing a module registers its commands, and this is their order in the help.
@@ -11,13 +12,21 @@ for _group in ("sizing", "risk", "car", "calibrate", "weather", "data"):
     import_module(f"sizing.cli.{_group}_commands")
 
 
-def main() -> None:
-    # The libraries' imports make many objects that never die. Looking through them again and again, and
-    # once more on the way out, would take a fifth of a short command's time.
-    gc.set_threshold(100_000)
+def _start_lean() -> None:
+    """Settings for a process that is the command's own. A program that imports `sizing` keeps its own."""
+    # The libraries' imports make over a million objects that never die, so the first collection waits for those.
+    gc.set_threshold(1_500_000)
+    gc.callbacks.append(lambda phase, info: gc.set_threshold(100_000))
     # pyarrow's own allocator reserves a gigabyte of addresses, which counts against a cap on memory.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # pydantic would read the metadata of every installed package, in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    scenario.describes_keys = False
+
+
+def main() -> None:
+    _start_lean()
     try:
         app(prog_name="sizing")
     finally:
-        gc.freeze()
+        gc.freeze()  # Or all objects are looked through once more on the way out.

@@ -22,6 +22,7 @@ from pydantic import (
 from sizing.errors import closest
 from sizing.readers.table.dates import parse_clock
 from sizing.readers.table.hours import minutes_of
+from sizing.scenario import describes_keys
 
 MAX_VALUES = 100_000
 
@@ -36,7 +37,12 @@ Kw = Annotated[float, Field(ge=0, le=1e6)]
 
 class Section(BaseModel):
     model_config = ConfigDict(
-        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        frozen=True,
+        extra="forbid",
+        strict=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=describes_keys,
+        defer_build=True,
     )
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from sizing.web import ageing, car, size
 
-gc.set_threshold(100_000)  # For the reason given in `sizing.cli.main`.
+gc.set_threshold(100_000)  # Imports and compiling make millions of objects, and looking through them is slow.
 st.set_page_config("battery-sizing", layout="wide")
 st.html("<style>[data-testid=stMainBlockContainer] { max-width: 68rem; padding-top: 4.5rem; }</style>")
 st.navigation(

@@ -6,6 +6,7 @@ together with a unit that fits, as in "Global CMP22 [W/m^2]".
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from sizing.readers.table.units import METRES_PER_FOOT
@@ -109,6 +110,7 @@ def _rank(quantity: Quantity, text: str) -> int | None:
     return next((rank for rank, names in enumerate(quantity.names) if re.fullmatch(names, name)), None)
 
 
+@lru_cache(maxsize=64)
 def _bare(text: str) -> str:
     return re.sub(_ASIDES, " ", re.sub(_HEIGHT, " ", text))
 

@@ -1,6 +1,7 @@
 """The units of irradiance, temperature and wind speed, however a header spells them."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from models.units import ZERO_CELSIUS_K
@@ -86,6 +87,7 @@ def _found(match: re.Match[str], conversion: Conversion) -> Found:
     return Found(scaled, f"{match.string[: match.start()]} {match.string[match.end() :]}")
 
 
+@lru_cache(maxsize=64)
 def irradiance_unit(text: str) -> Found | None:
     if (match := _last(_IRRADIANCE, text)) is None:
         return None
@@ -95,10 +97,12 @@ def irradiance_unit(text: str) -> Found | None:
     return _found(match, Conversion(_WATT_HOURS[amount] / area / _HOURS.get(per, 1.0), is_total=per is None))
 
 
+@lru_cache(maxsize=64)
 def temperature_unit(text: str) -> Found | None:
     return next((_found(match, scale) for name, scale in _SCALES.items() if (match := _last(name, text))), None)
 
 
+@lru_cache(maxsize=64)
 def speed_unit(text: str) -> Found | None:
     found = (_found(match, Conversion(factor)) for name, factor in _SPEEDS.items() if (match := _last(name, text)))
     return next(found, None)
