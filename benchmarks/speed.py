@@ -75,7 +75,7 @@ def _jobs(house: Evaluator) -> dict[str, Job]:
 
 def main() -> None:
     jobs = _jobs(_house({}))
-    seconds = best_seconds({name: job.run for name, job in jobs.items()}, rounds=7)
+    seconds = best_seconds({name: job.run for name, job in jobs.items()}, rounds=5)
     rates = {name: job.steps / seconds[name] for name, job in jobs.items()}
     header("Simulator", "Million steps a second", "Times `microgrids`")
     for name, rate in rates.items():

@@ -1,4 +1,4 @@
-"""what a user waits for, from the start of the process. A warm command's time is the median of five."""
+"""what a user waits for, from the start of the process. A warm command's time is the least of seven."""
 
 import tempfile
 from pathlib import Path
@@ -23,11 +23,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as caches:
         for name, arguments in _COMMANDS.items():
             runs: dict[str, list[tuple[float, float]]] = {each: [] for each in folders}
-            for _ in range(1 if name == _FIRST_RUN else 5):  # They take turns, so that a busy machine slows all alike.
+            for _ in range(1 if name == _FIRST_RUN else 7):  # They take turns, so that a busy machine slows all alike.
                 for each, folder in folders.items():
                     runs[each].append(
                         command_cost(*arguments, checkout=folder, NUMBA_CACHE_DIR=str(Path(caches, each)))
                     )
-            medians = [sorted(costs)[len(costs) // 2] for costs in runs.values()]
-            cells = (f"{seconds:.2f} s, {megabytes:.0f} MB" for seconds, megabytes in medians)
-            row(name, *cells, f"{medians[-1][0] / medians[0][0]:.2f}")
+            best = [min(costs) for costs in runs.values()]
+            cells = (f"{seconds:.2f} s, {megabytes:.0f} MB" for seconds, megabytes in best)
+            row(name, *cells, f"{best[-1][0] / best[0][0]:.2f}")

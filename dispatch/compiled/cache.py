@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 import models
 from dispatch.compiled.jit import OPTIONS, register_formulas
@@ -60,8 +61,10 @@ class _Forgiving(FunctionCache):  # type: ignore[misc]
     """A damaged file, or no room to write one, only costs a compile."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all that it can compile. Code that is already compiled needs only its runtime.
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
                 self.flush()
