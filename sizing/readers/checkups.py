@@ -18,7 +18,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import celsius
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 ASSUMED_USE = Code("assumed-use", "Check-ups do not say how the battery was used, or since when, and a guess is made.")
 COLUMNS_UNUSED = Code("checkup-columns-unused", "Some columns of a file of check-ups are not used.")

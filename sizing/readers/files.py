@@ -55,14 +55,9 @@ def options_of(prefix: str, section: FileSection, local_zone: tzinfo, **more: An
     return Options(prefix, column=first, more_columns=tuple(columns[1:]), zone=stated, local_zone=local_zone, **given)
 
 
-def _sections(scenario: Scenario) -> dict[str, FileSection]:
-    bills = scenario.load.monthly_kwh
-    return scenario.file_sections() | ({BILLS: bills} if isinstance(bills, FileSection) else {})
-
-
 def _open(scenario: Scenario, name: str, files: Files) -> File:
     """A file that two sections name is opened once."""
-    sections = _sections(scenario)
+    sections = scenario.file_sections()
     section = sections[name]
     for other, source in files.sources.items():
         if isinstance(section.file, str) and (source.name, sections[other].sheet) == (section.file, section.sheet):
@@ -75,7 +70,7 @@ def _open(scenario: Scenario, name: str, files: Files) -> File:
 
 def _given(scenario: Scenario) -> dict[str, FileSection]:
     """The series to read, each with the section that holds its settings."""
-    load, sections = scenario.load, _sections(scenario)
+    load, sections = scenario.load, scenario.file_sections()
     given = {name: sections[name] for name in _READERS if name in sections and sections[name].file is not None}
     if load.appliances:
         given[APPLIANCES if "load" in given else "load"] = load

@@ -16,7 +16,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import celsius
-from sizing.readers.wording import counted, figure
+from sizing.wording import counted, figure
 
 _DEFAULT_C = 25.0
 _WIDEST_SOC_STEP, _WIDEST_STEP_C = 0.25, 2.0

@@ -13,8 +13,9 @@ from sizing.report.words.decision import (
     with_costs,
 )
 from sizing.report.words.design import design_table, ranges_sentence, tightest_sentence, with_confidence
-from sizing.report.words.summary import Summary, counted
+from sizing.report.words.summary import Summary
 from sizing.studies.best import Best
+from sizing.wording import counted
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart

@@ -7,8 +7,9 @@ import numpy as np
 
 from models.units import DAYS_PER_YEAR
 from sizing.report.words.life import RANGE_MEANS, life_in_words
-from sizing.report.words.summary import Summary, amount, counted, percent
+from sizing.report.words.summary import Summary, amount, percent
 from sizing.studies.calibrate import Calibration
+from sizing.wording import counted
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart

@@ -5,8 +5,9 @@ import plotly.graph_objects as go
 
 from sizing.readers.series.accounts import quoted
 from sizing.report.charts.look import BLUE, SKY, Chart, day_map, figure
-from sizing.report.words.summary import Summary, amount, counted
+from sizing.report.words.summary import Summary, amount
 from sizing.studies.inspect import Inspection
+from sizing.wording import counted
 
 TITLE = "A file, as it is read"
 

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 from sizing.report.words.battery import life_of, no_range_sentence
 from sizing.report.words.decision import service_sentence, settings_sentences, with_costs
 from sizing.report.words.design import LABELS, design_table, picks, ranges_sentence, with_confidence
-from sizing.report.words.summary import Summary, counted, currency, estimate, listed
+from sizing.report.words.summary import Summary, currency, estimate, listed
 from sizing.search.record import Design
 from sizing.studies.pareto import Front
+from sizing.wording import counted
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart

@@ -23,8 +23,9 @@ from sizing.report.words.decision import (
     unserved_share,
 )
 from sizing.report.words.notices import in_plain_words
-from sizing.report.words.summary import amount, counted, currency, estimate, price, project_years, share
+from sizing.report.words.summary import amount, currency, estimate, price, project_years, share
 from sizing.studies.design.simulation import Simulation
+from sizing.wording import counted
 
 _NOTICES_ON_THE_COVER = 2
 

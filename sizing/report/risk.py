@@ -9,8 +9,9 @@ from sizing.report.charts.look import GREY, RED, Chart, figure
 from sizing.report.words.battery import life_cell, no_range_sentence
 from sizing.report.words.decision import outside_sentence, with_costs
 from sizing.report.words.design import day_and_time
-from sizing.report.words.summary import Summary, counted, currency, estimate, share
+from sizing.report.words.summary import Summary, currency, estimate, share
 from sizing.studies.risk import Risk
+from sizing.wording import counted
 
 TITLE = "One design in many futures"
 

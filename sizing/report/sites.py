@@ -4,8 +4,9 @@ import plotly.graph_objects as go
 
 from sizing.report.charts.look import BLUE, Chart, as_text, figure
 from sizing.report.words.batches import design_rows, why_no_ranges
-from sizing.report.words.summary import Summary, amount, counted
+from sizing.report.words.summary import Summary, amount
 from sizing.studies.sites import Sites
+from sizing.wording import counted
 
 TITLE = "Sites compared"
 

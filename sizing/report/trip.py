@@ -8,9 +8,10 @@ from models.ageing.spread import Spread
 from sizing.report.charts.ageing import whiskers
 from sizing.report.charts.look import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, Chart, as_text, figure
 from sizing.report.words.life import NO_RANGE, RANGE_MEANS, life_figures, life_in_words, with_ends
-from sizing.report.words.summary import Summary, amount, counted, percent
+from sizing.report.words.summary import Summary, amount, percent
 from sizing.scenario.ageing import life_spread
 from sizing.studies.trip import Trips
+from sizing.wording import counted
 
 TITLE = "Trips"
 

@@ -8,9 +8,10 @@ import plotly.graph_objects as go
 
 from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, Chart, as_text, day_map, figure
 from sizing.report.words.life import RANGE_MEANS, life_figures, life_in_words
-from sizing.report.words.summary import Summary, amount, counted, currency
+from sizing.report.words.summary import Summary, amount, currency
 from sizing.scenario.values import zone
 from sizing.studies.v2g import V2g
+from sizing.wording import counted
 
 TITLE = "A plan for charging and V2G"
 

@@ -13,6 +13,7 @@ from sizing.notices import Code, Notice
 from sizing.readers.outages import Cuts
 from sizing.site.timeline import FINEST_MINUTES, MINUTES_PER_YEAR, position
 from sizing.tariff import timetable
+from sizing.wording import counted
 
 OUTAGES = "grid.outages"
 _SLACK_YEARS = 0.1
@@ -33,7 +34,7 @@ def listed_cuts(name: str, cuts: Cuts, zone: tzinfo, notices: list[Notice]) -> L
     step = pd.Timedelta(minutes=FINEST_MINUTES)
     begin, end = cuts.starts.floor(step), cuts.ends.ceil(step)
     if widened := ((begin != cuts.starts) | (end != cuts.ends)).sum():
-        text = f"{name}: {widened:,} cuts are lengthened to begin and end on steps of {FINEST_MINUTES} minutes."
+        text = f"{name}: we lengthen {counted(widened, 'cut')} to begin and end on steps of {FINEST_MINUTES} minutes."
         notices.append(timetable.TIMES_ROUNDED(text, OUTAGES))
     if cuts.ignored:
         text = (

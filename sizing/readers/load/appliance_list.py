@@ -18,7 +18,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import unit_in
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 _ALL_DAY = r"all day|always|any ?time|continuous|24 ?(h(ours|rs)?|/7)|todo el dia|siempre|immer|-+"
 _PER_WATT = {"w": 1.0, "watt": 1.0, "watts": 1.0, "va": 1.0, "kw": 1000.0, "kva": 1000.0, "hp": 745.7}

@@ -13,7 +13,7 @@ from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.load.peaks import Peaks
 from sizing.readers.table.hours import minutes_of
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 MAX_APPLIANCES = 2000
 MAX_WATTS = 1e9

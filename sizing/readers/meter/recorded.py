@@ -34,7 +34,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File, Frame
 from sizing.readers.table.stamps import END, ROWS_OF_A_DAY, Stamps
 from sizing.readers.table.units import UNITS, Unit
-from sizing.readers.wording import counted
+from sizing.wording import counted
 
 HISTORY = "Home Assistant"
 _MOST_KWH_IN_A_ROW = 50

@@ -11,7 +11,7 @@ from sizing.notices import Code
 from sizing.readers.series.gaps import SHORT_GAP_HOURS
 from sizing.readers.series.recording import STEPS_MINUTES, VALUE, Recording, check_span, when
 from sizing.readers.table.options import Options
-from sizing.readers.wording import counted, figure
+from sizing.wording import counted, figure
 
 _QUIET_HOURS = 24
 

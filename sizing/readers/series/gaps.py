@@ -8,7 +8,7 @@ from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.series.recording import MISSING_CODE, when
 from sizing.readers.table.options import Options
-from sizing.readers.wording import counted
+from sizing.wording import counted
 
 SHORT_GAP_HOURS = 3
 _MOST_IN_SHORT_GAPS = 0.05

@@ -8,7 +8,7 @@ import pandas as pd
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.notices import Code, Notice
 from sizing.readers.series.recording import when
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 ODD_LOAD = Code("odd-load", "The load is so large or so small that its unit is probably wrong.")
 ODD_PRICES = Code("odd-prices", "The prices are so high or so low that their unit is probably wrong.")

@@ -13,7 +13,7 @@ from sizing.notices import ASSUMED_TIMEZONE, ROWS_LEFT_OUT, Code, Notice
 from sizing.readers.series import averaging, zones
 from sizing.readers.table.options import Options
 from sizing.readers.table.stamps import Stamps
-from sizing.readers.wording import counted, figure
+from sizing.wording import counted, figure
 
 VALUE = "value"
 """The column of a recording that has only one."""

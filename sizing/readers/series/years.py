@@ -13,7 +13,7 @@ from sizing.notices import Code
 from sizing.readers.series.gaps import SHORT_GAP_HOURS, fill_advice, fill_gaps
 from sizing.readers.series.recording import Recording, when
 from sizing.readers.table.options import Options
-from sizing.readers.wording import counted
+from sizing.wording import counted
 
 PART_YEAR_UNUSED = Code("part-year-unused", "The days after a file's last whole year are not used.")
 LEAP_DAY_STANDS_IN = Code("leap-day-stands-in", "29 February stands in for a date that the file lacks.")

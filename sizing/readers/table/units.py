@@ -9,7 +9,7 @@ from models.units import ZERO_CELSIUS_K, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, Notice
 from sizing.readers.table.text import folded
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 METRES_PER_FOOT = 0.3048
 

@@ -9,7 +9,7 @@ from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.globe import metres_between
 from sizing.readers.trips.log import Log, Trip
-from sizing.readers.wording import counted, figure
+from sizing.wording import counted, figure
 
 MAX_TRIPS, MAX_KM = 50_000, 1_000_000
 

@@ -17,7 +17,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.units import celsius
 from sizing.readers.weather.names import Column, identify, seems_to_be
 from sizing.readers.weather.weather import COLUMNS, Weather
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 _WELL_NAMED = {"temp_air": "temp_air (C)", "wind_speed": "wind_speed_10m (m/s)"}
 _KNOWN_UNITS = {"temp_air": "C, F or K", "wind_speed": "m/s, km/h, mph, knots or ft/s"}

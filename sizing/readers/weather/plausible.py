@@ -9,7 +9,7 @@ import pandas as pd
 from models.units import Floats
 from sizing.notices import Code, Notice
 from sizing.readers.series.zones import standard_time
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 SUN_OUT_OF_PLACE = Code(
     "sun-out-of-place", "The sun in a file does not peak near noon, so its time zone is probably wrong."

@@ -13,7 +13,7 @@ from sizing.errors import InputError
 from sizing.readers.series.recording import Recording, when
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 MAX_JSON_BYTES, MAX_JSON_VALUES = 60_000_000, 4_000_000
 

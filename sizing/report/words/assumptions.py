@@ -5,9 +5,10 @@ from typing import Any
 
 from sizing.readers.table.text import bare_name
 from sizing.report.words.life import RANGE_MEANS
-from sizing.report.words.summary import amount, counted, currency, estimate, listed, percent, project_years
+from sizing.report.words.summary import amount, currency, estimate, listed, percent, project_years
 from sizing.studies.design.peak import Peak
 from sizing.studies.design.simulation import Simulation
+from sizing.wording import counted
 
 Section = Mapping[str, Any]
 _COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from sizing.report.words.summary import (
     amount,
-    counted,
     currency,
     estimate,
     listed,
@@ -18,6 +17,7 @@ from sizing.result import Result
 from sizing.search.record import Design
 from sizing.studies.design.on_grid import LONGEST_CUT_HOURS
 from sizing.studies.design.simulation import Simulation
+from sizing.wording import counted
 
 BASELINES = {"grid": "the grid alone", "generator": "a generator alone"}
 

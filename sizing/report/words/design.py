@@ -7,13 +7,14 @@ import pandas as pd
 
 from sizing.report.words.battery import life_cell
 from sizing.report.words.decision import unserved_share
-from sizing.report.words.summary import amount, counted, currency, estimate, percent, price, project_years, share
+from sizing.report.words.summary import amount, currency, estimate, percent, price, project_years, share
 from sizing.result import Result
 from sizing.search.record import Design
 from sizing.studies.best import Best
 from sizing.studies.design.simulation import Simulation
 from sizing.studies.min_battery import MinBattery
 from sizing.studies.pareto import Front
+from sizing.wording import counted
 
 PICK_LABELS = {"cheapest": "Cheapest", "knee": "Balanced", "longest_lived": "Longest-lived"}
 LABELS = {

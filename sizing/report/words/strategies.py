@@ -1,7 +1,8 @@
 """The dispatch strategies side by side, in words."""
 
-from sizing.report.words.summary import Summary, counted, currency, estimate, percent
+from sizing.report.words.summary import Summary, currency, estimate, percent
 from sizing.studies.design.simulation import Simulation
+from sizing.wording import counted
 
 
 def label(strategy: str, is_bound: bool = False) -> str:

@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 
 from models.units import ROUNDING
 from sizing.result import Result
-
-_MOST_DECIMALS = 6
-"""What lies beyond is the noise of arithmetic."""
+from sizing.wording import figure
 
 
 @dataclass(frozen=True)
@@ -30,9 +28,7 @@ def amount(value: float | None, unit: str = "", digits: int = 3) -> str:
     """For a size, a count or a reading: about so many significant digits, but every digit before the point."""
     if value is None or not math.isfinite(value):
         return "-"
-    decimals = min(max(place_of(value, digits), 0), _MOST_DECIMALS)
-    text = f"{value:z,.{decimals}f}"
-    return f"{text.rstrip('0').rstrip('.') if decimals else text} {unit}".strip()
+    return f"{figure(value, digits)} {unit}".strip()
 
 
 def estimate(value: float | None, unit: str = "", digits: int = 3) -> str:
@@ -58,10 +54,6 @@ def share(fraction: float | None) -> str:
     if ROUNDING < fraction < 0.005:
         return "under 1 %"
     return "over 99 %" if 0.995 <= fraction < 1 - ROUNDING else f"{fraction * 100:z.0f} %"
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{amount(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(things: list[str]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from models.tariff import MONTHS, Ratchet, Tier, Tiers
 from models.units import DAYS_PER_YEAR
 from sizing.readers.prices.urdb.record import Record, has_amount
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 _NO_LIMIT = 1e30
 _KW_PER_HP = 0.7457

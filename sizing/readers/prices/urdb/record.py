@@ -10,7 +10,7 @@ from models.tariff import MONTHS, Ints
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.table.source import File
-from sizing.readers.wording import figure
+from sizing.wording import figure
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 20

@@ -1,4 +1,4 @@
-"""How the readers' messages write numbers."""
+"""How messages and reports write numbers."""
 
 _LARGEST_SHOWN = 1e12
 
@@ -9,7 +9,7 @@ def figure(value: float, digits: int = 3) -> str:
         return "more than a trillion" if value > 0 else "less than minus a trillion"
     whole = len(f"{abs(value):.0f}")
     rounded = round(value) if whole >= digits else float(f"{value:.{digits}g}")
-    return f"{rounded:z,.6f}".rstrip("0").rstrip(".")
+    return f"{rounded:z,.6f}".rstrip("0").rstrip(".")  # Any further decimals are the noise of arithmetic.
 
 
 def counted(count: float, noun: str) -> str:
