@@ -1,4 +1,4 @@
-"""Futures, in time and memory; and dask on loopback beside local threads."""
+"""futures, in time and memory; and dask on loopback beside local threads."""
 
 import json
 import subprocess

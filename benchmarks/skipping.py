@@ -1,4 +1,4 @@
-"""The time that searches save by giving up a design once it breaks a limit."""
+"""the time that searches save by giving up a design once it breaks a limit."""
 
 from functools import partial
 

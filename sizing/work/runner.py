@@ -21,6 +21,8 @@ from sizing.work.cluster import Cluster
 CheckpointFolder: TypeAlias = str | os.PathLike[str] | None
 Task: TypeAlias = Callable[[Any, Any], pd.DataFrame]
 
+_QUEUED_A_THREAD = 4
+
 
 def digest(*parts: Any) -> str:
     def spelt(part: Any) -> bytes:
@@ -34,14 +36,16 @@ def digest(*parts: Any) -> str:
 
 
 def _on_threads(task: Task, context: Any, items: Sequence[Any], threads: int) -> Iterator[pd.DataFrame]:
-    """Only a few run ahead, so a caller that stops early wastes little."""
-    with ThreadPoolExecutor(threads) as pool:
-        begun: deque[Future[pd.DataFrame]] = deque()
+    """Some wait in line, so that a slow task leaves no thread idle. They are dropped if the caller stops early."""
+    pool, queued = ThreadPoolExecutor(threads), deque[Future[pd.DataFrame]]()
+    try:
         for item in items:
-            begun.append(pool.submit(task, context, item))
-            if len(begun) >= threads:
-                yield begun.popleft().result()
-        yield from (each.result() for each in begun)
+            queued.append(pool.submit(task, context, item))
+            if len(queued) >= _QUEUED_A_THREAD * threads:
+                yield queued.popleft().result()
+        yield from (each.result() for each in queued)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @dataclass(frozen=True)
