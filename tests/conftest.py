@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,14 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--every-mix", action="store_true", help="Compile and check every mix of the kernel's features.")
+
+
+@pytest.fixture
+def _ctrl_c_is_heard():
+    """A shell starts a background job with Ctrl-C switched off."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
 
 
 @pytest.fixture(scope="session")

@@ -220,7 +220,7 @@ def test_every_model_prices_wear(name):
 def test_a_plan_for_tomorrow_and_its_report(tmp_path):
     tomorrow = {"plan.start": '"2025-05-05 18:00"', "plan.days": 1, "vehicle.soc_initial": 0.3}
     status, out, _ = run("v2g", EXAMPLE, "--out", tmp_path, settings=tomorrow)
-    assert (status, out.startswith("Once wear is paid, V2G")) == (0, True)
+    assert (status, out.startswith("Going by only 1 day, a two-way charger is")) == (0, True)
     assert list(pd.read_csv(tmp_path / "schedule.csv"))[:4] == ["time", "charge_kw", "discharge_kw", "soc"]
     answer = json.loads((tmp_path / "result.json").read_text())
     assert all(

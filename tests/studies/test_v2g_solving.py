@@ -2,7 +2,6 @@
 
 import _thread
 import itertools
-import signal
 import threading
 import time
 
@@ -110,14 +109,6 @@ def test_with_no_time_for_the_plan_the_best_baseline_stands_in_and_the_first_sen
     assert result.plan.total_cost == min(each.total_cost for each in result.baselines.values())
     assert (result.solver["gap"], result.solver["optimal"]) == (None, False)
     assert "ran out" in summary(result).sentences[0]
-
-
-@pytest.fixture
-def _ctrl_c_is_heard():
-    """A shell starts a background job with Ctrl-C switched off."""
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, usual)
 
 
 @pytest.mark.usefixtures("_ctrl_c_is_heard")

@@ -53,6 +53,7 @@ def stopped(by, tasks, folder, *arguments):
     return process.returncode, errors
 
 
+@pytest.mark.usefixtures("_ctrl_c_is_heard")
 def test_best_goes_on_after_ctrl_c_and_after_a_kill_and_does_no_task_twice(failing_grid, tmp_path, monkeypatch):
     scenario, answer, tasks = failing_grid
     status, errors = stopped(signal.SIGINT, 3, tmp_path, "best", scenario)
