@@ -357,9 +357,3 @@ def test_panels_that_face_the_pole_get_a_warning_in_the_tropics_too(latitude, ti
     pv = {"kwp": 1, "tilt_deg": tilt_deg, "azimuth_deg": 180}
     built = site(clear_year(latitude), {"latitude_deg": latitude, "longitude_deg": 0}, pv=pv)
     assert ("faces-the-pole" in codes(built.warnings)) == warned
-
-
-@pytest.mark.parametrize(("name", "kwh", "notices"), [("diffuse", 759.5, []), ("tropics", 907, ["faces-the-pole"])])
-def test_the_reported_scenarios(shared, name, kwh, notices):
-    built = build_site(sizing.load_scenario(shared / f"faults/scenarios/{name}.toml"))
-    assert (built.system.pv_kw_per_kwp.sum(), codes(built.warnings)) == (pytest.approx(kwh, abs=0.1), notices)

@@ -24,10 +24,12 @@ EVOLVED = SHORT | {
     "search.population": 8,
     "search.generations": 4,
 }
+ON_THE_GRID = {"project.years": 1, "battery.calendar_life_years": 1, "pv.kwp": 4.5, "battery.capacity_kwh": 10.24}
 CHECKPOINTS = {
     "pareto": ("pareto", EVOLVED),
     "pareto-with-confidence": ("pareto", SURE),
     "min-battery-with-confidence": ("min_battery", SURE),
+    "best": ("best", EVOLVED),
 }
 DESIGN = ["capacity_ah", "pv_kwp", "wind_count", "generator_kw", "soc_max", "npc", "battery_life_years", "fuel_l"]
 HEADLINES = {
@@ -35,6 +37,7 @@ HEADLINES = {
     "windy": ("pareto", [f"cheapest.{key}" for key in DESIGN]),
     "lfp": ("pareto", [f"cheapest.{key}" for key in DESIGN]),
     "lead-acid": ("pareto", [f"cheapest.{key}" for key in DESIGN]),
+    **{name: ("best", [*DESIGN, "inverter_kw", "baseline.npc"]) for name in ("lodge", "clinic", "grid", "backup")},
     "marquino-1": ("simulate", [*DESIGN, "unserved_kwh"]),
     "marquino-5": ("min_battery", DESIGN),
     "commuter": ("ev_life", ["soc_after_driving", "export_kwh_per_day", "life_years", "without_export.life_years"]),
@@ -96,6 +99,8 @@ def small_runs(examples):
     house = examples / "house.toml"
     return {
         "simulate": lambda: sizing.simulate(house, SHORT),
+        "best": lambda: sizing.best(house, SURE),
+        "best-on-the-grid": lambda: sizing.best(examples / "backup.toml", ON_THE_GRID),
         "min-battery": lambda: sizing.min_battery(house, SURE),
         "pareto": lambda: sizing.pareto(house, SURE),
         "sweep": lambda: sizing.sweep(house, FEW),
@@ -112,9 +117,10 @@ def small_runs(examples):
     }
 
 
-def headline(examples, name):
+def headline(examples, name, overrides=None):
     function, keys = HEADLINES[name]
-    answer, figures = getattr(sizing, function)(examples / f"{name}.toml").to_dict(), {}
+    answer = getattr(sizing, function)(examples / f"{name}.toml", overrides).to_dict()
+    figures = {}
     for key in keys:
         *parent, last = key.split(".")
         figures[key] = (answer[parent[0]] if parent else answer)[last]

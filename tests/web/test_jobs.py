@@ -2,7 +2,9 @@
 
 import calendar
 import io
+import tomllib
 import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -51,6 +53,16 @@ def test_a_clinic_from_twelve_bills_and_a_position(visitor, weather, tmp_path):
     visitor.press("Next", "The load is 7,810 kWh a year")
     assert visitor.field("July").input_value() == "790"
     assert len(weather.requests) == 1
+
+
+def test_a_project_that_a_release_saved_opens_whole(visitor):
+    project = Path(__file__).parents[1] / "data/810bbe9/project.zip"
+    visitor.open()
+    visitor.open_project({"project.zip": project.read_bytes()})
+    visitor.is_told("1 kWp of panels gives")
+    with zipfile.ZipFile(project) as then, zipfile.ZipFile(io.BytesIO(visitor.download("Save the project"))) as now:
+        assert tomllib.loads(now.read("scenario.toml").decode()) == tomllib.loads(then.read("scenario.toml").decode())
+        assert sorted(now.namelist()) == sorted(then.namelist())
 
 
 def test_a_lodge_from_a_list_of_appliances(visitor):
