@@ -1,7 +1,7 @@
 """The one door to both back ends."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -22,7 +22,8 @@ def available_cores() -> int:
 class Simulator:
     system: System
     backend: Backend = "numba"
-    threads: int = 1
+    threads: int = field(default=1, compare=False)
+    """No result depends on it."""
 
     def run(
         self,

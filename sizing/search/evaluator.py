@@ -12,8 +12,8 @@ from sizing.scenario.ageing import life_spread
 from sizing.search.bench import Bench, run_designs
 from sizing.search.limits import Limits
 from sizing.search.space import Indices, Space
-from sizing.search.task_key import task_key
 from sizing.site.build import Site
+from sizing.work.identity import identity_of
 from sizing.work.progress import Progress, report
 from sizing.work.runner import Runner
 
@@ -40,7 +40,7 @@ class Evaluator:
 
     @cached_property
     def key(self) -> str:
-        return task_key(replace(self.site, system=self.simulator.system), self.space, self.limits)
+        return identity_of(self.bench)
 
     def evaluate(self, indices: Indices, progress: Progress = None, passing_only: bool = False) -> pd.DataFrame:
         """With `passing_only`, a design is given up once it breaks a limit.

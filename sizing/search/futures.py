@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from sizing.search.bench import Bench
 from sizing.search.evaluator import Evaluator
 from sizing.search.space import Indices
 from sizing.site.build import Site
+from sizing.work.identity import identity_of
 from sizing.work.progress import Progress, report
 from sizing.work.runner import Task
 
@@ -50,7 +52,7 @@ class Outlook:
     vary_ageing_rate: bool
     price_noise: float
     seed: int
-    _kept: dict[tuple[int, int], Batch] = field(default_factory=dict, repr=False)
+    _kept: dict[tuple[int, int], Batch] = field(default_factory=dict, repr=False, compare=False)
 
     def model_of(self, batch: int) -> int:
         """Every other batch has the scenario's own."""
@@ -84,9 +86,9 @@ class Outlook:
         return batch
 
 
-def _run_batch(outlook: Outlook, item: tuple[Indices, int, int, bool]) -> pd.DataFrame:
-    """A row for each future of one design. Stored checkpoints know it by this name and this form of item."""
-    index, stream, number, _ = item
+def _run_batch(outlook: Outlook, item: tuple[Indices, int, int]) -> pd.DataFrame:
+    """Run one design through a batch of futures, and return a row for each."""
+    index, stream, number = item
     batch, bench, indices = outlook.batch(stream, number), outlook.bench, index.repeat(BATCH, axis=0)
     operation = batch.simulator.run(bench.space.designs(indices), futures=batch.futures)
     records = bench.records(indices, operation, batch.yearly_load_kwh)
@@ -164,9 +166,9 @@ class Prospects:
             evaluator.bench, _uncertainty(site), tables, settings.vary_ageing_rate, settings.price_noise, seed
         )
 
-    @property
+    @cached_property
     def key(self) -> str:
-        return f"futures {self.evaluator.key}"
+        return identity_of(self.outlook)
 
     def map(self, task: Task, items: Sequence[tuple[Any, ...]]) -> Iterator[pd.DataFrame]:
         return self.evaluator.runner.map(task, self.outlook, self.key, items, self.evaluator.simulator.threads)
@@ -174,7 +176,7 @@ class Prospects:
     def run(self, index: Indices, progress: Progress = None) -> pd.DataFrame:
         """A row for each of the futures on which no design is ever chosen."""
         tables, count = [], self.settings.futures
-        items = [(index, CHECKING, number, False) for number in range(math.ceil(count / BATCH))]
+        items = [(index, CHECKING, number) for number in range(math.ceil(count / BATCH))]
         for table in self.map(_run_batch, items):
             tables.append(table)
             report(progress, min(len(tables) * BATCH, count), count)

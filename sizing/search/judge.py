@@ -6,7 +6,6 @@ The order changes the work, but no verdict.
 
 import math
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -19,8 +18,6 @@ from sizing.work.progress import Progress, report
 
 _RUNS_A_TASK = 8 * BATCH
 _LIKE_DESIGNS = 24
-_DESIGNS_A_FIRST_TASK = 8
-"""In the first release's checkpoints."""
 
 Rows = NDArray[np.intp]
 
@@ -79,10 +76,7 @@ class Judge:
 
     def knows(self, indices: Indices) -> bool:
         """Whether `look_safe` would take no run for these."""
-        rows = self._rows(indices)
-        if self.evaluator.runner.checkpoint and not self._met(rows).any():
-            self._recall(rows)
-        return not self._are_doubtful(rows).any()
+        return not self._are_doubtful(self._rows(indices)).any()
 
     def _rows(self, indices: Indices) -> Rows:
         rows = np.array([self._row_of.setdefault(index.tobytes(), len(self._row_of)) for index in indices], np.intp)
@@ -144,20 +138,3 @@ class Judge:
         for (designs, futures), table in zip(tasks, self._prospects.map(_run_pairs, items), strict=True):
             self._failed[designs, futures], self._years[designs, futures] = ~table["within_limits"], table["years"]
             yield
-
-    def _recall(self, rows: Rows) -> None:
-        """Take up what a checkpoint of the first release holds: whole batches, in rounds of 1, 2, 4 and so on."""
-        first, batches = 0, math.ceil(self._count / BATCH)
-        while first < batches and len(left := rows[self._failures(rows) <= self._may_fail]):
-            groups, stop = (
-                np.array_split(left, math.ceil(len(left) / _DESIGNS_A_FIRST_TASK)),
-                min(2 * first + 1, batches),
-            )
-            for group, number in product(groups, range(first, stop)):
-                item = (self._indices[group], CHOOSING, number, True)
-                if (table := self.evaluator.runner.stored("_run_batch", self._prospects.key, item)) is None:
-                    return
-                passes = table["within_limits"].to_numpy().reshape(-1, BATCH)[:, : self._count - BATCH * number]
-                futures = slice(BATCH * number, BATCH * (number + 1))
-                self._failed[group, futures], self._years[group, futures] = ~passes, self.evaluator.site.system.years
-            first = stop

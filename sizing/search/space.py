@@ -33,10 +33,7 @@ class Space:
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
-        """Those that a row of indices has: capacity, PV, turbines, generator, the SOC window, and others that vary.
-
-        Stored checkpoints name their tasks by such rows, so an axis that is not searched must not widen them.
-        """
+        """Those that a row of indices has: capacity, PV, turbines, generator, the SOC window, and others that vary."""
         return tuple(axis for at, axis in enumerate(self.every_axis) if at < _ALWAYS_INDEXED or len(axis.values) > 1)
 
     @property

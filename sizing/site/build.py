@@ -13,7 +13,6 @@ from dispatch.system import System
 from models.battery import shed_temperature_c
 from models.grid import Grid
 from models.units import HOURS_PER_YEAR, Floats
-from models.wind import STANDARD_DENSITY_KG_PER_M3
 from sizing.notices import ASSUMED_TIMEZONE, Code, Notice
 from sizing.readers.files import TEMPERATURE, Files, read_files
 from sizing.readers.series.recording import VALUE
@@ -142,9 +141,6 @@ def build_site(scenario: Scenario) -> Site:
     timeline = fitted_timeline(scenario, files, mains)
     none, pv, wind = np.zeros(len(timeline.times)), scenario.pv, scenario.wind
     battery, prices = scenario.battery or Battery(), parts.prices(scenario)
-    if wind and wind.file is None and not any(values_of(wind.count)):
-        # With no turbine the air cannot matter, and a checkpoint that was stored with this series stays usable.
-        wind = wind.model_copy(update={"air_density_kg_per_m3": STANDARD_DENSITY_KG_PER_M3})
     load_kw = demand.load_kw(scenario.load, files, timeline, warnings)
     system = System(
         years=scenario.project.years,

@@ -53,14 +53,10 @@ class Runner:
     checkpoint: Checkpoint | None = None
     cluster: Cluster | None = None
 
-    def stored(self, task_name: str, key: str, item: tuple[Any, ...]) -> pd.DataFrame | None:
-        """What the checkpoint holds for a task, if anything."""
-        return self.checkpoint.get(digest(key, task_name, *item)) if self.checkpoint else None
-
     def map(
         self, task: Task, context: Any, key: str, items: Sequence[tuple[Any, ...]], threads: int = 1
     ) -> Iterator[pd.DataFrame]:
-        """``task(context, item)`` for each item, in order. `key` must tell this context from any other."""
+        """``task(context, item)`` for each item, in order. `key` is the `identity_of` the context."""
         store = self.checkpoint
         keys = [digest(key, task.__name__, *item) if store else "" for item in items]
         kept = [bool(store and store.has(each)) for each in keys]

@@ -109,8 +109,8 @@ STORED = {
 }
 
 
-def test_a_stored_checkpoint_of_format_1_is_taken_up_whole(tmp_path):
+def test_a_stored_checkpoint_of_format_1_opens_and_its_outdated_work_is_done_again(tmp_path):
     folder = shutil.copytree(Path(__file__).parents[1] / "data/checkpoint_1", tmp_path / "c")
-    before = sorted(folder.iterdir())
+    before = set(folder.iterdir())
     assert sizing.sweep(STORED, checkpoint=folder).designs["unserved_fraction"].tolist() == [0.5, 0, 0]
-    assert sorted(folder.iterdir()) == before
+    assert before < set(folder.iterdir())

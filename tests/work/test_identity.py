@@ -1,0 +1,85 @@
+"""A checkpoint never changes an answer."""
+
+from dataclasses import fields, is_dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import NO_FADE, daily, square_system
+
+import sizing
+from sizing.scenario.loading import sizing_scenario
+from sizing.search.futures import Prospects
+from sizing.studies.setup.evaluator import prepare
+from sizing.work import identity
+from sizing.work.identity import identity_of
+
+EVENING_LOAD = {
+    "project": {"years": 10, "discount_rate": 0, "timezone": "UTC", "salvage": False},
+    "load": {"file": daily([0] * 17 + [1] * 4 + [0] * 3)},
+    "battery": {"capacity_kwh": [0, 10], "cost_per_kwh": 400, "ageing": "fixed-life"},
+    "generator": {
+        "kw": 2,
+        "cost_per_kw": 500,
+        "fuel_price_per_l": 1,
+        "quiet": "22:00-07:00",
+        "strategy": "cycle-charging",
+        "start_soc": 0.6,
+    },
+}
+
+
+def test_a_time_zone_that_only_moves_the_quiet_hours_is_other_work(tmp_path):
+    """Six hours east, the load falls in the quiet hours, and so needs the battery."""
+    vary = {"project.timezone": ["UTC+06:00"]}
+    kept = sizing.sensitivity(EVENING_LOAD, vary, checkpoint=tmp_path)
+    assert (kept.base.capacity_kwh, kept.runs["capacity_kwh"].item(), kept.runs["unserved_kwh"].item()) == (0, 10, 0)
+    pd.testing.assert_frame_equal(kept.runs, sizing.sensitivity(EVENING_LOAD, vary).runs)
+
+
+def each_changed(value):
+    """Yield copies of a nest of records, each with another one of its leaves changed."""
+    if is_dataclass(value):
+        for name in (each.name for each in fields(value) if each.name not in ("threads", "_kept")):
+            yield from (replace(value, **{name: other}) for other in each_changed(getattr(value, name)))
+    elif isinstance(value, tuple):
+        for at, item in enumerate(value):
+            for other in each_changed(item):
+                items = (*value[:at], other, *value[at + 1 :])
+                yield type(value)(*items) if hasattr(value, "_fields") else items
+    elif isinstance(value, np.ndarray):
+        yield np.append(value.ravel()[:-1], 0.123).reshape(value.shape)
+    else:
+        yield "changed"
+
+
+def outlook(threads=1):
+    scenario = square_system(generator={"kw": 1, "quiet": "22-07"}, prices={"tariff": [{"per_kwh": 0.2}]})
+    return Prospects(prepare(sizing_scenario(scenario), threads, "numba")).outlook
+
+
+def test_every_field_of_a_tasks_context_is_in_its_name():
+    names = [identity_of(each) for each in each_changed(outlook())]
+    assert len(names) > 150
+    assert len({identity_of(outlook()), *names}) == len(names) + 1
+
+
+def test_the_name_does_not_depend_on_the_threads_or_on_what_has_been_cached():
+    used = outlook(threads=2)
+    used.batch(0, 0)
+    assert identity_of(used) == identity_of(outlook())
+
+
+def test_an_object_that_cannot_be_spelt_out_is_refused():
+    with pytest.raises(TypeError, match="A set cannot"):
+        identity_of({1})
+
+
+def test_other_physics_does_the_work_again(tmp_path, monkeypatch):
+    scenario = square_system(battery={"capacity_kwh": [10, 20], "ageing": NO_FADE})
+    counts = []
+    for version in (1, 1, 2):
+        monkeypatch.setattr(identity, "PHYSICS_VERSION", version)
+        sizing.sweep(scenario, checkpoint=tmp_path)
+        counts.append(len(list(tmp_path.glob("*.npz"))))
+    assert counts == [counts[0], counts[0], 2 * counts[0]]
