@@ -16,7 +16,7 @@ from models.generator import Generator
 from models.grid import Grid
 from models.inverter import Inverter
 from models.pv import health_by_day
-from models.units import DAYS_PER_YEAR, ROUNDING, Flags, Floats
+from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, ROUNDING, Flags, Floats
 
 Foresight = Literal["predictive", "perfect"]
 
@@ -32,6 +32,30 @@ class RunningPrices:
     generator_per_kw_hour: float = 0.0
     """Upkeep, and a share of the replacement."""
     generator_life_hours: float = math.inf
+
+
+@dataclass(frozen=True)
+class ExistingPart:
+    """A part that the site already has. A size of zero is none."""
+
+    size: float = 0.0
+    """In kWp, turbines or kW."""
+    age_years: float = 0.0
+    hours_run: float = 0.0
+
+
+@dataclass(frozen=True)
+class Existing:
+    """What the site has today. A design's sizes are totals, and so include it."""
+
+    pv: ExistingPart = ExistingPart()
+    wind: ExistingPart = ExistingPart()
+    generator: ExistingPart = ExistingPart()
+    inverter: ExistingPart = ExistingPart()
+
+    @property
+    def is_anything(self) -> bool:
+        return any(part.size for part in (self.pv, self.wind, self.generator, self.inverter))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +81,7 @@ class System:
     foresight: Foresight | None = None
     """Set where a plan runs the battery on the grid, or the generator off it."""
     running_prices: RunningPrices = RunningPrices()
+    existing: Existing = Existing()
 
     @property
     def step_hours(self) -> float:
@@ -91,6 +116,18 @@ class System:
         return health_by_day(days, self.pv_degradation_per_year, self.pv_life_years)
 
     @cached_property
+    def existing_pv_gap_by_day(self) -> Floats:
+        """The kWp by which the existing panels lag behind ones bought at the start. After their renewal they lead."""
+        panels = self.existing.pv
+        days = len(self.pv_health_by_day)
+        health = health_by_day(days, self.pv_degradation_per_year, self.pv_life_years, panels.age_years)
+        return panels.size * (self.pv_health_by_day - health)
+
+    def working_kwp(self, kwp: Value, day: Value) -> Value:
+        """The size of a new array that gives as much as an array of `kwp` does on this day of the project."""
+        return kwp * self.pv_health_by_day[day] - self.existing_pv_gap_by_day[day]
+
+    @cached_property
     def load_growth_by_day(self) -> Floats:
         """Over the same days."""
         return np.asarray((1 + self.load_growth_per_year) ** (np.arange(len(self.pv_health_by_day)) // DAYS_PER_YEAR))
@@ -119,6 +156,12 @@ class System:
         return self.grown_load_kw * np.where(np.resize(self.mains_up, self.steps), 1.0, self.grid.critical_share)
 
     @cached_property
+    def mean_critical_kw(self) -> float:
+        """The mean of the load that must be served with no mains, in the year in which it is largest."""
+        mean_kw = self.by_year(self.grown_load_kw).max() / HOURS_PER_YEAR
+        return float(mean_kw * (self.grid.critical_share if self.grid else 1.0))
+
+    @cached_property
     def yearly_load_kwh(self) -> Floats:
         return self.by_year(self.demand_kw)
 
@@ -130,8 +173,8 @@ class System:
         return np.asarray(power_kw.reshape(self.years, -1).sum(axis=1) * self.step_hours)
 
     def pv_kw(self, kwp: float) -> Floats:
-        health = np.repeat(self.pv_health_by_day[: self.days], self.steps_per_day)
-        return kwp * health * self.over_project(self.pv_kw_per_kwp)
+        working_kwp = np.repeat(self.working_kwp(kwp, np.arange(self.days)), self.steps_per_day)
+        return np.asarray(working_kwp * self.over_project(self.pv_kw_per_kwp))
 
 
 class Designs(NamedTuple):

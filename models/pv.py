@@ -60,7 +60,11 @@ def plane_output_kw_per_kwp(array: Array, weather: pd.DataFrame, incident: Float
     return np.asarray(np.maximum(dc_kw, 0.0) * (1 - array.losses))
 
 
-def health_by_day(days: int, degradation_per_year: float, life_years: float) -> Floats:
-    """Output over that of new panels. It drops on each of their birthdays, until they are replaced."""
-    age_years = (np.arange(days) / DAYS_PER_YEAR + ROUNDING) % life_years
+def health_by_day(days: int, degradation_per_year: float, life_years: float, first_age_years: float = 0.0) -> Floats:
+    """Return the panels' output over that of new ones. It drops on each birthday, until they are replaced.
+
+    Panels that are already past their life on the first day are replaced on that day.
+    """
+    years = np.arange(days) / DAYS_PER_YEAR + ROUNDING
+    age_years = (years + min(first_age_years, life_years)) % life_years
     return np.asarray((1 - degradation_per_year) ** np.floor(age_years))

@@ -29,14 +29,14 @@ def begin_project(memory: Floats, shared: Shared, model: AgeingModel) -> None:
 
 
 @inlined
-def begin_day(memory: Floats, shared: Shared, pv_health: float) -> None:
+def begin_day(memory: Floats, shared: Shared, pv_health: float, existing_pv_gap: float) -> None:
     for lane in range(LANES):
         design, now = load(memory, lane, DESIGN, Designs), load(memory, lane, NOW, Now)
         soh, hours = load(memory, lane, LIFE, Life).soh, shared.step_hours
         capacity = design.capacity_kwh * shared.discharge_efficiency * soh
         setpoint = minimum(design.soc_max, design.setpoint_soc)
         today = Today(
-            pv_kwp=design.pv_kwp * pv_health,
+            pv_kwp=design.pv_kwp * pv_health - existing_pv_gap,
             wind_count=design.wind_count,
             generator_min=design.generator_kw * hours * shared.min_load,
             generator_max=design.generator_kw * hours,

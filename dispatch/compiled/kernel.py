@@ -41,7 +41,7 @@ def run_days(
     traced_kwh, count, running = load(memory, 0, NOW, Now).held_kwh, 0, True
 
     for day in range(first_day, stop_day):
-        begin_day(memory, shared, series.pv_health_by_day[day])
+        begin_day(memory, shared, series.pv_health_by_day[day], series.existing_pv_gap_by_day[day])
         for step in range(steps_per_day):
             time = time_at(block, uses, shared, series, futures, day, step)
             if on(uses.grid_plan) or on(uses.generator_plan):

@@ -1,7 +1,7 @@
 """One step of one design, in the stages of docs/models.md. Every `if` is settled when compiling."""
 
 from dispatch.compiled.jit import inlined
-from dispatch.compiled.terms import Demand, Flows, Shared, Situation, Supply, Trade
+from dispatch.compiled.terms import Demand, Flows, Moment, Shared, Situation, Supply, Trade
 from dispatch.compiled.uses import Uses, on
 from models.elementwise import Value, clip, maximum, minimum, where
 
@@ -42,11 +42,35 @@ def _is_islanded(uses: Uses, at: Situation) -> bool:
 
 
 @inlined
+def _needs_forming(uses: Uses, at: Situation) -> bool:
+    """Whether the renewables depend on a generator to form the grid, because neither mains nor battery does."""
+    today = at.today
+    battery_power = minimum(today.discharge_limit * at.shared.inverter_efficiency, today.inverter_limit)
+    too_weak: bool = at.moment.load_kwh > battery_power + at.shared.negligible
+    if on(uses.grid):
+        return too_weak & _is_islanded(uses, at)
+    return too_weak & (today.pv_kwp > 0.0) if on(uses.ac_pv) else False
+
+
+@inlined
+def _shut_down_if_unformed(uses: Uses, at: Situation) -> tuple[Situation, Value]:
+    """Return the step without the renewables that nothing forms a grid for, and the energy that they lose."""
+    today, moment = at.today, at.moment
+    has_generator = (today.generator_max > 0.0) & (at.conditions.may_run > 0.0)
+    is_dark = _needs_forming(uses, at) & ~has_generator
+    pv = where(is_dark, 0.0, moment.pv_kwh_per_kwp)
+    turbine = where(is_dark, 0.0, moment.turbine_kwh) if on(uses.grid) else moment.turbine_kwh
+    lost = today.pv_kwp * (moment.pv_kwh_per_kwp - pv) + today.wind_count * (moment.turbine_kwh - turbine)
+    left = Moment(moment.load_kwh, moment.bus_load_kwh, pv, turbine, moment.temperature_c, moment.heat)
+    return Situation(at.shared, today, left, at.conditions, at.now, at.order), lost
+
+
+@inlined
 def needs_aid(uses: Uses, at: Situation, supply: Supply) -> bool:
     """False only where the generator will not start, and no load goes unserved."""
     short: bool
     if on(uses.grid) or on(uses.ac_pv):
-        short = _demand_of(uses, at, supply).short > 0.0
+        short = (_demand_of(uses, at, supply).short > 0.0) | _needs_forming(uses, at)
     else:
         drained = at.moment.bus_load_kwh - supply.renewable > supply.can_deliver
         short = drained | (at.moment.load_kwh > at.today.inverter_limit)
@@ -87,7 +111,8 @@ def _run_generator(uses: Uses, at: Situation, supply: Supply, demand: Demand) ->
     """Whether it is called on, and what it gives."""
     shared, today, now = at.shared, at.today, at.now
     load, import_limit, islanded = demand.load, demand.import_limit, _is_islanded(uses, at)
-    runs, wanted = demand.short > shared.negligible, demand.short
+    runs = (demand.short > shared.negligible) | _needs_forming(uses, at)
+    wanted = demand.short
     if on(uses.standby):
         wanted = _ac_needed(at, load, -supply.can_deliver - supply.renewable) - import_limit
     if on(uses.cycle_charging):
@@ -144,7 +169,7 @@ def _trade_by_plan(uses: Uses, at: Situation, supply: Supply, load: float, gener
 
 
 @inlined
-def _export(at: Situation, flows: Flows, limit: float, ac_spare: float, bus_spare: float) -> Flows:
+def _export(at: Situation, flows: Flows, limit: float, ac_spare: float, bus_spare: float, shut_down: float) -> Flows:
     """What would be spilled is sold, as far as the connection and the inverter allow."""
     shared = at.shared
     from_ac = minimum(ac_spare, limit)
@@ -157,7 +182,7 @@ def _export(at: Situation, flows: Flows, limit: float, ac_spare: float, bus_spar
         flows.charger,
         flows.battery,
         flows.unserved,
-        (ac_spare - from_ac) + (bus_spare - from_bus),
+        (ac_spare - from_ac) + (bus_spare - from_bus) + shut_down,
         flows.imported,
         flows.exported + from_ac + inverted,
         flows.standby_unmet,
@@ -171,7 +196,13 @@ def dispatch(uses: Uses, at: Situation, supply: Supply, aided: bool) -> Flows:
     """`aided` may be false where `needs_aid` is, unless the generator has just run."""
     shared, today = at.shared, at.today
 
-    # 1 and 2. PV on the AC side lowers the load. What renewables, the battery and the grid cannot give is short.
+    # 1. Renewables need something to form the grid. PV on the AC side lowers the load.
+    shut_down = 0.0
+    if aided and (on(uses.grid) or on(uses.ac_pv)):
+        at, shut_down = _shut_down_if_unformed(uses, at)
+        supply = supply_of(uses, at)
+
+    # 2. What renewables, the battery and the grid cannot give is short.
     demand = _demand_of(uses, at, supply)
     load, surplus, short, import_limit = demand
 
@@ -202,10 +233,10 @@ def dispatch(uses: Uses, at: Situation, supply: Supply, aided: bool) -> Flows:
     battery, unmet = maximum(taken, -supply.can_deliver), 0.0
     if on(uses.standby):
         unmet = where(supply.renewable + supply.can_deliver < 0.0, battery - taken, 0.0)
-    spilled = (surplus - taken) + (excess - charger)
+    spilled = (surplus - taken) + (excess - charger) + shut_down
     flows = Flows(generator, inverter, charger, battery, unserved, spilled, imported, sold, unmet, runs, falls_short)
     if on(uses.grid):
-        flows = _export(at, flows, trade.export_limit, excess - charger, surplus - taken)
+        flows = _export(at, flows, trade.export_limit, excess - charger, surplus - taken, shut_down)
     return flows
 
 

@@ -19,7 +19,7 @@ SLOTS_A_LANE = _CONDITIONS + len(Conditions._fields)
 
 
 class Series(NamedTuple):
-    """All but the last two are indexed by day and step, and repeat."""
+    """All but the last three are indexed by day and step, and repeat."""
 
     moments: Floats
     conditions: Floats
@@ -27,6 +27,7 @@ class Series(NamedTuple):
     rates: Floats
     mains_up: Flags
     pv_health_by_day: Floats
+    existing_pv_gap_by_day: Floats
     load_growth_by_day: Floats
 
 
@@ -58,6 +59,7 @@ def series_of(system: System) -> Series:
         rates,
         system.mains_up.reshape(-1, system.steps_per_day),
         system.pv_health_by_day,
+        system.existing_pv_gap_by_day,
         system.load_growth_by_day,
     )
 

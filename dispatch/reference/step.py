@@ -43,13 +43,22 @@ def moment_at(system: System, designs: Designs, step: Value, mains_up: Value) ->
     temperature_c, minds_the_cold = system.battery_temperature_c[t], system.battery.minds_the_cold
     return Moment(
         load_kw=system.load_kw[t] * system.load_growth_by_day[day] * share,
-        pv_kw=designs.pv_kwp * system.pv_health_by_day[day] * system.pv_kw_per_kwp[t],
+        pv_kw=system.working_kwp(designs.pv_kwp, day) * system.pv_kw_per_kwp[t],
         wind_kw=designs.wind_count * system.turbine_kw[t],
         may_charge=system.battery.may_charge(temperature_c),
         usable_share=system.battery.usable_share(temperature_c) if minds_the_cold else 1.0,
         may_run=True if system.quiet is None else ~system.quiet[t],
         mains_up=mains_up,
     )
+
+
+def _needs_forming(system: System, designs: Designs, moment: Moment) -> Flags:
+    """Whether the renewables depend on a generator to form the grid, because neither mains nor battery does."""
+    battery_kw = designs.capacity_kwh * system.battery.max_c_rate * system.inverter.efficiency
+    too_weak = moment.load_kw > np.minimum(battery_kw, designs.inverter_kw) + system.negligible_kw
+    if system.grid:
+        return np.asarray(too_weak & np.logical_not(moment.mains_up))
+    return np.asarray(too_weak & (designs.pv_kwp > 0) & system.pv_on_ac)
 
 
 def dispatch(
@@ -69,9 +78,14 @@ def dispatch(
     import_limit_kw = np.where(moment.mains_up, grid.import_kw, 0.0) if grid else 0.0
     export_limit_kw = np.where(moment.mains_up, grid.export_kw, 0.0) if grid else 0.0
 
-    # 1. PV on the AC side lowers the load, which may then be negative.
-    load_kw = moment.load_kw - moment.pv_kw * system.pv_on_ac
-    bus_kw = moment.pv_kw * (not system.pv_on_ac) + moment.wind_kw - designs.standby_kw
+    # 1. Renewables need something to form the grid. PV on the AC side lowers the load, which may then be negative.
+    needs_forming = _needs_forming(system, designs, moment)
+    is_dark = needs_forming & np.logical_not((designs.generator_kw > 0) & moment.may_run)
+    pv_kw = np.where(is_dark, 0.0, moment.pv_kw)
+    wind_kw = np.where(is_dark, 0.0, moment.wind_kw) if grid else moment.wind_kw
+    shut_down_kw = (moment.pv_kw - pv_kw) + (moment.wind_kw - wind_kw)
+    load_kw = moment.load_kw - pv_kw * system.pv_on_ac
+    bus_kw = pv_kw * (not system.pv_on_ac) + wind_kw - designs.standby_kw
 
     def ac_needed_kw(battery_kw: Value, load_kw: Value = load_kw, bus_kw: Value = bus_kw) -> Floats:
         """From the generator or the grid, so that the battery takes this, or gives it where it is negative."""
@@ -95,6 +109,7 @@ def dispatch(
         goes_on = False
     too_soon_to_stop = (run_steps > 0) & (run_steps < system.min_run_steps)
     called = (short_kw > negligible_kw) | ((low | goes_on) & (wanted_kw > negligible_kw)) | too_soon_to_stop
+    called |= needs_forming
     if order:
         called |= order.generator_kwh > 0
         wanted_kw = np.maximum(wanted_kw, order.generator_kwh / system.step_hours)
@@ -145,7 +160,7 @@ def dispatch(
         charge_kw=charge_kw,
         discharge_kw=discharge_kw,
         unserved_kw=unserved_kw,
-        spilled_kw=(ac_spare_kw - from_ac_kw) + (bus_spare_kw - from_bus_kw),
+        spilled_kw=(ac_spare_kw - from_ac_kw) + (bus_spare_kw - from_bus_kw) + shut_down_kw,
         standby_kw=standby_kw,
         import_kw=import_kw,
         export_kw=sold_kw + from_ac_kw + from_bus_kw * inverter.efficiency,
