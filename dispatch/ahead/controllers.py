@@ -149,7 +149,7 @@ class OfGenerator(Controller):
 
     def plan(self, task: Task, orders: Floats) -> None:
         system, a_day = self.system, self.system.steps_per_day
-        if not task.plant.generator_max:
+        if not (task.plant.generator_max and task.plant.discharge_limit):  # There is nothing to choose.
             return
         knows = system.foresight == "perfect"
         levels = self._LEVELS_KNOWN if knows else self._LEVELS_FORESEEN

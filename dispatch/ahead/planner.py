@@ -58,7 +58,7 @@ class Planner:
         # The back ends differ in their last bits, which must not tip a choice.
         for at, (row, health) in enumerate(zip(rows, soh.round(7).tolist(), strict=True)):
             later = health - _FADE_MARGIN * max(self._last_soh[row] - health, 0.0)
-            plant = plant_of(system, self._wear, self._designs[row], year, health, later)
+            plant = plant_of(system, self._wear, self._designs[row], day, health, later)
             self._last_soh[row] = health
             # To nine digits of the battery's size, also where it holds next to nothing.
             held = min(float(f"{held_kwh[at] + plant.ceiling:.9g}") - plant.ceiling, plant.ceiling)

@@ -1,21 +1,28 @@
 """A design, as the planners see it."""
 
+import math
 from typing import Any
 
 from dispatch.ahead.compiled.terms import Plant
 from dispatch.ahead.compiled.worth import TIE
 from dispatch.ahead.wear import SiteWear
 from dispatch.system import System
+from models.units import DAYS_PER_YEAR
 
 _LEAST_WEAR = 10 * TIE
 _LEAST_FUEL = 1e-4
 """Prices so low that they only settle ties: against cycling for nothing, and for less fuel where that is free."""
 
 
-def plant_of(system: System, wear: SiteWear, design: Any, year: int, soh: float, later_soh: float) -> Plant:
+def plant_of(system: System, wear: SiteWear, design: Any, day: int, soh: float, later_soh: float) -> Plant:
     """`design` is a row of `Designs`. The window is one that the battery has all the way from `soh` to `later_soh`."""
     battery, inverter, generator, grid = system.battery, system.inverter, system.generator, system.grid
     hours, prices = system.step_hours, system.running_prices
+    year = day // DAYS_PER_YEAR
+    # The table of steps has the sun on panels that were bought at the start. Existing ones may give less.
+    pv_kwp = design.pv_kwp - system.existing_pv_gap_by_day[day] / system.pv_health_by_day[day]
+    battery_kw = min(design.capacity_kwh * battery.max_c_rate * inverter.efficiency, design.inverter_kw)
+    needs_forming = grid is not None or (system.pv_on_ac and design.pv_kwp > 0)
     capacity = design.capacity_kwh * battery.discharge_efficiency
     floor = design.soc_min * capacity * soh
     ceiling = max(design.soc_max * capacity * later_soh, floor)
@@ -26,9 +33,11 @@ def plant_of(system: System, wear: SiteWear, design: Any, year: int, soh: float,
     an_hour = per_l * generator.fuel_intercept_l_per_kwh * design.generator_kw + running * money
     a_kwh = per_l * max(generator.fuel_slope_l_per_kwh, _LEAST_FUEL)
     plant = Plant(
-        ac_pv_kwp=design.pv_kwp * system.pv_on_ac,
-        dc_pv_kwp=design.pv_kwp * (not system.pv_on_ac),
+        ac_pv_kwp=pv_kwp * system.pv_on_ac,
+        dc_pv_kwp=pv_kwp * (not system.pv_on_ac),
         wind_count=design.wind_count,
+        forming_limit=(battery_kw + system.negligible_kw) * hours if needs_forming else math.inf,
+        on_grid=grid is not None,
         standby=design.standby_kw * hours,
         floor=floor,
         reserve=min((design.reserve_soc if grid else design.start_soc) * capacity * soh, ceiling),

@@ -23,11 +23,14 @@ def _mean_of_known(values: list[Floats]) -> Floats:
 
 
 def _add_forecasts(table: Steps, days: NDArray[np.int64], series_days: int) -> None:
-    """Each step's come from the same time on earlier days of the project."""
+    """Forecast each step from the same time on earlier days.
+
+    The series repeat, so their last weeks are the history that a controller has on the project's first day.
+    """
 
     def earlier(values: Floats, lag: Any) -> Floats:
         rows = np.arange(len(days)) - lag
-        return np.where(((rows >= 0) & (days >= lag))[:, None], values[np.maximum(rows, 0)], np.nan)
+        return np.where((rows >= 0)[:, None], values[np.maximum(rows, 0)], np.nan)
 
     load, sun, wind = (np.ascontiguousarray(table[name]) for name in ("load", "sun", "wind"))
     # Where the series starts again, its weekdays jump.
@@ -51,8 +54,9 @@ def steps_of_year(system: System, futures: Futures | None, future: int, year: in
     weather, mains_up = days, on(system.mains_up)
     if futures:
         noise = futures.noise[futures.noise_from[future, lived, None] + np.arange(a_day)]
-        load_kw = load_kw * futures.load_factor[future, lived, None] * noise
-        weather = futures.weather_day[future, lived]
+        is_history = days < 0
+        load_kw = load_kw * np.where(is_history[:, None], 1.0, futures.load_factor[future, lived, None] * noise)
+        weather = np.where(is_history, days, futures.weather_day[future, lived])
         mains_up = ~futures.down[future, lived] if len(futures.down) else mains_up
     table, temperature_c = np.zeros((len(days), a_day), STEP), on(system.battery_temperature_c, weather)
     table["load"], table["wind"] = load_kw * hours, on(system.turbine_kw, weather) * hours

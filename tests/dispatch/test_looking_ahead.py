@@ -143,7 +143,8 @@ def test_a_design_gets_the_same_bits_in_any_company(features):
 @pytest.mark.parametrize("first", [2, 41, 803])
 def test_no_earlier_decision_moves_when_the_future_does(first, features):
     system, designs = everything(1, "predictive", features, years=1)
-    later = np.arange(system.steps) >= first
+    # The year's last four weeks stay, since they are also the history of its first day.
+    later = (np.arange(system.steps) >= first) & (np.arange(system.steps) < system.steps - 28 * system.steps_per_day)
     changed = replace(
         system,
         load_kw=system.load_kw * (1 + later),

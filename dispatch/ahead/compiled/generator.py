@@ -21,6 +21,7 @@ from dispatch.ahead.compiled.terms import (
     gain_at,
     held_at_start,
     most_flow,
+    needs_forming,
     net_of,
     supply_for,
 )
@@ -59,7 +60,7 @@ def _power_range(plant: Plant, step: Step, net: Net, can_give: float, can_take: 
     needed = supply_for(plant, net, -can_give)
     least = min(max(needed, plant.generator_min, 1e-9), plant.generator_max)
     useful = supply_for(plant, net, min(most_flow(plant, step, net), can_take))
-    return least, min(max(useful, least), plant.generator_max), needed > 1e-9
+    return least, min(max(useful, least), plant.generator_max), needed > 1e-9 or needs_forming(plant, step)
 
 
 @inlined

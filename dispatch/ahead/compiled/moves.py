@@ -10,7 +10,11 @@ from dispatch.compiled.jit import inlined
 from models.units import Floats
 
 MOST_MOVES = 12
+_BOUGHT = 2
+"""The band of prices in which energy is bought at the step's own price."""
 _UNSERVED_OVER_BOUGHT = 1e4
+_NO_PRICE = 1e-9
+"""A price that is closer to zero than this is zero. Its sign is only the rounding of a slope of the bill."""
 
 
 class Rates(NamedTuple):
@@ -42,13 +46,29 @@ class Offer(NamedTuple):
 
 
 @inlined
+def _snapped(price: float) -> float:
+    return price if abs(price) > _NO_PRICE else 0.0
+
+
+@inlined
+def _curtailing_pays(plant: Plant, step: Step, buy: float, sell: float, export_limit: float) -> bool:
+    """Whether importing the whole load earns more than selling what the site's own generation leaves over."""
+    if not (step.mains_up and buy < 0.0):
+        return False
+    surplus = min(-supply_for(plant, net_of(plant, step), 0.0), export_limit)
+    earned: float = -buy * min(step.load, plant.import_limit)
+    return earned >= sell * max(surplus, 0.0)
+
+
+@inlined
 def offer_of(plant: Plant, step: Step, rates: Rates) -> Offer:
-    buy, sell = step.buy + rates.extra[step.bucket, 0], step.sell + rates.extra[step.bucket, 1]
+    buy = _snapped(step.buy + rates.extra[step.bucket, 0])
+    sell = _snapped(step.sell + rates.extra[step.bucket, 1])
     low, high = rates.charges[step.bucket, 0], rates.charges[step.bucket, 1]
     if rates.ceilings[high] < rates.ceilings[low]:
         low, high = high, low
     export_limit = plant.export_limit if step.mains_up and sell >= 0.0 else 0.0
-    curtails = step.mains_up and buy < 0.0 and (sell <= 0.0 or export_limit == 0.0)
+    curtails = _curtailing_pays(plant, step, buy, sell, export_limit)
     import_limit = plant.import_limit if step.mains_up else 0.0
     return Offer(buy, sell, low, high, import_limit, 0.0 if curtails else export_limit, curtails)
 
@@ -62,6 +82,17 @@ def flow_range(plant: Plant, step: Step, net: Net, offer: Offer) -> tuple[float,
     lowest = max(least, flow_at(plant, net, -sold))
     highest = min(most_flow(plant, step, net), max(flow_at(plant, net, bought), least))
     return min(lowest, 0.0), max(highest, 0.0)
+
+
+@inlined
+def _most_paid_flow(plant: Plant, step: Step, net: Net, most_import: float) -> float:
+    """Return the battery's flow up to which it adds to the import, while the site's own generation is curtailed.
+
+    The charger limits it. Any more comes from that generation, and earns nothing.
+    """
+    charger_limit = plant.charger_limit if plant.charge_from_grid else 0.0
+    curtailed = Net(step.load, min(net.renewable, 0.0))
+    return flow_at(plant, curtailed, min(most_import, step.load + charger_limit))
 
 
 @inlined
@@ -87,24 +118,28 @@ def list_moves(plant: Plant, step: Step, rates: Rates, moves: Floats) -> tuple[i
     generated = max(above_high, plant.full_load_price)
     unserved = _UNSERVED_OVER_BOUGHT * (abs(generated) + plant.wear_price + 1.0)
     # The price of a kWh on the AC side, up to each of these imports.
-    spills_to, sells_to, buys_to = -offer.export_limit, 0.0, min(low, limit)
+    spills_to, sells_to = -offer.export_limit, 0.0
     if offer.curtails:
         spills_to = sells_to = -np.inf
-        buys_to -= plant.ac_pv_kwp * step.sun + max(net.renewable, 0.0) * plant.inverter_efficiency
     backed_to = limit + plant.generator_max * step.may_run
-    edges = (spills_to, sells_to, buys_to, min(low, limit), min(high, limit), limit, backed_to, np.inf)
+    edges = (spills_to, sells_to, min(low, limit), min(low, limit), min(high, limit), limit, backed_to, np.inf)
     prices = (0.0, offer.sell, buy, 0.0, above_low, above_high, generated, unserved)
 
     flow, highest = flow_range(plant, step, net, offer)
-    count, giving, band, clipped_to = 0, 0, 0, least_flow(plant, net)
-    edge = max(flow_at(plant, net, spills_to), clipped_to)
+    count, giving, band = 0, 0, 0
+    # What the inverter cannot pass is spilled, and so is free to store. While importing pays, it comes last.
+    edge = -np.inf if offer.curtails else max(flow_at(plant, net, spills_to), least_flow(plant, net))
     while flow < highest:
         while edge <= flow:
             band += 1
             edge = flow_at(plant, net, edges[band])
+            if offer.curtails and band == _BOUGHT:
+                edge = _most_paid_flow(plant, step, net, edges[band])
         stop, price = min(edge, highest), prices[band]
-        if flow < net.renewable:
-            stop, price = min(stop, net.renewable), price * plant.inverter_efficiency
+        # Below this flow the inverter works, and above it the charger.
+        balanced = min(net.renewable, 0.0) if offer.curtails and band == _BOUGHT else net.renewable
+        if flow < balanced:
+            stop, price = min(stop, balanced), price * plant.inverter_efficiency
         else:
             price *= plant.per_charger_efficiency
         if flow < 0.0:

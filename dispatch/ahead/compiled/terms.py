@@ -9,7 +9,7 @@ from dispatch.compiled.jit import inlined
 STEP = np.dtype(
     [
         *((name, float) for name in ("load", "sun", "wind", "may_charge", "out_of_reach", "buy", "sell")),
-        # What the days before this step lead one to expect, and to fear. They are NaN on the project's first day.
+        # What the days before this step lead one to expect, and to fear.
         *((name, float) for name in ("usual_load", "usual_sun", "usual_wind", "high_load", "low_sun")),
         ("bucket", np.int32),
         ("published", np.int32),  # For how many steps from this one on the prices are known.
@@ -28,6 +28,10 @@ class Plant(NamedTuple):
     ac_pv_kwp: float
     dc_pv_kwp: float
     wind_count: float
+    forming_limit: float
+    """The most load for which the battery forms the grid. It is infinite where the renewables need no forming."""
+    on_grid: float
+    """It is 1 or 0."""
     standby: float
     floor: float
     reserve: float
@@ -75,9 +79,25 @@ class Net(NamedTuple):
 
 
 @inlined
+def _load_of(plant: Plant, step: Step) -> float:
+    load: float = step.load * (1.0 if step.mains_up else plant.critical_share)
+    return load
+
+
+@inlined
+def needs_forming(plant: Plant, step: Step) -> bool:
+    """Whether the renewables depend on a generator to form the grid, because neither mains nor battery does."""
+    return not step.mains_up and _load_of(plant, step) > plant.forming_limit
+
+
+@inlined
 def net_of(plant: Plant, step: Step) -> Net:
-    load = step.load * (1.0 if step.mains_up else plant.critical_share) - plant.ac_pv_kwp * step.sun
-    return Net(load, plant.dc_pv_kwp * step.sun + plant.wind_count * step.wind - plant.standby)
+    sun, wind = step.sun, step.wind
+    if needs_forming(plant, step) and not (plant.generator_max > 0.0 and step.may_run):
+        sun = 0.0
+        wind = 0.0 if plant.on_grid else wind
+    load = _load_of(plant, step) - plant.ac_pv_kwp * sun
+    return Net(load, plant.dc_pv_kwp * sun + plant.wind_count * wind - plant.standby)
 
 
 @inlined
