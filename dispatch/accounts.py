@@ -1,13 +1,24 @@
 """What a simulated life cost, part by part."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.system import Designs, Operation, System
+from dispatch.system import Designs, Existing, ExistingPart, Operation, System
 from models.bill import bill
-from models.economics import Finance, Outlay, Price, Renewal, renewal_by_age, renewal_by_use
-from models.units import Floats
+from models.economics import (
+    Costs,
+    Finance,
+    Outlay,
+    Price,
+    Renewal,
+    cash_flow,
+    present_costs,
+    renewal_by_age,
+    renewal_by_use,
+)
+from models.units import Flags, Floats
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,9 @@ class PartPrices:
     fixed: Price
     fuel_per_l: float
     fuel_escalation_per_year: float = 0.0
+    generator_life_years: float = math.inf
+    pv_converter: Price | None = None
+    """For each kWp, where the converter has a price of its own."""
 
 
 def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Floats:
@@ -31,29 +45,116 @@ def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Flo
     return system.generator.fuel_l(designs.generator_kw[:, None], yearly.generator_hours, yearly.generator_kwh)
 
 
-def outlays(system: System, prices: PartPrices, designs: Designs, operation: Operation) -> dict[str, Outlay]:
-    every_year, nothing, no_product = np.ones((1, 1)), np.zeros((designs.size, 1)), np.zeros(designs.size)
+def _priced_inverter_kw(designs: Designs) -> Floats:
+    """An inverter with no limit is an ideal one, and is not for sale."""
+    return np.where(np.isfinite(designs.inverter_kw), designs.inverter_kw, 0.0)
 
-    def of(
-        price: Price, size: Floats, renewal: Renewal | None = None, use: Floats = every_year, cost: Floats = no_product
-    ) -> Outlay:
-        renewal, upkeep = renewal or renewal_by_age(price.life, system.years), price.om * size[:, None] * use
-        return Outlay(price.capital * size + cost, price.replacement * size + cost, renewal, upkeep, nothing, nothing)
 
+def _is_kept(kw: Floats, existing: ExistingPart) -> Flags:
+    """A generator or an inverter of the existing one's size is that one. Any other is bought whole."""
+    return np.asarray((kw == existing.size) & (kw > 0))
+
+
+def bought_sizes(existing: Existing, designs: Designs) -> dict[str, Floats]:
+    """Return, by part, the size that each design buys at the start."""
+    inverter_kw = _priced_inverter_kw(designs)
+    return {
+        "battery": designs.capacity_kwh,
+        "pv": designs.pv_kwp - existing.pv.size,
+        "wind": designs.wind_count - existing.wind.size,
+        "generator": np.where(_is_kept(designs.generator_kw, existing.generator), 0.0, designs.generator_kw),
+        "inverter": np.where(_is_kept(inverter_kw, existing.inverter), 0.0, inverter_kw),
+    }
+
+
+def _outlay(price: Price, size: Floats, renewal: Renewal, product_cost: Floats | float = 0.0) -> Outlay:
+    """Of a part that is bought new, and has the same upkeep each year."""
+    nothing = np.zeros((len(size), 1))
+    return Outlay(
+        capital=price.capital * size + product_cost,
+        replacement=price.replacement * size + product_cost,
+        renewal=renewal,
+        yearly_om=price.om * size[:, None],
+        yearly_fuel=nothing,
+        yearly_bill=nothing,
+    )
+
+
+def _unless_kept(outlay: Outlay, is_kept: Flags | bool) -> Outlay:
+    return outlay._replace(capital=np.where(is_kept, 0.0, outlay.capital))
+
+
+def _added_to(price: Price, added: Floats, existing: ExistingPart, years: int) -> list[Outlay]:
+    """Of panels or turbines. The existing ones and the added ones are each replaced in their own time."""
+    outlays = [_outlay(price, added, renewal_by_age(price.life, years))]
+    if existing.size:
+        renewal = renewal_by_age(price.life, years, existing.age_years)
+        outlays.append(_unless_kept(_outlay(price, np.full_like(added, existing.size), renewal), True))
+    return outlays
+
+
+def _generator(system: System, prices: PartPrices, designs: Designs, operation: Operation) -> Outlay:
+    price = prices.generator
+    existing = system.existing.generator
+    is_kept = _is_kept(designs.generator_kw, existing)
     hours = operation.yearly.generator_hours
-    worn = renewal_by_use(hours, prices.generator.life)
-    generator = of(prices.generator, designs.generator_kw, worn, hours, designs.generator_cost)
+    renewal = renewal_by_use(
+        hours,
+        price.life,
+        prices.generator_life_years,
+        used=np.where(is_kept, existing.hours_run, 0.0),
+        age_years=np.where(is_kept, existing.age_years, 0.0),
+    )
+    outlay = _unless_kept(_outlay(price, designs.generator_kw, renewal, designs.generator_cost), is_kept)
     per_l = prices.fuel_per_l * (1 + prices.fuel_escalation_per_year) ** np.arange(system.years)
-    inverter_kw = np.where(np.isfinite(designs.inverter_kw), designs.inverter_kw, 0.0)
+    fuel = per_l * yearly_fuel_l(system, designs, operation)
+    return outlay._replace(yearly_om=outlay.yearly_om * hours, yearly_fuel=fuel)
+
+
+def _inverter(system: System, price: Price, designs: Designs) -> Outlay:
+    existing = system.existing.inverter
+    kw = _priced_inverter_kw(designs)
+    is_kept = _is_kept(kw, existing)
+    renewal = renewal_by_age(price.life, system.years, np.where(is_kept, existing.age_years, 0.0))
+    return _unless_kept(_outlay(price, kw, renewal, designs.inverter_cost), is_kept)
+
+
+def outlays(system: System, prices: PartPrices, designs: Designs, operation: Operation) -> dict[str, list[Outlay]]:
+    """Return what is paid for each part. Existing parts cost nothing at the start, and are replaced like any other."""
+    years = system.years
+    existing = system.existing
+    bought = bought_sizes(existing, designs)
+    buys_something = np.any([size > 0 for size in bought.values()], axis=0)
+    never_renewed = renewal_by_age(math.inf, years)
     parts = {
-        "battery": of(prices.battery, designs.capacity_kwh, operation.battery_renewal),
-        "pv": of(prices.pv, designs.pv_kwp),
-        "wind": of(prices.wind, designs.wind_count),
-        "generator": generator._replace(yearly_fuel=per_l * yearly_fuel_l(system, designs, operation)),
-        "inverter": of(prices.inverter, inverter_kw, cost=designs.inverter_cost),
-        "fixed": of(prices.fixed, np.ones(designs.size)),
+        "battery": [_outlay(prices.battery, designs.capacity_kwh, operation.battery_renewal)],
+        "pv": _added_to(prices.pv, bought["pv"], existing.pv, years),
+        "wind": _added_to(prices.wind, bought["wind"], existing.wind, years),
+        "generator": [_generator(system, prices, designs, operation)],
+        "inverter": [_inverter(system, prices.inverter, designs)],
+        "fixed": [_outlay(prices.fixed, buys_something.astype(float), never_renewed)],
     }
     if system.grid and operation.readings:
         by_month = bill(system.grid.tariff, operation.readings).total
-        parts["grid"] = of(Price(), no_product)._replace(yearly_bill=by_month.sum(axis=-1))
+        nothing = _outlay(Price(), np.zeros(designs.size), never_renewed)
+        parts["grid"] = [nothing._replace(yearly_bill=by_month.sum(axis=-1))]
+    if converter := prices.pv_converter:
+        # The existing panels' converter has been replaced whenever it was due.
+        installed = ExistingPart(existing.pv.size, existing.pv.age_years % converter.life)
+        parts["pv_converter"] = _added_to(converter, bought["pv"], installed, years)
     return parts
+
+
+def total_present_costs(finance: Finance, paid: list[Outlay]) -> Costs:
+    return Costs(*np.sum([present_costs(finance, each) for each in paid], axis=0))
+
+
+def total_cash_flow(finance: Finance, paid: list[Outlay]) -> Costs:
+    """Of the first design."""
+    return Costs(*np.sum([cash_flow(finance, each) for each in paid], axis=0))
+
+
+def replacement_times(paid: list[Outlay]) -> list[float]:
+    """Return the times, in years, at which the first design pays for a replacement."""
+    times = {float(at) for each in paid if each.replacement[0] for at in each.renewal.at_years[0]}
+    return sorted(filter(math.isfinite, times))

@@ -47,6 +47,12 @@ class Battery:
         return np.asarray(np.interp(temperature_c, celsius, shares))
 
     @property
+    def end_of_life_soh(self) -> float:
+        """It is 1 under a model in which the battery does not fade."""
+        law = getattr(self.ageing, "law", self.ageing)
+        return float(getattr(law, "end_of_life_soh", 1.0))
+
+    @property
     def round_trip(self) -> float:
         return self.charge_efficiency * self.discharge_efficiency
 

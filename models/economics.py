@@ -70,36 +70,88 @@ def real_rate(nominal: float, inflation: float) -> float:
     return (nominal - inflation) / (1 + inflation)
 
 
-def renewal_by_use(yearly_use: Floats, life: float) -> Renewal:
-    """A part that lasts for `life` units of use, taken as even within each year.
+def _time_of_use(use_so_far: Floats, use: Floats) -> Floats:
+    """Return when each design's use reaches `use`, in years. It is infinite where that is never."""
+    rows = np.arange(len(use))
+    years = use_so_far.shape[1] - 1
+    year = (use_so_far[:, 1:] < use[:, None] * (1 - ROUNDING)).sum(axis=1)
+    year_within = np.minimum(year, years - 1)
+    before = use_so_far[rows, year_within]
+    in_the_year = use_so_far[rows, year_within + 1] - before
+    share = np.divide(use - before, in_the_year, out=np.zeros(len(use)), where=in_the_year > 0)
+    return np.where(year < years, year + np.maximum(share, 0.0), np.inf)
 
-    No replacement falls at the project's very end.
+
+def _use_by(use_so_far: Floats, at_years: Floats) -> Floats:
+    """Return each design's use up to its own time within the project."""
+    rows = np.arange(len(at_years))
+    year = np.minimum(at_years.astype(int), use_so_far.shape[1] - 2)
+    before = use_so_far[rows, year]
+    return np.asarray(before + (at_years - year) * (use_so_far[rows, year + 1] - before))
+
+
+def renewal_by_use(
+    yearly_use: Floats,
+    life: float,
+    life_years: float = math.inf,
+    used: Floats | float = 0.0,
+    age_years: Floats | float = 0.0,
+) -> Renewal:
+    """Replace a part after `life` units of use, or at the age of `life_years` if that comes first.
+
+    The first one has been `used` already, and is `age_years` old. If that is beyond its life, it is replaced at once.
+    Use is taken as even within each year. No replacement falls at the project's very end.
     """
-    lives_used = np.cumsum(yearly_use, axis=1) / life
-    count = np.maximum(np.ceil(lives_used[:, -1] - ROUNDING) - 1, 0).astype(int)
-    at_years = np.full((len(count), count.max(initial=0)), np.nan)
-    for column in range(at_years.shape[1]):
-        rows = np.flatnonzero(count > column)
-        year = (lives_used[rows] < column + 1 - ROUNDING).sum(axis=1)
-        overshoot = (lives_used[rows, year] - (column + 1)) * life
-        at_years[rows, column] = year + 1 - overshoot / yearly_use[rows, year]
-    return Renewal(at_years, np.maximum(count + 1 - lives_used[:, -1], 0.0))
+    designs, years = yearly_use.shape
+    use_so_far = np.pad(np.cumsum(yearly_use, axis=1), ((0, 0), (1, 0)))
+    all_use = use_so_far[:, -1]
+    installed_at = np.zeros(designs) - age_years
+    use_at_installation = np.zeros(designs) - used
+    at_years = np.zeros((designs, 0))
+    while True:
+        worn_out_use = use_at_installation + life
+        # A part whose last use is the one that wears it out needs no successor.
+        wears_out = (all_use - use_at_installation) / life > 1 + ROUNDING
+        worn_out_at = np.where(wears_out, _time_of_use(use_so_far, np.where(wears_out, worn_out_use, 0.0)), np.inf)
+        due_at = np.clip(np.minimum(worn_out_at, installed_at + life_years), 0.0, years)
+        is_replaced = due_at < years * (1 - ROUNDING)
+        if not is_replaced.any():
+            break
+        at_years = np.column_stack([at_years, np.where(is_replaced, due_at, np.nan)])
+        installed_at = np.where(is_replaced, due_at, installed_at)
+        use_at_installation = np.where(is_replaced, _use_by(use_so_far, due_at), use_at_installation)
+    life_used = np.maximum((all_use - use_at_installation) / life, (years - installed_at) / life_years)
+    return Renewal(at_years, np.maximum(1 - life_used, 0.0))
 
 
-def renewal_by_age(life_years: float, years: int) -> Renewal:
-    return renewal_by_use(np.ones((1, years)), life_years)
+def renewal_by_age(life_years: float, years: int, age_years: Floats | float = 0.0) -> Renewal:
+    """Replace a part at the age of `life_years`. The first one is `age_years` old at the start."""
+    no_use = np.zeros((np.size(age_years), years))
+    return renewal_by_use(no_use, math.inf, life_years, age_years=age_years)
+
+
+def _salvage(finance: Finance, outlay: Outlay) -> Floats:
+    """Return what the last part is worth at the project's end, before discounting.
+
+    That is the share of its life that is left, at the price of a replacement. Once discounted, it is never more than
+    was paid for that part, or a part could be bought just to be sold. So a part that cost nothing earns nothing.
+    """
+    at_years = outlay.renewal.at_years
+    bought_at = np.nanmax(at_years, axis=1, initial=0.0)
+    paid = np.where(np.isfinite(at_years).any(axis=1), outlay.replacement, outlay.capital)
+    most = paid * finance.discount(bought_at - finance.years)
+    return np.asarray(np.minimum(outlay.replacement * outlay.renewal.life_left, most) * finance.salvage)
 
 
 def present_costs(finance: Finance, outlay: Outlay) -> Costs:
-    renewal, replacement = outlay.renewal, outlay.replacement
     # Summed column by column, so that a design's total does not depend on the padding of its batch.
-    discounts = sum(np.nan_to_num(finance.discount(renewal.at_years)).T, start=np.zeros(1))
+    discounts = sum(np.nan_to_num(finance.discount(outlay.renewal.at_years)).T, start=np.zeros(1))
     return Costs(
         capital=outlay.capital,
-        replacement=replacement * discounts,
+        replacement=outlay.replacement * discounts,
         om=finance.present_value(outlay.yearly_om),
         fuel=finance.present_value(outlay.yearly_fuel),
-        salvage=replacement * renewal.life_left * finance.discount(finance.years) * finance.salvage,
+        salvage=_salvage(finance, outlay) * finance.discount(finance.years),
         grid=finance.present_value(outlay.yearly_bill),
     )
 
@@ -116,7 +168,7 @@ def cash_flow(finance: Finance, outlay: Outlay) -> Costs:
     at_years = outlay.renewal.at_years[0]
     np.add.at(replacement, np.ceil(at_years[np.isfinite(at_years)] - ROUNDING).astype(int), outlay.replacement[0])
     capital[0], om[1:], fuel[1:] = outlay.capital[0], outlay.yearly_om[0], outlay.yearly_fuel[0]
-    salvage[-1] = outlay.replacement[0] * outlay.renewal.life_left[0] * finance.salvage
+    salvage[-1] = _salvage(finance, outlay)[0]
     grid[1:] = outlay.yearly_bill[0]
     return Costs(*flows)
 

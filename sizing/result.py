@@ -8,6 +8,7 @@ import pandas as pd
 
 from sizing.encoding import plain
 from sizing.notices import Notice
+from sizing.ranks import ANSWERS_WITH_A_DESIGN, by_rank
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -16,6 +17,10 @@ class Result:
     warnings: tuple[Notice, ...]
     provenance: Mapping[str, Any] = field(repr=False)
     """The versions, the scenario with every default, and a hash of each input."""
+
+    def __post_init__(self) -> None:
+        if self.command in ANSWERS_WITH_A_DESIGN:
+            object.__setattr__(self, "warnings", tuple(by_rank(self.notices)))
 
     @property
     def notices(self) -> tuple[Notice, ...]:

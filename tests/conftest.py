@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--every-mix", action="store_true", help="Compile and check every mix of the kernel's features.")
+    parser.addoption("--scenarios", type=int, help="Check the advice on this many random scenarios.")
 
 
 @pytest.fixture

@@ -23,10 +23,14 @@ from sizing.site.timeline import Timeline, common_timeline, position, subdivided
 
 SITE_ONLY = {
     "grid": ["strategy", "reserve_soc", "charge_from_grid", "outages"],
-    "load": ["peak_kw", "surge_kw", "growth_per_year", "critical_share"],
+    "load": ["peak_kw", "surge_kw", "growth_per_year", "critical_share", "outages_included"],
     "pv": [
         "coupling",
         "panel_w",
+        "age_years",
+        "max_kwp",
+        "converter_cost_per_kwp",
+        "converter_life_years",
         "degradation_per_year",
         "life_years",
         "cost_per_kwp",
@@ -105,7 +109,7 @@ def _load_kw(site: Site, moments: pd.DatetimeIndex) -> Floats:
     is_recorded = series is not None and not series.appliances and series.periods is None
     timeline = common_timeline([year for name, year in files.years.items() if name.startswith("load")], files.zone, 1)
     timeline = timeline if is_recorded else _in_the_years_of(moments, timeline)
-    year_kw, times = demand.load_kw(section, files, timeline, []), timeline.times
+    year_kw, times = demand.load_kw(section, files, timeline, None, []), timeline.times
     rows, held = _rows_at(times, timeline.step_minutes, moments)
     if not held.all():
         rows = np.where(held, rows, _rows_at(times, 1, _on_like_days(moments, times, files.zone))[0])
@@ -126,7 +130,7 @@ def _pv_kw_per_kwp(site: Site, moments: pd.DatetimeIndex) -> Floats:
     read, rows, only_there = _beyond_the_years(site, name, moments)
     if not only_there.any():
         return np.asarray(by_date_kw)
-    own_kw = generation.pv_output(section, replace(files, years={name: read}), [])[0]
+    own_kw = generation.pv_output(section, site.system.pv_on_ac, replace(files, years={name: read}), [])[0]
     return np.where(only_there, own_kw[rows], by_date_kw)
 
 
@@ -145,5 +149,5 @@ def house_kw(
 
     return (
         by_step(_load_kw(site, moments)) if load else none,
-        by_step(_pv_kw_per_kwp(site, moments)) * values_of(pv.kwp or 0)[0] if pv else none,
+        by_step(_pv_kw_per_kwp(site, moments)) * values_of(pv.total_kwp)[0] if pv else none,
     )

@@ -9,10 +9,10 @@ from sizing.report.words.decision import (
     on_grid_sentences,
     service_sentence,
     settings_sentences,
-    shopping_list,
     with_costs,
 )
 from sizing.report.words.design import design_table, ranges_sentence, tightest_sentence, with_confidence
+from sizing.report.words.equipment import kept_sentences, shopping_list
 from sizing.report.words.summary import Summary
 from sizing.studies.best import Best
 from sizing.wording import counted
@@ -30,9 +30,12 @@ def summary(result: Best) -> Summary:
         if shopping_list(result, design)
         else f"Buy nothing: staying as you are costs least, at {lifetime_cost(result, design)}.",
         *against_the_baseline(result),
+        *kept_sentences(result, design),
         *service_sentence(result, design),
     ]
-    if result.provenance["scenario"]["battery"] and not design.capacity_kwh:
+    if result.why_no_battery:
+        sentences.append(f"No design with a battery is within the limits. {result.why_no_battery}")
+    elif result.provenance["scenario"]["battery"] and not design.capacity_kwh:
         sentences.append("No battery pays here.")
     sentences += [*with_confidence(result, designs), *on_grid_sentences(result), *life_sentences(result)]
     details = [

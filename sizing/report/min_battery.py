@@ -3,8 +3,15 @@
 from typing import TYPE_CHECKING
 
 from sizing.report.words.battery import life_sentences
-from sizing.report.words.decision import on_grid_sentences, service_sentence, settings_sentences, with_costs
+from sizing.report.words.decision import (
+    has_or_adds,
+    on_grid_sentences,
+    service_sentence,
+    settings_sentences,
+    with_costs,
+)
 from sizing.report.words.design import battery_size, design_table, ranges_sentence, tightest_sentence, with_confidence
+from sizing.report.words.equipment import kept_sentences
 from sizing.report.words.summary import Summary, amount, estimate
 from sizing.studies.min_battery import MinBattery
 
@@ -24,6 +31,8 @@ def _at_each_end(result: MinBattery) -> list[str]:
     if not (ends := result.life_range):
         return []
     if all(end["capacity_ah"] == result.design.capacity_ah for end in ends.values()):
+        if not result.simulation.holds_for_any_life:
+            return []
         return ["The smallest battery is the same whether its life is short or long."]
     low, high = (
         "larger than any that was tried"
@@ -52,7 +61,8 @@ def summary(result: MinBattery) -> Summary:
     design, designs = result.design, {"Smallest battery": result.design}
     sentences = [
         f"The {smallest_sentence(result)}",
-        f"The whole system has {with_costs(result, design)}.",
+        f"The whole system {has_or_adds(result)} {with_costs(result, design)}.",
+        *kept_sentences(result, design),
         *service_sentence(result, design),
         *with_confidence(result, designs),
         *on_grid_sentences(result.simulation),

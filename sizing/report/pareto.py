@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sizing.report.words.battery import life_of, no_range_sentence
 from sizing.report.words.decision import service_sentence, settings_sentences, with_costs
 from sizing.report.words.design import LABELS, design_table, picks, ranges_sentence, with_confidence
+from sizing.report.words.equipment import kept_sentences
 from sizing.report.words.summary import Summary, currency, estimate, listed
 from sizing.search.record import Design
 from sizing.studies.pareto import Front
@@ -43,6 +44,9 @@ def summary(result: Front, beside: dict[str, Design] | None = None) -> Summary:
         return Summary([f"Buy none of these: no design of the {result.evaluations:,} tried is within the limits."])
     aims = listed([LABELS[name][0].lower().replace("co2", "CO2") for name in result.objectives])
     tried = f"The search tried {counted(result.evaluations, 'design')}."
+    if result.evaluations_for_the_cheapest:
+        tried = f"A search for the cheapest tried {counted(result.evaluations_for_the_cheapest, 'design')}. "
+        tried += f"One for the front tried {result.evaluations:,}."
     if len(result.front) == 1:
         designs, sentences = {"Best": cheapest}, [_buy(result, cheapest, "Buy")]
         details = [*settings_sentences(result, cheapest), f"{tried} This one is the best on {aims}."]
@@ -50,7 +54,7 @@ def summary(result: Front, beside: dict[str, Design] | None = None) -> Summary:
         designs = picks(result)
         sentences = [_buy(result, cheapest, "For the lowest cost, buy"), *_trades(result, cheapest, knee, longest)]
         details = [f"{tried} The front is the {len(result.front):,} of them that no other beats on {aims} at once."]
-    sentences += no_range_sentence(longest) + with_confidence(result, designs)
+    sentences += kept_sentences(result, cheapest) + no_range_sentence(longest) + with_confidence(result, designs)
     return Summary(sentences, design_table(result, designs | (beside or {})), details + ranges_sentence(result.ranges))
 
 

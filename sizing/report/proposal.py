@@ -19,9 +19,9 @@ from sizing.report.words.decision import (
     saving_of,
     service_sentence,
     settings_sentences,
-    shopping_list,
     unserved_share,
 )
+from sizing.report.words.equipment import kept_sentences, kept_sizes, shopping_list
 from sizing.report.words.notices import in_plain_words
 from sizing.report.words.summary import amount, currency, estimate, price, project_years, share
 from sizing.studies.design.simulation import Simulation
@@ -36,22 +36,37 @@ class Tile(NamedTuple):
     note: str
 
 
+def _with_existing(note: str, total: float, kept: float, unit: str = "") -> str:
+    """Add to a tile's note how much of the part is there already."""
+    if kept == total:
+        return "already there"
+    return ", ".join(filter(None, [note, f"{amount(kept, unit, 4)} already there" if kept else ""]))
+
+
 def _part_tiles(result: Simulation) -> list[Tile]:
-    design, scenario, tiles = result.design, result.provenance["scenario"], []
+    design = result.design
+    scenario = result.provenance["scenario"]
+    kept = kept_sizes(result, design)
+    tiles = []
     if design.pv_kwp:
-        panels = design.pv_panels and f"{counted(design.pv_panels, 'panel')} of {scenario['pv']['panel_w']:g} W"
-        tiles.append(Tile("Solar panels", amount(design.pv_kwp, "kWp", 4), panels or ""))
+        noun = "new panel" if kept.pv_kwp else "panel"
+        panels = f"{counted(design.pv_panels, noun)} of {scenario['pv']['panel_w']:g} W" if design.pv_panels else ""
+        note = _with_existing(panels, design.pv_kwp, kept.pv_kwp, "kWp")
+        tiles.append(Tile("Solar panels", amount(design.pv_kwp, "kWp", 4), note))
     if design.wind_count:
-        tiles.append(Tile("Wind", counted(design.wind_count, "turbine"), scenario["wind"]["turbine"] or ""))
+        note = _with_existing(scenario["wind"]["turbine"] or "", design.wind_count, kept.wind_count)
+        tiles.append(Tile("Wind", counted(design.wind_count, "turbine"), note))
     if design.capacity_kwh:
         battery = scenario["battery"]
         units = design.battery_units and f"{counted(design.battery_units, 'unit')} of {battery['unit_kwh']:g} kWh"
         in_ah = f"{amount(design.capacity_ah, 'Ah', 4)} at {battery['voltage_v']:g} V"
         tiles.append(Tile("Battery", amount(design.capacity_kwh, "kWh", 4), units or in_ah))
     if design.inverter_kw:
-        tiles.append(Tile("Inverter", amount(design.inverter_kw, "kW", 4), design.inverter_name or ""))
+        note = _with_existing(design.inverter_name or "", design.inverter_kw, kept.inverter_kw)
+        tiles.append(Tile("Inverter", amount(design.inverter_kw, "kW", 4), note))
     if design.generator_kw:
-        tiles.append(Tile("Generator", amount(design.generator_kw, "kW", 4), design.generator_name or ""))
+        note = _with_existing(design.generator_name or "", design.generator_kw, kept.generator_kw)
+        tiles.append(Tile("Generator", amount(design.generator_kw, "kW", 4), note))
     return tiles
 
 
@@ -96,8 +111,8 @@ def _lead(result: Simulation) -> str:
     if result.on_grid:
         cuts = result.on_grid.outage_hours_per_year
         service = "It keeps what matters running through the power cuts that are expected." if cuts else ""
-    is_sure = all(end["within_limits"] for end in (result.life_range or {}).values())
-    doubt = "" if is_sure else "It may fall short if the battery's life is not as expected."
+    may_fall_short = result.holds_for_any_life is False
+    doubt = "It may fall short if the battery's life is not as expected." if may_fall_short else ""
     return " ".join(filter(None, ["We propose this system.", *(service_sentence(result, design) or [service]), doubt]))
 
 
@@ -109,7 +124,11 @@ def _paragraphs(result: Simulation) -> list[str]:
             f"{estimate(design.fuel_l / years, 'litres', 2)}."
         )
     cost = f"It costs {lifetime_cost(result, design)}, counting later payments at their worth today."
-    paragraphs = [[cost, *against_the_baseline(result)], service + on_grid_sentences(result), life_sentences(result)]
+    paragraphs = [
+        [*kept_sentences(result, design), cost, *against_the_baseline(result)],
+        service + on_grid_sentences(result),
+        life_sentences(result),
+    ]
     return [" ".join(each) for each in paragraphs if each]
 
 

@@ -7,6 +7,7 @@ from sizing.report.words.batches import why_no_ranges
 from sizing.report.words.battery import life_cell, life_sentences
 from sizing.report.words.decision import (
     against_the_baseline,
+    has_or_adds,
     on_grid_sentences,
     outside_sentence,
     service_sentence,
@@ -15,6 +16,7 @@ from sizing.report.words.decision import (
     with_costs,
 )
 from sizing.report.words.design import design_table, tightest_sentence
+from sizing.report.words.equipment import kept_sentences
 from sizing.report.words.strategies import in_a_sentence, strategies_summary
 from sizing.report.words.summary import Summary, currency, estimate, range_of_lives, share
 from sizing.studies.design.simulation import Simulation
@@ -37,7 +39,7 @@ def _by_model(records: Mapping[str, Mapping[str, Any]], money: str) -> list[list
 
 def _decision(result: Simulation) -> list[str]:
     design = result.design
-    has = f"It has {with_costs(result, design)}."
+    has = f"It {has_or_adds(result)} {with_costs(result, design)}."
     if not design.within_limits:
         advice = "`sizing best` finds sizes that are enough, and the limits are set under [search]."
         return [outside_sentence(result, design), f"{has} {advice}"]
@@ -52,7 +54,12 @@ def _decision(result: Simulation) -> list[str]:
 
 def summary(result: Simulation) -> Summary:
     design = result.design
-    sentences = [*_decision(result), *on_grid_sentences(result), *life_sentences(result)]
+    sentences = [
+        *_decision(result),
+        *kept_sentences(result, design),
+        *on_grid_sentences(result),
+        *life_sentences(result),
+    ]
     table, details = design_table(result, {"This design": design}), settings_sentences(result, design)
     details += tightest_sentence(result)
     if design.capacity_kwh:

@@ -109,6 +109,8 @@ class Battery(Part):
     """The highest DC power, in or out, in kW for each kWh of nominal capacity."""
     max_charge_c_rate: Annotated[float, Field(gt=0, le=1000)] | None = None
     """The same limit for charging alone. Unset: `max_c_rate`."""
+    surge_c_rate: Annotated[float, Field(gt=0, le=2000)] | None = None
+    """The same limit for the few seconds in which a motor starts. Unset: twice `max_c_rate`."""
     self_discharge_per_month: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     """The share of the stored energy that leaks away in a month."""
     cost_per_kwh: Amount = 0.0
@@ -130,6 +132,9 @@ class Battery(Part):
                 key = "battery.capacity_by_temperature"
                 yield Problem(f"{key} = {shown(points)}: {text}", (key,))
         yield from needs("battery", self, "capacity_ah = 200", "capacity_kwh = 10")
+        if self.surge_c_rate is not None and self.surge_c_rate < self.max_c_rate:
+            text = f"battery.surge_c_rate = {self.surge_c_rate:g}: must be at least battery.max_c_rate"
+            yield Problem(f"{text} = {self.max_c_rate:g}.", ("battery.surge_c_rate", "battery.max_c_rate"))
         if values_of(self.soc_min)[0] >= values_of(self.soc_max)[-1]:
             text = f"battery.soc_min = {shown(self.soc_min)}: must be below battery.soc_max"
             yield Problem(f"{text} = {shown(self.soc_max)}.", ("battery.soc_min", "battery.soc_max"))

@@ -8,17 +8,27 @@ from pydantic import Discriminator, Field, Tag
 
 from sizing.notices import Notice
 from sizing.scenario.checks import ignored, needs
+from sizing.scenario.existing import (
+    Age,
+    age_without_a_part,
+    existing_above_the_total,
+    past_its_life,
+    sizes_below_existing,
+)
 from sizing.scenario.files import SeriesSection
 from sizing.scenario.messages import Problem, shown
 from sizing.scenario.values import (
+    AUTO,
     Amount,
     Count,
+    Efficiency,
     Fraction,
     Life,
     Positive,
     Searched,
     Section,
     Sized,
+    values_of,
 )
 
 Height = Annotated[float, Field(ge=1, le=400)]
@@ -55,13 +65,20 @@ class Pv(SeriesSection):
     file_kwp: Positive = 1.0
     """The size of the array whose output is in `file`. It is needed unless the file's unit is per kWp."""
     kwp: Sized | None = None
-    """The rated power of all the panels together."""
+    """The rated power of all the panels together, the existing ones included. Unset: `existing_kwp`."""
+    existing_kwp: Amount = 0.0
+    """The rated power of the panels that the site already has. They cost nothing now, and face as the others do."""
+    age_years: Age = 0.0
+    """The age of the existing panels. They start degraded by it, and are replaced that much sooner."""
+    max_kwp: Positive | None = None
+    """The most that the roof holds, the existing panels included. No search goes beyond it. Unset: no limit."""
     panel_w: Annotated[float, Field(ge=5, le=1e6)] | None = None
-    """The rated power of one panel. If it is set, a search tries only whole numbers of panels."""
+    """The rated power of one panel. If it is set, a search adds only whole numbers of panels."""
     coupling: Literal["dc", "ac"] = "dc"
     """The side of the inverter that the panels feed.
 
-    With "ac" they serve the load directly, and charge the battery through the inverter's charger.
+    With "ac" they serve the load directly, and charge the battery through the inverter's charger. Where there are
+    existing panels, the default is "ac", unless `inverter.existing_kw` is set.
     """
     tilt_deg: Tilt | None = None
     """The panels' angle from the horizontal. Unset: the same as the latitude."""
@@ -84,6 +101,15 @@ class Pv(SeriesSection):
 
     It clips the output of all arrays together. Unset: no clipping.
     """
+    converter_efficiency: Efficiency | None = None
+    """The efficiency of the panels' own converter: an inverter on the AC side, or a charge controller on the DC side.
+
+    Unset: 0.96 for AC-coupled panels whose output is worked out from the weather, and otherwise 1.
+    """
+    converter_cost_per_kwp: Amount = 0.0
+    """The price of that converter for each kWp, if it is not in `cost_per_kwp`. A replacement costs the same."""
+    converter_life_years: Life = 15.0
+    """The age at which that converter is replaced."""
     power_change_per_c: Annotated[float, Field(ge=-0.01, le=0)] = -0.004
     """The panels' temperature coefficient, as a fraction: -0.004 is -0.4 % for each degree."""
     degradation_per_year: Annotated[float, Field(ge=0, le=0.1)] = 0.005
@@ -97,8 +123,25 @@ class Pv(SeriesSection):
     life_years: Life = 25.0
     """The age at which the panels are replaced."""
 
+    @property
+    def total_kwp(self) -> Sized:
+        return self.existing_kwp if self.kwp is None else self.kwp
+
+    def _beyond_the_roof(self) -> Iterator[Problem]:
+        least = {"existing_kwp": self.existing_kwp}
+        if self.kwp is not None and self.kwp != AUTO:
+            least["kwp"] = values_of(self.kwp)[0]
+        for key, kwp in least.items():
+            if self.max_kwp is not None and kwp > self.max_kwp:
+                text = f"pv.{key} = {shown(getattr(self, key))}: that is more than pv.max_kwp = {self.max_kwp:g}"
+                yield Problem(f"{text}, which is what the roof holds.", (f"pv.{key}", "pv.max_kwp"))
+
     def problems(self) -> Iterator[Problem]:
-        yield from needs("pv", self, "kwp = 3")
+        if not self.existing_kwp:
+            yield from needs("pv", self, "kwp = 3")
+        yield from age_without_a_part("pv", self, "existing_kwp", "age_years")
+        yield from existing_above_the_total("pv.kwp", self.kwp, "pv.existing_kwp", self.existing_kwp)
+        yield from self._beyond_the_roof()
         if isinstance(self.losses, list) and len(self.losses) != 12:
             text = f"has {len(self.losses)} values. Give one number, or twelve from January to December."
             yield Problem(f"pv.losses = {shown(self.losses)}: {text}", ("pv.losses",))
@@ -114,6 +157,10 @@ class Pv(SeriesSection):
             keys = [key for key in given if all(getattr(each, key) is not None for each in self.arrays)]
             yield from ignored("pv", self, keys, "each of pv.arrays has its own")
         yield from self.unused_without_a_file("pv")
+        yield from sizes_below_existing("pv.kwp", self.kwp, "pv.existing_kwp", self.existing_kwp)
+        yield from past_its_life("pv", self, "age_years", "life_years")
+        if not self.converter_cost_per_kwp:
+            yield from ignored("pv", self, ["converter_life_years"], "pv.converter_cost_per_kwp is not set")
 
 
 class Wind(SeriesSection):
@@ -128,7 +175,11 @@ class Wind(SeriesSection):
     Unset: the unit in the column's name.
     """
     count: Searched[Count] = 1
-    """The number of turbines."""
+    """The number of turbines, the existing ones included. Where there are any, the default is `existing_count`."""
+    existing_count: Count = 0
+    """The number of these turbines that the site already has. They cost nothing now."""
+    age_years: Age = 0.0
+    """The age of the existing turbines. They are replaced that much sooner."""
     turbine: Literal["air-x"] | None = None
     """The name of a built-in power curve. There is one, "air-x"."""
     power_curve: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = None
@@ -160,8 +211,14 @@ class Wind(SeriesSection):
     life_years: Life = 20.0
     """The age at which a turbine is replaced."""
 
+    @property
+    def total_count(self) -> Searched[Count]:
+        return self.count if "count" in self.model_fields_set else self.existing_count or self.count
+
     def problems(self) -> Iterator[Problem]:
         yield from needs("wind", self, 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"')
+        yield from age_without_a_part("wind", self, "existing_count", "age_years")
+        yield from existing_above_the_total("wind.count", self.total_count, "wind.existing_count", self.existing_count)
         if (curve := self.power_curve) is not None:
             rising = len(curve) > 1 and all(a[0] < b[0] for a, b in pairwise(curve))
             if not rising or curve[0][0] < 0 or curve[-1][0] > 100:
@@ -172,3 +229,5 @@ class Wind(SeriesSection):
         if self.air_density_kg_per_m3 is not None and self.altitude_m is not None:
             yield from ignored("wind", self, ["altitude_m"], "wind.air_density_kg_per_m3 is set")
         yield from self.unused_without_a_file("wind")
+        yield from sizes_below_existing("wind.count", self.total_count, "wind.existing_count", self.existing_count)
+        yield from past_its_life("wind", self, "age_years", "life_years")

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from sizing.notices import Code, Notice
 from sizing.scenario.checks import Part, ignored, needs
+from sizing.scenario.existing import Age, age_without_a_part, past_its_life
 from sizing.scenario.messages import Problem
 from sizing.scenario.products import InverterProduct
 from sizing.scenario.values import (
@@ -25,7 +26,15 @@ class Inverter(Part):
     """The inverter-charger. Without this section, power passes between DC and AC with no loss and no limit."""
 
     kw: Searched[Positive] | None = None
-    """The highest AC power that it gives continuously. Unset: no limit."""
+    """The highest AC power that it gives continuously. Unset: `existing_kw`, or else no limit."""
+    existing_kw: Amount = 0.0
+    """The rated power of the inverter-charger that the site already has.
+
+    A design with an inverter of this size keeps it, and pays nothing for it now. One of another size is bought whole.
+    Leave it out for an inverter that serves only the panels, and cannot take a battery.
+    """
+    age_years: Age = 0.0
+    """The age of the existing inverter. It is replaced that much sooner."""
     options: Annotated[list[InverterProduct], Field(min_length=1, max_length=200)] | None = None
     """Products to choose among, in place of `kw`.
 
@@ -54,20 +63,28 @@ class Inverter(Part):
     life_years: Life = 15.0
     """The age at which the inverter is replaced."""
 
+    @property
+    def total_kw(self) -> Searched[Positive] | None:
+        """It is None where the inverter has no limit, and where it is chosen among products."""
+        return self.existing_kw if self.kw is None and self.existing_kw and not self.options else self.kw
+
     def problems(self) -> Iterator[Problem]:
-        if self.cost_per_kw and not self.options:
+        if self.cost_per_kw and not (self.options or self.existing_kw):
             yield from needs("inverter", self, "kw = 3")
+        yield from age_without_a_part("inverter", self, "existing_kw", "age_years")
         for product in self.options or []:
             subject = f'inverter.options: "{product.name}"'
             if not product.rated_kw:
                 yield Problem(f"{subject} has no power. Give it a size above 0.", ("inverter.options",))
             elif (product.surge_kw or self.surge_kw or product.rated_kw) < product.rated_kw:
                 yield Problem(f"{subject} has a surge_kw below its own power. Raise it.", ("inverter.options",))
-        if self.kw is not None and self.surge_kw is not None and self.surge_kw < values_of(self.kw)[-1]:
+        kw = self.total_kw
+        if kw is not None and self.surge_kw is not None and self.surge_kw < values_of(kw)[-1]:
             text = f"inverter.surge_kw = {self.surge_kw:g}: must be at least inverter.kw."
             yield Problem(f"{text} For inverters that differ, use inverter.options.", ("inverter.surge_kw",))
 
     def notices(self) -> Iterator[Notice]:
+        yield from past_its_life("inverter", self, "age_years", "life_years")
         if self.options:
             yield from ignored(
                 "inverter", self, ["cost_per_kw", "replacement_cost_per_kw"], "each product has its cost"

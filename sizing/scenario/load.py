@@ -111,10 +111,16 @@ class Load(SeriesSection):
     surge_kw: Positive | None = None
     """The highest power while a motor starts.
 
-    The inverter must carry it alone. Unset: the peak plus the largest start of any one appliance.
+    The inverter and the battery must carry it alone, or the generator if there is no battery.
+    Unset: the peak plus the largest start of any one appliance.
     """
     critical_share: Fraction = 1.0
     """The share of the load that must be served while the grid is down. The rest is switched off then."""
+    outages_included: bool | None = None
+    """Whether the file or the bills were recorded through the outages, and so lack the load of those hours.
+
+    That load is then filled in from like hours. Unset: true for bills, found out for a file, and otherwise false.
+    """
 
     def problems(self) -> Iterator[Problem]:
         if self.monthly_kwh is None:

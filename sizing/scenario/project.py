@@ -45,9 +45,12 @@ class Project(Section):
     salvage: bool = True
     """Whether the life that is left in each part at the project's end is credited against the cost."""
     fixed_cost: Amount = 0.0
-    """A cost at the start that does not depend on any size, such as the installation."""
+    """A cost at the start that does not depend on any size, such as the installation.
+
+    A design that buys nothing does not pay it.
+    """
     fixed_om_per_year: Amount = 0.0
-    """The yearly upkeep that does not depend on any size."""
+    """The yearly upkeep that does not depend on any size. A design that buys nothing does not pay it."""
     currency: Annotated[str, Field(max_length=20)] = ""
     """The label that is shown beside amounts of money, such as "EUR". Nothing is converted."""
     timezone: ZoneName | None = None

@@ -35,6 +35,11 @@ class Search(Part):
     """
     max_generator_hours_per_year: Amount | None = None
     """The most hours that the generator may run in a year, as a mean over the project. Unset: no limit."""
+    min_autonomy_hours: Annotated[float, Field(ge=0, le=8760)] | None = None
+    """The fewest hours for which a full battery must carry the mean load by itself, at the end of its life.
+
+    On a grid that is the critical load. Unset: no limit.
+    """
     confidence: Annotated[float, Field(ge=0.5, le=0.999)] | None = None
     """For `best`, `min-battery` and `pareto`: the share of futures in which a design must also be within the limits."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1

@@ -25,6 +25,12 @@ _PRICES = {
     "wind": ["cost_each"],
     "battery": ["cost_per_kwh"],
     "generator": ["cost_per_kw", "fuel_price_per_l"],
+    "inverter": ["cost_per_kw"],
+}
+_SIZES = {
+    "pv": ("total_kwp", "existing_kwp"),
+    "wind": ("total_count", "existing_count"),
+    "inverter": ("total_kw", "existing_kw"),
 }
 
 
@@ -51,6 +57,15 @@ class Scenario(Document):
     def on_grid(self) -> bool:
         return self.grid is not None or self.prices is not None
 
+    @property
+    def pv_on_ac(self) -> bool:
+        """Existing panels have an inverter of their own, unless the scenario says otherwise."""
+        if self.pv is None:
+            return False
+        if "coupling" in self.pv.model_fields_set:
+            return self.pv.coupling == "ac"
+        return bool(self.pv.existing_kwp) and not (self.inverter and self.inverter.existing_kw)
+
     def _problems(self) -> Iterator[Problem]:
         yield from super()._problems()
         if self.weather is None and self.battery and self.battery.follows_the_weather:
@@ -68,16 +83,26 @@ def foresight_of(scenario: Scenario) -> Foresight | None:
     return cast(Foresight, section.strategy) if section and section.strategy in get_args(Foresight) else None
 
 
+def _buys_none(scenario: Scenario, name: str) -> bool:
+    """Whether the part is wholly there already. Its replacements then cost every design the same."""
+    section = getattr(scenario, name)
+    total_key, existing_key = _SIZES[name]
+    existing = getattr(section, existing_key)
+    return bool(existing) and values_of(getattr(section, total_key) or 0) == [existing]
+
+
 def _unpriced(scenario: Scenario) -> Iterator[str]:
     for name, keys in _PRICES.items():
-        if section := getattr(scenario, name):
-            for key in keys:
-                by_product = key == "cost_per_kw" and section.options
-                if key not in section.model_fields_set and not by_product:
-                    yield f"{name}.{key}"
-    # An inverter with no size is only a loss, and nothing to buy.
-    if scenario.inverter and scenario.inverter.kw and "cost_per_kw" not in scenario.inverter.model_fields_set:
-        yield "inverter.cost_per_kw"
+        section = getattr(scenario, name)
+        if section is None or (name in _SIZES and _buys_none(scenario, name)):
+            continue
+        # An inverter with no size is only a loss, and nothing to buy.
+        if name == "inverter" and section.total_kw is None:
+            continue
+        for key in keys:
+            by_product = key == "cost_per_kw" and section.options
+            if key not in section.model_fields_set and not by_product:
+                yield f"{name}.{key}"
 
 
 def notices_of(scenario: Scenario) -> Iterator[Notice]:
@@ -88,7 +113,7 @@ def notices_of(scenario: Scenario) -> Iterator[Notice]:
     for part in parts_of(scenario):
         yield from part.notices()
     if generator and not scenario.battery:
-        yield from ignored("generator", generator, ["start_soc"], "there is no battery")
+        yield from ignored("generator", generator, ["start_soc", "helps_with_peaks"], "there is no battery")
     if scenario.on_grid and generator and generator.strategy in get_args(Foresight):
         why = "on a grid the generator only follows the load, when the mains and the battery fall short"
         yield from ignored("generator", generator, ["strategy"], why)

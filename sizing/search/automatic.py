@@ -1,24 +1,27 @@
 """Ranges for the sizes that are "auto". They come from the load and the site, and widen where they must."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from models.battery import charge_ah
-from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, Floats
+from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, ROUNDING, Floats
 from sizing.errors import NoDesignError
-from sizing.search.axes import Axis
+from sizing.search.axes import Axis, whole_units_within
 from sizing.search.evaluator import Evaluator
 from sizing.search.record import Design
+from sizing.search.space import Space
 from sizing.work.progress import Progress, stages
 
 Answer = TypeVar("Answer")
 
 _MOST_WIDENINGS = 5
 _MOST_REACH = 64
+_MOST_VALUES = 2000
+_MORE_IN_UNITS = 5
 
 
 class Fineness(NamedTuple):
@@ -46,9 +49,33 @@ def _first_top(evaluator: Evaluator, axis: Axis) -> float:
         # Off the grid the darkest month decides, unless it has hardly any sun.
         relied_on = by_day.mean() if system.grid else max(darkest, by_day.mean() / 4)
         return float(2.5 * mean_kw / max(relied_on, 0.01))
-    window = space.axis("soc_max").values[-1] - space.axis("soc_min").values[0]
-    kwh = (1.5 if system.grid else 4) * 24 * mean_kw / window / space.initial_soh
-    return float(charge_ah(kwh, space.voltage_v) if axis.column == "capacity_ah" else kwh)
+    return _in_the_axis_unit(evaluator, (1.5 if system.grid else 4) * 24 * mean_kw / _widest_window(space))
+
+
+def _widest_window(space: Space) -> float:
+    return float(space.axis("soc_max").values[-1] - space.axis("soc_min").values[0])
+
+
+def _in_the_axis_unit(evaluator: Evaluator, working_kwh: float) -> float:
+    """Return the nominal capacity that gives `working_kwh`, in Ah or in kWh as the battery's axis has it."""
+    space = evaluator.space
+    kwh = working_kwh / space.initial_soh
+    return float(charge_ah(kwh, space.voltage_v) if space.axes[0].column == "capacity_ah" else kwh)
+
+
+def _least_top(evaluator: Evaluator, axis: Axis) -> float:
+    """Return what a range must reach for the peak, the surge and the autonomy, with some room above that."""
+    limits = evaluator.limits
+    if axis.column == "generator_kw":
+        return 1.25 * max(limits.need.surge_kw, axis.existing)
+    if axis.column == "pv_kwp":
+        return 0.0
+    system = evaluator.site.system
+    standby_kw = max(product.standby_kw for product in evaluator.space.axis("inverter_kw").products)
+    usable_share = system.battery.end_of_life_soh * _widest_window(evaluator.space)
+    efficiency = system.battery.discharge_efficiency * system.inverter.efficiency
+    for_autonomy_kwh = limits.autonomy_hours * (system.mean_critical_kw + standby_kw) / (usable_share * efficiency)
+    return 1.5 * _in_the_axis_unit(evaluator, max(limits.need.least_battery_kwh, for_autonomy_kwh))
 
 
 def _round_step(about: float) -> float:
@@ -57,19 +84,45 @@ def _round_step(about: float) -> float:
     return max(digit * power for digit in (1, 2, 5) if digit * power <= about * (1 + 1e-9))
 
 
-def _values(axis: Axis, top: float, count: int) -> Floats:
-    step = _round_step(top / count) if axis.unit is None else axis.unit * math.ceil(top / (5 * count) / axis.unit)
-    return np.asarray(np.arange(max(math.ceil(top / step), 2) + 1) * step).round(9)
+def _values(axis: Axis, top: float, count: int, least_top: float) -> Floats:
+    """Return about `count` even steps up to `top`, and more of them if that is below `least_top`.
+
+    Panels are added to the existing ones, as far as there is room. An existing generator is one more value.
+    """
+    start = axis.existing if axis.column == "pv_kwp" else 0.0
+    room = whole_units_within(axis.most - start, axis.unit)
+    top = min(top, room)
+    if not top:
+        return np.array([start])
+    if axis.unit is None:
+        step = _round_step(top / count)
+    else:
+        step = axis.unit * math.ceil(top / (_MORE_IN_UNITS * count) / axis.unit)
+    step *= max(math.ceil(least_top / step / _MOST_VALUES), 1)
+    steps = max(math.ceil(max(top, least_top) / step), 2)
+    values = (start + np.minimum(np.arange(steps + 1) * step, room)).round(9)
+    return np.union1d(values[np.abs(values - axis.existing) > ROUNDING], [axis.existing])
 
 
 def with_ranges(evaluator: Evaluator, fineness: Fineness, reach: Mapping[str, int] | None = None) -> Evaluator:
     """`reach` says, by column, how many times wider than at first a range is."""
     space = evaluator.space
     for axis in (axis for axis in space.axes if axis.automatic):
-        count, times = getattr(fineness, axis.key.partition(".")[0]), (reach or {}).get(axis.column, 1)
-        space = space.with_values(
-            axis.column, _values(axis, _first_top(evaluator, axis) * times, count * min(times, 2))
-        )
+        times = (reach or {}).get(axis.column, 1)
+        count = getattr(fineness, axis.key.partition(".")[0]) * min(times, 2)
+        values = _values(axis, _first_top(evaluator, axis) * times, count, _least_top(evaluator, axis))
+        space = space.with_values(axis.column, values)
+    return replace(evaluator, space=space)
+
+
+def thinned(evaluator: Evaluator, fineness: Fineness, kept: Design) -> Evaluator:
+    """Take fewer values of each automatic range. Its ends, the existing size and the sizes of `kept` stay."""
+    space = evaluator.space
+    for axis in (axis for axis in space.axes if axis.automatic):
+        count = getattr(fineness, axis.key.partition(".")[0]) * (_MORE_IN_UNITS if axis.unit else 1)
+        every = max(int(_round_step(len(axis.values) / count)), 1)
+        staying = [axis.values[-1], axis.existing, getattr(kept, axis.column)]
+        space = space.with_values(axis.column, np.union1d(axis.values[::every], staying))
     return replace(evaluator, space=space)
 
 
@@ -77,10 +130,10 @@ def widening(
     evaluator: Evaluator,
     fineness: Fineness,
     search: Callable[[Evaluator, Progress], Answer],
-    picks: Callable[[Answer], Iterable[Design | None]],
+    chosen: Callable[[Answer], Design],
     progress: Progress,
 ) -> Answer:
-    """Search until none of the answer's `picks` lies at the top of an automatic range."""
+    """Search until the design that is `chosen` from the answer lies at the top of no automatic range."""
     reach = {axis.column: 1 for axis in evaluator.space.axes if axis.automatic}
     if not reach:
         return search(evaluator, progress)
@@ -88,16 +141,16 @@ def widening(
     *rounds, last_round = stages(progress, *(4.0**-each for each in range(_MOST_WIDENINGS + 1)))
     for this_round in rounds:
         ranged = with_ranges(evaluator, fineness, reach)
+        can_grow = [axis for axis in map(ranged.space.axis, reach) if not axis.fills_the_room]
         try:
             answer = search(ranged, this_round)
         except NoDesignError as error:
-            if error.reason == "inverter-too-small" or max(reach.values()) >= _MOST_REACH:
+            if error.reason == "inverter-too-small" or max(reach.values()) >= _MOST_REACH or not can_grow:
                 raise
             reach = {column: 4 * times for column, times in reach.items()}
             continue
-        designs = [design for design in picks(answer) if design]
-        tops = {column: ranged.space.axis(column).values[-1] for column in reach}
-        at_the_top = [column for column in reach if any(getattr(each, column) == tops[column] for each in designs)]
+        design = chosen(answer)
+        at_the_top = [axis.column for axis in can_grow if getattr(design, axis.column) == axis.values[-1]]
         if not at_the_top:
             return answer
         reach |= {column: 2 * reach[column] for column in at_the_top}
@@ -105,14 +158,19 @@ def widening(
 
 
 def ranges_of(evaluator: Evaluator) -> dict[str, dict[str, float | bool | None]]:
-    """What was searched, by key. `step` is None where the values are not evenly spaced."""
+    """What was searched, by key. `step` is None where the values are not evenly spaced.
+
+    An automatic range may hold a few values between its steps, such as the size of an existing part.
+    """
     ranges: dict[str, dict[str, float | bool | None]] = {}
     for axis in evaluator.space.searched:
         steps = np.diff(axis.values).round(9)
+        usual_step = float(np.quantile(steps, 0.75, method="lower"))
+        is_even = axis.automatic or (np.allclose(steps, usual_step) and not axis.is_a_choice)
         ranges[axis.key] = {
             "min": float(axis.values[0]),
             "max": float(axis.values[-1]),
-            "step": float(steps[0]) if np.allclose(steps, steps[0]) and not axis.is_a_choice else None,
+            "step": usual_step if is_even else None,
             "count": len(axis.values),
             "automatic": axis.automatic,
         }

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.battery import charge_ah
-from models.units import Floats
+from models.units import ROUNDING, Floats
 from sizing.notices import Code, Notice
 from sizing.scenario.battery import Battery
 from sizing.scenario.inverter import Inverter
+from sizing.scenario.products import InverterProduct
 from sizing.scenario.site import Scenario
 from sizing.scenario.values import AUTO, values_of
 
@@ -40,11 +41,21 @@ class Axis(NamedTuple):
     """One for each value, or none."""
     applies: bool = True
     """False for a level of SOC that means nothing in this scenario. A design's record leaves it empty."""
+    existing: float = 0.0
+    """The size that the site has today."""
+    most: float = math.inf
+    """The size that the site has room for."""
 
     @property
     def is_a_choice(self) -> bool:
         """Whether its values are named products, and so no range."""
         return self.key.endswith(".options")
+
+    @property
+    def fills_the_room(self) -> bool:
+        """Whether its largest value is all that the site has room for."""
+        largest = self.existing + whole_units_within(self.most - self.existing, self.unit)
+        return bool(self.values[-1] >= largest * (1 - ROUNDING))
 
 
 def units_in(sizes: Floats, unit: float) -> Floats:
@@ -78,44 +89,108 @@ def _capacity(battery: Battery) -> Axis:
     return _axis("battery.capacity_ah", "capacity_ah", battery.capacity_ah, unit_ah)
 
 
+def _added_to(axis: Axis, existing: float, unit: float | None = None, most: float = math.inf) -> Axis:
+    """Fit an axis of panels or turbines to the site. Its sizes are totals, and what is added comes in whole units."""
+    added = np.unique(np.clip(axis.values, existing, most) - existing).round(9)
+    if unit and len(axis.values) > 1:
+        added = _in_whole_units(added, unit)
+        added = np.unique(np.minimum(added, whole_units_within(most - existing, unit)))
+    values = (existing + added).round(9) if existing or unit or math.isfinite(most) else axis.values
+    # The existing size itself must stay exact, since a design of that size buys nothing.
+    return axis._replace(values=np.where(added > 0, values, existing), unit=unit, existing=existing, most=most)
+
+
+def whole_units_within(room: float, unit: float | None) -> float:
+    """Return the largest size in whole units that fits into `room`."""
+    return round(math.floor(room / unit + 1e-6) * unit, 9) if unit and math.isfinite(room) else room
+
+
 def _pv(scenario: Scenario) -> Axis:
     pv = scenario.pv
-    return _axis("pv.kwp", "pv_kwp", pv and pv.kwp, pv.panel_w / 1000 if pv and pv.panel_w else None)
+    if pv is None:
+        return _axis("pv.kwp", "pv_kwp", None)
+    panel_kwp = pv.panel_w / 1000 if pv.panel_w else None
+    return _added_to(_axis("pv.kwp", "pv_kwp", pv.total_kwp), pv.existing_kwp, panel_kwp, pv.max_kwp or math.inf)
+
+
+def _wind(scenario: Scenario) -> Axis:
+    wind = scenario.wind
+    axis = _axis("wind.count", "wind_count", wind and wind.total_count)
+    return _added_to(axis, wind.existing_count) if wind else axis
+
+
+def product_for(kw: float, axis: Axis) -> tuple[float, float]:
+    """Return the size and the price of the cheapest product that gives `kw`.
+
+    Where none does, it is one of just that size, at the largest one's price for each kW.
+    """
+    offers = [(each.cost, float(size)) for size, each in zip(axis.values, axis.products, strict=False) if size > 0]
+    if not offers:
+        return kw, 0.0
+    largest_cost, largest_kw = offers[-1]
+    cost, size = min((offer for offer in offers if offer[1] >= kw), default=(largest_cost * kw / largest_kw, kw))
+    return size, cost
+
+
+def existing_product(axis: Axis, unnamed: Product) -> Product:
+    """Return what comes with the existing generator or inverter. Its cost is that of its replacement.
+
+    It is the cheapest product of that size, or else `unnamed` at the price of the product that would replace it.
+    """
+    same = [each for size, each in zip(axis.values, axis.products, strict=False) if size == axis.existing]
+    return min(same, key=lambda each: each.cost, default=unnamed._replace(cost=product_for(axis.existing, axis)[1]))
+
+
+def _or_the_existing_one(axis: Axis, existing_kw: float, unnamed: Product) -> Axis:
+    """Where there is a choice among products, keeping the existing part is one of the choices."""
+    axis = axis._replace(existing=existing_kw)
+    if not (existing_kw and axis.is_a_choice and len(axis.values) > 1) or existing_kw in axis.values:
+        return axis
+    at = int(axis.values.searchsorted(existing_kw))
+    products = (*axis.products[:at], existing_product(axis, unnamed), *axis.products[at:])
+    return axis._replace(values=np.insert(axis.values, at, existing_kw), products=products)
 
 
 def _generator(scenario: Scenario) -> Axis:
     section = scenario.generator
-    if section is None or section.options is None:
-        return _axis("generator.kw", "generator_kw", section and section.kw)
+    if section is None:
+        return _axis("generator.kw", "generator_kw", None)
+    if section.options is None:
+        return _axis("generator.kw", "generator_kw", section.total_kw)._replace(existing=section.existing_kw)
     options = sorted(section.options, key=lambda option: option.rated_kw)
     products = tuple(Product(option.name, option.cost) for option in options)
-    return Axis("generator.options", "generator_kw", np.array([each.rated_kw for each in options]), products=products)
+    axis = Axis("generator.options", "generator_kw", np.array([each.rated_kw for each in options]), products=products)
+    return _or_the_existing_one(axis, section.existing_kw, Product())
 
 
-def _inverter(section: Inverter) -> Axis:
-    def rated(
-        kw: float,
-        name: str | None = None,
-        cost: float = 0.0,
-        standby_w: float | None = None,
-        surge_kw: float | None = None,
-    ) -> tuple[float, Product]:
-        standby_kw = (section.standby_w if standby_w is None else standby_w) / 1000
-        charger_kw = kw if section.charger_kw is None else section.charger_kw
-        return kw, Product(name, cost, standby_kw, surge_kw or section.surge_kw or 2 * kw, charger_kw)
-
-    if section.options:
-        offers = [rated(each.rated_kw, each.name, each.cost, each.standby_w, each.surge_kw) for each in section.options]
-    else:
-        offers = [rated(kw) for kw in values_of(section.kw or math.inf)]
-    sizes, products = zip(*sorted(offers, key=lambda offer: (offer[0], offer[1].surge_kw)), strict=True)
-    return Axis(
-        "inverter.options" if section.options else "inverter.kw", "inverter_kw", np.array(sizes), products=products
+def plain_inverter(section: Inverter, kw: float) -> Product:
+    """Return what comes with an inverter of this size, where it has no figures of its own."""
+    return Product(
+        standby_kw=section.standby_w / 1000,
+        surge_kw=section.surge_kw or 2 * kw,
+        charger_kw=kw if section.charger_kw is None else section.charger_kw,
     )
 
 
+def _inverter_product(section: Inverter, option: InverterProduct) -> Product:
+    plain = plain_inverter(section, option.rated_kw)
+    standby_kw = plain.standby_kw if option.standby_w is None else option.standby_w / 1000
+    return Product(option.name, option.cost, standby_kw, option.surge_kw or plain.surge_kw, plain.charger_kw)
+
+
+def _inverter(section: Inverter) -> Axis:
+    if section.options:
+        offers = [(each.rated_kw, _inverter_product(section, each)) for each in section.options]
+    else:
+        offers = [(kw, plain_inverter(section, kw)) for kw in values_of(section.total_kw or math.inf)]
+    sizes, products = zip(*sorted(offers, key=lambda offer: (offer[0], offer[1].surge_kw)), strict=True)
+    key = "inverter.options" if section.options else "inverter.kw"
+    axis = Axis(key, "inverter_kw", np.array(sizes), products=products)
+    return _or_the_existing_one(axis, section.existing_kw, plain_inverter(section, section.existing_kw))
+
+
 def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
-    """An automatic axis holds only zero, until `sizing.search.automatic` has seen the site."""
+    """An automatic axis holds only its least size, until `sizing.search.automatic` has seen the site."""
     battery, generator, grid = scenario.battery or Battery(), scenario.generator, scenario.grid
     charges = generator is not None and generator.strategy == "cycle-charging"
     stores = scenario.battery is not None
@@ -123,7 +198,7 @@ def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
     return (
         _capacity(battery),
         _pv(scenario),
-        _axis("wind.count", "wind_count", scenario.wind and scenario.wind.count),
+        _wind(scenario),
         _generator(scenario),
         _axis("battery.soc_min", "soc_min", battery.soc_min)._replace(applies=stores),
         _axis("battery.soc_max", "soc_max", battery.soc_max)._replace(applies=stores),
@@ -139,7 +214,8 @@ def unit_notices(scenario: Scenario) -> Iterator[Notice]:
         section, key = axis.key.split(".")
         if axis.unit is None or axis.automatic:
             continue
-        given = np.array(values_of(getattr(getattr(scenario, section), key)))
-        if np.isnan(units_in(given, axis.unit)).any():
+        given = np.array(values_of(getattr(getattr(scenario, section), key) or 0))
+        if np.isnan(units_in(np.maximum(given - axis.existing, 0.0), axis.unit)).any():
             outcome = "The nearest whole sizes are searched" if len(given) > 1 else "It is simulated as it is given"
-            yield WHOLE_UNITS(f"{axis.key} is not in whole {what} of {axis.unit:g}. {outcome}.", axis.key)
+            subject = f"What {axis.key} adds" if axis.existing else axis.key
+            yield WHOLE_UNITS(f"{subject} is not in whole {what} of {axis.unit:g}. {outcome}.", axis.key)

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import PartPrices, outlays, yearly_fuel_l
+from dispatch.accounts import PartPrices, outlays, total_present_costs, yearly_fuel_l
 from dispatch.simulator import Simulator
 from dispatch.system import Operation
 from models.ageing.spread import Spread
-from models.economics import Costs, lcoe, present_costs
+from models.economics import lcoe
 from models.units import ROUNDING, Flags, Floats
 from sizing.search.axes import Axis, units_in
 from sizing.search.limits import Limits
 from sizing.search.record import Design
 from sizing.search.space import Indices, Space
+from sizing.site.need import Ratings
 
 
 @dataclass(frozen=True)
@@ -26,20 +27,34 @@ class Bench:
     limits: Limits
     life_spread: Spread | None
 
-    def shortfalls_kw(self, indices: Indices) -> tuple[Floats, Floats, Floats]:
-        """See `Need.shortfalls_kw`."""
+    def ratings(self, indices: Indices) -> Ratings:
         space = self.space
-        inverter_kw, generator_kw = space.size_of(indices, "inverter_kw"), space.size_of(indices, "generator_kw")
-        # With no inverter, it is the generator that starts a motor.
-        surge_kw = np.where(inverter_kw > 0, space.of_product(indices, "inverter_kw", "surge_kw"), generator_kw)
-        capacity_kwh = space.size_of(indices, "capacity_kwh") * space.initial_soh
-        return self.limits.need.shortfalls_kw(inverter_kw, surge_kw, generator_kw, capacity_kwh)
+        return Ratings(
+            capacity_kwh=space.size_of(indices, "capacity_kwh") * space.initial_soh,
+            inverter_kw=space.size_of(indices, "inverter_kw"),
+            inverter_surge_kw=space.of_product(indices, "inverter_kw", "surge_kw"),
+            generator_kw=space.size_of(indices, "generator_kw"),
+        )
 
     def overload_kw(self, indices: Indices) -> Floats:
         """On a grid, a design with no backup claims to carry nothing. Its outages simply count as unserved."""
         backup = self.space.size_of(indices, "capacity_kwh") + self.space.size_of(indices, "generator_kw")
         claims = (backup > 0) | (not self.space.on_grid)
-        return np.asarray(np.max(self.shortfalls_kw(indices), axis=0) * claims)
+        return np.asarray(np.max(self.limits.need.shortfalls_kw(self.ratings(indices)), axis=0) * claims)
+
+    def autonomy_hours(self, indices: Indices) -> Floats:
+        """Return for how long each design's full battery carries the mean critical load, at the end of its life."""
+        system = self.simulator.system
+        designs = self.space.designs(indices)
+        usable_kwh = designs.capacity_kwh * system.battery.end_of_life_soh * (designs.soc_max - designs.soc_min)
+        delivered_kwh = usable_kwh * system.battery.discharge_efficiency * system.inverter.efficiency
+        drawn_kw = system.mean_critical_kw + designs.standby_kw
+        with_no_load = np.where(delivered_kwh > 0, np.inf, 0.0)
+        return np.asarray(np.divide(delivered_kwh, drawn_kw, out=with_no_load, where=drawn_kw > 0))
+
+    def fails_unsimulated(self, indices: Indices) -> Flags:
+        """Whether each design breaks a limit that its sizes alone decide."""
+        return (self.overload_kw(indices) > 0) | (self.limits.lacking_autonomy(self.autonomy_hours(indices)) > 0)
 
     def are_within_limits(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats) -> Flags:
         """That one field of the records, without the work of the others."""
@@ -47,6 +62,7 @@ class Bench:
             "unserved_fraction": _unserved_fraction(operation, yearly_load_kwh),
             "generator_hours": operation.yearly.generator_hours.sum(axis=1),
             "overload_kw": self.overload_kw(indices),
+            "autonomy_hours": self.autonomy_hours(indices),
         }
         return np.asarray(self.limits.excess(figures) == 0)
 
@@ -59,8 +75,8 @@ class Bench:
         system, prices, designs = self.simulator.system, self.prices, self.space.designs(indices)
         load_kwh = system.yearly_load_kwh if yearly_load_kwh is None else yearly_load_kwh
         yearly, life_years = operation.yearly, operation.battery_life_years
-        by_part = [present_costs(prices.finance, each) for each in outlays(system, prices, designs, operation).values()]
-        costs = Costs(*np.sum(by_part, axis=0))
+        by_part = outlays(system, prices, designs, operation)
+        costs = total_present_costs(prices.finance, [each for paid in by_part.values() for each in paid])
         unserved_kwh = yearly.unserved_kwh.sum(axis=1)
         fuel_l = yearly_fuel_l(system, designs, operation).sum(axis=1)
         served_kwh = load_kwh - yearly.unserved_kwh
@@ -120,6 +136,7 @@ class Bench:
             "renewable_fraction": np.maximum(served_kwh - bought_kwh, 0.0) / np.where(served_kwh, served_kwh, np.nan),
             **self._life_range(columns["battery_life_years"]),
             "overload_kw": self.overload_kw(indices),
+            "autonomy_hours": self.autonomy_hours(indices),
             "within_limits": False,
             **{axis.column: np.nan for axis in space.every_axis if not axis.applies},
         }
@@ -136,7 +153,7 @@ def _counted(axis: Axis, sizes: dict[str, Floats]) -> "pd.Series[Any] | None":
     """Whole numbers, or None."""
     if axis.unit is None:
         return None
-    counts = units_in(sizes[axis.column], axis.unit)
+    counts = units_in(sizes[axis.column] - axis.existing, axis.unit)
     return pd.Series(np.nan_to_num(counts).astype(int), dtype=object).where(np.isfinite(counts), None)
 
 
@@ -145,6 +162,7 @@ def run_designs(bench: Bench, item: tuple[Indices, bool]) -> pd.DataFrame:
     allowance = None
     if passing_only:
         allowance = bench.limits.allowance(bench.simulator.system.yearly_load_kwh.sum())
-        # A design that cannot carry the peak is beyond a negative allowance at once.
-        allowance = allowance._replace(unserved_kwh=np.where(bench.overload_kw(indices), -1.0, allowance.unserved_kwh))
+        # A design whose sizes already break a limit is beyond a negative allowance at once.
+        unserved_kwh = np.where(bench.fails_unsimulated(indices), -1.0, allowance.unserved_kwh)
+        allowance = allowance._replace(unserved_kwh=unserved_kwh)
     return bench.outcomes(indices, bench.simulator.run(bench.space.designs(indices), allowance=allowance))

@@ -11,7 +11,7 @@ from models.units import DAYS_PER_YEAR
 from sizing.errors import NoDesignError
 from sizing.search.ascent import with_capacities
 from sizing.search.evaluator import Evaluator
-from sizing.search.space import Indices
+from sizing.search.overload import overload_words
 
 _LONGEST_AUTONOMY_DAYS = 365
 _PROBES = 64
@@ -37,42 +37,14 @@ def _probe_larger_batteries(evaluator: Evaluator) -> NoDesignError | None:
     )
 
 
-def overload_words(evaluator: Evaluator, index: Indices) -> str:
-    """Why the design cannot carry the peak or the surge. Empty if it can."""
-    need, system, design = evaluator.limits.need, evaluator.site.system, evaluator.space.designs(index)
-    at_peak, when_quiet, at_surge = (float(each[0]) for each in evaluator.bench.shortfalls_kw(index))
-    load = "the critical load" if system.grid else "the load"
-    when = " in the project's last year" if system.load_growth_per_year > 0 and system.years > 1 else ""
-    inverter_kw, generator_kw = design.inverter_kw[0], design.generator_kw[0]
-    if at_peak or when_quiet:
-        in_quiet = when_quiet >= at_peak
-        peak_kw, by = (need.quiet_peak_kw, need.quiet_peak_by) if in_quiet else (need.peak_kw, need.peak_by)
-        helped_kw = 0.0 if in_quiet else generator_kw
-        beside = f" beside a {helped_kw:g} kW generator" if helped_kw else ""
-        peak = f"{load} peaks at {peak_kw:.4g} kW{' in quiet hours' * in_quiet}{when}{f' ({by})' if by else ''}"
-        if 0 < inverter_kw < peak_kw - helped_kw:
-            return (
-                f"The inverter is too small: {peak}, and inverter.kw is {inverter_kw:g}{beside}. No battery can make "
-                f"up for that. It takes an inverter of {peak_kw - helped_kw:.4g} kW or more."
-            )
-        gives_kw = peak_kw - helped_kw - max(at_peak, when_quiet)
-        return (
-            f"There is too little power: {peak}, and the battery gives {max(gives_kw, 0):.4g} kW{beside}. "
-            "It takes a larger battery or generator, or a higher battery.max_c_rate."
-        )
-    if at_surge:
-        cause = f"when {need.surge_by} starts" if need.surge_by else "when a motor starts"
-        if not inverter_kw:
-            return (
-                f"The generator is too small: {load} surges to {need.surge_kw:.4g} kW{when} {cause}, and the design "
-                f"has only a {generator_kw:g} kW generator. It takes a larger one, or a soft starter for the motor."
-            )
-        return (
-            f"The inverter is too small: {load} surges to {need.surge_kw:.4g} kW{when} {cause}, and the inverter "
-            f"carries {need.surge_kw - at_surge:.4g} kW for a moment. It takes a larger inverter.surge_kw, or a soft "
-            "starter for the motor."
-        )
-    return ""
+def _carries_without_a_battery(evaluator: Evaluator) -> bool:
+    """Whether the search may leave the battery out, and the largest generator then carries the peak and the surge."""
+    no_battery = with_capacities(evaluator.space.most_generous, np.zeros(1, dtype=np.intp))
+    ratings = evaluator.bench.ratings(no_battery)
+    claims_nothing = evaluator.space.on_grid and evaluator.limits.unserved_fraction > 0
+    if ratings.capacity_kwh[0] or not (ratings.generator_kw[0] or claims_nothing):
+        return False
+    return not evaluator.bench.overload_kw(no_battery)[0]
 
 
 def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
@@ -83,7 +55,9 @@ def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
     if "inverter_kw" in columns:
         each_inverter = each_inverter.repeat(len(space.axis("inverter_kw").values), axis=0)
         each_inverter[:, columns.index("inverter_kw")] = np.arange(len(each_inverter))
-    if endless.bench.overload_kw(each_inverter).all():
+    if not space.axes[0].values[-1]:
+        return None
+    if endless.bench.overload_kw(each_inverter).all() and not _carries_without_a_battery(evaluator):
         return NoDesignError("inverter-too-small", overload_words(endless, each_inverter[-1:]))
     design = endless.space.designs(endless.space.most_generous)
     allowance = evaluator.limits.allowance(system.yearly_load_kwh.sum())
@@ -94,6 +68,13 @@ def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
         f"The inverter is too small: the load's own series reaches {system.demand_kw.max():.4g} kW, whatever "
         f"load.peak_kw says, and inverter.kw is {design.inverter_kw[0]:g}. Raise inverter.kw.",
     )
+
+
+def _more_generation(evaluator: Evaluator) -> str:
+    pv = evaluator.space.axis("pv_kwp")
+    if pv.fills_the_room:
+        return f"The panels already fill pv.max_kwp = {pv.most:g}, so add turbines or a generator."
+    return "Add PV, turbines or a generator."
 
 
 def _advice(evaluator: Evaluator) -> Iterator[str]:
@@ -116,8 +97,17 @@ def diagnose(evaluator: Evaluator) -> NoDesignError:
         return too_small
     system, limits, generous = evaluator.site.system, evaluator.limits, evaluator.space.most_generous
     if overload := overload_words(evaluator, generous):
-        return NoDesignError("range-too-short", f"Even the largest design falls short. {overload}")
+        has_no_inverter = not evaluator.space.size_of(generous, "inverter_kw")[0]
+        lacks_a_source = has_no_inverter or (system.grid and not evaluator.space.axes[0].values[-1])
+        reason = "too-little-generation" if lacks_a_source else "range-too-short"
+        return NoDesignError(reason, f"Even the largest design falls short. {overload}")
     best = evaluator.evaluate(generous).iloc[0]
+    if limits.lacking_autonomy(np.array([best["autonomy_hours"]]))[0]:
+        return NoDesignError(
+            "range-too-short",
+            f"The largest battery carries the load for {best['autonomy_hours']:.3g} hours when it is old, and "
+            f"search.min_autonomy_hours is {limits.autonomy_hours:g}. Allow a larger {evaluator.space.axes[0].key}.",
+        )
     load_kwh, years = system.yearly_load_kwh.sum(), system.years
     allowed_kwh = limits.unserved_fraction * load_kwh
 
@@ -126,7 +116,7 @@ def diagnose(evaluator: Evaluator) -> NoDesignError:
         return NoDesignError(
             "too-little-generation",
             f"There is too little generation: even if every surplus were stored, {deficit_kwh / years:,.0f} of the "
-            f"{load_kwh / years:,.0f} kWh a year would go unserved. Add PV, turbines or a generator.",
+            f"{load_kwh / years:,.0f} kWh a year would go unserved. {_more_generation(evaluator)}",
         )
     # An automatic range has already been widened as far as makes sense.
     if not evaluator.space.axes[0].automatic and (too_short := _probe_larger_batteries(evaluator)):

@@ -8,6 +8,7 @@ import pandas as pd
 from models.units import Floats
 
 _WORST = 1e100
+_COST_DECIMALS = 6
 
 
 def scores(records: pd.DataFrame, objectives: Sequence[str]) -> Floats:
@@ -24,7 +25,9 @@ def front_of(records: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
     import moocore
 
     order = ["npc", "capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "soc_min", "soc_max"]
-    passing = records.loc[records["within_limits"], list({*order, *objectives})].sort_values(order)
+    passing = records.loc[records["within_limits"], list({*order, *objectives})]
+    # Costs that differ only in their last bits are equal, and the smaller design then comes first.
+    passing = passing.round({"npc": _COST_DECIMALS}).sort_values(order)
     if passing.empty:
         return records.iloc[:0]
     distinct, first = np.unique(scores(passing, objectives), axis=0, return_index=True)

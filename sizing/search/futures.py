@@ -181,5 +181,5 @@ class Prospects:
             tables.append(table)
             report(progress, min(len(tables) * BATCH, count), count)
         futures = pd.concat(tables, ignore_index=True)[:count]
-        futures["within_limits"] &= not self.evaluator.bench.overload_kw(index)[0]
+        futures["within_limits"] &= not self.evaluator.bench.fails_unsimulated(index)[0]
         return futures.assign(model=[self.model_names[at] for at in futures["model"]])

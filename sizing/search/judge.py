@@ -27,7 +27,7 @@ def _run_pairs(outlook: Outlook, item: tuple[Indices, Rows, int]) -> pd.DataFram
     indices, futures, number = item
     batch, bench = outlook.batch(CHOOSING, number), outlook.bench
     ample = bench.space.size_of(indices, "generator_kw") >= batch.ample_generator_kw[futures]
-    passes = ample & (bench.overload_kw(indices) == 0) & math.isinf(bench.limits.generator_hours)
+    passes = ample & ~bench.fails_unsimulated(indices) & math.isinf(bench.limits.generator_hours)
     years = np.full(len(indices), batch.simulator.system.years)
     if len(runs := np.flatnonzero(~passes)):
         load_kwh = batch.yearly_load_kwh[futures[runs]]

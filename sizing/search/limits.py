@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ class Limits:
     generator_hours: float
     """Over the project."""
     need: Need
+    autonomy_hours: float = 0.0
 
     def allowance(self, load_kwh: Floats | float) -> Allowance:
         """A design that passes it is surely outside the limits. `load_kwh` is that of the project."""
@@ -32,16 +33,23 @@ class Limits:
         hours = np.asarray(records["generator_hours"])
         overload = np.asarray(records["overload_kw"]) / max(self.need.peak_kw, self.need.surge_kw, ROUNDING)
         return np.asarray(
-            np.maximum(unserved, 0) + np.maximum(hours - self.generator_hours, 0) / (hours + 1) + overload
+            np.maximum(unserved, 0)
+            + np.maximum(hours - self.generator_hours, 0) / (hours + 1)
+            + overload
+            + self.lacking_autonomy(np.asarray(records["autonomy_hours"]))
         )
+
+    def lacking_autonomy(self, autonomy_hours: Floats) -> Floats:
+        """Return the share of the least autonomy that each design lacks."""
+        lacking = 1 - autonomy_hours / self.autonomy_hours if self.autonomy_hours else np.zeros(len(autonomy_hours))
+        return np.where(lacking > ROUNDING, lacking, 0.0)
 
 
 def _need(site: Site) -> Need:
-    grid, need = site.system.grid, site.need
+    grid = site.system.grid
     if grid is None:
-        return need
-    share = 0.0 if grid.down is None else grid.critical_share
-    return replace(need, **{key: getattr(need, key) * share for key in ("peak_kw", "quiet_peak_kw", "surge_kw")})
+        return site.need
+    return site.need.for_share(0.0 if grid.down is None else grid.critical_share)
 
 
 def limits_of(site: Site, for_front: bool = False) -> Limits:
@@ -49,4 +57,5 @@ def limits_of(site: Site, for_front: bool = False) -> Limits:
     unserved, hours = search.max_unserved_fraction, search.max_generator_hours_per_year
     if unserved is None:
         unserved = 1.0 if for_front and UNSERVED_OBJECTIVES & set(search.objectives) else 0.0
-    return Limits(unserved, math.inf if hours is None else hours * site.system.years, _need(site))
+    generator_hours = math.inf if hours is None else hours * site.system.years
+    return Limits(unserved, generator_hours, _need(site), search.min_autonomy_hours or 0.0)

@@ -15,7 +15,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from sizing.scenario.search import Search
 from sizing.search.archive import Archive
 from sizing.search.evaluator import Evaluator
-from sizing.search.space import Space
+from sizing.search.space import Indices, Space
 from sizing.work.progress import Progress, report, reporting
 
 _WHOLE_BLOCKS = 64
@@ -59,8 +59,8 @@ def _algorithm(space: Space, search: Search) -> Any:
     return algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
 
 
-def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> Archive:
-    """It evaluates at most population x generations designs."""
+def evolve(evaluator: Evaluator, search: Search, progress: Progress, also: Indices | None = None) -> Archive:
+    """Breed at most population x generations designs. `also` are designs to add to them at the end."""
     algorithm, archive = _algorithm(evaluator.space, search), Archive(evaluator, list(search.objectives))
     free, last_change = np.array(evaluator.space.shape) > 1, 0
     rng = np.random.default_rng(search.seed)
@@ -81,7 +81,10 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress) -> Archive:
             last_change = generation
         if generation - last_change >= max(_LEAST_PATIENCE, search.generations / 4):
             break
-    while len(near := archive.beside_the_front()[: search.population * search.generations - len(archive)]):
+    if also is not None:
+        archive.add(archive.untried(also))
+    most = search.population * search.generations
+    while len(near := archive.beside_the_front()[: max(most - len(archive), 0)]):
         archive.add(near)
     report(progress, search.generations, search.generations)
     return archive

@@ -20,6 +20,8 @@ _FEW_VALUES = 8
 _PROMISING = 0.3
 """A valley is polished if its best design so far costs no more than this share above the best of all."""
 _MOST_VALLEYS = 5
+_PART_AXES = 4
+"""The first axes are those of the battery, the panels, the turbines and the generator."""
 
 
 def _moves(space: Space) -> Indices:
@@ -75,6 +77,24 @@ def _valleys(archive: Archive, space: Space) -> list[tuple[int, Indices]]:
     return [(at, ranked[row]) for row, at in sorted(found)[:_MOST_VALLEYS]]
 
 
+def _plainer_designs(space: Space, best: Indices, values_a_line: int) -> Indices:
+    """Return designs that do without some of the parts, down to the one that buys nothing.
+
+    A fixed cost, or the inverter that the first panel needs, cuts these off from their neighbours, so that no descent
+    reaches them. They are `best` with each mix of its parts left out, and each part by itself over its whole range.
+    """
+    today = space.nearest_to_today(best)
+    mixes = np.array(list(product(*({kept, left_out} for kept, left_out in zip(best, today, strict=True)))))
+    lines = []
+    for at, count in enumerate(space.shape[:_PART_AXES]):
+        along = np.unique(np.linspace(0, count - 1, values_a_line).round().astype(np.intp))
+        for start in (today, np.concatenate([today[:_PART_AXES], best[_PART_AXES:]])):
+            line = np.tile(start, (len(along), 1))
+            line[:, at] = along
+            lines.append(line)
+    return np.concatenate([mixes, *lines])
+
+
 def polish(archive: Archive, space: Space, sparingly: bool = False, progress: Progress = None) -> None:
     """The archive's one objective is the cost."""
     rounds = _narrowing_moves(space) if sparingly else [_moves(space)]
@@ -86,6 +106,8 @@ def polish(archive: Archive, space: Space, sparingly: bool = False, progress: Pr
             centre = _descend(archive, space, centre, moves if held_axis is None else moves[moves[:, held_axis] == 0])
 
     descend(_ranked(archive, archive.tried())[0], first)
+    plainer = _plainer_designs(space, _ranked(archive, archive.tried())[0], 6 if sparingly else 48)
+    archive.add(archive.untried(plainer))
     for (at, centre), stage in zip(_valleys(archive, space), in_valleys, strict=False):
         stays = space.shape[at] <= _FEW_VALUES or not centre[at]
         descend(centre, stage, at if stays else None)

@@ -48,6 +48,7 @@ class Design:
     generator_name: str | None = None
     battery_units: int | None = None
     pv_panels: int | None = None
+    """Those that are bought. The existing ones may be of another size."""
     start_soc: float | None = None
     setpoint_soc: float | None = None
     reserve_soc: float | None = None
@@ -57,6 +58,8 @@ class Design:
     grid_cost: float = 0.0
     import_kwh: float = 0.0
     export_kwh: float = 0.0
+    autonomy_hours: float | None = None
+    """For how long the full battery carries the mean critical load at the end of its life. None if there is no load."""
 
 
 def design_at(records: pd.DataFrame, label: int) -> Design:

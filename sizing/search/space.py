@@ -69,6 +69,22 @@ class Space:
         own = {"soc_min": 0, "start_soc": int((self.axis("start_soc").values <= highest_start).sum()) - 1}
         return np.array([[own.get(axis.column, len(axis.values) - 1) for axis in self.axes]])
 
+    def nearest_to_today(self, index: Indices) -> Indices:
+        """Return this design with each size at what the site has today, or as near to that as its axis goes."""
+        today = index.copy()
+        for at, axis in enumerate(self.axes):
+            if "soc" not in axis.column:
+                today[at] = np.abs(axis.values - axis.existing).argmin()
+        return today
+
+    def same_designs(self, indices: Indices, other: "Space") -> Indices:
+        """Return this space's indices for designs of the `other`. Only their automatic axes may differ."""
+        own = indices.copy()
+        for at, (axis, others) in enumerate(zip(self.axes, other.axes, strict=True)):
+            if axis.automatic:
+                own[:, at] = axis.values.searchsorted(others.values[indices[:, at]])
+        return own
+
     def is_design(self, indices: Indices) -> Flags:
         """Where several levels of SOC are searched, some of their combinations make no sense."""
         floor, ceiling, start, setpoint = (
@@ -96,12 +112,21 @@ class Space:
         indices = np.indices(shape).reshape(len(shape), -1).T
         return indices[self.is_design(indices)]
 
-    @cached_property
-    def _may_lack_an_inverter(self) -> bool:
-        """Off the grid, a scenario that states its inverter and its ranges gets that inverter in every design."""
+    def _bus_parts(self, indices: Indices) -> tuple[Flags, Flags]:
+        """Return whether each design has anything on the DC bus, and whether any of that is new."""
+        columns = [self.every_axis[0].column, "wind_count"] + ([] if self.pv_on_ac else ["pv_kwp"])
+        sizes = np.array([self._values(indices, column) for column in columns])
+        existing = np.array([[self.axis(column).existing] for column in columns])
+        return np.asarray((sizes > 0).any(axis=0)), np.asarray((sizes > existing).any(axis=0))
+
+    def _keeps_an_unstated_inverter(self, indices: Indices) -> Flags:
+        """Existing panels or turbines on the DC side have some inverter already, even if the scenario gives none.
+
+        A design that adds nothing to them keeps it. With nothing known of it, it is free and has no limit.
+        """
+        has_parts, has_new_parts = self._bus_parts(indices)
         inverter = self.axis("inverter_kw")
-        is_chosen = inverter.is_a_choice or len(inverter.values) > 1
-        return self.on_grid or is_chosen or any(axis.automatic for axis in self.every_axis)
+        return has_parts & ~has_new_parts & (not inverter.existing) & np.isfinite(self._values(indices, "inverter_kw"))
 
     def size_of(self, indices: Indices, column: str) -> Floats:
         """By its column in a design record. A design with nothing on the DC bus needs no inverter."""
@@ -109,10 +134,10 @@ class Space:
         if column in ("capacity_ah", "capacity_kwh") and column != capacity.column:
             convert = charge_ah if column == "capacity_ah" else energy_kwh
             return np.asarray(convert(capacity.values[indices[:, 0]], self.voltage_v))
-        if column == "inverter_kw" and self._may_lack_an_inverter:
-            on_the_bus = [capacity.column, "wind_count"] + ([] if self.pv_on_ac else ["pv_kwp"])
-            is_needed = np.any([self._values(indices, each) > 0 for each in on_the_bus], axis=0)
-            return np.where(is_needed, self._values(indices, column), 0.0)
+        if column == "inverter_kw":
+            is_needed = self._bus_parts(indices)[0]
+            kw = np.where(is_needed, self._values(indices, column), 0.0)
+            return np.where(self._keeps_an_unstated_inverter(indices), np.inf, kw)
         return self._values(indices, column)
 
     def sizes(self, indices: Indices) -> dict[str, Floats]:
@@ -121,10 +146,13 @@ class Space:
 
     def of_product(self, indices: Indices, column: str, field: str) -> NDArray[Any]:
         """A field of each design's generator or inverter. It is None or zero where the design has no such part."""
-        axis, missing = self.axis(column), None if field == "name" else 0.0
+        axis = self.axis(column)
         products = axis.products or (Product(),) * len(axis.values)
         values = np.array([getattr(each, field) for each in products], dtype=object if field == "name" else float)
-        return np.where(self.size_of(indices, column) > 0, values[self._along(indices, column)], np.array(missing))
+        values = values[self._along(indices, column)]
+        if column == "inverter_kw":
+            values = np.where(self._keeps_an_unstated_inverter(indices), np.array(getattr(Product(), field)), values)
+        return np.where(self.size_of(indices, column) > 0, values, np.array(None if field == "name" else 0.0))
 
     def designs(self, indices: Indices) -> Designs:
         sizes = self.sizes(indices)
@@ -147,5 +175,5 @@ def search_space(scenario: Scenario) -> Space:
         1.0 if battery.soc_initial is None else battery.soc_initial,
         battery.initial_soh,
         scenario.on_grid,
-        bool(scenario.pv and scenario.pv.coupling == "ac"),
+        scenario.pv_on_ac,
     )

@@ -12,7 +12,7 @@ from dispatch.accounts import PartPrices
 from dispatch.system import System
 from models.battery import shed_temperature_c
 from models.grid import Grid
-from models.units import HOURS_PER_YEAR, Floats
+from models.units import HOURS_PER_YEAR, Flags, Floats
 from sizing.notices import ASSUMED_TIMEZONE, Code, Notice
 from sizing.readers.files import TEMPERATURE, Files, read_files
 from sizing.readers.series.recording import VALUE
@@ -27,6 +27,8 @@ from sizing.site import demand, generation, parts
 from sizing.site.clock import fitted_timeline, published_steps, quiet_steps
 from sizing.site.grid import GridInputs, outages_on, read_grid, tariff_on
 from sizing.site.need import Need, need_of
+from sizing.site.outage_load import outages_of
+from sizing.site.premises import premise_notices
 from sizing.site.strategies import strategy_notices
 from sizing.site.timeline import Timeline
 from sizing.tariff.terms import ASSUMED_METERING, ASSUMED_SELL_PRICE
@@ -78,12 +80,12 @@ def _largest(size: Any) -> float:
 def _scale_warnings(scenario: Scenario, system: System) -> Iterator[Notice]:
     """A load in the wrong unit shows against the sizes that the user has in mind."""
     pv, wind, generator = scenario.pv, scenario.wind, scenario.generator
-    if scenario.load.file is None or scenario.on_grid or (pv and pv.kwp == AUTO):
+    if scenario.load.file is None or scenario.on_grid or (pv and pv.total_kwp == AUTO):
         return
     supply_kw = (
-        _largest(pv and pv.kwp) * system.pv_kw_per_kwp.mean()
-        + _largest(wind and wind.count) * system.turbine_kw.mean()
-        + _largest(generator and generator.kw) / 3
+        _largest(pv and pv.total_kwp) * system.pv_kw_per_kwp.mean()
+        + _largest(wind and wind.total_count) * system.turbine_kw.mean()
+        + _largest(generator and generator.total_kw) / 3
     )
     mean_kw = system.load_kw.mean()
     if supply_kw and not 1 / 200 < mean_kw / supply_kw < 50:
@@ -114,14 +116,16 @@ def _temperature_c(section: Battery, files: Files, timeline: Timeline) -> Floats
     return air_c
 
 
-def _grid(scenario: Scenario, files: Files, timeline: Timeline, mains: GridInputs, load_kw: Floats) -> Grid:
+def _grid(
+    scenario: Scenario, files: Files, timeline: Timeline, mains: GridInputs, load_kw: Floats, down: Flags | None
+) -> Grid:
     section, prices = scenario.grid or Connection(), scenario.prices
     return Grid(
         tariff=tariff_on(mains, files, timeline, load_kw),
         import_kw=math.inf if section.import_kw is None else section.import_kw,
         export_kw=math.inf if section.export_kw is None else section.export_kw,
         charge_from_grid=section.charge_from_grid,
-        down=outages_on(mains, timeline, scenario.project.years, scenario.search.seed),
+        down=down,
         critical_share=scenario.load.critical_share,
         outage_rate=mains.outage_rate,
         export_from_battery=bool(section.export_from_battery and foresight_of(scenario)),
@@ -141,12 +145,14 @@ def build_site(scenario: Scenario) -> Site:
     timeline = fitted_timeline(scenario, files, mains)
     none, pv, wind = np.zeros(len(timeline.times)), scenario.pv, scenario.wind
     battery, prices = scenario.battery or Battery(), parts.prices(scenario)
-    load_kw = demand.load_kw(scenario.load, files, timeline, warnings)
+    down = outages_on(mains, timeline, scenario.project.years, scenario.search.seed) if mains else None
+    outages = outages_of(down, len(timeline.times), are_drawn=bool(mains and mains.outage_rate))
+    load_kw = demand.load_kw(scenario.load, files, timeline, outages, warnings)
     system = System(
         years=scenario.project.years,
         steps_per_day=1440 // timeline.step_minutes,
         load_kw=load_kw,
-        pv_kw_per_kwp=timeline.place(*generation.pv_output(pv, files, warnings)) if pv else none,
+        pv_kw_per_kwp=timeline.place(*generation.pv_output(pv, scenario.pv_on_ac, files, warnings)) if pv else none,
         turbine_kw=timeline.place(*generation.turbine_output(wind, files, warnings)) if wind else none,
         battery_temperature_c=_temperature_c(battery, files, timeline),
         battery=parts.battery(battery),
@@ -154,14 +160,16 @@ def build_site(scenario: Scenario) -> Site:
         generator=parts.generator(scenario.generator),
         pv_degradation_per_year=pv.degradation_per_year if pv else 0.0,
         pv_life_years=pv.life_years if pv else np.inf,
-        pv_on_ac=bool(pv and pv.coupling == "ac"),
+        pv_on_ac=scenario.pv_on_ac,
         load_growth_per_year=scenario.load.growth_per_year,
         quiet=quiet_steps(scenario, timeline),
-        grid=_grid(scenario, files, timeline, mains, load_kw) if mains else None,
+        grid=_grid(scenario, files, timeline, mains, load_kw, down) if mains else None,
         foresight=foresight_of(scenario),
         running_prices=parts.running_prices(prices),
+        existing=parts.existing(scenario),
     )
     warnings += _scale_warnings(scenario, system)
+    warnings += premise_notices(scenario, prices.finance, demand.is_metered(scenario.load, files))
     warnings += strategy_notices(scenario, system)
     need = need_of(scenario, system, demand.peaks(scenario.load, files, timeline, system.load_kw))
     sources = files.sources | (mains.sources if mains else {})

@@ -1,5 +1,6 @@
 """The load on the timeline."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,9 @@ from sizing.readers.load.peaks import Peaks
 from sizing.readers.meter.bills import ASSUMED_SHAPE
 from sizing.readers.series.plausible import negative_load
 from sizing.readers.series.recording import VALUE
+from sizing.scenario.checks import ignored
 from sizing.scenario.load import Load
+from sizing.site.outage_load import Outages, totals_notice, whole_metered_load
 from sizing.site.timeline import FINEST_MINUTES, Timeline
 
 _USUAL_PROFILE = "household"
@@ -62,14 +65,19 @@ def _from_profile(profile: str, files: Files, timeline: Timeline) -> Floats:
     return np.asarray((years / years.mean(axis=1, keepdims=True)).ravel())
 
 
-def _spread(shape_kw: Floats, totals: str, files: Files, timeline: Timeline) -> Floats:
-    """Each period of the series `totals` keeps its energy, in each year of the timeline."""
+def _spread(shape_kw: Floats, totals: str, files: Files, timeline: Timeline, metered_share: Floats | float) -> Floats:
+    """Scale the shape so that each period of the series `totals` has its energy, in each year of the timeline.
+
+    The totals count only the `metered_share` of each step's load.
+    """
     year, starts = files.years[totals], files.series[totals].periods
     assert starts is not None
     period = timeline.place(np.asarray(starts.searchsorted(year.times, side="right"), dtype=float), year).astype(int)
     repeat = np.arange(len(period)) * timeline.step_minutes // (len(year.times) * year.step_minutes)
     period += repeat * (len(starts) + 1)
-    wanted, shaped = np.bincount(period, _as_given(totals, files, timeline)), np.bincount(period, shape_kw)
+    wanted = np.bincount(period, _as_given(totals, files, timeline))
+    metered = np.bincount(period, shape_kw * metered_share)
+    shaped = np.where(metered > 0, metered, np.bincount(period, shape_kw))
     if (unshaped := ((wanted > 0) & (shaped == 0))[period]).any():
         raise InputError(
             f"{year.name} has energy in {timeline.times[unshaped].tz_convert(timeline.zone)[0]:%B}, but the load that "
@@ -89,20 +97,43 @@ def _shape_notice(section: Load, shape: str | None, totals: str, files: Files) -
     )
 
 
-def _unscaled_kw(section: Load, files: Files, timeline: Timeline, warnings: list[Notice]) -> Floats:
+def _shape_kw(
+    section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+) -> Floats:
+    shape = _parts(section, files)[0]
+    if shape is None:
+        return _from_profile(section.profile or _USUAL_PROFILE, files, timeline)
+    shape_kw = _as_given(shape, files, timeline)
+    if outages is None or files.series[shape].appliances:
+        return shape_kw
+    year = files.years[shape]
+    rows = timeline.place(np.arange(len(year.times), dtype=float), year)
+    steps_per_day = 1440 // timeline.step_minutes
+    shape_kw, notices = whole_metered_load(year.name, shape_kw, rows, outages, steps_per_day, section.outages_included)
+    warnings += notices
+    return shape_kw
+
+
+def _unscaled_kw(
+    section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+) -> Floats:
     shape, totals = _parts(section, files)
-    if shape:
-        shape_kw = _as_given(shape, files, timeline)
-    else:
-        shape_kw = _from_profile(section.profile or _USUAL_PROFILE, files, timeline)
+    shape_kw = _shape_kw(section, files, timeline, outages, warnings)
     if totals is None:
         return shape_kw
     warnings.append(_shape_notice(section, shape, totals, files))
-    return _spread(shape_kw, totals, files, timeline)
+    if outages is None or section.outages_included is False:
+        return _spread(shape_kw, totals, files, timeline, 1.0)
+    spread_kw = _spread(shape_kw, totals, files, timeline, outages.up_share)
+    warnings.append(totals_notice(files.years[totals].name, spread_kw, outages))
+    return spread_kw
 
 
-def _scaled_kw(section: Load, files: Files, timeline: Timeline, warnings: list[Notice]) -> Floats:
-    given_kw, year = _unscaled_kw(section, files, timeline, warnings), files.years.get("load")
+def _scaled_kw(
+    section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+) -> Floats:
+    given_kw = _unscaled_kw(section, files, timeline, outages, warnings)
+    year = files.years.get("load")
     if not given_kw.any():
         raise InputError(f"{year.name if year else BILLS} has a load of zero throughout. Check load.column.")
     if section.annual_kwh is None:
@@ -118,8 +149,33 @@ def _scaled_kw(section: Load, files: Files, timeline: Timeline, warnings: list[N
     return np.asarray(given_kw * section.annual_kwh / annual_kwh)
 
 
-def load_kw(section: Load, files: Files, timeline: Timeline, warnings: list[Notice]) -> Floats:
-    given = _scaled_kw(section, files, timeline, warnings)
+def _ignored_outages_key(section: Load, files: Files, outages: Outages | None) -> Iterator[Notice]:
+    if section.outages_included is None:
+        return
+    if outages is None:
+        yield from ignored("load", section, ["outages_included"], "there are no outages")
+    elif not (is_metered(section, files) or section.annual_kwh):
+        yield from ignored("load", section, ["outages_included"], "a list of appliances is the whole load")
+
+
+def is_metered(section: Load, files: Files) -> bool:
+    """Whether the load comes from a meter's file or from bills."""
+    shape, totals = _parts(section, files)
+    return bool(totals or (shape and not files.series[shape].appliances))
+
+
+def is_a_standard_profile(section: Load, files: Files) -> bool:
+    """Whether the load's shape is a mean over many customers, which has none of their peaks."""
+    return _parts(section, files)[0] is None and section.profile != "constant"
+
+
+def load_kw(section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]) -> Floats:
+    """Return the whole load, which includes what is wanted while the grid is down."""
+    warnings += _ignored_outages_key(section, files, outages)
+    given = _scaled_kw(section, files, timeline, outages, warnings)
+    if outages and section.outages_included and section.annual_kwh:
+        given = given * given.sum() / ((given * outages.up_share).sum() or given.sum())
+        warnings.append(totals_notice("load.annual_kwh", given, outages))
     if section.random_seed is None:
         return given
     an_hour = 60 // timeline.step_minutes

@@ -22,6 +22,8 @@ from sizing.scenario.generation import Pv, PvArray, Wind
 
 _STAND_INS = {"temp_air": 20.0, "wind_speed": 1.0}
 _STAND_IN_UNITS = {"temp_air": "C", "wind_speed": "m/s"}
+_PV_INVERTER_EFFICIENCY = 0.96
+"""This is the default of NREL's PVWatts."""
 _TIME_KEYS = "weather.timezone and weather.longitude_deg"
 
 ASSUMED_COOLING = Code("assumed-cooling", "The weather lacks temperature or wind, and a usual value cools the panels.")
@@ -140,6 +142,10 @@ def _array_of_the_file(year: Recording, gives: str, settings: str) -> Notice:
     )
 
 
+def _gives_only_output(weather: Recording) -> bool:
+    return "pv_kw_per_kwp" in weather.data and "ghi" not in weather.data
+
+
 def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
     if section.file is not None:
         return _pv_from_file(section, files, warnings), files.years["pv"]
@@ -147,7 +153,7 @@ def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Fl
     year = files.years["weather"]
     if "ghi" in year.data:
         return _pv_from_sky(section, files.weather, year, files, warnings), year
-    if "pv_kw_per_kwp" in year.data:
+    if _gives_only_output(year):
         warnings.append(_array_of_the_file(year, "PV output", "tilt, azimuth and losses"))
         return np.maximum(year.data["pv_kw_per_kwp"].to_numpy(), 0.0), year
     warnings.append(_array_of_the_file(year, "irradiance on a plane", "tilt and azimuth"))
@@ -157,9 +163,19 @@ def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Fl
     return pv.plane_output_kw_per_kwp(array, data, plane, plane), year
 
 
-def pv_output(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
+def converter_efficiency(section: Pv, on_ac: bool, files: Files) -> float:
+    """Measured output already has this loss in it, and on the DC side it is among `pv.losses`."""
+    if section.converter_efficiency is not None:
+        return section.converter_efficiency
+    from_irradiance = section.file is None and not _gives_only_output(files.years["weather"])
+    return _PV_INVERTER_EFFICIENCY if on_ac and from_irradiance else 1.0
+
+
+def pv_output(section: Pv, on_ac: bool, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
+    """Return what 1 kWp gives after its converter, and the recording on whose steps that is."""
     output, year = _unclipped_pv(section, files, warnings)
-    return np.minimum(output, section.max_kw_per_kwp or np.inf), year
+    converted = output * converter_efficiency(section, on_ac, files)
+    return np.minimum(converted, section.max_kw_per_kwp or np.inf), year
 
 
 def power_curve(section: Wind) -> wind.PowerCurve:

@@ -1,6 +1,8 @@
 """The power that a design must be able to give, however briefly."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +10,25 @@ from dispatch.system import System
 from models.units import ROUNDING, Floats
 from sizing.readers.load.peaks import Peaks
 from sizing.readers.table.hours import minutes_of
+from sizing.scenario.battery import Battery
 from sizing.scenario.site import Scenario
+
+
+class Ratings(NamedTuple):
+    """The parts that carry a peak, with one entry a design."""
+
+    capacity_kwh: Floats
+    inverter_kw: Floats
+    inverter_surge_kw: Floats
+    generator_kw: Floats
+
+
+class Shortfalls(NamedTuple):
+    """The kW that each design lacks. It is zero where the design carries the load."""
+
+    at_peak: Floats
+    when_quiet: Floats
+    at_surge: Floats
 
 
 @dataclass(frozen=True)
@@ -19,21 +39,51 @@ class Need:
     quiet_peak_kw: float = 0.0
     """In the hours in which the generator must not run."""
     surge_kw: float = 0.0
-    kw_per_battery_kwh: float | None = None
-    """The AC power that each kWh of battery can give. None where the steps hold the peak, and so test the battery."""
+    is_brief: bool = False
+    """Whether the peak is above the load's highest step. If it is not, the simulation itself tests the battery."""
+    generator_helps: bool = False
+    """Whether the generator is sure to be running at a brief peak."""
+    kw_per_battery_kwh: float = math.inf
+    surge_kw_per_battery_kwh: float = math.inf
+    """Both are the AC power that each kWh of battery can give."""
     peak_by: str = ""
     quiet_peak_by: str = ""
     surge_by: str = ""
 
-    def shortfalls_kw(
-        self, inverter_kw: Floats, surge_kw: Floats, generator_kw: Floats, capacity_kwh: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """At the peak, at the peak of the quiet hours, and at the surge. Each is zero where the design carries it."""
-        if self.kw_per_battery_kwh is not None:
-            inverter_kw = np.minimum(inverter_kw, self.kw_per_battery_kwh * capacity_kwh)
-        lacks = (self.peak_kw - inverter_kw - generator_kw, self.quiet_peak_kw - inverter_kw, self.surge_kw - surge_kw)
-        peak, quiet_peak, surge = (np.where(lack > ROUNDING * self.peak_kw, lack, 0.0) for lack in lacks)
-        return peak, quiet_peak, surge
+    def for_share(self, share: float) -> "Need":
+        """Return the need of this share of the load."""
+        return replace(self, **{key: getattr(self, key) * share for key in ("peak_kw", "quiet_peak_kw", "surge_kw")})
+
+    def inverted_kw(self, ratings: Ratings) -> Floats:
+        """Return what the inverter gives at the peak."""
+        if not self.is_brief:
+            return ratings.inverter_kw
+        return np.minimum(ratings.inverter_kw, self.kw_per_battery_kwh * ratings.capacity_kwh)
+
+    def generated_kw(self, ratings: Ratings) -> Floats:
+        """Return what the generator gives at the peak. Beside a battery it is mostly off, and misses a brief one."""
+        is_running = (ratings.capacity_kwh == 0) | self.generator_helps | (not self.is_brief)
+        return np.where(is_running, ratings.generator_kw, 0.0)
+
+    def starting_kw(self, ratings: Ratings) -> Floats:
+        """Return what starts a motor: the inverter on the battery, or the generator where there is no battery."""
+        from_the_battery = np.minimum(ratings.inverter_surge_kw, self.surge_kw_per_battery_kwh * ratings.capacity_kwh)
+        return np.where(ratings.capacity_kwh > 0, from_the_battery, ratings.generator_kw)
+
+    def shortfalls_kw(self, ratings: Ratings) -> Shortfalls:
+        inverted_kw = self.inverted_kw(ratings)
+        lacks = Shortfalls(
+            at_peak=self.peak_kw - inverted_kw - self.generated_kw(ratings),
+            when_quiet=self.quiet_peak_kw - inverted_kw,
+            at_surge=self.surge_kw - self.starting_kw(ratings),
+        )
+        return Shortfalls(*(np.where(lack > ROUNDING * self.peak_kw, lack, 0.0) for lack in lacks))
+
+    @property
+    def least_battery_kwh(self) -> float:
+        """The smallest battery that has the power for the peak and the surge."""
+        for_the_peak = self.peak_kw / self.kw_per_battery_kwh if self.is_brief else 0.0
+        return max(for_the_peak, self.surge_kw / self.surge_kw_per_battery_kwh)
 
 
 def _highest(peaks: Peaks, by_minute_kw: Floats) -> tuple[float, str]:
@@ -42,8 +92,10 @@ def _highest(peaks: Peaks, by_minute_kw: Floats) -> tuple[float, str]:
 
 
 def need_of(scenario: Scenario, system: System, peaks: Peaks) -> Need:
-    """Of the whole load, as if there were no grid."""
-    load, growth = scenario.load, float(system.load_growth_by_day[: system.days].max())
+    """Work out the need of the whole load, as if there were no grid."""
+    load = scenario.load
+    battery = scenario.battery or Battery()
+    growth = float(system.load_growth_by_day[: system.days].max())
     if load.peak_kw is not None:
         peaks = peaks._replace(by_minute_kw=np.full(1440, load.peak_kw), drawn_by=())
     quiet = scenario.generator.quiet if scenario.generator else None
@@ -56,7 +108,10 @@ def need_of(scenario: Scenario, system: System, peaks: Peaks) -> Need:
         peak_kw=peak_kw * growth,
         quiet_peak_kw=quiet_peak_kw * growth,
         surge_kw=surge_kw * growth,
-        kw_per_battery_kwh=system.battery.max_c_rate * system.inverter.efficiency if is_brief else None,
+        is_brief=bool(is_brief),
+        generator_helps=bool(scenario.generator and scenario.generator.helps_with_peaks),
+        kw_per_battery_kwh=battery.max_c_rate * system.inverter.efficiency,
+        surge_kw_per_battery_kwh=(battery.surge_c_rate or 2 * battery.max_c_rate) * system.inverter.efficiency,
         peak_by=peak_by,
         quiet_peak_by=quiet_peak_by,
         surge_by="" if load.surge_kw else peaks.started_by,

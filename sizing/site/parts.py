@@ -1,7 +1,9 @@
 """From a scenario's sections to the models' parameter sets."""
 
+import math
+
 from dispatch.accounts import PartPrices
-from dispatch.system import RunningPrices
+from dispatch.system import Existing, ExistingPart, RunningPrices
 from models import economics
 from models.battery import Battery
 from models.economics import Finance, Price
@@ -9,6 +11,7 @@ from models.generator import Generator
 from models.inverter import Inverter
 from sizing.scenario.ageing import ageing_model
 from sizing.scenario.battery import Battery as BatterySection
+from sizing.scenario.generation import Pv
 from sizing.scenario.generator import Generator as GeneratorSection
 from sizing.scenario.inverter import Inverter as InverterSection
 from sizing.scenario.site import Scenario
@@ -48,6 +51,25 @@ def generator(section: GeneratorSection | None) -> Generator:
         starts_by_soc=section.start_soc is not None,
         min_run_hours=section.min_run_hours,
     )
+
+
+def existing(scenario: Scenario) -> Existing:
+    parts = {}
+    if pv := scenario.pv:
+        parts["pv"] = ExistingPart(pv.existing_kwp, pv.age_years)
+    if wind := scenario.wind:
+        parts["wind"] = ExistingPart(wind.existing_count, wind.age_years)
+    if genset := scenario.generator:
+        parts["generator"] = ExistingPart(genset.existing_kw, genset.age_years, genset.hours_run)
+    if converter := scenario.inverter:
+        parts["inverter"] = ExistingPart(converter.existing_kw, converter.age_years)
+    return Existing(**parts)
+
+
+def _pv_converter_price(section: Pv | None) -> Price | None:
+    if section is None or not section.converter_cost_per_kwp:
+        return None
+    return Price(section.converter_cost_per_kwp, section.converter_cost_per_kwp, life=section.converter_life_years)
 
 
 def _price(section: Section | None, cost_key: str, om_key: str, life_key: str) -> Price:
@@ -90,4 +112,6 @@ def prices(scenario: Scenario) -> PartPrices:
         fixed=Price(project.fixed_cost, 0.0, project.fixed_om_per_year),
         fuel_per_l=scenario.generator.fuel_price_per_l if scenario.generator else 0.0,
         fuel_escalation_per_year=scenario.generator.fuel_escalation_per_year if scenario.generator else 0.0,
+        generator_life_years=(scenario.generator.life_years if scenario.generator else None) or math.inf,
+        pv_converter=_pv_converter_price(scenario.pv),
     )

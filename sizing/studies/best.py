@@ -4,12 +4,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dispatch.simulator import Backend
+from sizing.result import NOT_IN_JSON
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.automatic import ranges_of
 from sizing.search.evaluator import Evaluator
+from sizing.search.overload import overload_words
+from sizing.search.record import Design
+from sizing.studies.design.buildable import sizes_out_of_proportion
 from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.design.warnings import on_the_edge
-from sizing.studies.fronts.search import search_front
+from sizing.studies.fronts.search import search_cheapest
 from sizing.studies.setup.evaluator import study
 from sizing.studies.trust.confidence import searching_and_checking
 from sizing.work.progress import Progress, finish
@@ -22,21 +26,32 @@ class Best(Simulation):
     evaluations: int
     ranges: dict[str, dict[str, Any]] = field(repr=False)
     confidence: dict[str, Any] | None
+    why_no_battery: str | None = field(default=None, metadata=NOT_IN_JSON)
+    """Where no battery on offer could carry the peak or the surge, this says why."""
+
+
+def _why_no_battery(evaluator: Evaluator, design: Design) -> str | None:
+    largest = evaluator.space.most_generous
+    if design.capacity_kwh or not evaluator.space.axes[0].values[-1]:
+        return None
+    return overload_words(evaluator, largest) or None
 
 
 def find_best(evaluator: Evaluator, progress: Progress) -> Best:
-    scenario = sizing_scenario(evaluator.site.scenario, {"search.objectives": ["npc"]})
     searching, checking = searching_and_checking(evaluator, progress)
-    found = search_front(replace(evaluator, site=replace(evaluator.site, scenario=scenario)), searching)
+    found = search_cheapest(evaluator, searching)
     evaluator = found.evaluator
-    simulation = look_closely(evaluator, found.indices[[found.rows()["cheapest"]]], "this battery")
+    index = found.indices[[found.rows()["cheapest"]]]
+    simulation = look_closely(evaluator, index, "this battery")
     confidence, confidence_warnings = found.checked_again({"cheapest": "answer"}, checking)
     finish(progress)
     edges = on_the_edge(evaluator, {"the answer": simulation.design})
-    warnings = (*evaluator.site.warnings, *simulation.warnings, *confidence_warnings, *edges)
+    oversized = sizes_out_of_proportion(evaluator, index, simulation.design)
+    warnings = (*evaluator.site.warnings, *simulation.warnings, *confidence_warnings, *edges, *oversized)
     return Best(
         **vars(replace(simulation, warnings=warnings)),
         evaluations=len(found.records),
+        why_no_battery=_why_no_battery(evaluator, simulation.design),
         ranges=ranges_of(evaluator),
         confidence=confidence,
     )

@@ -23,6 +23,7 @@ from sizing.search.judge import Judge
 from sizing.search.record import Design, design_at
 from sizing.search.safe import safe_smallest
 from sizing.studies.design import warnings as design_warnings
+from sizing.studies.design.buildable import sizes_out_of_proportion
 from sizing.studies.design.life_range import LifeRange, with_smallest_batteries
 from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.design.tightest import TightestMoment
@@ -72,7 +73,7 @@ def _uneven(design: Design, safe_from_ah: float | None) -> Iterator[Notice]:
 def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     if evaluator.site.scenario.battery is None:
         raise InputError('There is no [battery] to size. Add one, with capacity_kwh = "auto".')
-    smallest = widening(evaluator, FOR_EVERY_COMBINATION, _smallest, lambda found: [found.design], progress)
+    smallest = widening(evaluator, FOR_EVERY_COMBINATION, _smallest, lambda found: found.design, progress)
     finish(progress)
     return smallest
 
@@ -119,6 +120,7 @@ def _smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
             *evaluator.site.warnings,
             *simulation.warnings,
             *confidence_warnings,
+            *sizes_out_of_proportion(evaluator, index, design),
             *_uneven(design, safe_from_ah),
             *design_warnings.on_the_edge(evaluator, {"the answer": design}),
         ),

@@ -18,6 +18,7 @@ from sizing.search.front import front_of, picks_of
 from sizing.search.record import Design, design_at
 from sizing.search.space import Indices
 from sizing.studies.design import warnings as design_warnings
+from sizing.studies.design.buildable import sizes_out_of_proportion
 from sizing.studies.design.simulation import Simulation, look_closely
 from sizing.studies.fronts.search import search_front
 from sizing.studies.setup.evaluator import study
@@ -37,6 +38,8 @@ class Front(Result):
     command = "pareto"
     objectives: tuple[str, ...]
     evaluations: int
+    evaluations_for_the_cheapest: int = 0
+    """The designs that were tried before those, in the search that `best` makes."""
     ranges: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     confidence: dict[str, Any] | None = None
     cheapest: Design | None
@@ -90,7 +93,13 @@ def find_front(evaluator: Evaluator, progress: Progress) -> Front:
     front = Front(**front_fields(found.evaluator, found.indices, found.records))
     confidence, warnings = found.checked_again({pick: pick for pick in PICKS}, checking)
     finish(progress)
-    return replace(front, confidence=confidence, warnings=(*front.warnings, *warnings))
+    oversized = sizes_out_of_proportion(found.evaluator, found.indices[[found.rows()["cheapest"]]], found.cheapest())
+    return replace(
+        front,
+        evaluations_for_the_cheapest=found.evaluations_before,
+        confidence=confidence,
+        warnings=(*front.warnings, *warnings, *oversized),
+    )
 
 
 def pareto(

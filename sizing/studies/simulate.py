@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from dispatch.simulator import Backend
 from models.ageing import MODELS
 from sizing.errors import InputError
@@ -33,6 +35,11 @@ def _broken_limits(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
         yield OUTSIDE_LIMITS(
             f"This design is outside search.max_generator_hours_per_year = {search.max_generator_hours_per_year:g}.",
             "search.max_generator_hours_per_year",
+        )
+    if search.min_autonomy_hours and evaluator.limits.lacking_autonomy(np.array([design.autonomy_hours], float))[0]:
+        yield OUTSIDE_LIMITS(
+            f"This design is outside search.min_autonomy_hours = {search.min_autonomy_hours:g}.",
+            "search.min_autonomy_hours",
         )
 
 

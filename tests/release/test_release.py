@@ -13,6 +13,11 @@ import sizing
 
 DATA = Path(__file__).parents[1] / "data"
 RELEASES = ("69d60b7", "810bbe9")
+AS_RELEASED = {
+    # The lodge's brief peak was checked against its inverter and its generator together.
+    ("810bbe9", "lodge"): {"generator.helps_with_peaks": True},
+}
+"""Where a correction has changed an example's answer, these keys bring back what the release assumed."""
 
 
 def stored(release, name):
@@ -72,7 +77,8 @@ def test_an_example_still_opens(path):
 
 @for_each("headlines")
 def test_an_examples_headline_figures_stand(release, name, then):
-    assert promises.headline(DATA / release / "examples", name) == pytest.approx(then, rel=1e-6)
+    found = promises.headline(DATA / release / "examples", name, AS_RELEASED.get((release, name)))
+    assert found == pytest.approx(then, rel=1e-6)
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -166,7 +166,7 @@ def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path
 
 
 def test_it_says_when_the_peak_needs_the_generator():
-    sections = {"load": {"peak_kw": 3}, "generator": {"kw": 1.5}}
+    sections = {"load": {"peak_kw": 3}, "generator": {"kw": 1.5, "helps_with_peaks": True}}
     aided, alone = (simulate_square(1, inverter={"kw": kw}, **sections) for kw in (2, 3))
     assert aided.to_dict()["peak"] == {"kw": 3, "surge_kw": None, "needs_generator": True}
     assert "carry up to 3 kW. The inverter cannot give that alone" in words_of(aided)

@@ -8,6 +8,7 @@ from helpers import HOUSE, ONE_DESIGN, run, simulate_square, square_system
 
 import sizing
 from docs import reference
+from sizing import ranks
 from sizing.notices import Notice
 from sizing.report.kinds import summary_of
 from sizing.report.words import notices
@@ -64,17 +65,26 @@ def test_best_opens_with_what_to_buy_and_what_it_saves():
         "Buy 4 panels of 500 W (2 kWp) and 3 battery units of 4 kWh (12 kWh): 3,200 EUR now, and 3,200 EUR in all "
         "over 2 years."
     )
-    assert second == "That is 3,080 EUR less than a generator alone (6,280 EUR). It pays for itself in under a year."
+    assert second == (
+        "That is 3,080 EUR less than a generator alone (6,280 EUR). It pays for itself in under a year. "
+        "The comparison is with a new generator of 1 kW, as the site is taken to have none today."
+    )
 
 
-def test_a_saving_is_the_difference_of_the_figures_beside_it(priced):
-    def words(npc, theirs):
-        changed = replace(priced, design=replace(priced.design, npc=npc), baseline=replace(priced.baseline, npc=theirs))
-        return against_the_baseline(changed)[0]
+def test_a_saving_is_rounded_last_and_the_costs_have_the_digits_to_show_it(priced):
+    def words(npc, theirs, **changes):
+        design = replace(priced.design, npc=npc, salvage_value=500)
+        baseline = replace(priced.baseline, npc=theirs)
+        return against_the_baseline(replace(priced, design=design, baseline=baseline, saving=theirs - npc, **changes))[
+            0
+        ]
 
-    assert words(20_649, 23_051).startswith("That is 2,500 EUR less than a generator alone (23,100 EUR).")
-    assert words(23_060, 23_140).startswith("That is about the same as")
-    assert words(24_000, 23_000).endswith("but only if interest is left out.")
+    assert words(20_649, 23_051).startswith("That is 2,400 EUR less than a generator alone (23,100 EUR).")
+    assert words(23_060, 23_140).startswith("That is 80 EUR less than a generator alone (23,140 EUR).")
+    assert words(23_060, 23_060.2).startswith("That is about the same as")
+    assert "but only if interest is left out." in words(24_000, 23_000)
+    assert "interest" not in words(1_121_000, 1_123_000)
+    assert "the saving lies in what its parts are still worth" in words(23_000, 23_100, payback_years=None)
 
 
 def test_a_design_outside_the_limits_says_so_first_and_claims_no_saving():
@@ -103,7 +113,7 @@ def test_a_life_has_its_range_and_what_each_end_costs_or_the_reason_for_none(hou
 
 def test_an_end_of_the_range_that_fails_or_loses_the_saving_is_named(house):
     short = house.life_range["low"] | {"within_limits": False, "unserved_kwh": 120, "npc": 1e6}
-    text = text_of(replace(house, life_range=house.life_range | {"low": short}))
+    text = text_of(replace(house, life_range=house.life_range | {"low": short}, holds_for_any_life=False))
     assert "With a short life it costs more than a generator alone." in text
     assert "With a short life the system is outside the limits, and leaves 10 kWh a year unserved." in text
     assert "Either way" not in text
@@ -137,7 +147,7 @@ def test_the_costly_notices_come_first_and_none_is_lost(priced):
     assert [each.code for each in found.first] == ["no-price", "edge-of-range", "typical-day", "a-new-code"]
     assert [each.code for each in found.rest] == ["life-capped", "ignored-key", "rows-sorted"]
     assert found.first[:2] == ["no-price. Give each its price.", "edge-of-range. Try more values of pv.kwp."]
-    assert [each["code"] for each in result.to_dict()["notices"]] == codes
+    assert [each["code"] for each in result.to_dict()["notices"]] == [each.code for each in found.first + found.rest]
 
 
 def test_a_grave_notice_is_never_held_back(priced):
@@ -146,7 +156,7 @@ def test_a_grave_notice_is_never_held_back(priced):
 
 
 def test_every_ranked_code_exists():
-    assert set(notices._ORDER) - {None} <= {code.name for code in reference.codes()}
+    assert set(ranks.ORDER) - {None} <= {code.name for code in reference.codes()}
 
 
 def test_the_terminal_says_where_the_lesser_warnings_are(priced, monkeypatch):

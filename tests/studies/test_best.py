@@ -12,6 +12,7 @@ APPLIANCES = [
     {"name": "kettle", "watts": 2000, "hours": 0.2, "between": "07:00-09:00"},
     {"name": "pump", "watts": 500, "surge_watts": 4000, "hours": 2, "between": "08:00-20:00"},
 ]
+HELPING = {"kw": 1, "helps_with_peaks": True}
 INVERTERS = [
     {"name": "weak", "kw": 2, "surge_kw": 10, "cost": 100},
     {"name": "no surge", "kw": 3, "surge_kw": 5, "cost": 200},
@@ -73,9 +74,12 @@ def test_the_inverter_is_the_cheapest_product_that_carries_the_peak_and_the_surg
     [
         ({"inverter": {"kw": 2, "surge_kw": 9}}, 0.5, "(kettle, pump)"),
         ({"inverter": {"kw": 2.5}}, 1, "when pump starts"),
-        ({"inverter": {"kw": 2, "surge_kw": 9}, "generator": {"kw": 1}}, 0, None),
-        ({"inverter": {"kw": 2, "surge_kw": 9}, "generator": {"kw": 1, "quiet": "22:00-09:00"}}, 0.5, "quiet hours"),
-        ({"battery": {"max_c_rate": 0.1}}, 0.5, "the battery gives 2 kW"),
+        ({"inverter": {"kw": 2, "surge_kw": 9}, "generator": {"kw": 1}}, 0.5, "generator does not count"),
+        ({"inverter": {"kw": 2, "surge_kw": 9}, "generator": HELPING}, 0, None),
+        ({"inverter": {"kw": 2, "surge_kw": 9}, "generator": HELPING | {"quiet": "22:00-09:00"}}, 0.5, "quiet hours"),
+        ({"battery": {"max_c_rate": 0.1, "surge_c_rate": 1}}, 0.5, "the battery gives 2 kW"),
+        ({"battery": {"max_c_rate": 0.125}}, 1, "the battery gives 5 kW for a moment"),
+        ({"battery": None, "generator": {"kw": 2}}, 4, "generator is too small: the load peaks at 2.5 kW"),
     ],
 )
 def test_a_design_that_cannot_carry_a_brief_peak_is_outside_the_limits(sections, overload_kw, words):
@@ -105,15 +109,15 @@ def test_a_generator_is_chosen_among_products_and_is_the_baseline():
 
 
 @pytest.mark.parametrize(
-    ("sizes", "inverter_cost"),
-    [({"battery.capacity_kwh": "auto"}, 0), ({"inverter.kw": [1, 2]}, 0), ({}, 500)],
-    ids=["an automatic size", "a searched inverter", "a stated inverter, as released"],
+    "sizes",
+    [{"battery.capacity_kwh": "auto"}, {"inverter.kw": [1, 2]}, {}],
+    ids=["an automatic size", "a searched inverter", "a stated inverter"],
 )
-def test_a_generator_alone_needs_no_inverter(sizes, inverter_cost):
+def test_a_generator_alone_needs_no_inverter(sizes):
     parts = {"battery": {"capacity_kwh": [0, 5], "cost_per_kwh": 300}, "inverter": {"kw": 1, "cost_per_kw": 500}}
     result = sizing.best(square_system(1, pv=None, generator={"kw": 1, "cost_per_kw": 100}, **parts), sizes)
-    assert (result.design.capacity_kwh, result.design.capital_cost) == (0, 100 + inverter_cost)
-    assert ("inverter" in result.parts["part"].tolist()) == bool(inverter_cost)
+    assert (result.design.capacity_kwh, result.design.capital_cost) == (0, 100)
+    assert result.parts["part"].tolist() == ["generator"]
 
 
 def test_a_generator_alone_must_carry_the_surge_itself():
@@ -148,7 +152,7 @@ def test_growth_is_not_counted_twice_in_the_futures(keys):
 def test_the_lodge_can_be_ordered(shared, tmp_path):
     status, out, _ = run("best", shared / "cases/lodge.toml", "--json", "--out", tmp_path)
     answer = json.loads(out)
-    assert (status, answer["within_limits"], answer["unserved_kwh"], answer["inverter_name"]) == (0, True, 0, "8 kVA")
+    assert (status, answer["within_limits"], answer["unserved_kwh"], answer["inverter_name"]) == (0, True, 0, "10 kVA")
     assert answer["pv_kwp"] == pytest.approx(0.55 * answer["pv_panels"])
     assert answer["capacity_kwh"] == pytest.approx(5.12 * answer["battery_units"])
     assert sum(part["cost"] for part in answer["parts"]) == pytest.approx(answer["capital_cost"])

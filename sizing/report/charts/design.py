@@ -12,13 +12,14 @@ from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SK
 from sizing.report.charts.operation import by_month, hardest_week, soc_map
 from sizing.report.words.battery import life_of
 from sizing.report.words.cash_flow import paid_by_year
-from sizing.report.words.decision import BASELINES, saving_of
+from sizing.report.words.decision import baseline_name, saving_of
 from sizing.report.words.summary import currency
 from sizing.studies.design.simulation import Simulation
 
 _PARTS = {
     "battery": "Battery",
     "pv": "PV",
+    "pv_converter": "PV converter",
     "wind": "Turbines",
     "generator": "Generator",
     "inverter": "Inverter",
@@ -110,7 +111,7 @@ def _spent_so_far(result: Simulation, subject: str) -> Chart:
     """Beside the baseline, the lines cross at the payback."""
     flows = {subject.capitalize(): (result.cash_flow, BLUE)}
     if saving_of(result) and result.baseline and result.baseline_cash_flow is not None:
-        flows[BASELINES[result.baseline.kind].capitalize()] = (result.baseline_cash_flow, GREY)
+        flows[baseline_name(result).capitalize()] = (result.baseline_cash_flow, GREY)
     lines = [
         go.Scatter(
             x=flow["year"],

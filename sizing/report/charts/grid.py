@@ -29,7 +29,7 @@ def _bills(result: Simulation) -> Chart:
         if result.months[[column, f"{column}_before"]].to_numpy().any()
     ]
     chart = figure(bars, "", f"Bill ({currency(result) or 'money'} a month)", barmode="relative", height=300)
-    caption = "The mean of all years. Pale bars are the grid alone. What exports earn is taken off the energy charge."
+    caption = "The mean of all years. Pale bars are with nothing bought. Exports are taken off the energy charge."
     return Chart("The bill before and after", caption, chart, "money")
 
 

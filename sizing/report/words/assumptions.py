@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sizing.readers.table.text import bare_name
+from sizing.report.words.equipment import existing_sizes
 from sizing.report.words.life import RANGE_MEANS
 from sizing.report.words.summary import amount, currency, estimate, listed, percent, project_years
 from sizing.studies.design.peak import Peak
@@ -45,7 +46,8 @@ def _load(result: Simulation, load: Section) -> str:
 def _peak(result: Simulation, peak: Peak) -> str:
     when = "In a power cut, the" if result.on_grid else "The"
     start = f", and {amount(peak.surge_kw, 'kW', 2)} for a moment when a motor starts" if peak.surge_kw else ""
-    aided = " The inverter cannot give that alone, so the generator must then be running." * peak.needs_generator
+    beside_a_battery = peak.needs_generator and result.design.capacity_kwh
+    aided = " The inverter cannot give that alone, so the generator must then be running." if beside_a_battery else ""
     unchecked = "" if peak.surge_kw else " The starting power of motors is not known, and was not checked."
     return f"{when} system must carry up to {amount(peak.kw, 'kW', 2)}{start}.{aided}{unchecked}"
 
@@ -116,17 +118,16 @@ def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
         yield "Panels", _panels(result, scenario["pv"])
     if design.capacity_kwh:
         yield "Battery", _battery(result, scenario["battery"])
-    if design.generator_kw or (baseline and baseline.kind == "generator"):
+    if design.generator_kw or (baseline and baseline.generator_kw):
         yield "Generator", _generator(result, scenario["generator"])
     if result.on_grid:
         yield "Grid", _grid(result, scenario["prices"])
     yield "Money", _money(result, scenario["project"])
-    if baseline and baseline.kind == "generator":
-        yield (
-            "Comparison",
-            f"A generator alone is one of {amount(baseline.generator_kw, 'kW', 2)}, which runs whenever there is "
-            f"load and burns {estimate(baseline.fuel_l / project_years(result), 'litres')} a year.",
-        )
+    if baseline and baseline.generator_kw and not result.on_grid:
+        kw = amount(baseline.generator_kw, "kW", 2)
+        litres = estimate(baseline.fuel_l / project_years(result), "litres")
+        subject = "The site's own generator of" if existing_sizes(result).generator_kw else "A new generator of"
+        yield "Comparison", f"{subject} {kw} runs whenever it is needed, with no battery, and burns {litres} a year."
 
 
 def left_out(result: Simulation) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sizing.report.words.decision import saving_of, yearly_kwh
+from sizing.report.words.decision import cost_digits, saving_of, yearly_kwh
 from sizing.report.words.life import life_figures, life_in_words
 from sizing.report.words.summary import currency, estimate
 from sizing.search.record import Design
@@ -31,7 +31,7 @@ def _ends(result: Simulation) -> list[str]:
     if not (ends := result.life_range):
         return []
     money = currency(result)
-    low, high = (estimate(ends[end]["npc"], money) for end in ("low", "high"))
+    low, high = (estimate(ends[end]["npc"], money, cost_digits(result, result.design)) for end in ("low", "high"))
     sentences = [
         f"The cost in all is {low} at either end of that range."
         if low == high
@@ -47,7 +47,11 @@ def _ends(result: Simulation) -> list[str]:
             more_kwh = ends[end]["unserved_kwh"] > result.design.unserved_kwh
             how = f", and leaves {yearly_kwh(result, ends[end]['unserved_kwh'])} unserved" if more_kwh else ""
             sentences.append(f"With a {word} life the system is outside the limits{how}.")
-    return sentences + ["Either way the system is large enough."] * all(end["within_limits"] for end in ends.values())
+    if result.holds_for_any_life:
+        sentences.append("Either way the system is large enough.")
+    elif all(end["within_limits"] for end in ends.values()):
+        sentences.append("The system is large enough at both ends, but may fall short for a life between them.")
+    return sentences
 
 
 def life_sentences(result: Simulation) -> list[str]:

@@ -2,18 +2,23 @@
 
 import math
 
-import numpy as np
 import pandas as pd
 
-from models.economics import renewal_by_age, renewal_by_use
 from models.units import ROUNDING
-from sizing.report.words.decision import BASELINES, saving_of
-from sizing.report.words.summary import amount, currency, place_of, project_years
+from sizing.report.words.decision import baseline_name, saving_of
+from sizing.report.words.summary import amount, currency, place_of
 from sizing.studies.design.simulation import Simulation
 
 _RUNNING = {"om_cost": "Upkeep", "fuel_cost": "Fuel", "grid_cost": "Bills"}
 _BOUGHT = ["capital_cost", "replacement_cost"]
-_NAMES = {"battery": "battery", "pv": "panels", "wind": "turbines", "inverter": "inverter", "generator": "generator"}
+_NAMES = {
+    "pv": "panels",
+    "pv_converter": "PV converter",
+    "battery": "battery",
+    "inverter": "inverter",
+    "generator": "generator",
+    "wind": "turbines",
+}
 
 
 def bill_of_materials(result: Simulation) -> list[list[str]]:
@@ -41,18 +46,10 @@ def paid_by_year(flow: pd.DataFrame) -> "pd.Series[float]":
 
 
 def replaced_by_year(result: Simulation) -> dict[int, list[str]]:
-    scenario, years = result.provenance["scenario"], project_years(result)
     replaced: dict[int, list[str]] = {}
-    for part in (part for part in result.parts["part"] if part in _NAMES):
-        if part == "battery":
-            times = np.array(result.battery_replaced_at_years)
-        elif part == "generator":
-            hours = result.years["generator_hours"].to_numpy()[None]
-            times = renewal_by_use(hours, scenario[part]["life_hours"]).at_years[0]
-        else:
-            times = renewal_by_age(scenario[part]["life_years"], years).at_years[0]
-        for year in sorted({math.ceil(at - ROUNDING) for at in times if math.isfinite(at)}):
-            replaced.setdefault(year, []).append(_NAMES[part])
+    for part, name in _NAMES.items():
+        for year in sorted({math.ceil(at - ROUNDING) for at in result.replaced_at_years.get(part, [])}):
+            replaced.setdefault(year, []).append(name)
     return replaced
 
 
@@ -68,10 +65,12 @@ def cash_flow_rows(result: Simulation) -> list[list[str]]:
     if saving_of(result) and result.baseline and result.baseline_cash_flow is not None:
         theirs = paid_by_year(result.baseline_cash_flow)
         saved = (theirs - paid_by_year(flow)).cumsum()
-        table[BASELINES[result.baseline.kind].capitalize()] = theirs.round(min(place_of(theirs.abs().max()), 1))
+        table[baseline_name(result).capitalize()] = theirs.round(min(place_of(theirs.abs().max()), 1))
         table["Saved so far"] = saved.round(min(place_of(saved.abs().max()), 1))
     rows = [["Year", "Bought", *table.columns]]
     for year, figures in enumerate(table.to_numpy()):
-        bought = "New " + ", ".join(replaced[year]) if year in replaced else "" if year else "The system"
+        bought = "New " + ", ".join(replaced[year]) if year in replaced else ""
+        if year == 0 and result.design.capital_cost:
+            bought = ". ".join(filter(None, ["The system", bought]))
         rows.append([str(year or "Start"), bought, *(amount(each) if each else "-" for each in figures)])
     return rows

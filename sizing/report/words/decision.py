@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from models.units import ROUNDING
+from sizing.report.words.equipment import existing_sizes, shopping_list
 from sizing.report.words.summary import (
     amount,
     currency,
@@ -19,46 +21,56 @@ from sizing.studies.design.on_grid import LONGEST_CUT_HOURS
 from sizing.studies.design.simulation import Simulation
 from sizing.wording import counted
 
-BASELINES = {"grid": "the grid alone", "generator": "a generator alone"}
+_BASELINES = {"grid": "the grid alone", "generator": "a generator alone", "existing": "the site as it is"}
+_MOST_DIGITS = 7
+_NO_DIFFERENCE = 0.5
+"""Two costs that are closer than this are the same."""
 
 
-def shopping_list(result: Result, design: Design) -> list[str]:
-    scenario = result.provenance["scenario"]
-    kwp, kwh = amount(design.pv_kwp, "kWp", 4), amount(design.capacity_kwh, "kWh", 4)
-    things = []
-    if design.pv_panels:
-        things.append(f"{counted(design.pv_panels, 'panel')} of {scenario['pv']['panel_w']:g} W ({kwp})")
-    elif design.pv_kwp:
-        things.append(f"{kwp} of solar panels")
-    if design.wind_count:
-        things.append(counted(design.wind_count, "wind turbine"))
-    if design.battery_units:
-        things.append(
-            f"{counted(design.battery_units, 'battery unit')} of {scenario['battery']['unit_kwh']:g} kWh ({kwh})"
-        )
-    elif design.capacity_kwh:
-        things.append(f"a battery of {kwh}")
-    for part, name, kw in (
-        ("inverter", design.inverter_name, design.inverter_kw),
-        ("generator", design.generator_name, design.generator_kw),
-    ):
-        if kw:
-            article = "an" if part == "inverter" else "a"
-            things.append(
-                f'the {part} "{name}" ({amount(kw, "kW", 4)})' if name else f"{article} {part} of {amount(kw, 'kW', 4)}"
-            )
-    return things
+def _has_a_new_generator(result: Simulation) -> bool:
+    """Whether the baseline is given a generator that the site does not have."""
+    return bool(result.baseline and result.baseline.generator_kw and not existing_sizes(result).generator_kw)
+
+
+def baseline_name(result: Simulation) -> str:
+    assert result.baseline is not None
+    if result.baseline.kind == "existing" and _has_a_new_generator(result):
+        return "the site as it is with a generator"
+    return _BASELINES[result.baseline.kind]
+
+
+def digits_to_tell_apart(first: float, second: float) -> int:
+    """Return the significant digits with which two sums show the first two digits of their difference."""
+    gap = abs(first - second)
+    if gap < _NO_DIFFERENCE:
+        return 3
+    more = min(place_of(gap, 2), 0) - place_of(max(abs(first), abs(second)), 3)
+    return min(3 + max(more, 0), _MOST_DIGITS)
+
+
+def cost_digits(result: Result, design: Design) -> int:
+    """Return the significant digits for a design's cost over the project, so that its saving shows."""
+    if isinstance(result, Simulation) and result.baseline and design == result.design:
+        return digits_to_tell_apart(design.npc, result.baseline.npc)
+    return 3
 
 
 def lifetime_cost(result: Result, design: Design) -> str:
     net = " (after what it earns, and its worth at the end)" if design.npc < design.capital_cost else ""
-    return f"{estimate(design.npc, currency(result))} in all over {counted(project_years(result), 'year')}{net}"
+    cost = estimate(design.npc, currency(result), cost_digits(result, design))
+    return f"{cost} in all over {counted(project_years(result), 'year')}{net}"
 
 
 def with_costs(result: Result, design: Design) -> str:
-    """The parts and what they cost, to follow a verb such as "Buy"."""
-    things = listed(shopping_list(result, design)) or "no equipment"
+    """The parts that are bought and what they cost, to follow a verb such as "Buy"."""
+    nothing = "no new equipment" if any(existing_sizes(result)) else "no equipment"
+    things = listed(shopping_list(result, design)) or nothing
     return f"{things}: {price(design.capital_cost, currency(result))} now, and {lifetime_cost(result, design)}"
+
+
+def has_or_adds(result: Result) -> str:
+    """Return the verb that goes before `with_costs` in a description of a design."""
+    return "adds" if any(existing_sizes(result)) else "has"
 
 
 def unserved_share(fraction: float) -> str:
@@ -91,6 +103,10 @@ def outside_sentence(result: Result, design: Design) -> str:
     hours, most = design.generator_hours / project_years(result), search["max_generator_hours_per_year"]
     if most is not None and hours > most:
         faults.append(f"runs its generator for {amount(hours, 'hours')} a year, where {amount(most)} are allowed")
+    least = search["min_autonomy_hours"]
+    if least and design.autonomy_hours is not None and design.autonomy_hours < least:
+        autonomy = amount(design.autonomy_hours, "hours")
+        faults.append(f"carries the load for {autonomy} on its battery when old, where {amount(least)} are asked")
     return f"This design is outside the limits, so do not buy it as it is. It {'. It '.join(faults)}."
 
 
@@ -115,7 +131,7 @@ def settings_sentences(result: Result, design: Design) -> list[str]:
 
 @dataclass(frozen=True)
 class Saving:
-    """A design against its baseline, in figures that agree with each other once they are rounded."""
+    """A design against its baseline. Nothing is rounded yet."""
 
     against: str
     baseline_npc: float
@@ -126,11 +142,9 @@ class Saving:
 def saving_of(result: Simulation) -> Saving | None:
     """None where there is nothing to compare with, or where the design does not do the job."""
     design, baseline = result.design, result.baseline
-    if baseline is None or not baseline.npc or not design.within_limits:
+    if baseline is None or result.saving is None or not (baseline.npc and design.within_limits):
         return None
-    place = place_of(max(abs(baseline.npc), abs(design.npc)))
-    saved = round(round(baseline.npc, place_of(baseline.npc)) - round(design.npc, place_of(design.npc)), place)
-    return Saving(BASELINES[baseline.kind], baseline.npc, saved)
+    return Saving(baseline_name(result), baseline.npc, result.saving if abs(result.saving) >= _NO_DIFFERENCE else 0.0)
 
 
 def payback_time(years: float) -> str:
@@ -145,24 +159,32 @@ def _payback(result: Simulation, saving: Saving) -> str:
     if lacks_prices(result):
         return "But some things have no price, so that comparison is not complete."
     if result.payback_years is None:
-        return f"It does not pay for itself within {counted(project_years(result), 'year')}."
+        never = f"It does not pay for itself within {counted(project_years(result), 'year')}"
+        if saving.amount > 0 and result.design.salvage_value > saving.amount:
+            return f"{never}: the saving lies in what its parts are still worth then."
+        return f"{never}."
     if not result.payback_years:
         return "It costs no more from the first day." if saving.amount > 0 else ""
-    caveat = "" if saving.amount > 0 else ", but only if interest is left out"
+    caveat = "" if saving.amount >= 0 else ", but only if interest is left out"
     return f"It pays for itself in {payback_time(result.payback_years)}{caveat}."
 
 
 def against_the_baseline(result: Simulation) -> list[str]:
-    saving, money = saving_of(result), currency(result)
-    if saving is None or result.baseline is None or not shopping_list(result, result.design):
+    saving = saving_of(result)
+    baseline = result.baseline
+    if saving is None or baseline is None or not shopping_list(result, result.design):
         return []
+    money = currency(result)
     gap = f"{estimate(abs(saving.amount), money)} {'less' if saving.amount > 0 else 'more'} than"
-    dark_kwh = result.baseline.unserved_kwh
-    dark = f", which leaves {yearly_kwh(result, dark_kwh)} unserved" if dark_kwh > result.design.unserved_kwh else ""
-    return [
-        f"That is {gap if saving.amount else 'about the same as'} {saving.against} "
-        f"({estimate(saving.baseline_npc, money)}){dark}. {_payback(result, saving)}".strip()
-    ]
+    theirs = estimate(saving.baseline_npc, money, cost_digits(result, result.design))
+    is_darker = baseline.unserved_kwh > result.design.unserved_kwh * (1 + ROUNDING)
+    dark = f", which leaves {yearly_kwh(result, baseline.unserved_kwh)} unserved" if is_darker else ""
+    sentences = [f"That is {gap if saving.amount else 'about the same as'} {saving.against} ({theirs}){dark}."]
+    sentences.append(_payback(result, saving))
+    if _has_a_new_generator(result):
+        kw = amount(baseline.generator_kw, "kW", 2)
+        sentences.append(f"The comparison is with a new generator of {kw}, as the site is taken to have none today.")
+    return [" ".join(filter(None, sentences))]
 
 
 def _hours(hours: float) -> str:
@@ -184,17 +206,26 @@ def _backup_sentence(hours: dict[str, dict[str, float]]) -> str:
     return f"{opening} {listed(cases)}. It depends on when the cut begins."
 
 
+def _bill(total: float, money: str, digits: int) -> str:
+    return f"a credit of {estimate(-total, money, digits)}" if total < 0 else estimate(total, money, digits)
+
+
 def on_grid_sentences(result: Simulation) -> list[str]:
     if (grid := result.on_grid) is None:
         return []
-    money, before, after = currency(result), grid.bill_before["bill"], grid.bill_after["bill"]
-    bill = f"a credit of {estimate(-after, money)}" if after < 0 else estimate(after, money)
-    sentences = [f"The first year's bill is {bill}."]
+    money = currency(result)
+    before = grid.bill_before["bill"]
+    after = grid.bill_after["bill"]
+    digits = digits_to_tell_apart(before, after)
+    sentences = [f"The first year's bill is {_bill(after, money, digits)}."]
     if shopping_list(result, result.design):
+        today = "today" if any(existing_sizes(result)) else "with the grid alone"
         sentences = [
-            f"The first year's bill is {bill}, against {estimate(before, money)} with the grid alone. "
+            f"The first year's bill is {_bill(after, money, digits)}, against {_bill(before, money, digits)} {today}. "
             f"The site supplies {share(grid.self_sufficiency)} of its load itself."
         ]
     if grid.backup_hours:
         sentences.append(_backup_sentence(grid.backup_hours))
+    elif result.design.capacity_kwh or result.design.generator_kw:
+        sentences.append("It is no backup in a power cut: it is too weak for the peak of what must stay on.")
     return sentences

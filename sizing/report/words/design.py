@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sizing.report.words.battery import life_cell
-from sizing.report.words.decision import unserved_share
+from sizing.report.words.decision import cost_digits, unserved_share
 from sizing.report.words.summary import amount, currency, estimate, percent, price, project_years, share
 from sizing.result import Result
 from sizing.search.record import Design
@@ -53,6 +53,7 @@ def design_table(result: Result, designs: Mapping[str, Design]) -> list[list[str
     """A row about a part is left out where no design has that part."""
     money, years = currency(result), project_years(result)
     on_grid = bool(result.provenance["scenario"]["prices"] or result.provenance["scenario"]["grid"])
+    asks_autonomy = result.provenance["scenario"]["search"]["min_autonomy_hours"]
 
     def a_year(total: float, unit: str) -> str:
         return "none" if total / years < 0.0005 else estimate(total / years, unit)
@@ -70,10 +71,11 @@ def design_table(result: Result, designs: Mapping[str, Design]) -> list[list[str
             "Generator": (generator, amount(design.generator_kw, "kW", 4)),
             "Inverter": (design.inverter_kw, design.inverter_name or amount(design.inverter_kw, "kW", 4)),
             "Price now": (True, price(design.capital_cost, money)),
-            f"Cost over {counted(years, 'year')}": (True, estimate(design.npc, money)),
+            f"Cost over {counted(years, 'year')}": (True, estimate(design.npc, money, cost_digits(result, design))),
             "Cost of a kWh": (True, estimate(design.lcoe, money, 3 if (design.lcoe or 0) < 0.1 else 2)),
             "Battery life in years": (battery, life_cell(vars(design))),
             "Battery replacements": (battery, str(design.battery_replacements)),
+            "Autonomy when old": (battery and asks_autonomy, estimate(design.autonomy_hours, "h")),
             "Unserved energy": (True, unserved_share(design.unserved_fraction) if short else "none"),
             "Unserved time a year": (short, a_year(design.unserved_hours, "h")),
             "Generator time a year": (generator, a_year(design.generator_hours, "h")),

@@ -1,17 +1,16 @@
-"""What a design is measured against: the grid alone, or else a generator alone."""
+"""What a design is measured against: the site as it is today, run by the same simulator."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import yearly_fuel_l
-from dispatch.baseline import generator_alone, grid_alone
-from dispatch.system import Designs, Operation
+from dispatch.system import System
 from models.economics import Price, payback_years
+from sizing.scenario.inverter import Inverter
+from sizing.search.axes import Axis, Product, existing_product, plain_inverter, product_for
 from sizing.search.evaluator import Evaluator
-from sizing.site.build import Site
-from sizing.studies.design.tables import costs_table
+from sizing.search.record import Design
 
 
 @dataclass(frozen=True)
@@ -19,43 +18,81 @@ class Baseline:
     """Costs are present values, and amounts are project totals."""
 
     kind: str
-    """"grid" or "generator"."""
+    """It is "existing" wherever the site has a part already, and otherwise "grid" or "generator"."""
     npc: float
     capital_cost: float
     generator_kw: float
     fuel_l: float
     unserved_kwh: float
+    first_year_bill: float = 0.0
 
 
-def baseline_run(evaluator: Evaluator) -> tuple[Designs, Operation] | None:
-    """None where the scenario has neither a grid nor a generator to take prices from."""
-    site, axis = evaluator.site, evaluator.space.axis("generator_kw")
-    if site.system.grid:
-        return grid_alone(site.system)
-    if site.scenario.generator is None:
-        return None
-    kw = max(site.need.peak_kw, float(site.system.demand_kw.max()))
-    if not (axis.products and axis.values[-1]):
-        return generator_alone(site.system, kw, 0.0)
-    enough = [(product.cost, size) for size, product in zip(axis.values, axis.products, strict=True) if size >= kw]
-    cost, kw = min(enough, default=(axis.products[-1].cost * kw / axis.values[-1], kw))
-    return generator_alone(site.system, float(kw), float(cost))
+def _only(axis: Axis, value: float, product: Product | None = None) -> Axis:
+    return axis._replace(values=np.array([value]), automatic=False, products=(product,) if product else ())
 
 
-def without_the_installation(site: Site) -> Site:
-    """The project's fixed costs belong to the new system, and the baseline does not bear them."""
-    return replace(site, prices=replace(site.prices, fixed=Price()))
+def _as_today(axis: Axis, inverter: Inverter) -> Axis:
+    """Narrow an axis to what the site has. The levels of charge mean nothing without a battery, so any will do."""
+    if "soc" in axis.column:
+        return _only(axis, axis.values[-1 if axis.column in ("soc_max", "setpoint_soc") else 0])
+    if axis.column == "generator_kw":
+        return _only(axis, axis.existing, existing_product(axis, Product()))
+    if axis.column == "inverter_kw" and axis.existing:
+        return _only(axis, axis.existing, existing_product(axis, plain_inverter(inverter, axis.existing)))
+    if axis.column == "inverter_kw":
+        return _only(axis, axis.values[0], axis.products[0])
+    return _only(axis, axis.existing)
 
 
-def baseline_of(site: Site, designs: Designs, operation: Operation) -> Baseline:
-    costs = costs_table(site, designs, operation)
+def _running_whenever_needed(system: System) -> System:
+    """Lift the generator's quiet hours and least run time. The rules stay switched on, so nothing is compiled anew."""
+    has_rules = system.quiet is not None or system.min_run_steps > 1
+    never_quiet = np.zeros(len(system.load_kw), dtype=bool) if has_rules else None
+    return replace(system, generator=replace(system.generator, min_run_hours=0.0), quiet=never_quiet)
+
+
+def _with_a_generator_for_the_peak(today: Evaluator, on_offer: Axis) -> Evaluator:
+    """The project's fixed costs belong to the new system, so this generator does not bear them."""
+    site = today.site
+    kw, cost = product_for(max(site.need.peak_kw, float(site.system.demand_kw.max())), on_offer)
+    generator = _only(on_offer, kw, Product(cost=cost))
+    axes = tuple(generator if axis.column == generator.column else axis for axis in today.space.every_axis)
+    system = _running_whenever_needed(today.simulator.system)
+    return replace(
+        today,
+        site=replace(site, system=system, prices=replace(site.prices, fixed=Price())),
+        space=replace(today.space, every_axis=axes),
+        simulator=replace(today.simulator, system=system),
+    )
+
+
+def site_today(evaluator: Evaluator) -> Evaluator | None:
+    """Return the same study with one design, which has the existing parts and buys nothing.
+
+    A site off the grid with no generator of its own gets one that is sized for the peak, as the plain way to serve
+    its load. Where it has nothing at all, and no generator to take prices from, there is no baseline.
+    """
+    scenario = evaluator.site.scenario
+    existing = evaluator.site.system.existing
+    axes = tuple(_as_today(axis, scenario.inverter or Inverter()) for axis in evaluator.space.every_axis)
+    today = replace(evaluator, space=replace(evaluator.space, every_axis=axes))
+    if scenario.on_grid or existing.generator.size:
+        return today
+    if scenario.generator:
+        return _with_a_generator_for_the_peak(today, evaluator.space.axis("generator_kw"))
+    return today if existing.is_anything else None
+
+
+def baseline_of(system: System, today: Design, first_year_bill: float) -> Baseline:
+    without_parts = "grid" if system.grid else "generator"
     return Baseline(
-        kind="grid" if site.system.grid else "generator",
-        npc=float(costs["npc"].sum()),
-        capital_cost=float(costs["capital_cost"].sum()),
-        generator_kw=float(designs.generator_kw[0]),
-        fuel_l=float(yearly_fuel_l(site.system, designs, operation).sum()),
-        unserved_kwh=float(operation.yearly.unserved_kwh.sum()),
+        kind="existing" if system.existing.is_anything else without_parts,
+        npc=today.npc,
+        capital_cost=today.capital_cost,
+        generator_kw=today.generator_kw,
+        fuel_l=today.fuel_l,
+        unserved_kwh=today.unserved_kwh,
+        first_year_bill=first_year_bill,
     )
 
 

@@ -1,5 +1,6 @@
 """What each end of the battery life's range does to a design, and to the smallest battery."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -7,31 +8,83 @@ from typing import Any
 import numpy as np
 
 from sizing.encoding import plain
-from sizing.scenario.ageing import ageing_model, life_spread, with_life_factor
+from sizing.scenario.ageing import ageing_model, with_life_factor
 from sizing.search.ascent import with_capacities
 from sizing.search.evaluator import Evaluator
+from sizing.search.record import Design
 from sizing.search.space import Indices
 from sizing.work.runner import Runner
 
 LifeRange = dict[str, dict[str, Any]]
 """By its end, "low" or "high"."""
 
+_LIVES_BETWEEN = 6
+_NO_AGEING = 1e4
+"""A battery that lasts this many times as long hardly fades within a project."""
+
+
+def _with_life_factor(evaluator: Evaluator, factor: float) -> Evaluator:
+    """These few runs are not worth a checkpoint or a cluster."""
+    section = evaluator.site.scenario.battery
+    assert section is not None
+    system = evaluator.simulator.system
+    battery = replace(system.battery, ageing=ageing_model(with_life_factor(section.ageing, factor)))
+    simulator = replace(evaluator.simulator, system=replace(system, battery=battery))
+    return replace(evaluator, simulator=simulator, runner=Runner())
+
 
 def _at_each_end(evaluator: Evaluator) -> Iterator[tuple[str, Evaluator]]:
-    """These few runs are not worth a checkpoint or a cluster."""
-    section, system = evaluator.site.scenario.battery, evaluator.simulator.system
-    if section is None or (spread := life_spread(section.ageing)) is None:
-        return
-    for end, factor in (("low", spread.low), ("high", spread.high)):
-        battery = replace(system.battery, ageing=ageing_model(with_life_factor(section.ageing, factor)))
-        simulator = replace(evaluator.simulator, system=replace(system, battery=battery))
-        yield end, replace(evaluator, simulator=simulator, runner=Runner())
+    if spread := evaluator.bench.life_spread:
+        yield "low", _with_life_factor(evaluator, spread.low)
+        yield "high", _with_life_factor(evaluator, spread.high)
 
 
 def life_range(evaluator: Evaluator, index: Indices) -> LifeRange | None:
     """None where the ageing model has no range."""
     figures = ["battery_life_years", "npc", "within_limits", "unserved_kwh"]
     return {end: plain(each.evaluate(index)[figures])[0] for end, each in _at_each_end(evaluator)} or None
+
+
+def _needs_no_battery(evaluator: Evaluator, design: Design) -> bool:
+    """Whether the mains or the generator serves all of the load at any time, whatever becomes of the battery."""
+    system = evaluator.simulator.system
+    if math.isfinite(evaluator.limits.generator_hours):
+        return False
+    generator_kw = design.generator_kw if system.quiet is None else 0.0
+    mains_kw = system.grid.import_kw if system.grid and system.grid.down is None else 0.0
+    return bool(generator_kw + mains_kw >= system.demand_kw.max())
+
+
+def _serves_all_when_always_worn(evaluator: Evaluator, index: Indices) -> bool:
+    """Whether nothing goes unserved if the battery has its end-of-life capacity on every day of the project."""
+    simulator = _with_life_factor(evaluator, _NO_AGEING).simulator
+    battery = simulator.system.battery
+    soh = battery.end_of_life_soh
+    # Fade takes away energy, and leaves the power as it was.
+    battery = replace(battery, max_c_rate=battery.max_c_rate / soh, max_charge_c_rate=battery.charge_c_rate / soh)
+    designs = evaluator.space.designs(index)
+    worn = designs._replace(capacity_kwh=designs.capacity_kwh * soh)
+    operation = replace(simulator, system=replace(simulator.system, battery=battery)).run(worn, past_the_end=False)
+    return not operation.yearly.unserved_kwh.any()
+
+
+def holds_for_any_life(evaluator: Evaluator, index: Indices, design: Design, ends: LifeRange) -> bool:
+    """Whether the design stays within the limits for lives all through the battery's range.
+
+    The two ends do not tell. A battery is weakest just before it is replaced, and a life between the ends may put
+    that into the darkest week, or into a later year with more load. So lives between them are tried too. Where one
+    short hour breaks the limit, the design must also hold with a battery that is worn all the time.
+    """
+    spread = evaluator.bench.life_spread
+    if not (spread and design.within_limits and all(end["within_limits"] for end in ends.values())):
+        return False
+    if _needs_no_battery(evaluator, design):
+        return True
+    if evaluator.limits.unserved_fraction == 0 and not _serves_all_when_always_worn(evaluator, index):
+        return False
+    factors = np.geomspace(spread.low, spread.high, _LIVES_BETWEEN + 2)[1:-1]
+    trials = (_with_life_factor(evaluator, float(each)).evaluate(index, passing_only=True) for each in factors)
+    return all(trial["within_limits"].item() for trial in trials)
 
 
 def with_smallest_batteries(evaluator: Evaluator, index: Indices, ends: LifeRange) -> LifeRange:

@@ -19,14 +19,17 @@ _AS_OLD = 0.005
 @dataclass(frozen=True)
 class OnGrid:
     bill_before: dict[str, float]
-    """Of the first year, by kind of charge and in all, with the grid alone."""
+    """Of the first year, by kind of charge and in all, for the site as it is today."""
     bill_after: dict[str, float]
     saving_first_year: float
     self_sufficiency: float | None
     """The share of the served load, over the project, that is not bought."""
     outage_hours_per_year: float
     backup_hours: dict[str, dict[str, float]] | None
-    """For the battery when new and when old: the least, the tenth percentile, the median and the mean."""
+    """For the battery when new and when old: the least, the tenth percentile, the median and the mean.
+
+    It is None where the design has no backup, or is too weak for the critical load's peak or surge.
+    """
 
 
 def bill_of(system: System, operation: Operation) -> Bill:

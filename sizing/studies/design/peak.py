@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from dispatch.system import Designs
-from sizing.site.need import Need
+from sizing.site.need import Need, Ratings
 
 
 @dataclass(frozen=True)
@@ -16,12 +13,12 @@ class Peak:
     surge_kw: float | None
     """With the largest start. None where no start is known."""
     needs_generator: bool
-    """Whether the battery and the inverter carry it only with the generator's help."""
+    """Whether it is carried only with the generator's help."""
 
 
-def peak_of(need: Need, design: Designs) -> Peak | None:
-    """None where nothing is asked of the design, as on a grid that never fails."""
+def peak_of(need: Need, ratings: Ratings) -> Peak | None:
+    """Return None where nothing is asked of the design, as on a grid that never fails."""
     if not need.peak_kw:
         return None
-    lacks_kw, *_ = need.shortfalls_kw(design.inverter_kw, np.full(1, np.inf), np.zeros(1), design.capacity_kwh)
-    return Peak(need.peak_kw, need.surge_kw or None, bool(design.generator_kw[0] and lacks_kw[0]))
+    alone = need.shortfalls_kw(ratings._replace(generator_kw=0 * ratings.generator_kw))
+    return Peak(need.peak_kw, need.surge_kw or None, bool(need.generated_kw(ratings)[0] and alone.at_peak[0]))

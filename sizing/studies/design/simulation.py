@@ -1,18 +1,23 @@
 """One design's whole run, as a result."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dispatch.accounts import outlays, replacement_times
+from dispatch.system import Designs, Trace
+from models.bill import Bill
 from sizing.notices import Notice
 from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
 from sizing.search.evaluator import Evaluator
+from sizing.search.overload import backup_overload_words
 from sizing.search.record import Design, design_at
 from sizing.search.space import Indices
+from sizing.site.build import Site
 from sizing.studies.design import warnings as design_warnings
-from sizing.studies.design.baseline import Baseline, baseline_of, baseline_run, payback_of, without_the_installation
-from sizing.studies.design.life_range import LifeRange, life_range
+from sizing.studies.design.baseline import Baseline, baseline_of, payback_of, site_today
+from sizing.studies.design.life_range import LifeRange, holds_for_any_life, life_range
 from sizing.studies.design.materials import parts_table
 from sizing.studies.design.on_grid import OnGrid, backup_table, bill_of, on_grid
 from sizing.studies.design.peak import Peak, peak_of
@@ -51,6 +56,12 @@ class Simulation(Result):
     months: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     baseline_cash_flow: pd.DataFrame | None = field(default=None, repr=False)
     backup: pd.DataFrame | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+    saving: float | None = None
+    """The baseline's net present cost less the design's."""
+    holds_for_any_life: bool | None = None
+    """Whether the design is within the limits for every life that was tried in the battery's range."""
+    replaced_at_years: dict[str, list[float]] = field(default_factory=dict, repr=False)
+    """By part, the times at which a replacement is paid for."""
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = super()._tables()
@@ -60,46 +71,84 @@ class Simulation(Result):
         return tables
 
 
+class _Today(NamedTuple):
+    """The site as it is today."""
+
+    baseline: Baseline
+    bill: Bill
+    cash_flow: pd.DataFrame
+
+
+def _run_today(evaluator: Evaluator) -> _Today | None:
+    today = site_today(evaluator)
+    if today is None:
+        return None
+    index = today.space.most_generous
+    designs = today.space.designs(index)
+    operation = today.simulator.run(designs)
+    bill = bill_of(today.site.system, operation)
+    record = design_at(today.bench.records(index, operation), 0)
+    baseline = baseline_of(today.site.system, record, float(bill.total[0].sum()))
+    return _Today(baseline, bill, cash_flow_table(today.site, designs, operation))
+
+
+def _ageing_checks(site: Site, designs: Designs, trace: Trace) -> tuple[dict[str, float] | None, list[Notice]]:
+    """Return the shares of the battery's use that lie outside the model's tests, and the notices about the model."""
+    if not (site.scenario.battery and designs.capacity_kwh[0]):
+        return None, []
+    ageing = site.scenario.battery.ageing
+    shares, notices = judge(ageing["model"], site.system.battery.ageing, use_of(site.system, designs, trace))
+    return shares, [*notices, *no_life_range(ageing, "battery.ageing")]
+
+
 def look_closely(evaluator: Evaluator, index: Indices, subject: str) -> Simulation:
-    """Its warnings are those about this design alone, which they call `subject`, and about the ageing model."""
-    site, designs = evaluator.site, evaluator.space.designs(index)
+    """Run one design in full detail, beside the site as it is today.
+
+    The result's warnings are those about this design alone, which they call `subject`, and about the ageing model.
+    """
+    site = evaluator.site
+    system = site.system
+    designs = evaluator.space.designs(index)
     operation = evaluator.simulator.run(designs, trace=True)
-    assert operation.trace is not None
+    trace = operation.trace
+    assert trace is not None
     design = design_at(evaluator.bench.records(index, operation), 0)
-    trajectory = trajectory_table(site, design, designs.capacity_kwh[0], operation.trace)
-    shares, ageing_warnings = None, list[Notice]()
-    if site.scenario.battery and design.capacity_kwh:
-        use = use_of(site.system, designs, operation.trace)
-        shares, ageing_warnings = judge(site.scenario.battery.ageing["model"], site.system.battery.ageing, use)
-        ageing_warnings += no_life_range(site.scenario.battery.ageing, "battery.ageing")
-    system, bare, alone = site.system, without_the_installation(site), baseline_run(evaluator)
+    trajectory = trajectory_table(site, design, designs.capacity_kwh[0], trace)
+    shares, ageing_warnings = _ageing_checks(site, designs, trace)
+
+    today = _run_today(evaluator)
     after = bill_of(system, operation)
-    before = bill_of(system, alone[1]) if alone else after
-    costs, cash_flow = costs_table(site, designs, operation), cash_flow_table(site, designs, operation)
-    years, baseline_flow = (
-        years_table(site, designs, operation, trajectory, after),
-        alone and cash_flow_table(bare, *alone),
-    )
+    before = today.bill if today else after
+    costs = costs_table(site, designs, operation)
+    cash_flow = cash_flow_table(site, designs, operation)
+    years = years_table(site, designs, operation, trajectory, after)
+    paid = outlays(system, site.prices, designs, operation)
+
     backs_up = system.grid and (design.capacity_kwh or design.generator_kw)
-    backup = backup_table(evaluator.simulator, designs, operation.trace) if backs_up else None
+    keeps_its_promise = backs_up and not backup_overload_words(evaluator, index)
+    backup = backup_table(evaluator.simulator, designs, trace) if keeps_its_promise else None
+    ends = life_range(evaluator, index) if design.capacity_kwh else None
     return Simulation(
         outside_tested_range=shares,
         design=design,
         battery_replaced_at_years=tuple(operation.battery_renewal.at_years[0].tolist()),
+        replaced_at_years={part: times for part, each in paid.items() if (times := replacement_times(each))},
         tightest=tightest_moment(design, designs.capacity_kwh[0], trajectory),
         costs=costs,
         years=years,
         cash_flow=cash_flow,
-        baseline=baseline_of(bare, *alone) if alone else None,
-        baseline_cash_flow=baseline_flow,
-        payback_years=None if baseline_flow is None else payback_of(cash_flow, baseline_flow),
+        baseline=today.baseline if today else None,
+        baseline_cash_flow=today.cash_flow if today else None,
+        saving=today.baseline.npc - design.npc if today else None,
+        payback_years=payback_of(cash_flow, today.cash_flow) if today else None,
         on_grid=on_grid(system, before, after, years, backup) if system.grid else None,
-        peak=peak_of(evaluator.limits.need, designs) if backs_up or not system.grid else None,
-        parts=parts_table(site.scenario, design, costs),
+        peak=peak_of(evaluator.limits.need, evaluator.bench.ratings(index)) if backs_up or not system.grid else None,
+        parts=parts_table(site.scenario, system.existing, design, designs, costs),
         months=months_table(site, trajectory, before, after),
         backup=backup,
-        life_range=life_range(evaluator, index) if design.capacity_kwh else None,
+        life_range=ends,
+        holds_for_any_life=holds_for_any_life(evaluator, index, design, ends) if ends else None,
         trajectory=trajectory,
-        warnings=(*ageing_warnings, *design_warnings.of_design(evaluator, index, design, subject, operation.trace)),
+        warnings=(*ageing_warnings, *design_warnings.of_design(evaluator, index, design, subject, trace)),
         provenance=provenance(evaluator),
     )

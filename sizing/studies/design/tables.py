@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import outlays, yearly_fuel_l
+from dispatch.accounts import outlays, total_cash_flow, total_present_costs, yearly_fuel_l
 from dispatch.system import Designs, Operation, System, Trace
 from models.ageing.profile import Profile
 from models.bill import Bill
-from models.economics import cash_flow, present_costs
 from sizing.search.record import Design
 from sizing.site.build import Site
 from sizing.studies.design.on_grid import charges
@@ -78,17 +77,16 @@ def months_table(site: Site, trajectory: pd.DataFrame, before: Bill, after: Bill
 
 def costs_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
     rows = []
-    for part, outlay in outlays(site.system, site.prices, designs, operation).items():
-        costs = present_costs(site.prices.finance, outlay)
+    for part, paid in outlays(site.system, site.prices, designs, operation).items():
+        costs = total_present_costs(site.prices.finance, paid)
         rows.append([part, *(float(value[0]) for value in (*costs, costs.npc))])
     return pd.DataFrame(rows, columns=["part", *_COSTS, "npc"])[["part", *_COSTS[:-1], "npc", _COSTS[-1]]]
 
 
 def cash_flow_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
-    flows = [
-        cash_flow(site.prices.finance, each) for each in outlays(site.system, site.prices, designs, operation).values()
-    ]
-    return pd.DataFrame(np.sum(flows, axis=0).T, columns=_COSTS).rename_axis("year").reset_index()
+    by_part = outlays(site.system, site.prices, designs, operation)
+    flow = total_cash_flow(site.prices.finance, [each for paid in by_part.values() for each in paid])
+    return pd.DataFrame(np.transpose(flow), columns=_COSTS).rename_axis("year").reset_index()
 
 
 def use_of(system: System, designs: Designs, trace: Trace) -> Profile:

@@ -6,10 +6,12 @@ import numpy as np
 
 from dispatch.system import Trace
 from sizing.notices import Code, Notice
-from sizing.search.diagnosis import overload_words
+from sizing.search.axes import Axis
 from sizing.search.evaluator import Evaluator
+from sizing.search.overload import overload_words
 from sizing.search.record import Design
 from sizing.search.space import Indices
+from sizing.studies.design.buildable import design_notices
 
 LIFE_CAPPED = Code("life-capped", "The calendar limit sets the battery's life, and not the ageing model.")
 INITIAL_CHARGE = Code("initial-charge", "The result rests on the energy that the battery starts with.")
@@ -89,24 +91,32 @@ def of_design(
     """They call it `subject`. Without its `trace`, the design is run again if that is needed."""
     return [
         *_overload(evaluator, index, design),
+        *design_notices(evaluator, index, design),
         *_one_draw(evaluator, design),
         *_calendar_cap(evaluator, design, subject),
         *_initial_charge(evaluator, index, design, subject, trace),
     ]
 
 
+def _is_no_edge(evaluator: Evaluator, axis: Axis, value: float) -> bool:
+    """Whether no range could go beyond this end of an axis, or there is no gain in doing so."""
+    if "soc" in axis.column:
+        # A reserve at the battery's floor is already none.
+        least = evaluator.space.axis("soc_min").values[0] if axis.column == "reserve_soc" else 0
+        return bool(value <= least or value == 1)
+    return value in (0, axis.existing) or (value == axis.values[-1] and axis.fills_the_room)
+
+
 def on_the_edge(evaluator: Evaluator, picks: Mapping[str, Design]) -> Iterator[Notice]:
-    """Zero, and an SOC of 1, are edges that no range can pass."""
+    """Name the sizes at an end of their range. An automatic range is widened only for the cheapest of the picks."""
+    cheapest = min(picks.values(), key=lambda design: design.npc)
     for axis in (axis for axis in evaluator.space.searched if not axis.is_a_choice):
+        judged = {name: design for name, design in picks.items() if design is cheapest or not axis.automatic}
         for end, value in (("lowest", axis.values[0]), ("highest", axis.values[-1])):
-            names = [name for name, design in picks.items() if getattr(design, axis.column) == value]
-            # A reserve at the battery's floor is already none.
-            least = evaluator.space.axis("soc_min").values[0] if axis.column == "reserve_soc" else 0
-            if names and value > least and not ("soc" in axis.column and value == 1):
-                yield (
-                    EDGE_OF_RANGE(
-                        f"{axis.key} = {value:g} in {' and '.join(names)} is the {end} value searched. "
-                        "A wider range may hold a better design.",
-                        axis.key,
-                    )
+            names = [name for name, design in judged.items() if getattr(design, axis.column) == value]
+            if names and not _is_no_edge(evaluator, axis, value):
+                yield EDGE_OF_RANGE(
+                    f"{axis.key} = {value:g} in {' and '.join(names)} is the {end} value searched. "
+                    "A wider range may hold a better design.",
+                    axis.key,
                 )

@@ -1,13 +1,15 @@
 """Find the front of a scenario's objectives, over ranges that widen where they must."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from sizing.notices import Notice
+from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.search import Search
-from sizing.search.automatic import FOR_A_FRONT, FOR_THE_CHEAPEST, widening
+from sizing.search.automatic import FOR_A_FRONT, FOR_THE_CHEAPEST, thinned, widening
 from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.front import front_of, picks_of
@@ -28,13 +30,15 @@ class Found(NamedTuple):
     indices: Indices
     records: pd.DataFrame
     typical: Design | None = None
+    evaluations_before: int = 0
+    """The number of designs that a search for the cheapest tried first."""
 
     def rows(self) -> dict[str, int]:
         objectives = self.evaluator.site.scenario.search.objectives
         return picks_of(front_of(self.records, objectives), objectives)
 
-    def picks(self) -> list[Design]:
-        return [design_at(self.records, row) for row in self.rows().values()]
+    def cheapest(self) -> Design:
+        return design_at(self.records, self.rows()["cheapest"])
 
     def checked_again(self, names: Mapping[str, str], progress: Progress) -> tuple[dict[str, Any] | None, list[Notice]]:
         """The result's `confidence` and its warnings. `names` gives each pick to check the name that it has there."""
@@ -52,25 +56,33 @@ def _sparing(evaluator: Evaluator) -> Search:
     return search.model_copy(update={key: count for key, count in fewer.items() if key not in search.model_fields_set})
 
 
-def _search(evaluator: Evaluator, progress: Progress) -> Found:
+def _settings(evaluator: Evaluator) -> Search:
+    return _sparing(evaluator) if evaluator.site.system.foresight else evaluator.site.scenario.search
+
+
+def _is_run_whole(evaluator: Evaluator) -> bool:
+    """About half of NSGA-II's offspring are new. A space no larger than that is quicker run whole."""
+    search = _settings(evaluator)
+    most = min(search.population * search.generations / 2, MAX_DESIGNS)
+    return evaluator.space.size <= most or not evaluator.space.searched
+
+
+def _search(evaluator: Evaluator, progress: Progress, also: Indices | None = None) -> Found:
+    """`also` are designs to try, whether or not the search comes upon them."""
     if too_small := inverter_too_small(evaluator):
         raise too_small
     plans = evaluator.site.system.foresight is not None
-    search = _sparing(evaluator) if plans else evaluator.site.scenario.search
+    search = _settings(evaluator)
     polishes = search.objectives == ["npc"]
     searching, judging = stages(progress, 1, 0 if search.confidence is None else 3)
-    # About half of NSGA-II's offspring are new. A space no larger than that is quicker run whole.
-    if (
-        evaluator.space.size <= min(search.population * search.generations / 2, MAX_DESIGNS)
-        or not evaluator.space.searched
-    ):
+    if _is_run_whole(evaluator):
         indices = evaluator.space.every_design()
         records = evaluator.evaluate(indices, searching, passing_only=True)
     else:
         from sizing.search.nsga2 import evolve  # It loads pymoo.
 
         evolving, polishing = stages(searching, 1, 1 if polishes else 0)
-        archive = evolve(evaluator, search, evolving)
+        archive = evolve(evaluator, search, evolving, also)
         if polishes:
             polish(archive, evaluator.space, plans, polishing)
         indices, records = archive.everything()
@@ -83,6 +95,26 @@ def _search(evaluator: Evaluator, progress: Progress) -> Found:
     return Found(evaluator, *safe_front(judge, indices, records, judging), typical)
 
 
+def search_cheapest(evaluator: Evaluator, progress: Progress) -> Found:
+    """Search for the least cost alone, over automatic ranges that widen until they hold the answer."""
+    scenario = sizing_scenario(evaluator.site.scenario, {"search.objectives": ["npc"]})
+    for_cost = replace(evaluator, site=replace(evaluator.site, scenario=scenario))
+    return widening(for_cost, FOR_THE_CHEAPEST, _search, Found.cheapest, progress)
+
+
 def search_front(evaluator: Evaluator, progress: Progress) -> Found:
-    fineness = FOR_THE_CHEAPEST if evaluator.site.scenario.search.objectives == ["npc"] else FOR_A_FRONT
-    return widening(evaluator, fineness, _search, Found.picks, progress)
+    """Search for the front of the scenario's objectives.
+
+    The cheapest design is found first, just as `best` finds it, and it alone widens the automatic ranges. A longer
+    life can always be had from a larger battery, so ranges that followed the other picks would never stop growing.
+    """
+    if evaluator.site.scenario.search.objectives == ["npc"]:
+        return search_cheapest(evaluator, progress)
+    if _is_run_whole(evaluator) and not any(axis.automatic for axis in evaluator.space.axes):
+        return _search(evaluator, progress)
+    for_cost, for_the_front = stages(progress, 1, 1)
+    first = search_cheapest(evaluator, for_cost)
+    fine = first.evaluator.space
+    coarse = thinned(replace(evaluator, space=fine), FOR_A_FRONT, first.cheapest())
+    cheapest = coarse.space.same_designs(first.indices[[first.rows()["cheapest"]]], fine)
+    return _search(coarse, for_the_front, also=cheapest)._replace(evaluations_before=len(first.records))

@@ -66,6 +66,13 @@ def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dic
     ):
         tilt, azimuth = generation.orientation(scenario.pv, weather.latitude_deg)
         derived["pv"] |= {"tilt_deg": tilt, "azimuth_deg": azimuth}
+    if scenario.pv:
+        derived["pv"]["kwp"] = scenario.pv.existing_kwp
+        derived["pv"]["converter_efficiency"] = generation.converter_efficiency(scenario.pv, scenario.pv_on_ac, files)
+    if scenario.generator and not scenario.generator.options:
+        derived["generator"]["kw"] = scenario.generator.existing_kw
+    if scenario.inverter:
+        derived["inverter"]["kw"] = scenario.inverter.total_kw
     if scenario.wind and (curve := generation.power_curve(scenario.wind)):
         height_m = generation.measured_height_m(scenario.wind, files)
         derived["wind"] |= {"cut_out_m_per_s": curve[-1][0], "measured_height_m": height_m}
@@ -81,6 +88,10 @@ def provenance(evaluator: Evaluator) -> dict[str, Any]:
     for name, defaults in _derived_defaults(site, evaluator.limits.unserved_fraction).items():
         if section := scenario[name]:
             section |= {key: value for key, value in defaults.items() if section[key] is None}
+    if site.scenario.pv:
+        scenario["pv"]["coupling"] = "ac" if site.scenario.pv_on_ac else "dc"
+    if site.scenario.wind and "count" not in site.scenario.wind.model_fields_set:
+        scenario["wind"]["count"] = site.scenario.wind.total_count
     return {
         **head(),
         "scenario": scenario,

@@ -1,0 +1,84 @@
+"""What a design buys, and what it keeps of the site's own equipment."""
+
+from typing import NamedTuple
+
+from sizing.report.words.summary import amount, listed
+from sizing.result import Result
+from sizing.search.record import Design
+from sizing.wording import counted
+
+
+class Sizes(NamedTuple):
+    pv_kwp: float
+    wind_count: float
+    inverter_kw: float
+    generator_kw: float
+
+
+def existing_sizes(result: Result) -> Sizes:
+    scenario = result.provenance["scenario"]
+    keys = {"pv": "existing_kwp", "wind": "existing_count", "inverter": "existing_kw", "generator": "existing_kw"}
+    return Sizes(*(scenario[name][key] if scenario[name] else 0 for name, key in keys.items()))
+
+
+def kept_sizes(result: Result, design: Design) -> Sizes:
+    """Panels and turbines always stay. An inverter or a generator stays where the design has one of its size."""
+    existing = existing_sizes(result)
+    return existing._replace(
+        inverter_kw=existing.inverter_kw if design.inverter_kw == existing.inverter_kw else 0,
+        generator_kw=existing.generator_kw if design.generator_kw == existing.generator_kw else 0,
+    )
+
+
+def _rated(part: str, name: str | None, kw: float) -> str:
+    article = "an" if part == "inverter" else "a"
+    return f'the {part} "{name}" ({amount(kw, "kW", 4)})' if name else f"{article} {part} of {amount(kw, 'kW', 4)}"
+
+
+def shopping_list(result: Result, design: Design) -> list[str]:
+    """List what the design buys. What the site has already is left out."""
+    scenario = result.provenance["scenario"]
+    kept = kept_sizes(result, design)
+    more = " more" if kept.pv_kwp else ""
+    kwp = amount(design.pv_kwp - kept.pv_kwp, "kWp", 4)
+    kwh = amount(design.capacity_kwh, "kWh", 4)
+    things = []
+    if design.pv_panels:
+        panels = counted(design.pv_panels, "more panel" if kept.pv_kwp else "panel")
+        things.append(f"{panels} of {scenario['pv']['panel_w']:g} W ({kwp})")
+    elif design.pv_kwp > kept.pv_kwp:
+        things.append(f"{kwp}{more} of solar panels")
+    if turbines := design.wind_count - kept.wind_count:
+        things.append(counted(turbines, "more wind turbine" if kept.wind_count else "wind turbine"))
+    if design.battery_units:
+        unit_kwh = scenario["battery"]["unit_kwh"]
+        things.append(f"{counted(design.battery_units, 'battery unit')} of {unit_kwh:g} kWh ({kwh})")
+    elif design.capacity_kwh:
+        things.append(f"a battery of {kwh}")
+    if design.inverter_kw and not kept.inverter_kw:
+        things.append(_rated("inverter", design.inverter_name, design.inverter_kw))
+    if design.generator_kw and not kept.generator_kw:
+        things.append(_rated("generator", design.generator_name, design.generator_kw))
+    return things
+
+
+def _named(sizes: Sizes) -> list[str]:
+    names = [
+        f"{amount(sizes.pv_kwp, 'kWp', 4)} of solar panels",
+        counted(sizes.wind_count, "wind turbine"),
+        f"{amount(sizes.inverter_kw, 'kW', 4)} inverter",
+        f"{amount(sizes.generator_kw, 'kW', 4)} generator",
+    ]
+    return [name for name, size in zip(names, sizes, strict=True) if size]
+
+
+def kept_sentences(result: Result, design: Design) -> list[str]:
+    """Say what becomes of the existing equipment, as one paragraph."""
+    kept = kept_sizes(result, design)
+    dropped = Sizes(*(had - has for had, has in zip(existing_sizes(result), kept, strict=True)))
+    sentences = []
+    if any(kept):
+        sentences.append(f"The site keeps its {listed(_named(kept))}.")
+    if any(dropped):
+        sentences.append(f"{'It' if any(kept) else 'The site'} no longer uses its {listed(_named(dropped))}.")
+    return [" ".join(sentences)] if sentences else []

@@ -1,0 +1,55 @@
+"""The checks on what a site already has, which the sections of four parts share."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from sizing.notices import Code, Notice
+from sizing.scenario.messages import Problem, shown
+from sizing.scenario.values import AUTO, Section, values_of
+
+Age = Annotated[float, Field(ge=0, le=100)]
+
+PAST_ITS_LIFE = Code("past-its-life", "An existing part is past its life, and is replaced at the start.")
+BELOW_EXISTING = Code("below-existing", "Some of the sizes to try are less than the site already has.")
+
+
+def age_without_a_part(name: str, section: Section, existing_key: str, *age_keys: str) -> Iterator[Problem]:
+    for key in age_keys:
+        if getattr(section, key) and not getattr(section, existing_key):
+            yield Problem(
+                f"{name}.{key} = {getattr(section, key):g}: that is for a part that the site already has, and "
+                f"{name}.{existing_key} is not set. Set it, or remove {name}.{key}.",
+                (f"{name}.{key}", f"{name}.{existing_key}"),
+            )
+
+
+def existing_above_the_total(total_key: str, total: Any, existing_key: str, existing: float) -> Iterator[Problem]:
+    """Panels and turbines are only added to, so their total cannot be less than what is there."""
+    if total is not None and total != AUTO and values_of(total)[-1] < existing:
+        yield Problem(
+            f"{existing_key} = {existing:g}: that is more than {total_key} = {shown(total)}, which is the total and "
+            f"includes what the site has. Raise {total_key}, or leave it out to add nothing.",
+            (existing_key, total_key),
+        )
+
+
+def sizes_below_existing(total_key: str, total: Any, existing_key: str, existing: float) -> Iterator[Notice]:
+    if total is not None and total != AUTO and values_of(total)[0] < existing:
+        yield BELOW_EXISTING(
+            f"{total_key} is the total, and includes {existing_key} = {existing:g}. Its smaller values are taken as "
+            f"{existing:g}, which adds nothing.",
+            total_key,
+        )
+
+
+def past_its_life(name: str, section: Section, age_key: str, life_key: str) -> Iterator[Notice]:
+    age = getattr(section, age_key)
+    life = getattr(section, life_key)
+    if life is not None and age >= life:
+        yield PAST_ITS_LIFE(
+            f"{name}.{age_key} = {age:g} has reached {name}.{life_key} = {life:g}, so the existing part is replaced "
+            f"at the start, whatever else is bought. If it will last longer, raise {name}.{life_key}.",
+            f"{name}.{life_key}",
+        )

@@ -1,0 +1,150 @@
+"""Notices about a design that rests on an ideal part or a guessed peak, or that has a size out of all proportion."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from models.units import HOURS_PER_YEAR
+from sizing.notices import Code, Notice
+from sizing.scenario.site import Scenario
+from sizing.search.evaluator import Evaluator
+from sizing.search.overload import backup_overload_words
+from sizing.search.record import Design
+from sizing.search.space import Indices
+from sizing.site.demand import is_a_standard_profile
+from sizing.work.runner import Runner
+
+NO_INVERTER = Code("no-inverter", "The design needs an inverter, and is given an ideal one for free.")
+PROFILE_PEAK = Code("profile-peak", "The peak is that of a smooth standard profile, and far below a real one.")
+PV_WITHOUT_BATTERY = Code("pv-without-battery", "Panels or turbines serve the load off the grid with no battery.")
+NO_BACKUP = Code("no-backup", "The design is too weak for the critical load, so no hours of backup are stated.")
+GENERATOR_NEVER_AGES = Code("generator-never-ages", "A generator that seldom runs is never replaced, however old.")
+SIZE_OUT_OF_PROPORTION = Code("size-out-of-proportion", "A chosen size is far beyond what the load would suggest.")
+
+_LONGEST_GENERATOR_LIFE_YEARS = 30
+_MOST_BATTERY_DAYS = 7
+_MOST_GENERATION = 5
+"""Yearly generation of more than this many times the load is out of proportion."""
+_MOST_GENERATOR_PEAKS = 3
+
+
+def _ideal_inverter(evaluator: Evaluator, index: Indices, design: Design) -> Iterator[Notice]:
+    scenario = evaluator.site.scenario
+    is_ideal = np.isinf(evaluator.space.size_of(index, "inverter_kw")[0])
+    is_unsized = scenario.inverter is None or not (scenario.inverter.total_kw or scenario.inverter.options)
+    if not (is_ideal and is_unsized and design.capital_cost):
+        return
+    if scenario.inverter is None:
+        text = "There is no [inverter], so the design has a free one with no loss and no limit. Add [inverter], with"
+    else:
+        text = "inverter.kw is not set, so the design has a free inverter with no limit. Under [inverter], set"
+    yield NO_INVERTER(f"{text} its kw and cost_per_kw. Until then the price is too low.", "inverter.kw")
+
+
+def _guessed_peak(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
+    site = evaluator.site
+    load = site.scenario.load
+    carries_the_load = site.system.grid is None or design.capacity_kwh or design.generator_kw
+    if carries_the_load and load.peak_kw is None and is_a_standard_profile(load, site.files):
+        yield PROFILE_PEAK(
+            f"The load's peak is taken as {site.system.load_kw.max():.3g} kW, from a standard profile. That is a mean "
+            "of many customers, and one real site peaks far higher: a house at 4 to 9 kW. The inverter or the "
+            "generator may be much too small to carry it. Set load.peak_kw to all that may be on at once.",
+            "load.peak_kw",
+        )
+
+
+def _pv_without_battery(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
+    system = evaluator.site.system
+    pv_on_the_bus = design.pv_kwp and not system.pv_on_ac
+    if system.grid is None and not design.capacity_kwh and (pv_on_the_bus or design.wind_count):
+        yield PV_WITHOUT_BATTERY(
+            f"The {'panels' if pv_on_the_bus else 'turbines'} are taken to serve the load through the inverter, with "
+            "no battery. Most off-grid inverters cannot do that, and each cloud or lull would drop the load. Give "
+            "the design a battery, or check that the inverter is made for this.",
+            evaluator.space.axes[0].key,
+        )
+
+
+def _is_meant_as_a_backup(scenario: Scenario, design: Design) -> bool:
+    grid = scenario.grid
+    keeps_energy = grid is not None and (grid.strategy == "backup" or grid.reserve_soc is not None)
+    plans_for_cuts = scenario.load.critical_share < 1 or scenario.search.min_autonomy_hours is not None
+    return bool(design.generator_kw or (design.capacity_kwh and (keeps_energy or plans_for_cuts)))
+
+
+def _no_backup(evaluator: Evaluator, index: Indices, design: Design) -> Iterator[Notice]:
+    """Where the scenario has outages, such a design is outside the limits, and another notice says why."""
+    claims_backup = _is_meant_as_a_backup(evaluator.site.scenario, design) and not design.overload_kw
+    if claims_backup and (why := backup_overload_words(evaluator, index)):
+        key = evaluator.space.axis("inverter_kw" if design.capacity_kwh else "generator_kw").key
+        yield NO_BACKUP(f"This design is no backup for a power cut. {why} Or lower load.critical_share.", key)
+
+
+def _ageless_generator(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
+    section = evaluator.site.scenario.generator
+    if not (section and design.generator_kw and design.capital_cost) or section.life_years:
+        return
+    yearly_hours = design.generator_hours / evaluator.site.system.years
+    if yearly_hours * _LONGEST_GENERATOR_LIFE_YEARS < section.life_hours:
+        yield GENERATOR_NEVER_AGES(
+            f"The generator runs {yearly_hours:,.0f} hours a year, and only its hours wear it out. So it is taken to "
+            f"last more than {_LONGEST_GENERATOR_LIFE_YEARS} years, which makes it look cheap. "
+            "Set generator.life_years.",
+            "generator.life_years",
+        )
+
+
+def design_notices(evaluator: Evaluator, index: Indices, design: Design) -> Iterator[Notice]:
+    yield from _ideal_inverter(evaluator, index, design)
+    yield from _guessed_peak(evaluator, design)
+    yield from _pv_without_battery(evaluator, design)
+    yield from _no_backup(evaluator, index, design)
+    yield from _ageless_generator(evaluator, design)
+
+
+def _oversized(evaluator: Evaluator, design: Design) -> Iterator[tuple[str, str]]:
+    """Yield the column of each size that is out of proportion, and what it amounts to."""
+    site = evaluator.site
+    system = site.system
+    mean_kw = float(system.by_year(system.grown_load_kw).max()) / HOURS_PER_YEAR
+    if (days := design.capacity_kwh / mean_kw / 24) > _MOST_BATTERY_DAYS:
+        yield evaluator.space.axes[0].column, f"The battery holds {days:,.0f} days of the load"
+    if (times := design.pv_kwp * system.pv_kw_per_kwp.mean() / mean_kw) > _MOST_GENERATION:
+        yield "pv_kwp", f"The panels give {times:,.0f} times the energy that the site uses"
+    if (times := design.wind_count * system.turbine_kw.mean() / mean_kw) > _MOST_GENERATION:
+        yield "wind_count", f"The turbines give {times:,.0f} times the energy that the site uses"
+    if (times := design.generator_kw / max(site.need.peak_kw, site.need.surge_kw)) > _MOST_GENERATOR_PEAKS:
+        yield "generator_kw", f"The generator has {times:,.0f} times the power that the load needs"
+
+
+def _why_so_large(evaluator: Evaluator, index: Indices, design: Design, column: str) -> tuple[str, str]:
+    """Find out what half of that size would do. Return the cause in words, and the key to change."""
+    axis = evaluator.space.axis(column)
+    halved = evaluator.space.with_values(column, axis.values / 2 + axis.existing / 2)
+    half = replace(evaluator, space=halved, runner=Runner()).evaluate(index).iloc[0]
+    limits = evaluator.limits
+    if half["overload_kw"]:
+        return "It takes that much for the load's peak or a motor's start. Check those figures.", "load.peak_kw"
+    if limits.lacking_autonomy(np.array([half["autonomy_hours"]]))[0]:
+        return "It takes that much for search.min_autonomy_hours.", "search.min_autonomy_hours"
+    if half["generator_hours"] > limits.generator_hours:
+        key = "search.max_generator_hours_per_year"
+        return f"It takes that much to keep within {key}.", key
+    if not half["within_limits"] or half["npc"] < design.npc:
+        remedy = "" if design.generator_kw else "A generator may cost much less. "
+        key = "search.max_unserved_fraction"
+        return f"It takes that much to serve the load in the worst spell. {remedy}A higher {key} allows less.", key
+    if design.export_kwh and column in ("pv_kwp", "wind_count"):
+        key = "pv.max_kwp" if column == "pv_kwp" else axis.key
+        return f"At these prices, selling energy pays by itself. Limit it with {key} or grid.export_kw.", key
+    return "At these prices, more of it lowers the cost. Check its price.", axis.key
+
+
+def sizes_out_of_proportion(evaluator: Evaluator, index: Indices, design: Design) -> Iterator[Notice]:
+    """Of a design that a search chose. A size that is the least on offer was not chosen."""
+    for column, size in _oversized(evaluator, design):
+        if getattr(design, column) > evaluator.space.axis(column).values[0]:
+            why, key = _why_so_large(evaluator, index, design, column)
+            yield SIZE_OUT_OF_PROPORTION(f"{size}. {why}", key)
