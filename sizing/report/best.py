@@ -12,7 +12,7 @@ from sizing.report.words.decision import (
     with_costs,
 )
 from sizing.report.words.design import design_table, ranges_sentence, tightest_sentence, with_confidence
-from sizing.report.words.equipment import kept_sentences, shopping_list
+from sizing.report.words.equipment import changes_something, kept_sentences, shopping_list
 from sizing.report.words.summary import Summary
 from sizing.studies.best import Best
 from sizing.wording import counted
@@ -23,12 +23,18 @@ if TYPE_CHECKING:
 TITLE = "The system that costs least"
 
 
+def _verdict(result: Best) -> str:
+    design = result.design
+    if shopping_list(result, design):
+        return f"Buy {with_costs(result, design)}."
+    course = "doing with less" if changes_something(result, design) else "staying as you are"
+    return f"Buy nothing: {course} costs least, at {lifetime_cost(result, design)}."
+
+
 def summary(result: Best) -> Summary:
     design, designs = result.design, {"Best": result.design}
     sentences = [
-        f"Buy {with_costs(result, design)}."
-        if shopping_list(result, design)
-        else f"Buy nothing: staying as you are costs least, at {lifetime_cost(result, design)}.",
+        _verdict(result),
         *against_the_baseline(result),
         *kept_sentences(result, design),
         *service_sentence(result, design),

@@ -22,6 +22,7 @@ _MOST_WIDENINGS = 5
 _MOST_REACH = 64
 _MOST_VALUES = 2000
 _MORE_IN_UNITS = 5
+_SMALLEST_GENERATOR_KW = 1.0
 
 
 class Fineness(NamedTuple):
@@ -78,16 +79,22 @@ def _least_top(evaluator: Evaluator, axis: Axis) -> float:
     return 1.5 * _in_the_axis_unit(evaluator, max(limits.need.least_battery_kwh, for_autonomy_kwh))
 
 
+def _least_sold(evaluator: Evaluator, axis: Axis) -> float:
+    """A generator of a few hundred watts may cost least on paper, but none is sold. A smaller load still gets one."""
+    return min(_SMALLEST_GENERATOR_KW, evaluator.site.need.peak_kw) if axis.column == "generator_kw" else 0.0
+
+
 def _round_step(about: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is no more than `about`."""
     power = 10.0 ** math.floor(math.log10(about))
     return max(digit * power for digit in (1, 2, 5) if digit * power <= about * (1 + 1e-9))
 
 
-def _values(axis: Axis, top: float, count: int, least_top: float) -> Floats:
+def _values(axis: Axis, top: float, count: int, least_top: float, least_sold: float) -> Floats:
     """Return about `count` even steps up to `top`, and more of them if that is below `least_top`.
 
-    Panels are added to the existing ones, as far as there is room. An existing generator is one more value.
+    Sizes below `least_sold` are left out, apart from zero. Panels are added to the existing ones, as far as there is
+    room. An existing generator is one more value.
     """
     start = axis.existing if axis.column == "pv_kwp" else 0.0
     room = whole_units_within(axis.most - start, axis.unit)
@@ -101,7 +108,9 @@ def _values(axis: Axis, top: float, count: int, least_top: float) -> Floats:
     step *= max(math.ceil(least_top / step / _MOST_VALUES), 1)
     steps = max(math.ceil(max(top, least_top) / step), 2)
     values = (start + np.minimum(np.arange(steps + 1) * step, room)).round(9)
-    return np.union1d(values[np.abs(values - axis.existing) > ROUNDING], [axis.existing])
+    is_too_small = (values > 0) & (values < least_sold - ROUNDING)
+    is_existing = np.abs(values - axis.existing) <= ROUNDING
+    return np.union1d(values[~(is_too_small | is_existing)], [axis.existing])
 
 
 def with_ranges(evaluator: Evaluator, fineness: Fineness, reach: Mapping[str, int] | None = None) -> Evaluator:
@@ -110,7 +119,8 @@ def with_ranges(evaluator: Evaluator, fineness: Fineness, reach: Mapping[str, in
     for axis in (axis for axis in space.axes if axis.automatic):
         times = (reach or {}).get(axis.column, 1)
         count = getattr(fineness, axis.key.partition(".")[0]) * min(times, 2)
-        values = _values(axis, _first_top(evaluator, axis) * times, count, _least_top(evaluator, axis))
+        top = _first_top(evaluator, axis) * times
+        values = _values(axis, top, count, _least_top(evaluator, axis), _least_sold(evaluator, axis))
         space = space.with_values(axis.column, values)
     return replace(evaluator, space=space)
 

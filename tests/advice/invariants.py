@@ -150,7 +150,7 @@ def check_the_summary(best):
     assert [(printed, value) for printed, value in shown if not _is_rounded_from(printed, value)] == []
 
     buys = answer["capital_cost"] > 0
-    is_compared = buys and answer["baseline"] is not None
+    is_compared = answer["baseline"] is not None and (buys or answer["saving"] > 1e-6)
     has_backup_hours = bool(answer["on_grid"] and answer["on_grid"]["backup_hours"])
     verdicts = {
         "Buy nothing": not buys,

@@ -109,6 +109,14 @@ def test_automatic_ranges_reach_as_far_as_the_surge_asks():
     assert sizing.best(PUMP, alone).design.generator_kw == pytest.approx(6, abs=0.01)
 
 
+def test_an_automatic_generator_is_of_a_size_that_is_sold():
+    """The night needs 1 kWh more than the battery holds, which 0.1 kW would give."""
+    generator = {"kw": "auto", "cost_per_kw": 500, "start_soc": 1, "min_load": 1}
+    scenario = square_system(1, load={"peak_kw": 3}, battery={"capacity_kwh": 11}, generator=generator)
+    assert sizing.best(scenario, {"generator.kw": [0, 0.1, 1]}).design.generator_kw == 0.1
+    assert sizing.best(scenario).design.generator_kw == 1
+
+
 def test_a_generator_alone_may_serve_where_no_inverter_on_offer_carries_the_peak():
     generator = {"kw": [0, 7], "cost_per_kw": 500}
     result = sizing.best(PUMP, {"inverter.kw": 2, "generator": generator})

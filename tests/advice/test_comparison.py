@@ -331,3 +331,12 @@ def test_a_yearly_total_is_the_whole_load_unless_it_is_said_not_to_be():
 
 def test_the_key_for_outages_in_the_load_is_not_silently_ignored():
     assert codes(simulate_square(1, load={"outages_included": True}))["ignored-key"] == "load.outages_included"
+
+
+def test_giving_up_a_generator_is_not_called_staying_as_you_are():
+    scenario = STANDBY_GENERATOR | {"search": {"max_unserved_fraction": 0.01}}
+    result = sizing.best(scenario, {"generator.existing_kw": 5, "inverter.existing_kw": 3})
+    assert (result.design.generator_kw, result.design.capital_cost) == (0, 0)
+    assert text_of(result).startswith("Buy nothing: doing with less costs least")
+    assert "less than the site as it is" in text_of(result)
+    assert "The site no longer uses its 5 kW generator." in text_of(result)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from models.units import ROUNDING
-from sizing.report.words.equipment import existing_sizes, shopping_list
+from sizing.report.words.equipment import changes_something, existing_sizes, shopping_list
 from sizing.report.words.summary import (
     amount,
     currency,
@@ -172,7 +172,7 @@ def _payback(result: Simulation, saving: Saving) -> str:
 def against_the_baseline(result: Simulation) -> list[str]:
     saving = saving_of(result)
     baseline = result.baseline
-    if saving is None or baseline is None or not shopping_list(result, result.design):
+    if saving is None or baseline is None or not changes_something(result, result.design):
         return []
     money = currency(result)
     gap = f"{estimate(abs(saving.amount), money)} {'less' if saving.amount > 0 else 'more'} than"

@@ -30,6 +30,18 @@ def kept_sizes(result: Result, design: Design) -> Sizes:
     )
 
 
+def dropped_sizes(result: Result, design: Design) -> Sizes:
+    """Return what the design takes out of use. An inverter with nothing behind it is out of use today as well."""
+    existing = existing_sizes(result)
+    kept = kept_sizes(result, design)
+    inverter_kw = existing.inverter_kw - kept.inverter_kw if design.inverter_kw else 0
+    return Sizes(0, 0, inverter_kw, existing.generator_kw - kept.generator_kw)
+
+
+def changes_something(result: Result, design: Design) -> bool:
+    return bool(shopping_list(result, design)) or any(dropped_sizes(result, design))
+
+
 def _rated(part: str, name: str | None, kw: float) -> str:
     article = "an" if part == "inverter" else "a"
     return f'the {part} "{name}" ({amount(kw, "kW", 4)})' if name else f"{article} {part} of {amount(kw, 'kW', 4)}"
@@ -75,7 +87,7 @@ def _named(sizes: Sizes) -> list[str]:
 def kept_sentences(result: Result, design: Design) -> list[str]:
     """Say what becomes of the existing equipment, as one paragraph."""
     kept = kept_sizes(result, design)
-    dropped = Sizes(*(had - has for had, has in zip(existing_sizes(result), kept, strict=True)))
+    dropped = dropped_sizes(result, design)
     sentences = []
     if any(kept):
         sentences.append(f"The site keeps its {listed(_named(kept))}.")

@@ -133,9 +133,10 @@ def _why_so_large(evaluator: Evaluator, index: Indices, design: Design, column: 
         key = "search.max_generator_hours_per_year"
         return f"It takes that much to keep within {key}.", key
     if not half["within_limits"] or half["npc"] < design.npc:
-        remedy = "" if design.generator_kw else "A generator may cost much less. "
+        remedy = "A larger generator" if design.generator_kw else "A generator"
         key = "search.max_unserved_fraction"
-        return f"It takes that much to serve the load in the worst spell. {remedy}A higher {key} allows less.", key
+        cause = "It takes that much to serve the load in the worst spell."
+        return f"{cause} {remedy} may cost much less, and so may a higher {key}.", key
     if design.export_kwh and column in ("pv_kwp", "wind_count"):
         key = "pv.max_kwp" if column == "pv_kwp" else axis.key
         return f"At these prices, selling energy pays by itself. Limit it with {key} or grid.export_kw.", key
