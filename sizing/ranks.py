@@ -57,6 +57,7 @@ COSTLY = {
     "one-draw-of-outages": Plainly(
         "Other power cuts than the simulated ones may outlast it.", "To be surer, size it for many series of cuts."
     ),
+    "rule-costs-less": Plainly("A plainer controller would cost less.", "Set the inverter to self-consumption."),
     "plan-not-exact": Plainly("Another strategy may cost less than this plan.", "Compare the strategies."),
     "departure-short": Plainly("The car cannot be charged enough for a trip.", "Choose a stronger charger."),
     "trip-below-floor": Plainly("A trip takes the car below its lowest charge.", "Check the trip's energy."),

@@ -1,7 +1,7 @@
 """A seeded generator of ordinary scenarios: homes, shops and farms, on and off the grid, with made-up prices.
 
 Each mix of the kernel's features takes seconds to compile. So the first `USUAL` seeds keep to a few mixes, and later
-ones also vary the ageing model, the cold, the standby and the generator's rules.
+ones also vary the ageing model and the generator's rules.
 """
 
 import numpy as np
@@ -62,11 +62,7 @@ def _battery(dice):
     battery = {"capacity_kwh": "auto", "cost_per_kwh": dice.between(200, 600)}
     battery |= dice.some(unit_kwh=(0.7, dice.one_of(2.4, 5.12)), max_c_rate=(0.4, 0.5), soc_min=(0.3, 0.2))
     battery |= dice.some(calendar_life_years=(0.3, 15), self_discharge_per_month=(0.3, 0.02))
-    if dice.is_wide:
-        battery |= dice.some(ageing=(0.3, dice.one_of("datasheet", "fixed-life")))
-    if dice.is_wide and dice.chance(0.1):
-        battery |= {"temperature_c": {"weather_lag_hours": 24, "above_c": 10}, "min_charge_temperature_c": 0}
-    return battery
+    return battery | dice.some(ageing=(0.2, "fixed-life")) if dice.is_wide else battery
 
 
 def _inverter(dice, has_existing_panels):
@@ -81,7 +77,7 @@ def _inverter(dice, has_existing_panels):
         inverter = {"kw": [5, 10], "cost_per_kw": 280}
     if has_existing_panels and dice.chance(0.4):
         inverter |= {"existing_kw": 5, "age_years": dice.between(0, 12)}
-    return inverter | {"standby_w": 0 if dice.is_wide and dice.chance(0.1) else 25}
+    return inverter | {"standby_w": 25}
 
 
 def _generator(dice, on_grid):

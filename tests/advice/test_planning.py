@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import LOSSLESS, NO_FADE, daily
+from helpers import LOSSLESS, NO_FADE, codes, daily
 from sites import household, noon_panels, steady
 
 import sizing
@@ -127,3 +127,25 @@ def test_no_peak_is_shaved_below_what_the_ratchet_bills_anyway(strategy):
 
     assert discharged_after_january_kwh(None) > 500
     assert discharged_after_january_kwh(Ratchet(0.8, 11, (True,) * 12)) < 5
+
+
+def test_guarding_against_a_demand_charge_leaves_room_for_the_sun():
+    """A battery that is kept full against a sunless day would make this bill a tenth higher than the rule's."""
+    scenario = household(
+        pv={"kwp": 4},
+        battery={"capacity_kwh": 10, "calendar_life_years": 1},
+        prices={"tariff": [{"per_kwh": 0.25}], "demand_per_kw": 12, "sell_per_kwh": 0},
+    )
+    scenario["project"]["years"] = 1
+    assert first_bill(scenario, "predictive") < 1.03 * first_bill(scenario, "self-consumption")
+
+
+@pytest.mark.parametrize(("calendar_life_years", "is_beaten"), [(1, True), (50, False)])
+def test_a_plan_that_the_rule_beats_says_so(calendar_life_years, is_beaten):
+    """The plan will not pay 0.3 in wear to save 0.2. That wear is free if the battery is soon replaced by age."""
+    ageing = {"model": "fixed-life", "cycle_life": 1000}
+    wearing = battery(5, ageing=ageing, cost_per_kwh=300, calendar_life_years=calendar_life_years)
+    scenario = steady(pv=noon_panels(4), battery=wearing, prices={"tariff": [{"per_kwh": 0.2}], "sell_per_kwh": 0})
+    result = sizing.simulate(scenario, {"grid.strategy": "perfect", "project.discount_rate": 0})
+    assert ("costs about 365 less" in " ".join(result.warnings)) == is_beaten
+    assert ("rule-costs-less" in codes(result)) == is_beaten

@@ -49,9 +49,18 @@ def _end_at_the_cheapest_price(plant: Plant, outlook: Steps, rates: Rates, worth
 
 @inlined
 def _set_guards(plant: Plant, feared: Steps, rates: Rates, guards: Floats) -> None:
+    """Set what to keep in hand, so that even the feared day stays below the ceilings and the connection's limit.
+
+    A ceiling is guarded against that day's peaks, but not against its whole energy. To hold one below the day's mean
+    import, the battery would have to stay full, and the sun that it then cannot store costs more than the peak.
+    """
+    mean_import = 0.0
+    for at in range(len(feared)):
+        mean_import += max(supply_for(plant, net_of(plant, feared[at]), 0.0), 0.0) / len(feared)
     guards[len(feared) - 1] = 0.0
     for at in range(len(feared) - 1, 0, -1):
-        ceiling = min(rates.ceilings[offer_of(plant, feared[at], rates).low], plant.import_limit)
+        ceiling = max(rates.ceilings[offer_of(plant, feared[at], rates).low], mean_import)
+        ceiling = min(ceiling, plant.import_limit)
         guards[at - 1] = guard_before(plant, feared[at], ceiling, guards[at]) if ceiling < np.inf else 0.0
 
 

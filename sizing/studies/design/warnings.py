@@ -1,6 +1,7 @@
 """Warnings about an answer: what it rests on besides the data."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,12 +17,12 @@ from sizing.studies.design.buildable import design_notices
 LIFE_CAPPED = Code("life-capped", "The calendar limit sets the battery's life, and not the ageing model.")
 INITIAL_CHARGE = Code("initial-charge", "The result rests on the energy that the battery starts with.")
 EDGE_OF_RANGE = Code("edge-of-range", "A chosen size is the lowest or the highest that was searched.")
-
-
 OVERLOAD = Code("overload", "The design cannot carry the load's peak, or the start of its largest motor.")
-
-
 ONE_DRAW_OF_OUTAGES = Code("one-draw-of-outages", "A design is judged on one random series of outages.")
+RULE_COSTS_LESS = Code("rule-costs-less", "Plain self-consumption costs less here than the strategy that plans.")
+
+_WORTH_SAYING = 0.002
+"""This is a share of the cost over the project."""
 
 
 def _one_draw(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
@@ -31,6 +32,22 @@ def _one_draw(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
             "This design holds in one random series of outages, and may fail in another. `sizing risk` says how "
             "often, and search.confidence = 0.9 finds a design that holds in nine of ten.",
             "search.confidence",
+        )
+
+
+def _beaten_by_the_rule(evaluator: Evaluator, index: Indices, design: Design) -> Iterator[Notice]:
+    """A plan rests on forecasts and on an estimated price of wear, so the plain rule is run beside it."""
+    system = evaluator.simulator.system
+    if not (system.foresight and system.grid and design.capacity_kwh):
+        return
+    by_rule = replace(evaluator.simulator, system=replace(system, foresight=None))
+    ruled = evaluator.bench.records(index, by_rule.run(evaluator.space.designs(index))).iloc[0]
+    saved = design.npc - ruled["npc"]
+    if saved > _WORTH_SAYING * abs(design.npc) and ruled["unserved_kwh"] <= design.unserved_kwh:
+        yield RULE_COSTS_LESS(
+            f'With grid.strategy = "self-consumption", this design costs about {saved:,.0f} less over the project '
+            f'than with "{system.foresight}". Use that strategy, and search again with it.',
+            "grid.strategy",
         )
 
 
@@ -93,6 +110,7 @@ def of_design(
         *_overload(evaluator, index, design),
         *design_notices(evaluator, index, design),
         *_one_draw(evaluator, design),
+        *_beaten_by_the_rule(evaluator, index, design),
         *_calendar_cap(evaluator, design, subject),
         *_initial_charge(evaluator, index, design, subject, trace),
     ]
