@@ -52,7 +52,7 @@ def _beside_the_sweep() -> None:
         runs = [sizing.pareto(RELEASED / f"{name}.toml", {"search.seed": seed}) for seed in range(1, 6)]
         volume = min(moocore.hypervolume(scores(run.front, run.objectives), ref=corner) for run in runs)
         found = min(run.front["npc"].isin(exact.front["npc"]).sum() for run in runs)
-        effort = max(run.evaluations for run in runs) / exact.evaluations
+        effort = max(run.evaluations_for_the_cheapest + run.evaluations for run in runs) / exact.evaluations
         share = volume / moocore.hypervolume(best, ref=corner)
         row(name, f"{exact.evaluations:,}", len(best), found, f"{share:.2%}", f"{effort:.1%}")
 

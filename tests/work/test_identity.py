@@ -83,3 +83,24 @@ def test_other_physics_does_the_work_again(tmp_path, monkeypatch):
         sizing.sweep(scenario, checkpoint=tmp_path)
         counts.append(len(list(tmp_path.glob("*.npz"))))
     assert counts == [counts[0], counts[0], 2 * counts[0]]
+
+
+OFF_GRID = ("load-following", "cycle-charging", "predictive", "perfect")
+ON_GRID = ("self-consumption", "predictive", "perfect")
+COSTS_BY_PHYSICS_VERSION = {2: [7965.33, 7906.49, 6874.36, 6871.4, 4264.51, 4459.66, 4189.49]}
+
+
+def test_the_version_of_the_physics_rises_when_results_move():
+    """These costs are only what the code gave, and no evidence that it is right.
+
+    If this fails after a correction, raise `PHYSICS_VERSION` and put the new costs under the new number.
+    """
+    pv = {"kwp": 2, "coupling": "ac", "cost_per_kwp": 900, "degradation_per_year": 0.01}
+    battery = {"capacity_kwh": 6, "ageing": "naumann-lfp", "cost_per_kwh": 300, "calendar_life_years": 2}
+    parts = {"pv": pv, "battery": battery, "inverter": {"kw": 3, "standby_w": 25, "cost_per_kw": 200}}
+    generator = {"kw": 2, "cost_per_kw": 500, "fuel_price_per_l": 1, "min_run_hours": 2, "life_hours": 4000}
+    prices = {"tariff": [{"per_kwh": 0.1}, {"per_kwh": 0.3, "between": "17-21"}], "demand_per_kw": 9}
+    scenarios = [square_system(3, generator=generator | {"strategy": name}, **parts) for name in OFF_GRID]
+    scenarios += [square_system(3, prices=prices, grid={"strategy": name}, **parts) for name in ON_GRID]
+    costs = [sizing.simulate(each).design.npc for each in scenarios]
+    assert costs == pytest.approx(COSTS_BY_PHYSICS_VERSION[identity.PHYSICS_VERSION], rel=1e-4)

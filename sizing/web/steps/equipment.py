@@ -17,7 +17,7 @@ FRESH: dict[str, dict[str, Any]] = {
             for kw, standby_w, cost in ((3, 25, 900), (5, 30, 1400), (8, 45, 2200), (15, 80, 4000), (30, 150, 7500))
         ]
     },
-    "generator": {"kw": "auto", "cost_per_kw": 600, "fuel_price_per_l": 1.3, "om_per_kw_hour": 0.05},
+    "generator": {"kw": "auto", "cost_per_kw": 600, "fuel_price_per_l": 1.3, "om_per_kw_hour": 0.05, "life_years": 15},
     "wind": {"turbine": "air-x", "count": [0, 1, 2, 3], "cost_each": 1100, "om_each_year": 25},
 }
 """Each part as it starts, with round prices that are made up."""
