@@ -27,7 +27,7 @@ def _verdict(result: Best) -> str:
     design = result.design
     if shopping_list(result, design):
         return f"Buy {with_costs(result, design)}."
-    course = "doing with less" if changes_something(result, design) else "staying as you are"
+    course = "retiring the generator" if changes_something(result, design) else "staying as you are"
     return f"Buy nothing: {course} costs least, at {lifetime_cost(result, design)}."
 
 
@@ -41,7 +41,7 @@ def summary(result: Best) -> Summary:
     ]
     if result.why_no_battery:
         sentences.append(f"No design with a battery is within the limits. {result.why_no_battery}")
-    elif result.provenance["scenario"]["battery"] and not design.capacity_kwh:
+    elif not design.capacity_kwh and any(key.startswith("battery.capacity") for key in result.ranges):
         sentences.append("No battery pays here.")
     sentences += [*with_confidence(result, designs), *on_grid_sentences(result), *life_sentences(result)]
     details = [

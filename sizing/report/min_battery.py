@@ -14,6 +14,7 @@ from sizing.report.words.design import battery_size, design_table, ranges_senten
 from sizing.report.words.equipment import kept_sentences
 from sizing.report.words.summary import Summary, amount, estimate
 from sizing.studies.min_battery import MinBattery
+from sizing.wording import counted
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart
@@ -21,10 +22,20 @@ if TYPE_CHECKING:
 TITLE = "The smallest battery"
 
 
+def _deciding_limit(result: MinBattery) -> str:
+    """Name the limit that the next smaller battery breaks."""
+    smaller = result.curve[result.curve["capacity_ah"] < result.design.capacity_ah][-1:]
+    least_hours = result.provenance["scenario"]["search"]["min_autonomy_hours"]
+    if least_hours and (smaller["autonomy_hours"] < least_hours).any():
+        return f"gives {counted(least_hours, 'hour')} of autonomy when old"
+    if smaller["overload_kw"].any() and not smaller["unserved_kwh"].any():
+        return "has the power for the load's peak and surge"
+    return "keeps within the unserved limit" if result.design.unserved_kwh else "leaves nothing unserved"
+
+
 def smallest_sentence(result: MinBattery) -> str:
     """To follow a word such as "The"."""
-    limit = "keeps within the unserved limit" if result.design.unserved_kwh else "leaves nothing unserved"
-    return f"smallest battery that {limit} is {battery_size(result.design)}."
+    return f"smallest battery that {_deciding_limit(result)} is {battery_size(result.design)}."
 
 
 def _at_each_end(result: MinBattery) -> list[str]:

@@ -125,7 +125,7 @@ def _paragraphs(result: Simulation) -> list[str]:
         )
     cost = f"It costs {lifetime_cost(result, design)}, counting later payments at their worth today."
     paragraphs = [
-        [*kept_sentences(result, design), cost, *against_the_baseline(result)],
+        [cost, *against_the_baseline(result), *kept_sentences(result, design)],
         service + on_grid_sentences(result),
         life_sentences(result),
     ]

@@ -7,8 +7,9 @@ import plotly.graph_objects as go
 
 from sizing.report.charts.look import GREY, RED, Chart, figure
 from sizing.report.words.battery import life_cell, no_range_sentence
-from sizing.report.words.decision import outside_sentence, with_costs
+from sizing.report.words.decision import has_or_adds, outside_sentence, with_costs
 from sizing.report.words.design import day_and_time
+from sizing.report.words.equipment import kept_sentences
 from sizing.report.words.summary import Summary, currency, estimate, share
 from sizing.studies.risk import Risk
 from sizing.wording import counted
@@ -37,8 +38,9 @@ def summary(result: Risk) -> Summary:
     sentences = [] if design.within_limits else [outside_sentence(result, design)]
     sentences += [
         _decision(result),
-        f"It has {with_costs(result, design)}. In eight futures of ten, the cost in all lies between "
+        f"It {has_or_adds(result)} {with_costs(result, design)}. In eight futures of ten, the cost in all lies between "
         f"{estimate(result.npc_p10)} and {estimate(result.npc_p90, money)}.",
+        *kept_sentences(result, design),
     ]
     if outage:
         sentences.append(

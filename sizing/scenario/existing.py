@@ -1,18 +1,23 @@
 """The checks on what a site already has, which the sections of four parts share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from sizing.notices import Code, Notice
 from sizing.scenario.messages import Problem, shown
+from sizing.scenario.products import Product
 from sizing.scenario.values import AUTO, Section, values_of
 
 Age = Annotated[float, Field(ge=0, le=100)]
 
 PAST_ITS_LIFE = Code("past-its-life", "An existing part is past its life, and is replaced at the start.")
 BELOW_EXISTING = Code("below-existing", "Some of the sizes to try are less than the site already has.")
+EXISTING_NOT_TRIED = Code(
+    "existing-not-tried", "The existing generator's or inverter's size is not among those to try."
+)
+TAKEN_FOR_EXISTING = Code("taken-for-existing", "A product has the existing part's size, and lends it its figures.")
 
 
 def age_without_a_part(name: str, section: Section, existing_key: str, *age_keys: str) -> Iterator[Problem]:
@@ -50,6 +55,28 @@ def past_its_life(name: str, section: Section, age_key: str, life_key: str) -> I
     if life is not None and age >= life:
         yield PAST_ITS_LIFE(
             f"{name}.{age_key} = {age:g} has reached {name}.{life_key} = {life:g}, so the existing part is replaced "
-            f"at the start, whatever else is bought. If it will last longer, raise {name}.{life_key}.",
+            f"at the start wherever it is kept, also in the comparison. "
+            f"If it will last longer, raise {name}.{life_key}.",
             f"{name}.{life_key}",
         )
+
+
+def keeping_notices(name: str, kw: Any, options: Sequence[Product] | None, existing_kw: float) -> Iterator[Notice]:
+    """Of a generator or an inverter, which is kept wherever a design has one of its size."""
+    if not existing_kw:
+        return
+    sizes = [] if kw is None else values_of(kw)
+    if len(sizes) > 1 and existing_kw not in sizes:
+        yield EXISTING_NOT_TRIED(
+            f"{name}.kw does not list {name}.existing_kw = {existing_kw:g}, so no design keeps the existing {name}. "
+            f"To try that too, add {existing_kw:g} to it.",
+            f"{name}.kw",
+        )
+    for product in options or []:
+        if product.rated_kw == existing_kw:
+            yield TAKEN_FOR_EXISTING(
+                f'"{product.name}" has the size of the existing {name}, and so stands for it: it is not bought now, '
+                f"and the old one has its figures. To offer it as a new one, give {name}.existing_kw a slightly "
+                "different size.",
+                f"{name}.existing_kw",
+            )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from sizing.notices import Notice
+from sizing.notices import Code, Notice
 from sizing.scenario.checks import ignored, needs
 from sizing.scenario.existing import (
     Age,
@@ -38,6 +38,8 @@ Losses = Annotated[
     Annotated[Fraction, Tag("<one>")] | Annotated[list[Fraction], Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list) else "<one>"),
 ]
+
+ABOVE_THE_ROOF = Code("above-the-roof", "Some of the sizes to try are more than the roof holds.")
 
 _SHARES_OFF_BY = 0.0101
 """Thirds may be written as 0.33."""
@@ -109,7 +111,7 @@ class Pv(SeriesSection):
     converter_cost_per_kwp: Amount = 0.0
     """The price of that converter for each kWp, if it is not in `cost_per_kwp`. A replacement costs the same."""
     converter_life_years: Life = 15.0
-    """The age at which that converter is replaced."""
+    """The age at which that converter is replaced. That of existing panels is taken to have been replaced on time."""
     power_change_per_c: Annotated[float, Field(ge=-0.01, le=0)] = -0.004
     """The panels' temperature coefficient, as a fraction: -0.004 is -0.4 % for each degree."""
     degradation_per_year: Annotated[float, Field(ge=0, le=0.1)] = 0.005
@@ -158,6 +160,9 @@ class Pv(SeriesSection):
             yield from ignored("pv", self, keys, "each of pv.arrays has its own")
         yield from self.unused_without_a_file("pv")
         yield from sizes_below_existing("pv.kwp", self.kwp, "pv.existing_kwp", self.existing_kwp)
+        if self.max_kwp and max(values_of(self.total_kwp), default=0) > self.max_kwp:
+            text = f"pv.kwp has sizes above pv.max_kwp = {self.max_kwp:g}. A full roof is tried in their place."
+            yield ABOVE_THE_ROOF(text, "pv.kwp")
         yield from past_its_life("pv", self, "age_years", "life_years")
         if not self.converter_cost_per_kwp:
             yield from ignored("pv", self, ["converter_life_years"], "pv.converter_cost_per_kwp is not set")

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from sizing.notices import Notice
 from sizing.scenario.checks import Part, ignored, needs
-from sizing.scenario.existing import Age, age_without_a_part, past_its_life
+from sizing.scenario.existing import Age, age_without_a_part, keeping_notices, past_its_life
 from sizing.scenario.messages import Problem, shown
 from sizing.scenario.products import Product
 from sizing.scenario.values import (
@@ -101,6 +101,7 @@ class Generator(Part):
             yield Problem(f"{text} = {shown(self.setpoint_soc)}.", ("generator.start_soc", "generator.setpoint_soc"))
 
     def notices(self) -> Iterator[Notice]:
+        yield from keeping_notices("generator", self.kw, self.options, self.existing_kw)
         yield from past_its_life("generator", self, "hours_run", "life_hours")
         yield from past_its_life("generator", self, "age_years", "life_years")
         if self.age_years and self.life_years is None:

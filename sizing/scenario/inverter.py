@@ -7,7 +7,7 @@ from pydantic import Field
 
 from sizing.notices import Code, Notice
 from sizing.scenario.checks import Part, ignored, needs
-from sizing.scenario.existing import Age, age_without_a_part, past_its_life
+from sizing.scenario.existing import Age, age_without_a_part, keeping_notices, past_its_life
 from sizing.scenario.messages import Problem
 from sizing.scenario.products import InverterProduct
 from sizing.scenario.values import (
@@ -84,6 +84,7 @@ class Inverter(Part):
             yield Problem(f"{text} For inverters that differ, use inverter.options.", ("inverter.surge_kw",))
 
     def notices(self) -> Iterator[Notice]:
+        yield from keeping_notices("inverter", self.kw, self.options, self.existing_kw)
         yield from past_its_life("inverter", self, "age_years", "life_years")
         if self.options:
             yield from ignored(

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Discriminator, Field, PlainValidator, Tag
 
-from sizing.notices import Notice
+from sizing.notices import Code, Notice
 from sizing.readers.table.calendar import months_in, weekdays_in
 from sizing.readers.table.hours import minutes_of
 from sizing.scenario.checks import needs
@@ -20,6 +20,8 @@ from sizing.scenario.values import (
     Section,
     readable_by,
 )
+
+SURGE_BELOW_PEAK = Code("surge-below-peak", "The surge is less than the peak, and so may be the motor's alone.")
 
 
 def _listed(value: object) -> str:
@@ -145,5 +147,11 @@ class Load(SeriesSection):
                 yield Problem(f"{both}: keep only one.", tuple(f"load.{key}" for key in keys))
 
     def notices(self) -> Iterator[Notice]:
+        if self.surge_kw and self.peak_kw and self.surge_kw < self.peak_kw:
+            yield SURGE_BELOW_PEAK(
+                f"load.surge_kw = {self.surge_kw:g} is below load.peak_kw = {self.peak_kw:g}. The surge is the whole "
+                "load while a motor starts, so add to it what else may be on then.",
+                "load.surge_kw",
+            )
         on_its_own_clock = self.appliances or isinstance(self.monthly_kwh, list)
         yield from self.unused_without_a_file("load", ("timezone",) if on_its_own_clock else ())

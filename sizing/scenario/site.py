@@ -66,11 +66,19 @@ class Scenario(Document):
             return self.pv.coupling == "ac"
         return bool(self.pv.existing_kwp) and not (self.inverter and self.inverter.existing_kw)
 
+    @property
+    def has_existing_dc_parts(self) -> bool:
+        panels = self.pv and self.pv.existing_kwp and not self.pv_on_ac
+        return bool(panels or (self.wind and self.wind.existing_count))
+
     def _problems(self) -> Iterator[Problem]:
         yield from super()._problems()
         if self.weather is None and self.battery and self.battery.follows_the_weather:
             text = "there is no weather to follow. Add [weather], or give a number."
             yield Problem(f"battery.temperature_c = {shown(self.battery.temperature_c)}: {text}", ("weather",))
+        if self.search.min_autonomy_hours and self.battery is None:
+            text = f"search.min_autonomy_hours = {self.search.min_autonomy_hours:g}: only a battery gives autonomy."
+            yield Problem(f"{text} Add [battery], or remove it.", ("search.min_autonomy_hours", "battery"))
         start_soc = self.generator.start_soc if self.generator else None
         if start_soc is not None and self.battery and values_of(start_soc)[0] > values_of(self.battery.soc_max)[-1]:
             text = f"generator.start_soc = {shown(start_soc)}: must not be above battery.soc_max."
@@ -88,6 +96,8 @@ def _buys_none(scenario: Scenario, name: str) -> bool:
     section = getattr(scenario, name)
     total_key, existing_key = _SIZES[name]
     existing = getattr(section, existing_key)
+    if name == "inverter" and not scenario.has_existing_dc_parts:  # Only a design that adds some would replace it.
+        return False
     return bool(existing) and values_of(getattr(section, total_key) or 0) == [existing]
 
 

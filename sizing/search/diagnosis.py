@@ -113,9 +113,10 @@ def diagnose(evaluator: Evaluator) -> NoDesignError:
 
     deficit_kwh = 0.0 if system.grid else generation_deficit_kwh(system, evaluator.space.designs(generous))
     if deficit_kwh > allowed_kwh:
+        short_kwh = min(deficit_kwh, load_kwh)  # The deficit includes the inverter's standby.
         return NoDesignError(
             "too-little-generation",
-            f"There is too little generation: even if every surplus were stored, {deficit_kwh / years:,.0f} of the "
+            f"There is too little generation: even if every surplus were stored, {short_kwh / years:,.0f} of the "
             f"{load_kwh / years:,.0f} kWh a year would go unserved. {_more_generation(evaluator)}",
         )
     # An automatic range has already been widened as far as makes sense.

@@ -49,7 +49,8 @@ def _need(site: Site) -> Need:
     grid = site.system.grid
     if grid is None:
         return site.need
-    return site.need.for_share(0.0 if grid.down is None else grid.critical_share)
+    must_back_up = grid.down is not None or site.scenario.search.min_autonomy_hours
+    return site.need.for_share(grid.critical_share if must_back_up else 0.0)
 
 
 def limits_of(site: Site, for_front: bool = False) -> Limits:

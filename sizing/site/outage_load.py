@@ -17,6 +17,9 @@ _AS_FREQUENT = 4
 """Dark rows are taken for the stated outages if their hours are within this factor of those of the outages."""
 
 OUTAGES_IN_LOAD = Code("outages-in-load", "It is taken that the load's data do, or do not, lack the outages' load.")
+OUTAGE_LOAD_GUESSED = Code(
+    "outage-load-guessed", "A meter is dark at the same time every day, so that load is unknown."
+)
 
 
 class Outages(NamedTuple):
@@ -36,43 +39,86 @@ def outages_of(down: Flags | None, steps: int, are_drawn: bool) -> Outages | Non
     return Outages(1 - np.resize(down, (repeats, steps)).mean(axis=0), are_timed=repeats == 1)
 
 
-def _like_hours_kw(load_kw: Floats, is_unknown: Flags, steps_per_day: int) -> Floats:
-    """Estimate each step from known steps like it.
+class _Filled(NamedTuple):
+    load_kw: Floats
+    is_a_guess: bool
+    """Whether most of what was filled in has no like hours, because its time of day is dark on every day."""
 
-    Those are the same time on the same weekday of the nearest weeks, or else on the nearest days. Where a time of day
-    is never known, the estimate is a straight line between the known steps on either side.
+
+def _like_hours_kw(load_kw: Floats, is_unknown: Flags, steps_per_day: int) -> Floats:
+    """Estimate each step from the same time on the same weekday of the nearest weeks, or else on the nearest days.
+
+    The estimate is NaN where none of those is known.
     """
     known = pd.DataFrame(np.where(is_unknown, np.nan, load_kw).reshape(-1, steps_per_day))
 
     def median_of(days_apart: tuple[int, ...]) -> pd.DataFrame:
         return pd.concat([known.shift(days) for days in days_apart]).groupby(level=0).median()
 
-    by_days = median_of((-14, -7, 7, 14)).fillna(median_of((-3, -2, -1, 1, 2, 3)))
-    by_line = pd.Series(known.to_numpy().ravel()).interpolate(limit_direction="both")
-    return np.asarray(pd.Series(by_days.to_numpy().ravel()).fillna(by_line))
+    return median_of((-14, -7, 7, 14)).fillna(median_of((-3, -2, -1, 1, 2, 3))).to_numpy().ravel()
 
 
-def _filled_in_the_outages(load_kw: Floats, rows: Floats, outages: Outages, steps_per_day: int) -> Floats | None:
-    """Return the whole load, or None if the meter was not dark in the stated outages."""
+def _filled(load_kw: Floats, is_dark: Flags, steps_per_day: int) -> _Filled:
+    """Fill the dark steps from like hours, or else along a straight line between the known steps on either side."""
+    like_kw = _like_hours_kw(load_kw, is_dark, steps_per_day)
+    line_kw = pd.Series(load_kw).mask(is_dark).interpolate(limit_direction="both").to_numpy()
+    has_no_like = is_dark & np.isnan(like_kw)
+    filled_kw = np.where(is_dark & ~has_no_like, like_kw, line_kw)
+    return _Filled(filled_kw, bool(2 * has_no_like.sum() > is_dark.sum()))
+
+
+def _in_the_outages(
+    load_kw: Floats, rows: Floats, outages: Outages, steps_per_day: int, is_certain: bool
+) -> _Filled | None:
+    """Return the whole load, or None if the meter was not dark in the stated outages.
+
+    Outages that are shorter than a row cannot be seen in the data, and are filled only if the user `is_certain`.
+    """
     row = np.cumsum(np.diff(rows, prepend=rows[0]) != 0)
     row_up_share = (np.bincount(row, outages.up_share) / np.bincount(row))[row]
     is_missing = row_up_share == 0
-    if not is_missing.any():
-        return None
     # A row that is only partly in an outage has all of its energy in the other part.
     whole_kw = np.divide(load_kw, row_up_share, out=np.zeros(len(load_kw)), where=~is_missing)
-    like_kw = _like_hours_kw(whole_kw, is_missing, steps_per_day)
-    if load_kw[is_missing].sum() >= _DARK_IN_AN_OUTAGE * like_kw[is_missing].sum():
-        return None
-    return np.where(is_missing, like_kw, whole_kw)
+    filled = _filled(whole_kw, is_missing, steps_per_day)
+    if not is_missing.any():
+        return filled if is_certain else None
+    return filled if load_kw[is_missing].sum() < _DARK_IN_AN_OUTAGE * filled.load_kw[is_missing].sum() else None
 
 
-def _filled_where_dark(load_kw: Floats, steps_per_day: int) -> tuple[Floats, float]:
-    """Fill the rows that have no load although like hours have. Return also the share of the time that they take."""
+def _where_dark(load_kw: Floats, outages: Outages, steps_per_day: int, is_certain: bool) -> _Filled | None:
+    """Return the whole load, or None if the file has no dark rows that could be the outages.
+
+    Rows that are dark at the same time on every day may be a site's habit. They count only if the user `is_certain`.
+    """
+    down_share = 1 - outages.up_share.mean()
+
+    def is_as_frequent(is_dark: Flags) -> bool:
+        return bool(down_share / _AS_FREQUENT < is_dark.mean() < down_share * _AS_FREQUENT)
+
     like_kw = _like_hours_kw(load_kw, np.zeros(len(load_kw), dtype=bool), steps_per_day)
-    is_dark = load_kw < _DARK_BY_ITSELF * like_kw
-    filled_kw = np.where(is_dark, _like_hours_kw(load_kw, is_dark, steps_per_day), load_kw)
-    return filled_kw, float(is_dark.mean())
+    unusually_dark = load_kw < _DARK_BY_ITSELF * like_kw
+    dark = load_kw < _DARK_BY_ITSELF * load_kw.mean()
+    if is_as_frequent(unusually_dark):
+        return _filled(load_kw, unusually_dark, steps_per_day)
+    if is_certain and is_as_frequent(dark):
+        return _filled(load_kw, dark, steps_per_day)
+    return _filled(load_kw, unusually_dark, steps_per_day) if is_certain and unusually_dark.any() else None
+
+
+def _filled_notice(name: str, load_kw: Floats, filled: _Filled) -> Notice:
+    added_kwh = (filled.load_kw - load_kw).mean() * HOURS_PER_YEAR
+    taken = f"{name} is taken to have been recorded through the outages, and to lack the load of those hours."
+    undo = f"If the file is the whole load, set {KEY} = false."
+    if not filled.is_a_guess:
+        return OUTAGES_IN_LOAD(
+            f"{taken} That is estimated from like hours, at {added_kwh:,.0f} kWh a year. {undo}", KEY
+        )
+    return OUTAGE_LOAD_GUESSED(
+        f"{taken} They are dark on every day, so their load is a guess: a straight line between the hours on either "
+        f"side, or {added_kwh:,.0f} kWh a year. If the site is busiest then, the battery and the inverter will be far "
+        f"too small. Check it against what must stay on, and set load.peak_kw. {undo}",
+        KEY,
+    )
 
 
 def whole_metered_load(
@@ -82,26 +128,15 @@ def whole_metered_load(
 
     `rows` has the row of the file in each step. `included` is the user's word, or None to find out.
     """
-    if included is False:
+    if included is False or not load_kw.any():
         return load_kw, []
-    filled_kw = _filled_in_the_outages(load_kw, rows, outages, steps_per_day) if outages.are_timed else None
-    where = "during grid.outages"
-    if filled_kw is None:
-        filled_kw, dark_share = _filled_where_dark(load_kw, steps_per_day)
-        down_share = 1 - outages.up_share.mean()
-        as_frequent = down_share / _AS_FREQUENT < dark_share < down_share * _AS_FREQUENT
-        where = f"for {dark_share * HOURS_PER_YEAR:,.0f} hours a year in which there is usually a load"
-        if not (dark_share and (included or as_frequent)):
-            advice = "Check that its times are right." if included else f"If it does lack that load, set {KEY} = true."
-            text = f"{name} shows no sign of the outages, so it is taken as the whole load. {advice}"
-            return load_kw, [OUTAGES_IN_LOAD(text, KEY)]
-    added_kwh = (filled_kw - load_kw).mean() * HOURS_PER_YEAR
-    text = (
-        f"{name} reads next to nothing {where}, so it is taken to have been recorded through the outages. The load of "
-        f"those hours is estimated from like hours, at {added_kwh:,.0f} kWh a year. If the file is the whole load, "
-        f"set {KEY} = false."
-    )
-    return filled_kw, [OUTAGES_IN_LOAD(text, KEY)]
+    filled = _in_the_outages(load_kw, rows, outages, steps_per_day, bool(included)) if outages.are_timed else None
+    filled = filled or _where_dark(load_kw, outages, steps_per_day, bool(included))
+    if filled:
+        return filled.load_kw, [_filled_notice(name, load_kw, filled)]
+    advice = "Check that its times are right." if included else f"If it does lack that load, set {KEY} = true."
+    text = f"{name} shows no sign of the outages, so it is taken as the whole load. {advice}"
+    return load_kw, [OUTAGES_IN_LOAD(text, KEY)]
 
 
 def totals_notice(name: str, load_kw: Floats, outages: Outages) -> Notice:

@@ -57,11 +57,9 @@ def _load_beside_panels(scenario: Scenario, is_metered: bool) -> Iterator[Notice
 
 
 def _unstated_inverter(scenario: Scenario) -> Iterator[Notice]:
-    pv_on_the_bus = scenario.pv and scenario.pv.existing_kwp and not scenario.pv_on_ac
-    turbines = scenario.wind and scenario.wind.existing_count
-    if (pv_on_the_bus or turbines) and scenario.inverter and not scenario.inverter.existing_kw:
+    if scenario.has_existing_dc_parts and scenario.inverter and not scenario.inverter.existing_kw:
         yield UNSTATED_INVERTER(
-            f"The existing {'panels' if pv_on_the_bus else 'turbines'} feed the DC side, but inverter.existing_kw is "
+            "Existing panels or turbines feed the DC side, but inverter.existing_kw is "
             "not set. Today's inverter is taken to be free and to have no limit, and any design that adds to the DC "
             "side buys a new one. Set inverter.existing_kw.",
             "inverter.existing_kw",

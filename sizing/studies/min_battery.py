@@ -62,12 +62,12 @@ def _safe_from_ah(curve: pd.DataFrame) -> float | None:
     return float(safe.iloc[0]) if len(safe) else None
 
 
-def _uneven(design: Design, safe_from_ah: float | None) -> Iterator[Notice]:
+def _uneven(design: Design, curve: pd.DataFrame, safe_from_ah: float | None) -> Iterator[Notice]:
     if safe_from_ah != design.capacity_ah:
+        too_weak = curve["overload_kw"][curve["capacity_ah"] > design.capacity_ah].any()
+        why = "they are too weak for the load's peak or surge" if too_weak else "replacements or starts move"
         safe = f"All pass from {safe_from_ah:g} Ah." if safe_from_ah else "So does the largest."
-        yield LARGER_BATTERY_FAILS(
-            f"Some batteries larger than {design.capacity_ah:g} Ah fail, as replacements or starts move. {safe}"
-        )
+        yield LARGER_BATTERY_FAILS(f"Some batteries larger than {design.capacity_ah:g} Ah fail, as {why}. {safe}")
 
 
 def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
@@ -121,7 +121,7 @@ def _smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
             *simulation.warnings,
             *confidence_warnings,
             *sizes_out_of_proportion(evaluator, index, design),
-            *_uneven(design, safe_from_ah),
+            *_uneven(design, curve, safe_from_ah),
             *design_warnings.on_the_edge(evaluator, {"the answer": design}),
         ),
         provenance=simulation.provenance,

@@ -104,7 +104,8 @@ def test_the_battery_has_the_power_to_start_the_motor(surge_c_rate, kwh):
 
 def test_automatic_ranges_reach_as_far_as_the_surge_asks():
     seldom = {"load.appliances": [{"watts": 100, "surge_watts": 6000, "between": "11:00-12:00"}]}
-    assert sizing.best(PUMP, seldom).design.capacity_kwh == pytest.approx(6 / 0.95 / 2, abs=0.01)
+    or_a_generator = seldom | {"generator": {"kw": [0, 7], "cost_per_kw": 5000}}
+    assert sizing.best(PUMP, or_a_generator).design.capacity_kwh == pytest.approx(6 / 0.95 / 2, abs=0.01)
     alone = seldom | {"battery": None, "generator": {"kw": "auto", "cost_per_kw": 500}}
     assert sizing.best(PUMP, alone).design.generator_kw == pytest.approx(6, abs=0.01)
 
@@ -154,6 +155,7 @@ def test_a_least_autonomy_is_a_limit_in_every_study():
     assert sizing.best(scenario, automatic).design.capacity_kwh == 200
     smallest = sizing.min_battery(scenario, automatic | {"search.confidence": 0.5, "risk.futures": 4})
     assert smallest.design.capacity_kwh == 200
+    assert "smallest battery that gives 200 hours of autonomy" in summary_of(smallest).sentences[0]
     assert codes(smallest)["size-out-of-proportion"] == "search.min_autonomy_hours"
     small = sizing.simulate(scenario)
     assert (small.design.within_limits, codes(small)["outside-limits"]) == (False, "search.min_autonomy_hours")
@@ -223,3 +225,23 @@ def test_the_cheapest_of_a_front_is_the_best_also_between_its_coarser_steps():
     )
     overrides = {"pv.kwp": "auto", "pv.cost_per_kwp": 500, "search.population": 16, "search.generations": 5}
     assert sizing.pareto(scenario, overrides).cheapest == sizing.best(scenario, overrides).design
+
+
+def test_autonomy_on_a_grid_that_never_fails_needs_an_inverter_for_the_peak():
+    scenario = steady(battery=battery(12), inverter={"kw": [1, 8], "cost_per_kw": 200}, prices=NOON_CUTS["prices"])
+    asked = [{"load.peak_kw": 7, "search.min_autonomy_hours": hours} for hours in (None, 8)]
+    assert [sizing.best(scenario, each).design.inverter_kw for each in asked] == [1, 8]
+
+
+@pytest.mark.parametrize(
+    ("inverter_kw", "grid", "is_said"), [(2, NOON_CUTS["grid"], True), (3, NOON_CUTS["grid"], False), (2, {}, False)]
+)
+def test_more_panels_on_the_ac_side_than_the_inverter_may_form_the_grid_for(inverter_kw, grid, is_said):
+    parts = {"pv": noon_panels(3, coupling="ac"), "battery": battery(5), "inverter": {"kw": inverter_kw}}
+    result = sizing.simulate(steady(**parts, **NOON_CUTS | {"grid": grid}))
+    assert ("ac-pv-above-inverter" in codes(result)) == is_said
+
+
+def test_the_smallest_battery_names_the_power_where_that_decides():
+    first = summary_of(sizing.min_battery(PUMP)).sentences[0]
+    assert first.startswith("The smallest battery that has the power for the load's peak and surge is")

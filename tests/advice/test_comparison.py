@@ -119,6 +119,7 @@ def test_a_part_that_is_past_its_life_is_replaced_at_once():
     result = sizing.simulate(PANELS_AND_A_BATTERY, EXISTING | {"pv.age_years": 30})
     assert (result.replaced_at_years["pv"], codes(result)["past-its-life"]) == ([0], "pv.life_years")
     assert result.payback_years == pytest.approx(2000 / 182.5)
+    assert "Replacing what is past its life costs 4,000 at the start" in text_of(result)
 
 
 @pytest.mark.parametrize(
@@ -173,6 +174,7 @@ def test_panels_are_added_in_whole_panels_up_to_what_the_roof_holds():
         ({"wind": {"file": NOON_SUN, "count": 1, "existing_count": 2}}, "wind.existing_count"),
         ({"wind": {"file": NOON_SUN, "age_years": 2}}, "wind.age_years"),
         ({"battery.surge_c_rate": 1}, "battery.surge_c_rate"),
+        ({"battery": None, "search.min_autonomy_hours": 4}, "search.min_autonomy_hours"),
     ],
 )
 def test_bad_input_names_its_key(overrides, key):
@@ -243,7 +245,7 @@ def test_bills_beside_existing_panels_get_a_notice():
     assert sizing.simulate(scenario, {"project.years": 1}).notices[0].code == "load-beside-panels"
 
 
-def test_either_way_is_said_only_if_it_holds_through_the_range():
+def test_either_way_is_said_only_if_it_holds_through_the_range(monkeypatch):
     scenario = {
         "project": {"years": 15, "timezone": "America/New_York"},
         "weather": GREENSBORO,
@@ -257,6 +259,9 @@ def test_either_way_is_said_only_if_it_holds_through_the_range():
     assert "Either way" not in text_of(smallest)
     assert "may fall short for a life between them" in text_of(smallest)
     assert "Either way the system is large enough" in text_of(sizing.simulate(scenario, {"battery.capacity_kwh": 90}))
+    # The run with a battery that is always worn finds it too, whichever lives are tried.
+    monkeypatch.setattr("sizing.studies.design.life_range._LIVES_BETWEEN", 0)
+    assert not sizing.simulate(scenario, {"battery.capacity_kwh": smallest.design.capacity_kwh}).holds_for_any_life
 
 
 EVENING_CUTS = square_system(
@@ -274,7 +279,7 @@ def test_a_meter_that_is_dark_in_the_outages_had_a_load_then(included, kwh):
     result = sizing.best(EVENING_CUTS, {"load.file": DARK_EVENINGS, "load.outages_included": included})
     assert result.design.capacity_kwh == pytest.approx(kwh)
     assert result.baseline.first_year_bill == pytest.approx(365 * 20 * 0.8 * 0.2)
-    assert ("1,168 kWh a year" in " ".join(result.warnings)) == bool(kwh)
+    assert ("1,168 kWh a year" in " ".join(result.warnings)) == ("outage-load-guessed" in codes(result)) == bool(kwh)
 
 
 def wanted_kw(load, outages, **keys):
@@ -298,7 +303,8 @@ def test_a_row_that_is_half_in_an_outage_has_the_other_halfs_power():
 def test_cuts_on_some_days_are_filled_from_the_same_hours_of_other_days():
     whole = daily([0.5] * 18 + [2, 3] + [0.5] * 4)
     metered = whole.mask((whole.index.day_of_week == 2) & whole.index.hour.isin([18, 19]), 0)
-    load_kw, _ = wanted_kw(metered, [{"between": "18:00-20:00", "days": ["wed"]}])
+    load_kw, result = wanted_kw(metered, [{"between": "18:00-20:00", "days": ["wed"]}])
+    assert "outages-in-load" in codes(result)
     assert load_kw == pytest.approx(whole.to_numpy())
 
 
@@ -337,6 +343,38 @@ def test_giving_up_a_generator_is_not_called_staying_as_you_are():
     scenario = STANDBY_GENERATOR | {"search": {"max_unserved_fraction": 0.01}}
     result = sizing.best(scenario, {"generator.existing_kw": 5, "inverter.existing_kw": 3})
     assert (result.design.generator_kw, result.design.capital_cost) == (0, 0)
-    assert text_of(result).startswith("Buy nothing: doing with less costs least")
+    assert text_of(result).startswith("Buy nothing: retiring the generator costs least")
     assert "less than the site as it is" in text_of(result)
     assert "The site no longer uses its 5 kW generator." in text_of(result)
+
+
+@pytest.mark.parametrize(
+    ("metered", "outages"),
+    [
+        (DARK_EVENINGS, [{"between": "16:00-20:00"}]),
+        (DARK_EVENINGS, {"per_year": 365, "mean_hours": 4}),
+        (daily([0.8] * 19 + [0.4] + [0.8] * 4), [{"between": "19:00-19:30"}]),
+    ],
+    ids=["off the rota", "random outages", "shorter than a row"],
+)
+def test_where_the_data_cannot_tell_the_advice_to_set_the_key_works(metered, outages):
+    load_kw, result = wanted_kw(metered, outages)
+    assert load_kw.min() < 0.5
+    assert "set load.outages_included = true" in " ".join(result.warnings)
+    assert wanted_kw(metered, outages, outages_included=True)[0] == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "code"),
+    [
+        ({"generator.kw": [3, 5]}, "existing-not-tried"),
+        ({"generator.options": [{"name": "New", "kw": 12, "cost": 7000}]}, "taken-for-existing"),
+        ({"load.peak_kw": 7, "load.surge_kw": 3}, "surge-below-peak"),
+        ({"pv": {"file": NOON_SUN, "unit": "kW/kWp", "kwp": [0, 9], "max_kwp": 7}}, "above-the-roof"),
+        ({"inverter.existing_kw": 3, "battery": {"capacity_kwh": 5, "cost_per_kwh": 1}}, "no-price"),
+    ],
+)
+def test_what_a_search_makes_of_odd_sizes_is_said(overrides, code):
+    short = TOWER | {"project": {"years": 1}}
+    assert code in codes(sizing.best(short, overrides))
+    assert code not in codes(sizing.best(short))

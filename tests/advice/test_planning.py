@@ -1,5 +1,6 @@
 """A plan is never worse than a rule, and it weighs every price that the bill has. The figures follow on paper."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -77,14 +78,27 @@ def test_where_both_importing_and_selling_pay_it_does_the_one_that_pays_more(kwp
     assert first_bill(scenario, strategy) == pytest.approx(365 * (20 * 0.2 - 4 * earned))
 
 
+@pytest.mark.parametrize(("strategy", "dear_hours"), [("self-consumption", 2), ("predictive", 2), ("perfect", 0)])
+def test_under_net_metering_a_surplus_that_would_lapse_is_stored(strategy, dear_hours):
+    """At the tariff's own prices, shifting gains 0.02 and wears 0.05. But the cheap hours end the year in credit."""
+    tariff = [{"per_kwh": 0.1}, {"per_kwh": 0.12, "between": "17-21"}]
+    wearing = battery(5, ageing={"model": "fixed-life", "cycle_life": 5000}, cost_per_kwh=250)
+    prices = {"tariff": tariff, "metering": "net-metering", "sell_per_kwh": 0}
+    scenario = steady(pv=noon_panels(8), battery=wearing, prices=prices)
+    assert first_bill(scenario, strategy) == pytest.approx(365 * dear_hours * 0.12, abs=1e-6)
+
+
 @PLANS
-def test_under_net_metering_it_does_not_store_what_the_grid_would_give_back_whole(strategy):
-    """An export is worth as much as an import here, and the battery loses a tenth. The tariff's own sale earns 0."""
-    prices = {"tariff": [{"per_kwh": 0.2}], "metering": "net-metering", "sell_per_kwh": 0}
-    scenario = steady(pv=noon_panels(3), battery=battery(8, charge_efficiency=0.9), prices=prices)
-    scenario["project"]["years"] = 2
-    bills = sizing.simulate(scenario, {"grid.strategy": strategy, "pv.degradation_per_year": 0}).years["bill"]
-    assert bills[1] == pytest.approx(365 * 12 * 0.2)
+def test_a_kwh_is_priced_at_the_tier_that_the_meter_reaches_beside_the_panels(strategy, tmp_path):
+    """The load alone reaches the dear tier. What is left to buy costs 0.08, which is less than a sale earns."""
+    tiers = [[{"rate": 0.08, "max": 650, "unit": "kWh"}, {"rate": 0.3, "unit": "kWh"}]]
+    always = [[0] * 24] * 12
+    record = {"energyratestructure": tiers, "energyweekdayschedule": always, "energyweekendschedule": always}
+    (tmp_path / "tiers.json").write_text(json.dumps(record))
+    prices = {"urdb": str(tmp_path / "tiers.json"), "metering": "net-billing", "sell_per_kwh": 0.1}
+    scenario = steady(pv=noon_panels(2), battery=battery(1), prices=prices)
+    design = sizing.simulate(scenario, {"grid.strategy": strategy}).design
+    assert design.export_kwh == pytest.approx(365 * 4, abs=31)
 
 
 CHEAP_NIGHTS = {"tariff": [{"per_kwh": 0.2}, {"per_kwh": 0.1, "between": "00-06"}]}

@@ -127,7 +127,7 @@ def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
         kw = amount(baseline.generator_kw, "kW", 2)
         litres = estimate(baseline.fuel_l / project_years(result), "litres")
         subject = "The site's own generator of" if existing_sizes(result).generator_kw else "A new generator of"
-        yield "Comparison", f"{subject} {kw} runs whenever it is needed, with no battery, and burns {litres} a year."
+        yield "Comparison", f"{subject} {kw} runs with no battery, and burns {litres} a year."
 
 
 def left_out(result: Simulation) -> list[str]:

@@ -37,7 +37,8 @@ def bill_of_materials(result: Simulation) -> list[list[str]]:
         is_bare = part["part"] in ("inverter", "generator") and kind.lower() not in part["name"].lower()
         name = f"{kind}, {part['name']}" if is_bare else part["name"]
         rows.append([name, size, amount(part["quantity"]), priced(part["cost_each"]), priced(part["cost"])])
-    return [*rows, ["Total", "", "", "", priced(sum(round(cost, decimals) for cost in parts["cost"]))]]
+    total = sum(round(cost, decimals) for cost in parts["cost"])
+    return [*rows, ["Total", "", "", "", priced(total) if len(parts) else "0"]]
 
 
 def paid_by_year(flow: pd.DataFrame) -> "pd.Series[float]":

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from sizing.report.words.summary import amount, listed
+from sizing.report.words.summary import amount, currency, listed, price
 from sizing.result import Result
 from sizing.search.record import Design
+from sizing.studies.design.simulation import Simulation
 from sizing.wording import counted
 
 
@@ -91,6 +92,9 @@ def kept_sentences(result: Result, design: Design) -> list[str]:
     sentences = []
     if any(kept):
         sentences.append(f"The site keeps its {listed(_named(kept))}.")
+    if isinstance(result, Simulation) and (renewal := result.cash_flow["replacement_cost"][0]):
+        cost = price(renewal, currency(result))
+        sentences.append(f"Replacing what is past its life costs {cost} at the start, on top of the price.")
     if any(dropped):
-        sentences.append(f"{'It' if any(kept) else 'The site'} no longer uses its {listed(_named(dropped))}.")
+        sentences.append(f"The site no longer uses its {listed(_named(dropped))}.")
     return [" ".join(sentences)] if sentences else []

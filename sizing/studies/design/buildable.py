@@ -19,6 +19,7 @@ NO_INVERTER = Code("no-inverter", "The design needs an inverter, and is given an
 PROFILE_PEAK = Code("profile-peak", "The peak is that of a smooth standard profile, and far below a real one.")
 PV_WITHOUT_BATTERY = Code("pv-without-battery", "Panels or turbines serve the load off the grid with no battery.")
 NO_BACKUP = Code("no-backup", "The design is too weak for the critical load, so no hours of backup are stated.")
+AC_PV_ABOVE_INVERTER = Code("ac-pv-above-inverter", "The inverter forms the grid for more AC-coupled PV than is usual.")
 GENERATOR_NEVER_AGES = Code("generator-never-ages", "A generator that seldom runs is never replaced, however old.")
 SIZE_OUT_OF_PROPORTION = Code("size-out-of-proportion", "A chosen size is far beyond what the load would suggest.")
 
@@ -70,7 +71,7 @@ def _pv_without_battery(evaluator: Evaluator, design: Design) -> Iterator[Notice
 def _is_meant_as_a_backup(scenario: Scenario, design: Design) -> bool:
     grid = scenario.grid
     keeps_energy = grid is not None and (grid.strategy == "backup" or grid.reserve_soc is not None)
-    plans_for_cuts = scenario.load.critical_share < 1 or scenario.search.min_autonomy_hours is not None
+    plans_for_cuts = scenario.load.critical_share < 1
     return bool(design.generator_kw or (design.capacity_kwh and (keeps_energy or plans_for_cuts)))
 
 
@@ -82,12 +83,25 @@ def _no_backup(evaluator: Evaluator, index: Indices, design: Design) -> Iterator
         yield NO_BACKUP(f"This design is no backup for a power cut. {why} Or lower load.critical_share.", key)
 
 
+def _ac_pv_above_the_inverter(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
+    system = evaluator.site.system
+    runs_islanded = system.grid is None or evaluator.limits.need.peak_kw > 0
+    if system.pv_on_ac and runs_islanded and design.capacity_kwh and design.pv_kwp > (design.inverter_kw or np.inf):
+        yield AC_PV_ABOVE_INVERTER(
+            f"With no mains, an inverter of {design.inverter_kw:g} kW forms the grid for {design.pv_kwp:g} kWp of "
+            "panels on the AC side. Makers commonly allow no more kWp there than the inverter has kW. Check its "
+            "limit, and choose a larger one or keep some of the panels off that side.",
+            evaluator.space.axis("inverter_kw").key,
+        )
+
+
 def _ageless_generator(evaluator: Evaluator, design: Design) -> Iterator[Notice]:
     section = evaluator.site.scenario.generator
     if not (section and design.generator_kw and design.capital_cost) or section.life_years:
         return
     yearly_hours = design.generator_hours / evaluator.site.system.years
-    if yearly_hours * _LONGEST_GENERATOR_LIFE_YEARS < section.life_hours:
+    hours_left = section.life_hours - (section.hours_run if design.generator_kw == section.existing_kw else 0.0)
+    if yearly_hours * _LONGEST_GENERATOR_LIFE_YEARS < hours_left:
         yield GENERATOR_NEVER_AGES(
             f"The generator runs {yearly_hours:,.0f} hours a year, and only its hours wear it out. So it is taken to "
             f"last more than {_LONGEST_GENERATOR_LIFE_YEARS} years, which makes it look cheap. "
@@ -101,6 +115,7 @@ def design_notices(evaluator: Evaluator, index: Indices, design: Design) -> Iter
     yield from _guessed_peak(evaluator, design)
     yield from _pv_without_battery(evaluator, design)
     yield from _no_backup(evaluator, index, design)
+    yield from _ac_pv_above_the_inverter(evaluator, design)
     yield from _ageless_generator(evaluator, design)
 
 
