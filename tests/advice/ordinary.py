@@ -6,7 +6,7 @@ ones also vary the ageing model and the generator's rules.
 
 import numpy as np
 
-USUAL = 30
+USUAL = 24
 _PLACES = [("builtin:greensboro", "America/New_York")] * 4 + [("builtin:sand-point", "America/Anchorage")]
 
 
