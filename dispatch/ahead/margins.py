@@ -34,6 +34,8 @@ class Margins:
         self._tariff, self._knows = tariff, knows
         # Each period has a balance of its own then, which the battery itself can soon turn from debt to credit.
         self._nets_by_period = tariff.net_metering is not None and len(np.unique(tariff.period)) > 1
+        # With one period, cycles cancel within a month's balance. A battery can only carry one charge into the next.
+        self._cycles = 1 if knows and tariff.net_metering and not self._nets_by_period else _CYCLES
         self._counted: list[Floats] = []
         self._last_year: Floats | None = None
 
@@ -76,7 +78,7 @@ class Margins:
         kwh = np.array([np.bincount(bucket, each, count) for each in (imported, exported)], dtype=float)
         prices = np.array([np.bincount(bucket, year[name], count) for name in ("buy", "sell")]) / lengths
 
-        moved = np.full_like(kwh, max(plant.ceiling - plant.floor, 1e-3) * _CYCLES)
+        moved = np.full_like(kwh, max(plant.ceiling - plant.floor, 1e-3) * self._cycles)
         buy, sell = self._slopes(kwh, prices, peak_kw, moved, np.minimum(kwh, moved))
         if netting := tariff.net_metering:  # An export is a kWh less of import, and so has the same price.
             buy = np.where(kwh[0] >= kwh[1], buy, sell + netting.fee_per_kwh)

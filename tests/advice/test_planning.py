@@ -41,6 +41,15 @@ def test_a_house_that_is_in_credit_under_net_metering_pays_nothing(strategy):
     assert first_bill(sizing_scenario(scenario, overrides), strategy) == pytest.approx(0, abs=1)
 
 
+def test_a_perfect_plan_stores_nothing_for_a_month_that_ends_just_in_credit():
+    """A day has 24 kWh of load and 24.4 of sun. Every kWh is worth the surplus price, so storing one only loses."""
+    prices = {"tariff": [{"per_kwh": 0.2}], "metering": "net-metering", "sell_per_kwh": 0.03}
+    lossy = battery(10, charge_efficiency=0.95, discharge_efficiency=0.95)
+    scenario = steady(pv=noon_panels(6.1, degradation_per_year=0), battery=lossy, prices=prices)
+    result = sizing.simulate(scenario, {"grid.strategy": "perfect", "project.years": 2})
+    assert list(result.years["bill"]) == pytest.approx([-0.4 * 365 * 0.03] * 2)
+
+
 def test_the_first_day_is_planned_for_a_weak_connection():
     """For two hours the load is 3 kW more than the grid gives."""
     scenario = steady(
