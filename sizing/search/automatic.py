@@ -136,14 +136,37 @@ def thinned(evaluator: Evaluator, fineness: Fineness, kept: Design) -> Evaluator
     return replace(evaluator, space=space)
 
 
+def at_the_top(space: Space, design: Design) -> set[str]:
+    """Return the columns of the automatic ranges whose largest size the design has."""
+    return {axis.column for axis in space.axes if axis.automatic and getattr(design, axis.column) == axis.values[-1]}
+
+
+def last_panels_pay(evaluator: Evaluator) -> bool:
+    """Return whether the largest array of an automatic range costs less over the project than the one before it.
+
+    On the grid, panels may pay by selling alone and yet repay the fixed costs only beyond the range. No design inside
+    it shows that. The two arrays have the largest inverter, and the least battery and turbines.
+    """
+    space = evaluator.space
+    panels = space.axis("pv_kwp")
+    if not (space.on_grid and panels.automatic) or panels.fills_the_room:
+        return False
+    columns = [axis.column for axis in space.axes]
+    arrays = np.tile(space.most_generous, (2, 1))
+    arrays[:, [0, columns.index("wind_count")]] = 0
+    arrays[0, columns.index("pv_kwp")] -= 1
+    smaller_npc, larger_npc = evaluator.evaluate(arrays)["npc"]
+    return bool(larger_npc < smaller_npc)
+
+
 def widening(
     evaluator: Evaluator,
     fineness: Fineness,
     search: Callable[[Evaluator, Progress], Answer],
-    chosen: Callable[[Answer], Design],
+    too_narrow: Callable[[Evaluator, Answer], set[str]],
     progress: Progress,
 ) -> Answer:
-    """Search until the design that is `chosen` from the answer lies at the top of no automatic range."""
+    """Search until no automatic range has to grow. `too_narrow` gives the columns of those that do, for an answer."""
     reach = {axis.column: 1 for axis in evaluator.space.axes if axis.automatic}
     if not reach:
         return search(evaluator, progress)
@@ -159,11 +182,10 @@ def widening(
                 raise
             reach = {column: 4 * times for column, times in reach.items()}
             continue
-        design = chosen(answer)
-        at_the_top = [axis.column for axis in can_grow if getattr(design, axis.column) == axis.values[-1]]
-        if not at_the_top:
+        growing = too_narrow(ranged, answer) & {axis.column for axis in can_grow}
+        if not growing:
             return answer
-        reach |= {column: 2 * reach[column] for column in at_the_top}
+        reach |= {column: 2 * reach[column] for column in growing}
     return search(with_ranges(evaluator, fineness, reach), last_round)
 
 

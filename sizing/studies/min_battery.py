@@ -15,7 +15,7 @@ from sizing.notices import Code, Notice
 from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.ascent import smallest_passing, with_capacities
-from sizing.search.automatic import FOR_EVERY_COMBINATION, ranges_of, widening
+from sizing.search.automatic import FOR_EVERY_COMBINATION, at_the_top, ranges_of, widening
 from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.futures import Prospects
@@ -70,10 +70,14 @@ def _uneven(design: Design, curve: pd.DataFrame, safe_from_ah: float | None) -> 
         yield LARGER_BATTERY_FAILS(f"Some batteries larger than {design.capacity_ah:g} Ah fail, as {why}. {safe}")
 
 
+def _too_narrow(evaluator: Evaluator, found: MinBattery) -> set[str]:
+    return at_the_top(evaluator.space, found.design)
+
+
 def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
     if evaluator.site.scenario.battery is None:
         raise InputError('There is no [battery] to size. Add one, with capacity_kwh = "auto".')
-    smallest = widening(evaluator, FOR_EVERY_COMBINATION, _smallest, lambda found: found.design, progress)
+    smallest = widening(evaluator, FOR_EVERY_COMBINATION, _smallest, _too_narrow, progress)
     finish(progress)
     return smallest
 

@@ -173,6 +173,14 @@ def test_panels_that_pay_by_selling_alone_are_named_as_such_and_stop_at_the_roof
     assert (roofed.design.pv_kwp, codes(roofed)) == (7.25, {})
 
 
+def test_panels_that_repay_the_fixed_costs_only_beyond_the_first_range_are_found():
+    """A kWp gives 1,460 kWh, which sell for 146 and cost 100. It takes over 40 kWp to repay 2,000."""
+    pv = noon_panels("auto", coupling="ac", cost_per_kwp=100, life_years=1, degradation_per_year=0, max_kwp=100)
+    scenario = steady(pv=pv, prices={"tariff": [{"per_kwh": 0.1}], "sell_per_kwh": 0.1})
+    result = sizing.best(scenario, {"project.fixed_cost": 2000, "project.discount_rate": 0})
+    assert (result.design.pv_kwp, result.saving) == (100, pytest.approx(100 * 46 - 2000))
+
+
 def first_year_pv_kwh(**pv):
     return sizing.simulate(household(pv={"kwp": 1, **pv}), {"project.years": 1}).years["pv_kwh"][0]
 

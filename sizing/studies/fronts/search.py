@@ -9,7 +9,7 @@ import pandas as pd
 from sizing.notices import Notice
 from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.search import Search
-from sizing.search.automatic import FOR_A_FRONT, FOR_THE_CHEAPEST, thinned, widening
+from sizing.search.automatic import FOR_A_FRONT, FOR_THE_CHEAPEST, at_the_top, last_panels_pay, thinned, widening
 from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluator import Evaluator
 from sizing.search.front import front_of, picks_of
@@ -95,11 +95,19 @@ def _search(evaluator: Evaluator, progress: Progress, also: Indices | None = Non
     return Found(evaluator, *safe_front(judge, indices, records, judging), typical)
 
 
+def _too_narrow(evaluator: Evaluator, found: Found) -> set[str]:
+    """Return the columns of the automatic ranges beyond which a cheaper design may lie."""
+    columns = at_the_top(evaluator.space, found.cheapest())
+    if "pv_kwp" not in columns and last_panels_pay(evaluator):
+        columns.add("pv_kwp")
+    return columns
+
+
 def search_cheapest(evaluator: Evaluator, progress: Progress) -> Found:
     """Search for the least cost alone, over automatic ranges that widen until they hold the answer."""
     scenario = sizing_scenario(evaluator.site.scenario, {"search.objectives": ["npc"]})
     for_cost = replace(evaluator, site=replace(evaluator.site, scenario=scenario))
-    return widening(for_cost, FOR_THE_CHEAPEST, _search, Found.cheapest, progress)
+    return widening(for_cost, FOR_THE_CHEAPEST, _search, _too_narrow, progress)
 
 
 def search_front(evaluator: Evaluator, progress: Progress) -> Found:
