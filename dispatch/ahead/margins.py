@@ -35,6 +35,7 @@ class Margins:
         # Each period has a balance of its own then, which the battery itself can soon turn from debt to credit.
         self._nets_by_period = tariff.net_metering is not None and len(np.unique(tariff.period)) > 1
         # With one period, cycles cancel within a month's balance. A battery can only carry one charge into the next.
+        # A forecast of the balance is less sure than that, so a plan that guesses keeps the wider slope.
         self._cycles = 1 if knows and tariff.net_metering and not self._nets_by_period else _CYCLES
         self._counted: list[Floats] = []
         self._last_year: Floats | None = None
