@@ -11,7 +11,7 @@ import pandas as pd
 
 from models.bill import bill, read_meter
 from models.tariff import whole_years_calendar
-from sizing.scenario.grid import Prices
+from sizing.scenario.grid import PricesSection
 from sizing.tariff.steps import lay_on_steps
 from sizing.tariff.terms import read_terms
 
@@ -24,7 +24,7 @@ def beside_sam(folder: Path) -> pd.DataFrame:
     ours = []
     for row in rows.to_dict("records"):
         sell = None if row["sell_rate"] == "tariff" else float(row["sell_rate"])
-        prices = Prices(urdb=row["tariff"], metering=row["metering"], sell_per_kwh=sell)
+        prices = PricesSection(urdb=row["tariff"], metering=row["metering"], sell_per_kwh=sell)
         terms = read_terms(prices, folder, exports=True, sells_at_own_price=False)
         tariff = lay_on_steps(terms, clock, 60, calendar, {})
         net_kw = (series[row["load"]] - row["pv_kwp"] * series["pv_kw_per_kwp"]).to_numpy()

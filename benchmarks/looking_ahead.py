@@ -23,7 +23,7 @@ from dispatch.simulator import Simulator
 from dispatch.system import Designs, Foresight, System
 from models.bill import bill
 from sizing.scenario.loading import sizing_scenario
-from sizing.studies.setup.evaluator import prepare
+from sizing.studies.setup import prepare
 
 Settings = Mapping[str, Any]
 
@@ -52,8 +52,8 @@ def _case(name: str) -> Path:
 
 
 def _one_year(name: str, settings: Settings) -> tuple[System, Designs]:
-    evaluator = prepare(sizing_scenario(_case(name), {**_ONE_YEAR, **settings}), 1, "numba")
-    return evaluator.site.system, evaluator.space.designs(evaluator.space.most_generous)
+    problem = prepare(sizing_scenario(_case(name), {**_ONE_YEAR, **settings}), 1, "numba")
+    return problem.site.system, problem.space.designs(problem.space.most_generous)
 
 
 def _shop(tariff: str, kwp: float, **more: Any) -> tuple[System, Designs]:

@@ -15,8 +15,8 @@ from models.ageing import MODELS
 from models.ageing.fixed_life import FixedLife, State
 from models.ageing.interface import Step
 from sizing.scenario.loading import sizing_scenario
-from sizing.search.evaluator import Evaluator
-from sizing.studies.setup.evaluator import prepare, with_ageing
+from sizing.search.evaluation import SizingProblem
+from sizing.studies.setup import prepare, with_ageing
 
 DESIGNS = 1024
 _MICROGRIDS_RUNS = 30
@@ -35,11 +35,11 @@ class Job(NamedTuple):
     steps: int
 
 
-def _house(overrides: dict[str, Any]) -> Evaluator:
+def _house(overrides: dict[str, Any]) -> SizingProblem:
     return prepare(sizing_scenario(HOUSE, overrides), 1, "numba")
 
 
-def _jobs(house: Evaluator) -> dict[str, Job]:
+def _jobs(house: SizingProblem) -> dict[str, Job]:
     system, simulator = house.site.system, house.simulator
     shuffled = np.random.default_rng(1).permutation(house.space.every_design())
     indices, smallest = shuffled[:DESIGNS], shuffled[shuffled[:, 0] == 0][:DESIGNS]

@@ -1,1 +1,1 @@
-"""What happens step by step: the lifetime simulator."""
+"""What happens step by step: the lifetime simulator, the planners of sites and cars, and what a life costs."""

@@ -23,7 +23,7 @@ from models.units import Flags, Floats
 
 @dataclass(frozen=True)
 class PartPrices:
-    """For each kWh of battery, kWp of PV, turbine, and kW of generator and of inverter."""
+    """The prices of the parts: of each kWh of battery, kWp of PV, turbine, and kW of generator and of inverter."""
 
     finance: Finance
     battery: Price
@@ -37,21 +37,22 @@ class PartPrices:
     fuel_escalation_per_year: float = 0.0
     generator_life_years: float = math.inf
     pv_converter: Price | None = None
-    """For each kWp, where the converter has a price of its own."""
+    """The price of the panels' converter for each kWp, where it has one of its own."""
 
 
 def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Floats:
+    """Return the litres that each design's generator burns in each year."""
     yearly = operation.yearly
     return system.generator.fuel_l(designs.generator_kw[:, None], yearly.generator_hours, yearly.generator_kwh)
 
 
 def _priced_inverter_kw(designs: Designs) -> Floats:
-    """An inverter with no limit is an ideal one, and is not for sale."""
+    """Return the inverter size that is paid for. One with no limit is an ideal one, and is not for sale."""
     return np.where(np.isfinite(designs.inverter_kw), designs.inverter_kw, 0.0)
 
 
 def _is_kept(kw: Floats, existing: ExistingPart) -> Flags:
-    """A generator or an inverter of the existing one's size is that one. Any other is bought whole."""
+    """Return whether a generator or an inverter is the existing one, which is so if it has that one's size."""
     return np.asarray((kw == existing.size) & (kw > 0))
 
 
@@ -68,7 +69,7 @@ def bought_sizes(existing: Existing, designs: Designs) -> dict[str, Floats]:
 
 
 def _outlay(price: Price, size: Floats, renewal: Renewal, product_cost: Floats | float = 0.0) -> Outlay:
-    """Of a part that is bought new, and has the same upkeep each year."""
+    """Return the outlay on a part that is bought new, and has the same upkeep each year."""
     nothing = np.zeros((len(size), 1))
     return Outlay(
         capital=price.capital * size + product_cost,
@@ -85,7 +86,7 @@ def _unless_kept(outlay: Outlay, is_kept: Flags | bool) -> Outlay:
 
 
 def _added_to(price: Price, added: Floats, existing: ExistingPart, years: int) -> list[Outlay]:
-    """Of panels or turbines. The existing ones and the added ones are each replaced in their own time."""
+    """Return the outlays on panels or turbines. The existing and the added ones are replaced in their own time."""
     outlays = [_outlay(price, added, renewal_by_age(price.life, years))]
     if existing.size:
         renewal = renewal_by_age(price.life, years, existing.age_years)
@@ -146,11 +147,12 @@ def outlays(system: System, prices: PartPrices, designs: Designs, operation: Ope
 
 
 def total_present_costs(finance: Finance, paid: list[Outlay]) -> Costs:
+    """Add up the present values of these outlays, for each design."""
     return Costs(*np.sum([present_costs(finance, each) for each in paid], axis=0))
 
 
 def total_cash_flow(finance: Finance, paid: list[Outlay]) -> Costs:
-    """Of the first design."""
+    """Add up what the first design pays for these outlays in each year."""
     return Costs(*np.sum([cash_flow(finance, each) for each in paid], axis=0))
 
 

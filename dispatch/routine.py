@@ -14,8 +14,10 @@ _HOME_DAY_EXPORT_H = 18.0
 
 
 class Absence(NamedTuple):
+    """One trip away from home, in the week that repeats."""
+
     leave_h: float
-    """From Monday's midnight, on the local clock."""
+    """The hours are counted from Monday's midnight, on the local clock."""
     back_h: float
     energy_kwh: float
     distance_km: float | None = None
@@ -25,7 +27,7 @@ class Absence(NamedTuple):
 
 @dataclass(frozen=True)
 class Routine:
-    """Powers are at the cells."""
+    """A car's trips, and its rules for charging and exporting. Powers are at the cells."""
 
     absences: list[Absence]
     soc_max: float
@@ -38,17 +40,19 @@ class Routine:
 
 
 class Week(NamedTuple):
+    """The outcome of a week of the routine."""
+
     profile: Profile
     start_h: float
     soc_after_driving: float
-    """The lowest on coming home. Below zero, the car could not have made it."""
+    """The lowest SOC on coming home. Below zero, the car could not have made it."""
     export_kwh: float
     export_cut_short: bool
-    """To leave time for charging."""
+    """Whether an export ended early, to leave time for charging."""
 
 
 def _by_day(absences: list[Absence], opens_h: float) -> list[list[Absence]]:
-    """The trips of the seven days that begin at `opens_h`, with their times counted from there."""
+    """Return the trips of the seven days that begin at `opens_h`, with their times counted from there."""
     days: list[list[Absence]] = [[] for _ in range(7)]
     for each in absences:
         leave_h = max((each.leave_h - opens_h + ROUNDING) % WEEK_H - ROUNDING, 0.0)
@@ -58,7 +62,7 @@ def _by_day(absences: list[Absence], opens_h: float) -> list[list[Absence]]:
 
 
 def _opening_h(absences: list[Absence]) -> float:
-    """The routine's own days begin with the trip that keeps each day's trips closest together, not at midnight."""
+    """Return when the routine's own days begin: with the trip that keeps each day's trips closest together."""
 
     def looseness(first: Absence) -> tuple[float, ...]:
         days = [(24 * at, trips) for at, trips in enumerate(_by_day(absences, first.leave_h)) if trips]
@@ -70,13 +74,17 @@ def _opening_h(absences: list[Absence]) -> float:
 
 
 def _stops(routine: Routine, opens_h: float) -> list[tuple[Absence, bool]]:
-    """Each trip, and whether an export follows. On a day at home, one of no length ends when trips usually do."""
+    """Return each trip, and whether an export follows.
+
+    A day at home has one of no length, which ends when trips usually do.
+    """
     days = _by_day(routine.absences, opens_h)
     ends = [trips[-1].back_h - 24 * at for at, trips in enumerate(days) if trips]
     home_h = median_low([end for end in ends if end < 24] or [_HOME_DAY_EXPORT_H])
     stops = []
     for at, trips in enumerate(days):
-        exports, evening = (opens_h // 24 + at) % 7 in routine.export_days, 24 * at + home_h
+        exports = (opens_h // 24 + at) % 7 in routine.export_days
+        evening = 24 * at + home_h
         away = any((evening - each.leave_h) % WEEK_H < each.back_h - each.leave_h for day in days for each in day)
         stops += [(trip, exports and trip is trips[-1]) for trip in trips]
         if exports and not trips and not away:
@@ -87,13 +95,19 @@ def _stops(routine: Routine, opens_h: float) -> list[tuple[Absence, bool]]:
 def _one_week(
     routine: Routine, opens_h: float, capacity_kwh: float, soc: float
 ) -> tuple[list[tuple[float, float]], Week]:
-    stops, points = _stops(routine, opens_h), []
-    lowest, export_kwh, cut_short = soc, 0.0, False
-    charge_rate, export_rate = routine.charge_kw / capacity_kwh, max(routine.export_kw / capacity_kwh, ROUNDING)
+    """Run the routine for a week from `soc`. Return the corners of the SOC's path, and the outcome."""
+    stops = _stops(routine, opens_h)
+    points = []
+    lowest = soc
+    export_kwh = 0.0
+    cut_short = False
+    charge_rate = routine.charge_kw / capacity_kwh
+    export_rate = max(routine.export_kw / capacity_kwh, ROUNDING)
     deadlines = [trip.leave_h for trip, _ in stops[1:]] + [stops[0][0].leave_h + WEEK_H]
     for (trip, exports), deadline in zip(stops, deadlines, strict=True):
         points.append((trip.leave_h, soc))
-        now, soc = trip.back_h, min(soc - trip.energy_kwh / capacity_kwh, 1.0)
+        now = trip.back_h
+        soc = min(soc - trip.energy_kwh / capacity_kwh, 1.0)
         points.append((now, soc))
         lowest = min(lowest, soc)
         if exports:
@@ -102,7 +116,8 @@ def _one_week(
             swing = min(wanted, spare_h / (1 / export_rate + 1 / charge_rate))
             export_kwh += swing * capacity_kwh
             cut_short = cut_short or swing < wanted - ROUNDING
-            now, soc = now + swing / export_rate, soc - swing
+            now = now + swing / export_rate
+            soc = soc - swing
             points.append((now, soc))
         charging_h = min(max(routine.soc_max - soc, 0.0) / charge_rate, deadline - now)
         if routine.charge_from_h is not None:
@@ -119,8 +134,9 @@ def _one_week(
 
 
 def steady_week(routine: Routine, capacity_kwh: float, soh: float = 1.0) -> Week:
-    """The week that repeats. With `soh`, the same energy comes out of a smaller battery."""
-    soc, opens_h = routine.soc_max, _opening_h(routine.absences)
+    """Find the week that repeats. With `soh`, the same energy comes out of a smaller battery."""
+    soc = routine.soc_max
+    opens_h = _opening_h(routine.absences)
     for _ in range(1000):
         points, week = _one_week(routine, opens_h, capacity_kwh * soh, soc)
         if abs(points[-1][1] - soc) < ROUNDING or week.soc_after_driving < 0:
@@ -131,7 +147,7 @@ def steady_week(routine: Routine, capacity_kwh: float, soh: float = 1.0) -> Week
 
 
 def daily_cycle(top: float, falls: list[tuple[float, float]], temperature_c: float, soh: float = 1.0) -> Profile:
-    """Falls of SOC as (hours, depth) one after another, then a recharge of six hours, then rest."""
+    """Make a day from `falls` of SOC, each as hours and depth, then a recharge of six hours, and then rest."""
     hours, depths = np.array(falls).T
     recharge_h = max(min(6.0, 24 - hours.sum()), 0.1)
     hours = np.array([*hours, recharge_h, max(24 - hours.sum() - recharge_h, ROUNDING)])

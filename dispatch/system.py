@@ -8,13 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.battery import Battery
 from models.bill import Readings
 from models.economics import Renewal
 from models.elementwise import Value
-from models.generator import Generator
-from models.grid import Grid
-from models.inverter import Inverter
+from models.equipment import Battery, Generator, Grid, Inverter
 from models.pv import health_by_day
 from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, ROUNDING, Flags, Floats
 
@@ -23,14 +20,14 @@ Foresight = Literal["predictive", "perfect"]
 
 @dataclass(frozen=True)
 class RunningPrices:
-    """What a plan weighs against the tariff."""
+    """The prices that a plan weighs against the tariff."""
 
     battery_per_kwh: float = 0.0
-    """Of a replacement."""
+    """The price of replacing each kWh of battery."""
     fuel_per_l: float = 0.0
     fuel_escalation_per_year: float = 0.0
     generator_per_kw_hour: float = 0.0
-    """Upkeep, and a share of the replacement."""
+    """The generator's upkeep, with a share of its replacement."""
     generator_life_hours: float = math.inf
 
 
@@ -39,14 +36,14 @@ class ExistingPart:
     """A part that the site already has. A size of zero is none."""
 
     size: float = 0.0
-    """In kWp, turbines or kW."""
+    """It is in kWp, turbines or kW."""
     age_years: float = 0.0
     hours_run: float = 0.0
 
 
 @dataclass(frozen=True)
 class Existing:
-    """What the site has today. A design's sizes are totals, and so include it."""
+    """The parts that the site has today. A design's sizes are totals, and so include them."""
 
     pv: ExistingPart = ExistingPart()
     wind: ExistingPart = ExistingPart()
@@ -60,7 +57,10 @@ class Existing:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """All that the designs have in common. The series span the same whole years, and repeat."""
+    """The site, its equipment and its series: all that the designs have in common.
+
+    The series span the same whole years, and repeat.
+    """
 
     years: int
     steps_per_day: int
@@ -79,7 +79,7 @@ class System:
     """The steps of the series in which the generator must not run."""
     grid: Grid | None = None
     foresight: Foresight | None = None
-    """Set where a plan runs the battery on the grid, or the generator off it."""
+    """It is set where a plan runs the battery on the grid, or the generator off it."""
     running_prices: RunningPrices = RunningPrices()
     existing: Existing = Existing()
 
@@ -97,12 +97,12 @@ class System:
 
     @property
     def last_replacement_day(self) -> float:
-        """No replacement falls at the project's very end."""
+        """The day from which nothing is replaced, so that no replacement falls at the project's very end."""
         return self.days * (1 - ROUNDING)
 
     @cached_property
     def negligible_kw(self) -> float:
-        """A step that is short by no more than this is served."""
+        """The largest shortfall that is taken for a rounding error, and counts as served."""
         return ROUNDING * float(self.load_kw.max())
 
     @cached_property
@@ -111,8 +111,11 @@ class System:
 
     @cached_property
     def pv_health_by_day(self) -> Floats:
-        """It covers the days after the project too, on which the first battery may still be alive."""
-        days = max(self.days, math.ceil(self.battery.calendar_life_years * DAYS_PER_YEAR))
+        """The share of a new panel's output that is left.
+
+        It goes on after the project, while the first battery may live.
+        """
+        days = max(self.days, math.ceil(self.battery.calendar_life_days))
         return health_by_day(days, self.pv_degradation_per_year, self.pv_life_years)
 
     @cached_property
@@ -124,12 +127,12 @@ class System:
         return panels.size * (self.pv_health_by_day - health)
 
     def working_kwp(self, kwp: Value, day: Value) -> Value:
-        """The size of a new array that gives as much as an array of `kwp` does on this day of the project."""
+        """Return the size of a new array that gives as much as an array of `kwp` does on this day of the project."""
         return kwp * self.pv_health_by_day[day] - self.existing_pv_gap_by_day[day]
 
     @cached_property
     def load_growth_by_day(self) -> Floats:
-        """Over the same days."""
+        """The factor on the first year's load, over the same days as `pv_health_by_day`."""
         return np.asarray((1 + self.load_growth_per_year) ** (np.arange(len(self.pv_health_by_day)) // DAYS_PER_YEAR))
 
     @cached_property
@@ -138,19 +141,19 @@ class System:
 
     @cached_property
     def mains_up(self) -> Flags:
-        """It repeats. Without outages it is just one day long."""
+        """Whether the mains is up in each step. It repeats, and without outages it is just one day long."""
         if self.grid is None or self.grid.down is None:
             return np.full(self.steps_per_day, self.grid is not None)
         return ~self.grid.down
 
     @property
     def grown_load_kw(self) -> Floats:
-        """Over the project, as if nothing were ever switched off."""
+        """The load in each step of the project, as if nothing were ever switched off."""
         return self.over_project(self.load_kw) * self.load_growth_by_day[: self.days].repeat(self.steps_per_day)
 
     @property
     def demand_kw(self) -> Floats:
-        """What must be served in each step of the project."""
+        """The load that must be served in each step of the project."""
         if self.grid is None:
             return self.grown_load_kw
         return self.grown_load_kw * np.where(np.resize(self.mains_up, self.steps), 1.0, self.grid.critical_share)
@@ -166,19 +169,21 @@ class System:
         return self.by_year(self.demand_kw)
 
     def over_project(self, series: Floats) -> Floats:
+        """Repeat a series until it spans the project."""
         return np.resize(series, self.steps)
 
     def by_year(self, power_kw: Floats) -> Floats:
-        """The energy in each year of a series that spans the project."""
+        """Return the energy in each year of a series that spans the project."""
         return np.asarray(power_kw.reshape(self.years, -1).sum(axis=1) * self.step_hours)
 
     def pv_kw(self, kwp: float) -> Floats:
+        """Return the output of an array of this size in each step of the project."""
         working_kwp = np.repeat(self.working_kwp(kwp, np.arange(self.days)), self.steps_per_day)
         return np.asarray(working_kwp * self.over_project(self.pv_kw_per_kwp))
 
 
 class Designs(NamedTuple):
-    """Sizes, with one entry a design. A size of zero is a part that the design lacks."""
+    """The sizes and the settings of some designs, with one entry a design. A size of zero is a part that it lacks."""
 
     capacity_kwh: Floats
     pv_kwp: Floats
@@ -203,23 +208,24 @@ class Designs(NamedTuple):
         return len(self.capacity_kwh)
 
     def part(self, start: int, stop: int) -> "Designs":
+        """Return the designs from `start` to `stop`."""
         return Designs(*(column[start:stop] for column in self))
 
 
-class Order(NamedTuple):
-    """What a plan asks of one step. The last is for a site off the grid, and the others for one on it."""
+class Setpoints(NamedTuple):
+    """The instructions that a plan gives for one step. The last is for a site off the grid, and the others on it."""
 
-    held_kwh: Value
-    """The level to reach, as what the battery could then deliver."""
+    target_kwh: Value
+    """The level that the battery is to reach, as the energy that it could then deliver."""
     most_import_kwh: Value
     most_export_kwh: Value
     curtails: Value
-    """1 where importing pays, so that the site's own generation comes last."""
+    """It is 1 where importing pays, so that the site's own generation comes last."""
     generator_kwh: Value
 
 
 class Yearly(NamedTuple):
-    """One row a design, one column a year."""
+    """The yearly results, with a row for each design and a column for each year."""
 
     unserved_kwh: Floats
     unserved_hours: Floats
@@ -229,9 +235,9 @@ class Yearly(NamedTuple):
     spilled_kwh: Floats
     battery_efc: Floats
     soh: Floats
-    """At the year's end, of the battery that served its last day."""
+    """The SOH at the year's end, of the battery that served its last day."""
     stored_kwh: Floats
-    """At the year's end."""
+    """The stored energy at the year's end."""
     standby_kwh: Floats
 
 
@@ -241,14 +247,14 @@ class Allowance(NamedTuple):
     unserved_kwh: Floats | float = math.inf
     generator_hours: Floats | float = math.inf
 
-    def passed(self, yearly: Yearly) -> NDArray[np.bool_]:
-        """For each design and year, whether it is beyond the allowance by that year's end."""
+    def is_exceeded(self, yearly: Yearly) -> NDArray[np.bool_]:
+        """Return, for each design and year, whether the design is beyond the allowance by that year's end."""
         unserved = self.unserved_kwh < yearly.unserved_kwh.cumsum(axis=1).T
         return (unserved | (self.generator_hours < yearly.generator_hours.cumsum(axis=1).T)).T
 
 
 class Trace(NamedTuple):
-    """Every step of one design. No power is negative."""
+    """The flows of one design in every step. No power is negative."""
 
     generator_kw: Floats
     inverter_kw: Floats
@@ -260,41 +266,41 @@ class Trace(NamedTuple):
     unserved_kw: Floats
     spilled_kw: Floats
     stored_kwh: Floats
-    """At the step's end."""
+    """The stored energy at the step's end."""
     soh: Floats
     fade_loss_kwh: Floats
     """Stored energy that lay above the faded ceiling at the step's start."""
     self_discharge_kwh: Floats
-    """A whole day's, at the start of its first step."""
+    """A whole day's self-discharge is taken at the start of its first step."""
     standby_kw: Floats
     import_kw: Floats
     export_kw: Floats
 
 
 class Operation(NamedTuple):
-    """How each design fared."""
+    """The results of simulating some designs."""
 
     yearly: Yearly
     battery_life_years: Floats
-    """Of the first battery, even where that is after the project's end; NaN with no battery."""
+    """The first battery's life, even where it ends after the project. It is NaN with no battery."""
     battery_renewal: Renewal
     trace: Trace | None
     readings: Readings | None = None
-    """Of the meter, where there is a grid."""
+    """The meter's readings, where there is a grid."""
 
 
 def battery_renewal(
     system: System, replaced_at_days: list[list[float]], first_life_days: Floats, life_used: Floats
 ) -> Renewal:
-    """The batteries' replacements and what is left of the last one, from a back end's raw findings.
+    """Work out the batteries' replacements and what is left of the last one, from a back end's raw findings.
 
-    `life_used` is the ageing model's estimate for the battery that is in place at the project's end.
-    Where that is still the first battery, its life is known and no estimate is needed.
+    `life_used` is the ageing model's estimate for the battery that is in place at the project's end. Where that is
+    still the first battery, its life is known and no estimate is needed.
     """
     at_days = np.full((len(replaced_at_days), max(map(len, replaced_at_days))), np.nan)
     for row, days in zip(at_days, replaced_at_days, strict=True):
         row[: len(days)] = days
     age_days = system.days - np.nanmax(at_days, axis=1, initial=0.0)
-    by_age = age_days / (system.battery.calendar_life_years * DAYS_PER_YEAR)
+    by_age = age_days / system.battery.calendar_life_days
     used = np.where(age_days == system.days, age_days / first_life_days, np.maximum(life_used, by_age))
     return Renewal(at_days / DAYS_PER_YEAR, np.nan_to_num(np.maximum(1 - used, 0.0)))

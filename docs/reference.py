@@ -4,7 +4,7 @@ import inspect
 import pkgutil
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -14,8 +14,8 @@ from models.ageing import MAKERS
 from sizing.notices import Code
 from sizing.scenario.ageing import parameters
 from sizing.scenario.car import CarScenario
-from sizing.scenario.files import FileSection
-from sizing.scenario.messages import sections, shown
+from sizing.scenario.messages import literals_in, sections, shown
+from sizing.scenario.sections import FileSection
 from sizing.scenario.site import Scenario
 
 SCHEMAS: dict[str, type[BaseModel]] = {"Sizing": Scenario, "Cars": CarScenario}
@@ -48,9 +48,7 @@ by their code, which never changes, and not by their words, which may.
 
 
 def _choices(kind: Any) -> list[str]:
-    if get_origin(kind) is Literal:
-        return [f"`{shown(each)}`" for each in get_args(kind)]
-    return [choice for inner in get_args(kind) for choice in _choices(inner)]
+    return [f"`{shown(each)}`" for each in literals_in(kind)]
 
 
 def _table(fields: dict[str, FieldInfo]) -> str:

@@ -59,7 +59,8 @@ def read_meter(tariff: Tariff, import_kw: Floats, export_kw: Floats, years: int)
             how.at(into, cell, row)
         return cells.reshape(*values.shape[:-1], years, tariff.buckets)
 
-    import_kwh, export_kwh = import_kw * tariff.step_hours, export_kw * tariff.step_hours
+    import_kwh = import_kw * tariff.step_hours
+    export_kwh = export_kw * tariff.step_hours
     return Readings(
         gathered(import_kwh),
         gathered(export_kwh),
@@ -89,7 +90,8 @@ class _Month(NamedTuple):
 
 def _tiered(amount: Floats, tiers: Tiers, bounds: Iterable[Floats | float]) -> Floats:
     """Each tier prices the part of `amount` that lies between the bound before it and its own."""
-    cost, below = np.zeros_like(amount), np.zeros_like(amount)
+    cost = np.zeros_like(amount)
+    below = np.zeros_like(amount)
     for tier, bound in zip(tiers, bounds, strict=True):
         reached = np.maximum(np.minimum(amount, bound), below)
         cost += tier.price * (reached - below)
@@ -120,8 +122,10 @@ def _billing_demand_kw(tariff: Tariff, peak_kw: Floats) -> Floats:
     peaks = _grouped(peak_kw, tariff.month, MONTHS, np.maximum)
     if (ratchet := tariff.ratchet) is None:
         return peaks
-    order, billed = tariff.calendar.order, peaks.copy()
-    floors, years = ratchet.share * peaks, peaks.shape[-1]
+    order = tariff.calendar.order
+    billed = peaks.copy()
+    floors = ratchet.share * peaks
+    years = peaks.shape[-1]
     for place, month in enumerate(order):
         for back in range(1, min(ratchet.months_back, place + (years - 1) * MONTHS) + 1):
             years_on, earlier = divmod(place - back, MONTHS)
@@ -141,12 +145,14 @@ def _months(tariff: Tariff, readings: Readings) -> list[_Month]:
 
 def _after_netting(tariff: Tariff, rule: NetMetering, net_kwh: Floats) -> tuple[Floats, Floats]:
     """The energy to pay for in each month and period, and the surplus that is left at each year's end."""
-    billed, carried = np.zeros_like(net_kwh), np.zeros_like(net_kwh[0])
+    billed = np.zeros_like(net_kwh)
+    carried = np.zeros_like(net_kwh[0])
     for month in tariff.calendar.order:
         owed = net_kwh[month].copy()
         for period, kwh in enumerate(carried):
             owed[rule.carry_to[month, period]] -= kwh
-        billed[month], carried = np.maximum(owed, 0), np.maximum(-owed, 0)
+        billed[month] = np.maximum(owed, 0)
+        carried = np.maximum(-owed, 0)
     return billed, reduce(np.add, carried)
 
 
@@ -187,7 +193,9 @@ def _demand(tariff: Tariff, peak_kw: Floats, months: list[_Month]) -> Floats:
 
 def bill(tariff: Tariff, readings: Readings) -> Bill:
     """The first year is at the tariff's own prices, and each later one is escalated."""
-    calendar, years, months = tariff.calendar, readings.bought.shape[-2], _months(tariff, readings)
+    calendar = tariff.calendar
+    years = readings.bought.shape[-2]
+    months = _months(tariff, readings)
     share = np.array([month.share for month in months])
     energy, paid_back = _energy(tariff, readings, months)
     demand = _demand(tariff, readings.peak_kw, months)
@@ -209,17 +217,26 @@ def bill(tariff: Tariff, readings: Readings) -> Bill:
     return Bill(*(np.ascontiguousarray(np.moveaxis(each * growth, 0, -1)) for each in (energy, demand, fixed)))
 
 
+def marginal_surcharges(tariff: Tariff, import_kw: Floats) -> Floats:
+    """Return, by month and period, the surcharge of the tier in which the month ends with the first year's imports."""
+    readings = read_meter(tariff, import_kw, np.zeros(1), tariff.calendar.years)
+    months = _months(tariff, readings)
+    kwh = _grouped(readings.import_kwh, tariff.month, MONTHS)
+    surcharges = np.zeros((MONTHS, tariff.period.max() + 1))
+    for (month, period), tiers in tariff.surcharges.items():
+        surcharges[month, period] = next(tier.price for tier in tiers if (kwh[month] < months[month].bound(tier))[0])
+    return surcharges
+
+
 def at_the_margin(tariff: Tariff, import_kw: Floats) -> Tariff:
-    """The same bills, but each step has the price of the tier in which its month ends with the first year's imports."""
+    """Return a tariff with the same bills, whose steps have the price of the tier that `import_kw` reaches."""
     if not tariff.surcharges:
         return tariff
-    readings = read_meter(tariff, import_kw, np.zeros(1), tariff.calendar.years)
-    months, kwh = _months(tariff, readings), _grouped(readings.import_kwh, tariff.month, MONTHS)
-    shifts, surcharges = np.zeros((MONTHS, tariff.period.max() + 1)), {}
-    for (month, period), tiers in tariff.surcharges.items():
-        shift = next(tier.price for tier in tiers if (kwh[month] < months[month].bound(tier))[0])
-        shifts[month, period] = shift
-        surcharges[month, period] = tuple(tier._replace(price=tier.price - shift) for tier in tiers)
+    shifts = marginal_surcharges(tariff, import_kw)
+    surcharges = {
+        cell: tuple(tier._replace(price=tier.price - float(shifts[cell])) for tier in tiers)
+        for cell, tiers in tariff.surcharges.items()
+    }
     by_step = shifts[tariff.month, tariff.period][tariff.bucket]
     sell = tariff.sell_per_kwh + by_step if tariff.net_metering else tariff.sell_per_kwh
     return replace(tariff, buy_per_kwh=tariff.buy_per_kwh + by_step, sell_per_kwh=sell, surcharges=surcharges)

@@ -167,7 +167,9 @@ def cash_flow(finance: Finance, outlay: Outlay) -> Costs:
     capital, replacement, om, fuel, salvage, grid = flows = np.zeros((len(Costs._fields), finance.years + 1))
     at_years = outlay.renewal.at_years[0]
     np.add.at(replacement, np.ceil(at_years[np.isfinite(at_years)] - ROUNDING).astype(int), outlay.replacement[0])
-    capital[0], om[1:], fuel[1:] = outlay.capital[0], outlay.yearly_om[0], outlay.yearly_fuel[0]
+    capital[0] = outlay.capital[0]
+    om[1:] = outlay.yearly_om[0]
+    fuel[1:] = outlay.yearly_fuel[0]
     salvage[-1] = _salvage(finance, outlay)[0]
     grid[1:] = outlay.yearly_bill[0]
     return Costs(*flows)

@@ -29,12 +29,14 @@ def shape(profile: str, clock: pd.DatetimeIndex, southern: bool) -> Floats:
 
     South of the equator the seasons are moved by 26 weeks, which keeps the weekdays.
     """
-    values, bdew_name = np.ones(len(clock)), PROFILES[profile]
+    values = np.ones(len(clock))
+    bdew_name = PROFILES[profile]
     if bdew_name is not None:
         quarter_hour = ((clock.day_of_year - 1) * 96 + clock.hour * 4 + clock.minute // 15).to_numpy()
         years = clock.year.to_numpy()
         for year in np.unique(years):
-            within, northern = years == year, _quarter_hours(bdew_name, int(year))
+            within = years == year
+            northern = _quarter_hours(bdew_name, int(year))
             at = quarter_hour[within]
             if southern:  # A year is no whole number of weeks, so its second half goes back and does not wrap.
                 later = at + _QUARTER_HOURS_IN_26_WEEKS

@@ -32,7 +32,8 @@ def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) ->
     """
     from pvlib import iam, irradiance
 
-    zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    zenith = sun["apparent_zenith"].to_numpy()
+    azimuth = sun["azimuth"].to_numpy()
     day_of_year = pd.DatetimeIndex(sun.index).day_of_year.to_numpy()
     plane = irradiance.get_total_irradiance(
         array.tilt_deg,

@@ -13,7 +13,8 @@ Sky = dict[str, Floats]
 """By "ghi", "dni" and "dhi"."""
 
 # A day's components are at odds if they miss its GHI by this share, and by this much on average over the day.
-_AT_ODDS_SHARE, _AT_ODDS_W_PER_M2 = 0.2, 12.0
+_AT_ODDS_SHARE = 0.2
+_AT_ODDS_W_PER_M2 = 12.0
 _DEAD_SHARE = 0.02
 """Of a day's light. No sky has less diffuse light than this."""
 
@@ -65,8 +66,11 @@ def complete(given: Sky, sun: pd.DataFrame) -> tuple[Sky, Flags]:
     def daily(values: Floats) -> Floats:
         return np.asarray((np.bincount(days, values) / np.bincount(days))[days])
 
-    dni, dhi = given.get("dni", np.zeros_like(ghi)), given.get("dhi", np.zeros_like(ghi))
-    light, beam, diffuse = daily(ghi), daily(on_the_ground(dni, sun)), daily(dhi)
+    dni = given.get("dni", np.zeros_like(ghi))
+    dhi = given.get("dhi", np.zeros_like(ghi))
+    light = daily(ghi)
+    beam = daily(on_the_ground(dni, sun))
+    diffuse = daily(dhi)
     dead = _DEAD_SHARE * np.maximum(light, beam + diffuse)
     allowed = np.maximum(_AT_ODDS_SHARE * light, _AT_ODDS_W_PER_M2)
     has_dni = np.full(len(ghi), dni.any()) & (beam - light <= allowed)

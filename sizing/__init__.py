@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from sizing.studies.best import Best, best
     from sizing.studies.calibrate import Calibration, calibrate
     from sizing.studies.demo import Demo, demo
-    from sizing.studies.design.simulation import Simulation
     from sizing.studies.ev_life import EvLife, ev_life
     from sizing.studies.init import init
     from sizing.studies.inspect import Inspection, inspect
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from sizing.studies.risk import Risk, risk
     from sizing.studies.sensitivity import Sensitivity, sensitivity
     from sizing.studies.simulate import simulate
+    from sizing.studies.simulate.simulation import Simulation
     from sizing.studies.sites import Sites, sites
     from sizing.studies.sweep import Sweep, sweep
     from sizing.studies.trip import Trips, trip, vehicles
@@ -96,7 +96,7 @@ _HOMES = {
     "studies.best": ("Best", "best"),
     "studies.demo": ("Demo", "demo"),
     "search.record": ("Design",),
-    "studies.design.simulation": ("Simulation",),
+    "studies.simulate.simulation": ("Simulation",),
     "studies.calibrate": ("Calibration", "calibrate"),
     "studies.ev_life": ("EvLife", "ev_life"),
     "studies.init": ("init",),

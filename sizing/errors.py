@@ -2,18 +2,43 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
+
+
+class InputProblem(str):
+    """A sentence about bad input, which also knows what it is about, so that no program has to read the sentence."""
+
+    keys: tuple[str, ...]
+    """The dotted scenario keys, or the flags, that the user can change to mend it. The likeliest comes first."""
+    choices: tuple[str, ...]
+    """Where a reader asks which column or sheet to take, these are the answers that the file allows."""
+
+    def __new__(cls, message: str, keys: Iterable[str] = (), choices: Iterable[str] = ()) -> Self:
+        problem = super().__new__(cls, message)
+        problem.keys = tuple(keys)
+        problem.choices = tuple(choices)
+        return problem
+
+    def opened_by(self, opening: str) -> "InputProblem":
+        """Return the same problem, with some words in front of it."""
+        return InputProblem(opening + self, self.keys, self.choices)
 
 
 class InputError(ValueError):
     """A scenario, file or option cannot be used. Each of `problems` names a cause and what to do."""
 
-    def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
+    def __init__(self, *problems: str, keys: Iterable[str] = (), choices: Iterable[str] = ()) -> None:
+        """Take the problems. Those that are plain sentences get the `keys` and the `choices` of an `InputProblem`."""
+        keys = tuple(keys)
+        choices = tuple(choices)
+        self.problems = tuple(
+            each if isinstance(each, InputProblem) else InputProblem(each, keys, choices) for each in problems
+        )
+        super().__init__(*self.problems)
 
     def __str__(self) -> str:
         if len(self.problems) == 1:
-            return self.problems[0]
+            return str(self.problems[0])
         return "\n  - ".join([f"{len(self.problems)} problems:", *self.problems])
 
 
@@ -22,7 +47,8 @@ class NoDesignError(Exception):
 
     def __init__(self, reason: str, message: str) -> None:
         super().__init__(reason, message)
-        self.reason, self.message = reason, message
+        self.reason = reason
+        self.message = message
 
     def __str__(self) -> str:
         return self.message
@@ -30,7 +56,8 @@ class NoDesignError(Exception):
 
 def closest(found: object, choices: Iterable[str]) -> str | None:
     """The choice that was probably meant: a near spelling, or the only one that begins so."""
-    word, by_lower = str(found).lower(), {choice.lower(): choice for choice in choices}
+    word = str(found).lower()
+    by_lower = {choice.lower(): choice for choice in choices}
     longer = [choice for choice in by_lower if choice.startswith(word)]
     matches = longer if len(longer) == 1 else get_close_matches(word, by_lower, n=1)
     return by_lower[matches[0]] if matches else None

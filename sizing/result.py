@@ -7,19 +7,26 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from sizing.encoding import plain
-from sizing.notices import Notice
-from sizing.ranks import ANSWERS_WITH_A_DESIGN, by_rank
+from sizing.notices import Notice, by_rank
+from sizing.scenario.car import CarScenario
+from sizing.scenario.site import Scenario
+
+NOT_IN_JSON = {"json": "left out"}
+SPREAD_IN_JSON = {"json": "spread"}
+"""The field's own keys stand beside the others."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     command: ClassVar[str]
+    advises_a_design: ClassVar[bool] = False
+    """Such a result has its warnings in the order of their rank."""
     warnings: tuple[Notice, ...]
     provenance: Mapping[str, Any] = field(repr=False)
     """The versions, the scenario with every default, and a hash of each input."""
 
     def __post_init__(self) -> None:
-        if self.command in ANSWERS_WITH_A_DESIGN:
+        if self.advises_a_design:
             object.__setattr__(self, "warnings", tuple(by_rank(self.notices)))
 
     @property
@@ -30,7 +37,8 @@ class Result:
     def _answer(self) -> dict[str, Any]:
         answer: dict[str, Any] = {}
         for each in fields(self):
-            value, how = getattr(self, each.name), each.metadata.get("json")
+            value = getattr(self, each.name)
+            how = each.metadata.get("json")
             if how == "spread":
                 answer |= value if isinstance(value, dict) else vars(value)
             elif how is None and each.name not in ("warnings", "provenance"):
@@ -66,9 +74,21 @@ class Result:
         return document
 
 
-NOT_IN_JSON = {"json": "left out"}
-SPREAD_IN_JSON = {"json": "spread"}
-"""The field's own keys stand beside the others."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SiteResult(Result):
+    """The result of a study of one site."""
+
+    advises_a_design = True
+    scenario: Scenario = field(default_factory=Scenario, repr=False, metadata=NOT_IN_JSON)
+    """The scenario that was run, with the defaults that follow from other keys and from the files filled in."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CarResult(Result):
+    """The result of a study of one car."""
+
+    scenario: CarScenario = field(default_factory=CarScenario, repr=False, metadata=NOT_IN_JSON)
+    """The scenario that was run, with all that the car's model gave filled in."""
 
 
 def numbered(table: pd.DataFrame, column: str) -> pd.DataFrame:

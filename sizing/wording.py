@@ -1,5 +1,9 @@
 """How messages and reports write numbers."""
 
+import math
+
+from models.units import ROUNDING
+
 _LARGEST_SHOWN = 1e12
 
 
@@ -15,3 +19,44 @@ def figure(value: float, digits: int = 3) -> str:
 def counted(count: float, noun: str) -> str:
     """Such as "1 row" or "1,200 rows"."""
     return f"{figure(count)} {noun}{'' if figure(count) == '1' else 's'}"
+
+
+def place_of(value: float, digits: int = 3) -> int:
+    """The decimals that `round` takes to keep so many significant digits."""
+    return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+
+
+def amount(value: float | None, unit: str = "", digits: int = 3) -> str:
+    """For a size, a count or a reading: about so many significant digits, but every digit before the point."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{figure(value, digits)} {unit}".strip()
+
+
+def estimate(value: float | None, unit: str = "", digits: int = 3) -> str:
+    """For what a simulation foretells: no more than so many significant digits, as in 41,300."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return amount(round(value, min(place_of(value, digits), digits)), unit, digits)
+
+
+def price(value: float, money: str = "") -> str:
+    """A sum of stated prices, which is known to the unit."""
+    return amount(value, money, 2)
+
+
+def percent(fraction: float | None, digits: int = 3) -> str:
+    return amount(None if fraction is None else fraction * 100, "%", digits)
+
+
+def share(fraction: float | None) -> str:
+    """In whole per cent, but never 0 or 100 for what is only near them."""
+    if fraction is None or not math.isfinite(fraction):
+        return "-"
+    if ROUNDING < fraction < 0.005:
+        return "under 1 %"
+    return "over 99 %" if 0.995 <= fraction < 1 - ROUNDING else f"{fraction * 100:z.0f} %"
+
+
+def listed(things: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))

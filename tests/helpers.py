@@ -13,11 +13,7 @@ from benchmarks.measure import as_flags
 from dispatch.simulator import Simulator
 from dispatch.system import Designs, System
 from models.ageing.naumann_lfp import NaumannLfp
-from models.battery import Battery
-from models.generator import Generator
-from models.grid import Grid
-from models.inverter import Inverter
-from models.outages import OutageRate
+from models.equipment import Battery, Generator, Grid, Inverter, OutageRate
 from models.tariff import Tariff, whole_years_calendar
 from sizing.cli import app
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.bill import bill, read_meter
-from sizing.scenario.grid import Prices
+from sizing.scenario.grid import PricesSection
 from sizing.tariff.steps import lay_on_steps, real_calendar
 from sizing.tariff.terms import read_terms
 
@@ -24,7 +24,7 @@ def terms_of(folder=None, urdb=None, **prices):
     if urdb is not None:
         (folder / "rate.json").write_text(urdb if isinstance(urdb, str) else json.dumps(urdb))
         prices["urdb"] = "rate.json"
-    return read_terms(Prices(**prices), folder, exports=True, sells_at_own_price=False)
+    return read_terms(PricesSection(**prices), folder, exports=True, sells_at_own_price=False)
 
 
 def tariff_of(folder=None, clock=YEAR, **prices):

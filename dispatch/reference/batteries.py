@@ -6,14 +6,16 @@ from dispatch.system import Designs, System
 from models.ageing.interface import Step
 from models.ageing.states import flatten, unflatten
 from models.elementwise import Value
-from models.units import DAYS_PER_YEAR, ROUNDING, Floats
+from models.units import ROUNDING, Floats
 
 
 class Batteries:
     """The battery of each design, as it is now."""
 
     def __init__(self, system: System, designs: Designs) -> None:
-        self.system, self.designs, self.model = system, designs, system.battery.ageing
+        self.system = system
+        self.designs = designs
+        self.model = system.battery.ageing
         self.present = designs.capacity_kwh > 0
         self.stored_kwh = designs.soc_initial * designs.capacity_kwh
         self.soh = np.ones(designs.size)
@@ -32,24 +34,27 @@ class Batteries:
         return self.stored_kwh / np.where(self.present, self.capacity_kwh, 1.0)
 
     def can_deliver_kw(self, usable_share: Value, down_to_soc: Value = 0.0) -> Floats:
-        battery, designs = self.system.battery, self.designs
+        """Return the power that each battery can give the bus for a step, without going below `down_to_soc`."""
+        battery = self.system.battery
+        designs = self.designs
         floor = designs.soc_min + (1 - usable_share) * (designs.soc_max - designs.soc_min)
         above_floor_kwh = self.stored_kwh - np.maximum(floor, down_to_soc) * self.capacity_kwh
         return self._limited(above_floor_kwh * battery.discharge_efficiency, battery.max_c_rate)
 
     def can_absorb_kw(self, may_charge: Value, up_to_soc: Value = 1.0) -> Floats:
+        """Return the power that each battery can take from the bus for a step, without going above `up_to_soc`."""
         battery = self.system.battery
         room_kwh = np.minimum(up_to_soc, self.designs.soc_max) * self.capacity_kwh - self.stored_kwh
         return self._limited(room_kwh / battery.charge_efficiency, battery.charge_c_rate * may_charge)
 
     @property
-    def held_kwh(self) -> Floats:
-        """What it could deliver, were it emptied."""
+    def deliverable_kwh(self) -> Floats:
+        """The energy that each battery could deliver, were it emptied."""
         return np.asarray(self.stored_kwh * self.system.battery.discharge_efficiency)
 
-    def flow_to_kw(self, held_kwh: Value) -> Floats:
-        """The charging power, or the negative discharging power, that leads there in one step. It minds no limit."""
-        gap_kw = (held_kwh - self.held_kwh) / self.system.step_hours
+    def flow_to_kw(self, deliverable_kwh: Value) -> Floats:
+        """Return the charging power, or the negative discharging power, that reaches this level in one step."""
+        gap_kw = (deliverable_kwh - self.deliverable_kwh) / self.system.step_hours
         return np.asarray(np.where(gap_kw > 0, gap_kw / self.system.battery.round_trip, gap_kw))
 
     def _limited(self, bus_kwh: Floats, c_rate: Value) -> Floats:
@@ -70,15 +75,18 @@ class Batteries:
         return lost_kwh
 
     def exchange(self, charge_kw: Floats, discharge_kw: Floats) -> None:
+        """Charge or discharge for one step, with no ageing."""
         battery = self.system.battery
         gain_kw = battery.charge_efficiency * charge_kw - discharge_kw / battery.discharge_efficiency
         self.stored_kwh = self.stored_kwh + gain_kw * self.system.step_hours
 
     def run(self, charge_kw: Floats, discharge_kw: Floats, t: int) -> Floats:
         """Charge or discharge through step `t` of the series, and return the EFC that this took."""
-        system, soc_from = self.system, self.soc
+        system = self.system
+        soc_from = self.soc
         self.exchange(charge_kw, discharge_kw)
-        temperature_c, heat = system.battery_temperature_c[t], system.heat[t]
+        temperature_c = system.battery_temperature_c[t]
+        heat = system.heat[t]
         step = Step(soc_from, self.soc, self.soh, system.step_hours, temperature_c, heat)
         self.state = self.model.advance(self.state, step)
         return np.abs(step.soc_to - soc_from) * self.soh / 2  # type: ignore[no-any-return]
@@ -88,9 +96,10 @@ class Batteries:
         self.state, soh, wear = self.model.review(self.state, np.floor(day - self.installed_day))
         share_of_day = (1 - self.wear) / np.maximum(wear - self.wear, ROUNDING)
         worn_out = np.where(wear >= 1 - ROUNDING, day - 1 + np.minimum(share_of_day, 1.0), np.inf)
-        too_old = self.installed_day + self.system.battery.calendar_life_years * DAYS_PER_YEAR
+        too_old = self.installed_day + self.system.battery.calendar_life_days
         ended = np.minimum(worn_out, np.where(too_old <= day + ROUNDING, too_old, np.inf))
-        self.soh, self.wear = np.where(self.present, soh, 1.0), np.where(self.present, wear, 0.0)
+        self.soh = np.where(self.present, soh, 1.0)
+        self.wear = np.where(self.present, wear, 0.0)
         return np.where(self.present, ended, np.inf)
 
     def replace(self, ended_day: Floats) -> None:

@@ -1,4 +1,4 @@
-"""All designs through the project, step by step."""
+"""The loop that takes all designs through the project, step by step."""
 
 from collections.abc import Iterator
 from itertools import islice, repeat
@@ -6,8 +6,8 @@ from itertools import islice, repeat
 import numpy as np
 
 from dispatch.reference.batteries import Batteries
-from dispatch.reference.step import Flows, dispatch, moment_at
-from dispatch.system import Designs, Operation, Order, System, Trace, Yearly, battery_renewal
+from dispatch.reference.step import Flows, dispatch, inputs_at
+from dispatch.system import Designs, Operation, Setpoints, System, Trace, Yearly, battery_renewal
 from models.bill import Readings
 from models.tariff import Tariff
 from models.units import DAYS_PER_YEAR, Floats
@@ -27,7 +27,8 @@ def _add_step(yearly: Yearly, year: int, flows: Flows, run_steps: Floats, efc: F
 def _meter_step(readings: Readings, tariff: Tariff, year: int, step: int, flows: Flows) -> None:
     t = step % len(tariff.bucket)
     at = np.s_[:, year, tariff.bucket[t]]
-    import_kwh, export_kwh = flows.import_kw * tariff.step_hours, flows.export_kw * tariff.step_hours
+    import_kwh = flows.import_kw * tariff.step_hours
+    export_kwh = flows.export_kw * tariff.step_hours
     readings.import_kwh[at] += import_kwh
     readings.export_kwh[at] += export_kwh
     readings.peak_kw[at] = np.maximum(readings.peak_kw[at], flows.import_kw)
@@ -35,36 +36,40 @@ def _meter_step(readings: Readings, tariff: Tariff, year: int, step: int, flows:
     readings.sold[at] += export_kwh * tariff.sell_per_kwh[t]
 
 
-def _orders(system: System, batteries: Batteries, run_steps: Floats) -> Iterator[Order | None]:
-    """One for each step. A month is planned when its first is asked for, from the batteries and runs as they are."""
+def _planned_setpoints(system: System, batteries: Batteries, run_steps: Floats) -> Iterator[Setpoints | None]:
+    """Yield each step's setpoints. A month is planned when its first step is asked for, from the state then."""
     if not system.foresight:
         yield from repeat(None)
-    from dispatch.ahead.planner import Planner
+    from dispatch.mpc.planner import Planner
 
-    planner, rows = Planner(system, batteries.designs), range(batteries.designs.size)
+    planner = Planner(system, batteries.designs)
+    rows = range(batteries.designs.size)
     for day, _ in planner.months(0, len(system.pv_health_by_day)):
-        month = planner.orders(rows, day, batteries.held_kwh, batteries.soh, run_steps)
-        yield from (Order(*step) for step in month.transpose(1, 2, 0))
+        month = planner.plan_month(rows, day, batteries.deliverable_kwh, batteries.soh, run_steps)
+        yield from (Setpoints(*step) for step in month.transpose(1, 2, 0))
 
 
 def simulate(system: System, designs: Designs, trace: bool = False) -> Operation:
     """Run all designs through the project, and on until each one's first battery is worn out."""
-    batteries, grid = Batteries(system, designs), system.grid
+    batteries = Batteries(system, designs)
+    grid = system.grid
     yearly = Yearly(*np.zeros((len(Yearly._fields), designs.size, system.years)))
     buckets = grid.tariff.buckets if grid else 0
     readings = Readings(*np.zeros((len(Readings._fields), designs.size, system.years, buckets)))
     rows = np.zeros((system.steps if trace else 0, len(Trace._fields)))
-    run_steps, life_used = np.zeros(designs.size), np.zeros(designs.size)
-    orders = _orders(system, batteries, run_steps)
+    run_steps = np.zeros(designs.size)
+    life_used = np.zeros(designs.size)
+    setpoints_by_step = _planned_setpoints(system, batteries, run_steps)
 
     for day in range(len(system.pv_health_by_day)):
-        year, todays = day // DAYS_PER_YEAR, list(islice(orders, system.steps_per_day))
+        year = day // DAYS_PER_YEAR
+        todays = list(islice(setpoints_by_step, system.steps_per_day))
         losses = {"fade_loss_kwh": batteries.shed_above_ceiling(), "self_discharge_kwh": batteries.self_discharge()}
-        for step, order in enumerate(todays, day * system.steps_per_day):
-            moment = moment_at(system, designs, step, system.mains_up[step % len(system.mains_up)])
-            flows = dispatch(system, designs, batteries, moment, run_steps, order)
+        for step, setpoints in enumerate(todays, day * system.steps_per_day):
+            inputs = inputs_at(system, designs, step, system.mains_up[step % len(system.mains_up)])
+            flows = dispatch(system, designs, batteries, inputs, run_steps, setpoints)
             efc = batteries.run(flows.charge_kw, flows.discharge_kw, step % len(system.load_kw))
-            run_steps[:] = (run_steps + 1) * flows.runs
+            run_steps[:] = np.where(flows.runs, run_steps + 1, 0)
             if year < system.years:
                 _add_step(yearly, year, flows, run_steps, efc, system.step_hours)
                 if grid:
@@ -76,7 +81,8 @@ def simulate(system: System, designs: Designs, trace: bool = False) -> Operation
 
         ended_day = batteries.review(day + 1)
         if year < system.years:
-            yearly.soh[:, year], yearly.stored_kwh[:, year] = batteries.soh, batteries.stored_kwh
+            yearly.soh[:, year] = batteries.soh
+            yearly.stored_kwh[:, year] = batteries.stored_kwh
         batteries.replace(ended_day)
         if day + 1 == system.days:
             life_used = batteries.model.life_used(batteries.state)

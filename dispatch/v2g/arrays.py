@@ -23,7 +23,8 @@ class Linear:
     __array_ufunc__ = None  # So that NumPy leaves `array * linear` to us.
 
     def __init__(self, terms: list[tuple[Any, Any]], constant: Any = 0.0) -> None:
-        self.terms, self.constant = terms, constant
+        self.terms = terms
+        self.constant = constant
 
     def __add__(self, other: Any) -> "Linear":
         if isinstance(other, Linear):
@@ -33,7 +34,8 @@ class Linear:
     def __mul__(self, factor: Any) -> "Linear":
         return Linear([(value * factor, column) for value, column in self.terms], self.constant * factor)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __sub__(self, other: Any) -> "Linear":
         return self.__add__(other * -1.0)
@@ -65,15 +67,17 @@ class _Family:
         """Its columns or its rows."""
 
     def spread(self, values: Any) -> Any:
+        """Broadcast `values` over all the indices, and flatten them."""
         return np.full(self.shape, values).ravel()
 
 
 class Var(_Family):
-    """The values of each index set rise."""
+    """A family of variables. The values of each index set must rise."""
 
     def __init__(self, *sets: Sequence[int], bounds: Callable[..., Any], domain: str | None = None) -> None:
         super().__init__(*sets)
-        self.bounds, self.is_binary = bounds(None, *self.indices), domain == Binary
+        self.bounds = bounds(None, *self.indices)
+        self.is_binary = domain == Binary
 
     def __getitem__(self, key: Any) -> Linear:
         keys = key if isinstance(key, tuple) else (key,)
@@ -82,12 +86,16 @@ class Var(_Family):
 
 
 class Constraint(_Family):
+    """A family of constraints."""
+
     def __init__(self, *sets: Sequence[int], rule: Callable[..., Any] | None = None, expr: Any = None) -> None:
         super().__init__(*sets)
         self.rule = rule or (lambda _: expr)
 
 
 class Expression(_Family):
+    """A family of expressions, which is evaluated wherever it is used."""
+
     model: "ConcreteModel"
 
     def __init__(self, *sets: Sequence[int], rule: Callable[..., Linear]) -> None:
@@ -98,26 +106,28 @@ class Expression(_Family):
         return self.rule(self.model, *(key if isinstance(key, tuple) else (key,)))
 
     def values(self) -> list[Linear]:
-        """For `quicksum`: already added up."""
+        """Return the expressions for `quicksum`, already added up into one."""
         each = self[self.indices]
         terms = [(self.spread(value), self.spread(column)) for value, column in each.terms]
         return [Linear(terms, self.spread(each.constant).sum())]
 
 
 def quicksum(parts: Iterable[Linear]) -> Linear:
-    """Of single expressions."""
+    """Add up single expressions."""
     parts = list(parts)
     values, columns = zip(*(term for part in parts for term in part.terms), strict=True)
     return Linear([(np.hstack(values), np.hstack(columns))], sum(part.constant for part in parts))
 
 
 class Objective(NamedTuple):
+    """The expression to minimise."""
+
     expr: Linear
 
 
 @dataclass(frozen=True, eq=False)
 class Programme:
-    """Minimise cost @ x + offset, with x between `low` and `high`, and matrix @ x between the rows' bounds."""
+    """A linear programme: minimise cost @ x + offset, with x and matrix @ x between their bounds."""
 
     cost: Floats
     offset: float
@@ -132,6 +142,8 @@ class Programme:
 
 
 class ConcreteModel:
+    """A model that numbers the columns and the rows of each part as it is added."""
+
     objective: Objective
 
     def __setattr__(self, name: str, part: Any) -> None:
@@ -147,7 +159,10 @@ class ConcreteModel:
         return [part for part in vars(self).values() if type(part) is kind]
 
     def programme(self) -> Programme:
-        variables, entries, row_bounds = self._all(Var), [], []
+        """Evaluate all the rules, and return the matrices. The model is empty afterwards."""
+        variables = self._all(Var)
+        entries = []
+        row_bounds = []
         for each in self._all(Constraint):
             body, *bounds = each.rule(self, *each.indices)
             row_bounds.append([each.spread(bound - body.constant) for bound in bounds])

@@ -23,7 +23,7 @@ _SEARCHES_FOR_A_START = (
 
 
 class SolverError(Exception):
-    """There is no plan to give."""
+    """The error when there is no plan to give."""
 
 
 class OutOfTimeError(SolverError):
@@ -31,8 +31,8 @@ class OutOfTimeError(SolverError):
 
 
 @dataclass
-class Effort:
-    """Over all solves."""
+class SolverEffort:
+    """The work of all solves together."""
 
     solves: int = 0
     highs_seconds: float = 0.0
@@ -41,41 +41,55 @@ class Effort:
 
 
 class Solution(NamedTuple):
+    """The answer of one solve."""
+
     values: Floats
     duals: Floats
-    """Of the rows of a linear programme."""
+    """The dual values of the rows of a linear programme."""
     bound: float
     """No solution costs less."""
 
 
 class Highs:
-    """A linear solve starts from the basis of the last one that had the same size and `kind`."""
+    """The solver. A linear solve starts from the basis of the last one that had the same size and `kind`."""
 
-    def __init__(self, deadline: float, effort: Effort) -> None:
-        """`deadline` is on the clock of `time.monotonic`."""
-        self.deadline, self._effort = deadline, effort
+    def __init__(self, deadline: float, effort: SolverEffort) -> None:
+        """Set the `deadline` of all solves, which is on the clock of `time.monotonic`."""
+        self.deadline = deadline
+        self._effort = effort
         self._branch_until = deadline - _SPARED * max(deadline - time.monotonic(), 0)
         self._bases: dict[Any, Any] = {}
 
     def forget(self) -> None:
+        """Drop the stored bases, so that no earlier solve can break a tie in a later one."""
         self._bases.clear()
 
     def _loaded(self, programme: Programme, whole: bool) -> tuple[Any, float]:
         import highspy
 
-        highs, p, matrix = highspy.Highs(), programme, programme.matrix
+        highs = highspy.Highs()
+        problem = programme
+        matrix = programme.matrix
         set_option(highs, "output_flag", False)
         # The solver's tolerances are absolute, so the typical cost is made large beside them, in any currency.
-        scale = 100 / (float(np.quantile(np.abs(p.cost), 0.99)) or 1.0)
+        scale = 100 / (float(np.quantile(np.abs(problem.cost), 0.99)) or 1.0)
         sizes = (*matrix.shape[::-1], matrix.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize)
-        bounds, kinds = (p.low, p.high, p.row_low, p.row_high), (p.binary & whole).astype(np.int32)
+        bounds = (problem.low, problem.high, problem.row_low, problem.row_high)
+        kinds = (problem.binary & whole).astype(np.int32)
         highs.passModel(
-            *sizes, p.offset * scale, p.cost * scale, *bounds, matrix.indptr, matrix.indices, matrix.data, kinds
+            *sizes,
+            problem.offset * scale,
+            problem.cost * scale,
+            *bounds,
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+            kinds,
         )
         return highs, scale
 
     def _run(self, highs: Any, until: float, quick: bool) -> bool:
-        """Whether it ended in time."""
+        """Run the solver, and return whether it ended in time."""
         start = time.monotonic()
         if start < until:
             set_option(highs, "time_limit", until - start)
@@ -94,7 +108,7 @@ class Highs:
         return False
 
     def relaxed(self, programme: Programme, kind: object = None) -> Solution:
-        """Binaries may take any value within their bounds."""
+        """Solve the linear relaxation, in which binaries may take any value within their bounds."""
         highs, scale = self._loaded(programme, whole=False)
         key = (programme.matrix.shape, kind)
         set_option(highs, "simplex_dual_edge_weight_strategy", 1)  # Devex. The default's set-up outlasts a warm solve.
@@ -102,11 +116,12 @@ class Highs:
             highs.setBasis(self._bases[key])
         if not self._run(highs, self.deadline, quick=len(programme.row_low) < _QUICK_ROWS):
             raise OutOfTimeError
-        self._bases[key], found = highs.getBasis(), highs.getSolution()
+        self._bases[key] = highs.getBasis()
+        found = highs.getSolution()
         return Solution(np.array(found.col_value), np.array(found.row_dual) / scale, highs.getObjectiveValue() / scale)
 
     def whole(self, programme: Programme, start: Floats, gap: float, most_nodes: int | None) -> Solution:
-        """Branch and bound from the feasible `start`, until it is within `gap` or out of nodes or time.
+        """Run branch and bound from the feasible `start`, until it is within `gap` or out of nodes or time.
 
         It takes at most half of the time that is left for branching, so that later plans get theirs.
         """
@@ -125,12 +140,13 @@ class Highs:
 
 
 def set_option(highs: Any, option: str, value: Any) -> None:
+    """Set an option of HiGHS, and raise an error if it is refused."""
     if highs.setOptionValue(option, value).name != "kOk":  # A wrong option would otherwise pass silently.
         raise SolverError(f"HiGHS does not take {option} = {value}.")
 
 
 def _run_until_interrupted(highs: Any) -> None:
-    """Python sees Ctrl-C only between its own instructions, so HiGHS runs on a thread while this one waits."""
+    """Run HiGHS on a thread while this one waits, since Python sees Ctrl-C only between its own instructions."""
     done = threading.Event()
 
     def run() -> None:

@@ -1,4 +1,4 @@
-"""What a plan is made for, and what any plan can reach."""
+"""The inputs of a car's plan, and the bounds on what any plan can reach."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dispatch.v2g.charges import Peak, Total
+from dispatch.prices import ExcessCharge, PeakCharge
 from models.units import HOURS_PER_YEAR, Flags, Floats
 
 TAPER_DROP = 0.9
@@ -15,8 +15,11 @@ TAPER_DROP = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """Arrays have an entry for each step. Powers are on the grid's side, and energies in the cells."""
+class ChargingProblem:
+    """The car, the charger, the house and the prices over a period.
+
+    Arrays have an entry for each step. Powers are on the grid's side, and energies in the cells.
+    """
 
     step_hours: float
     capacity_kwh: float
@@ -24,7 +27,7 @@ class Problem:
     ceiling_kwh: float
     initial_kwh: float
     final_kwh: float
-    """The least to end with."""
+    """The plan must end with at least this."""
     charge_kw: float
     discharge_kw: float
     efficiency: float
@@ -37,22 +40,22 @@ class Problem:
     load_kw: Floats
     pv_kw: Floats
     plugged: Floats
-    """1 or 0."""
+    """It is 1 while the car is at home, and otherwise 0."""
     drive_kwh: Floats
     target_kwh: Floats
-    """At the end of the step before a departure; otherwise 0."""
+    """The energy that is wanted at the end of the step before a departure. It is 0 in other steps."""
     min_kw: float = 0.0
     """A step's power, either way, is 0 or at least this."""
     standby_kw: float = 0.0
-    """Drawn on the grid's side in each step in which the charger runs."""
+    """This is drawn on the grid's side in each step in which the charger runs."""
     may_curtail: bool = True
     """Whether PV is curtailed where that pays, and not only at the export limit."""
     sells: Literal["any", "solar", "none"] = "any"
     """Which stored energy may go to the grid."""
     solar_kwh: float = 0.0
     """The part of `initial_kwh` that came from the house's PV."""
-    peaks: tuple[Peak, ...] = ()
-    totals: tuple[Total, ...] = ()
+    peaks: tuple[PeakCharge, ...] = ()
+    excesses: tuple[ExcessCharge, ...] = ()
 
     @property
     def steps(self) -> int:
@@ -69,31 +72,32 @@ class Problem:
     @property
     def is_metered(self) -> bool:
         """Whether the meter sees more than the charger's own power, or bills more than each step's price."""
-        return bool(self.has_house or self.standby_kw or self.peaks or self.totals)
+        return bool(self.has_house or self.standby_kw or self.peaks or self.excesses)
 
-    def part(self, start: int, stop: int, initial_kwh: float, final_kwh: float) -> "Problem":
-        """Without the charges that span many steps. `with_charges_of` adds those."""
+    def part(self, start: int, stop: int, initial_kwh: float, final_kwh: float) -> "ChargingProblem":
+        """Return the problem of some of the steps, without the charges that span many. `with_charges_of` adds those."""
         arrays: dict[str, Any] = {
             each.name: values[start:stop]
             for each in fields(self)
             if isinstance(values := getattr(self, each.name), np.ndarray)
         }
-        return replace(self, **arrays, initial_kwh=initial_kwh, final_kwh=final_kwh, peaks=(), totals=())
+        return replace(self, **arrays, initial_kwh=initial_kwh, final_kwh=final_kwh, peaks=(), excesses=())
 
-    def with_charges_of(self, whole: "Problem", start: int, past_kw: Floats) -> "Problem":
-        """For the part of `whole` from `start`, after the flows `past_kw` at the meter.
+    def with_charges_of(self, whole: "ChargingProblem", start: int, past_kw: Floats) -> "ChargingProblem":
+        """Add the charges of `whole` to its part from `start`, after the flows `past_kw` at the meter.
 
         Later steps are taken to have the lowest peak that the car could give them, and the house's own energy.
         """
-        stop, house_kw = start + self.steps, (whole.load_kw - whole.pv_kw)[start:]
+        stop = start + self.steps
+        house_kw = (whole.load_kw - whole.pv_kw)[start:]
         lowest_kw = np.append(past_kw, house_kw - whole.most_discharge_kw[start:])
         usual_kwh = np.append(past_kw, np.maximum(house_kw, -whole.export_kw)) * whole.step_hours
         peaks = [peak.part(start, stop, lowest_kw) for peak in whole.peaks]
-        totals = [total.part(start, stop, usual_kwh) for total in whole.totals]
+        excesses = [excess.part(start, stop, usual_kwh) for excess in whole.excesses]
         return replace(
             self,
             peaks=tuple(peak for peak in peaks if len(peak.steps)),
-            totals=tuple(total for total in totals if total.runs),
+            excesses=tuple(excess for excess in excesses if excess.runs),
         )
 
     @cached_property
@@ -103,7 +107,8 @@ class Problem:
     @cached_property
     def spare_sun_kw(self) -> Floats:
         """The PV that charging can use. There is none where it pays to curtail it and buy."""
-        return np.maximum(self.pv_kw - self.load_kw - self.standby_kw, 0) * ((self.buy >= 0) | (not self.may_curtail))
+        spare_kw = np.maximum(self.pv_kw - self.load_kw - self.standby_kw, 0)
+        return np.where(self.buy < 0, 0.0, spare_kw) if self.may_curtail else spare_kw
 
     @cached_property
     def most_house_kw(self) -> Floats:
@@ -121,23 +126,28 @@ class Problem:
     @cached_property
     def most_discharge_kw(self) -> Floats:
         room_kw = self.deficit_kw if self.sells == "none" else self.export_kw + self.most_house_kw
-        return self._usable((room_kw + self.standby_kw) * (room_kw > 0), self.discharge_kw)
+        return self._usable(np.where(room_kw > 0, room_kw + self.standby_kw, 0.0), self.discharge_kw)
 
     @cached_property
-    def tempting(self) -> Flags:
-        """Flowing both ways at once pays only where a price is negative, or selling beats buying."""
+    def needs_binaries(self) -> Flags:
+        """Whether flowing both ways at once would pay in each step, as where a price is negative or selling beats
+        buying.
+        """
         if self.is_metered:
             return (np.minimum(self.buy, self.sell) < 0) | (self.sell > self.buy)
         return (self.buy < self.efficiency**2 * self.sell) & (self.plugged > 0)
 
     @cached_property
-    def switched(self) -> Flags:
+    def has_binaries(self) -> Flags:
         """The steps whose cost is not convex in the charger's power."""
-        return self.tempting | bool(self.min_kw or self.standby_kw)
+        return self.needs_binaries | bool(self.min_kw or self.standby_kw)
 
     @property
     def taper(self) -> tuple[float, float]:
-        """Charging power is at most a - b x the energy at the step's end, which errs on the slow side."""
+        """The intercept and the slope of the limit on charging, in the energy at the step's end.
+
+        That errs on the slow side.
+        """
         if self.taper_from_soc is None:
             return self.charge_kw, 0.0
         slope = TAPER_DROP * self.charge_kw / (1 - self.taper_from_soc)
@@ -145,9 +155,13 @@ class Problem:
 
     @cached_property
     def top_kwh(self) -> float:
-        """Where charging stops: at the ceiling, or where the taper falls below the least power."""
-        a, b = self.taper
-        return min(self.ceiling_kwh, (a - self.min_kw) / b) if b and self.min_kw else self.ceiling_kwh
+        """The level at which charging stops: the ceiling, or where the taper falls below the least power."""
+        intercept_kw, kw_per_kwh = self.taper
+        return (
+            min(self.ceiling_kwh, (intercept_kw - self.min_kw) / kw_per_kwh)
+            if kw_per_kwh and self.min_kw
+            else self.ceiling_kwh
+        )
 
     @property
     def least_gain_kwh(self) -> float:
@@ -158,14 +172,17 @@ class Problem:
         return self.efficiency * self.step_hours * self.most_charge_kw
 
     def tapered_kwh(self, stored_kwh: Any) -> Any:
-        """The most that the taper lets the battery hold after one step of charging from `stored_kwh`."""
-        a, b = self.taper
+        """Return the most that the taper lets the battery hold after one step of charging from `stored_kwh`."""
+        intercept_kw, kw_per_kwh = self.taper
         gain = self.efficiency * self.step_hours
-        return (stored_kwh + gain * a) / (1 + gain * b)
+        return (stored_kwh + gain * intercept_kw) / (1 + gain * kw_per_kwh)
 
     def charged(self, stored_kwh: float, step: int) -> float:
-        """After a step of charging flat out, but for leaving enough for each of the steps that it takes to fill up."""
-        least, room = self.least_gain_kwh, self.top_kwh - stored_kwh
+        """Return the energy after a step of charging flat out, which leaves the least power's worth for each step still
+        needed.
+        """
+        least = self.least_gain_kwh
+        room = self.top_kwh - stored_kwh
         most = min(self.most_gain_kwh[step], self.tapered_kwh(stored_kwh) - stored_kwh, room)
         if most <= 0 or most < least - 1e-9:
             return stored_kwh
@@ -177,15 +194,16 @@ class Problem:
 
     @cached_property
     def fullest_kwh(self) -> Floats:
-        """Charging flat out."""
-        stored, path = self.initial_kwh, np.empty(self.steps)
+        """The energy at each step's end if the car always charges flat out."""
+        stored = self.initial_kwh
+        path = np.empty(self.steps)
         for step, drive_kwh in enumerate(self.drive_kwh.tolist()):
             stored = path[step] = max(self.charged(stored, step) - drive_kwh, 0.0)
         return path
 
     @cached_property
     def highest_kwh(self) -> Floats:
-        """No plan holds more. With a least power, one that waits can end up fuller than one that does not."""
+        """The most that any plan holds. With a least power, one that waits can end up fuller than one that does not."""
         return np.maximum(self.fullest_kwh, self.top_kwh) if self.min_kw else self.fullest_kwh
 
     @cached_property
@@ -195,8 +213,10 @@ class Problem:
 
     @cached_property
     def lowest_kwh(self) -> Floats:
-        """Floor and targets, as far as they can be met. So no problem is infeasible, and one that falls short
-        charges flat out."""
+        """The floor and the targets, as far as they can be met.
+
+        So no problem is infeasible, and one that falls short charges flat out.
+        """
         wanted = np.maximum(self.target_kwh, self.floor_kwh)
         wanted[-1] = max(wanted[-1], self.final_kwh)
         return np.asarray(np.minimum(wanted, self.fullest_kwh))
@@ -204,9 +224,10 @@ class Problem:
     @cached_property
     def needed_kwh(self) -> Floats:
         """The least from which charging flat out still meets all that follows."""
-        a, b = self.taper
-        gain, path = self.efficiency * self.step_hours, self.lowest_kwh.copy()
+        intercept_kw, kw_per_kwh = self.taper
+        gain = self.efficiency * self.step_hours
+        path = self.lowest_kwh.copy()
         for step in range(self.steps - 1, 0, -1):
-            most_kw = max(min(self.most_charge_kw[step], a - b * path[step]), 0.0)
+            most_kw = max(min(self.most_charge_kw[step], intercept_kw - kw_per_kwh * path[step]), 0.0)
             path[step - 1] = max(path[step - 1], path[step] + self.driven_kwh[step] - gain * most_kw)
         return np.minimum(path, self.fullest_kwh)

@@ -22,8 +22,10 @@ from models.ageing.two_terms import share_of_life
 from models.elementwise import Value, exp, formula, log, maximum, minimum, power, where
 from models.units import HOURS_PER_YEAR, Floats
 
-LEAST_EXPONENT, MOST_EXPONENT = 0.2, 4.0
-LEAST_OFFSET, MOST_OFFSET = -0.15, 0.3
+LEAST_EXPONENT = 0.2
+MOST_EXPONENT = 4.0
+LEAST_OFFSET = -0.15
+MOST_OFFSET = 0.3
 MOST_LOSS = 1e6
 Loss = Annotated[float, Ge(0), Le(MOST_LOSS)]
 Exponent = Annotated[float, Ge(LEAST_EXPONENT), Le(MOST_EXPONENT)]

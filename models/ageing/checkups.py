@@ -33,7 +33,8 @@ class Checkups(NamedTuple):
 
         After the last row the use goes on as it was on average, over the last year if the rows span two or more.
         """
-        heat, ages = law.heat(self.temperature_c), np.append(0, self.days)
+        heat = law.heat(self.temperature_c)
+        ages = np.append(0, self.days)
         years = np.diff(ages) / DAYS_PER_YEAR * heat * by_soc(law, self.soc_min, self.soc_max)
         cycles = np.diff(self.efc, prepend=0) / 1000 * cycling_heat(heat) * by_depth(law, self.soc_max - self.soc_min)
         last = ages[-1]
@@ -92,7 +93,8 @@ def knee(use: Floats, soh: Floats) -> int | None:
     if len(soh) < 6:
         return len(soh) - 3 if len(soh) >= 3 and _plunges(use, soh) else None
     peak = len(soh) - 1 - int(np.argmax(soh[::-1]))
-    use, soh = use[peak:], soh[peak:]
+    use = use[peak:]
+    soh = soh[peak:]
     fits = []
     for at in range(2, len(soh) - 2 if len(soh) >= 6 else 0):
         lines = np.column_stack([np.ones(len(use)), -use, -np.maximum(use - use[at], 0)])

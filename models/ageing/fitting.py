@@ -21,7 +21,10 @@ from models.units import DAYS_PER_YEAR, Floats
 
 LONGEST_YEARS = 300
 _AGES = np.geomspace(1, LONGEST_YEARS * DAYS_PER_YEAR, 300)
-_USUAL_NOISE, _NOISE_SCATTER, _LEAST_NOISE, _MOST_NOISE = 0.004, 0.9, 5e-4, 0.06
+_USUAL_NOISE = 0.004
+_NOISE_SCATTER = 0.9
+_LEAST_NOISE = 5e-4
+_MOST_NOISE = 0.06
 _NAMEPLATE_SCATTER = 0.015
 _LOWEST = np.array([-40, calibrated.LEAST_EXPONENT, -40, calibrated.LEAST_EXPONENT, calibrated.LEAST_OFFSET])
 _HIGHEST = np.array([13, calibrated.MOST_EXPONENT, 13, calibrated.MOST_EXPONENT, calibrated.MOST_OFFSET])
@@ -75,7 +78,8 @@ def _life_days(soh: Floats, end_of_life_soh: float) -> float:
 
 def _readings(checkups: Checkups) -> Readings:
     read = np.isfinite(checkups.soh)
-    new, later = read & (checkups.days <= NEW_DAYS), read & (checkups.days > NEW_DAYS)
+    new = read & (checkups.days <= NEW_DAYS)
+    later = read & (checkups.days > NEW_DAYS)
     step = step_of(checkups.soh[read])
     days, soh, merged = thinned(checkups.days[later], checkups.soh[later], step > 0)
     return Readings(days, soh, float(checkups.soh[new].mean()) if new.any() else None, step, merged)
@@ -96,7 +100,8 @@ class Fit:
     """`law` is the fitted model, with the range of its life. The same check-ups always give the same fit."""
 
     def __init__(self, checkups: Checkups, prior: Prior) -> None:
-        self._checkups, self._readings = checkups, (readings := _readings(checkups))
+        self._checkups = checkups
+        self._readings = (readings := _readings(checkups))
         years, thousand_efc = checkups.exposure(prior.law, readings.days)
         bend = knee(prior.law.calendar_loss * years + prior.law.cycling_loss * thousand_efc, readings.soh)
         self.knee_days = None if bend is None else float(readings.days[bend])
@@ -117,7 +122,10 @@ class Fit:
 
     def _unpack(self, draws: Floats) -> tuple[Floats, Floats, Floats]:
         """As columns: the law's numbers, the noise, and the first reading's error in standard deviations."""
-        prior, law, readings, u = self._prior, self._prior.law, self._readings, draws.T[:, :, None]
+        prior = self._prior
+        law = self._prior.law
+        readings = self._readings
+        u = draws.T[:, :, None]
         noise = np.minimum(_USUAL_NOISE * np.exp(_NOISE_SCATTER * u[5]), _MOST_NOISE)
         noise = np.hypot(noise, max(readings.step / 12**0.5, _LEAST_NOISE))
         # Most batteries settle by next to nothing, and a few gain several per cent.
@@ -161,7 +169,8 @@ class Fit:
 
         draws = posterior(log_likelihood, 7, rng)
         self._numbers, (misses, self._noise, scale) = self._unpack(draws)[0], self._misses(draws)
-        self.scale, self.noise = float(np.median(scale)), float(np.median(self._noise))
+        self.scale = float(np.median(scale))
+        self.noise = float(np.median(self._noise))
         """The SOH that a reading of 1 stands for, and the scatter of a reading."""
         # Where the walk stands at the last reading, given the misses.
         gains = (walked @ axes) / (variances + self._noise**2 / readings.merged)
@@ -181,8 +190,10 @@ class Fit:
         """Among laws that follow the median curve alike, the one nearest to the draws' own numbers."""
         first, last = self._readings.days[[0, -1]]
         days = np.append(np.linspace(first, last, 15), np.geomspace(last, max(life_days, 1.1 * last), 15))
-        wanted, numbers = np.median(self._curves(days), axis=0), self._numbers[:, :, 0]
-        middle, scatter = np.median(numbers, axis=1), numbers.std(axis=1) + 1e-4
+        wanted = np.median(self._curves(days), axis=0)
+        numbers = self._numbers[:, :, 0]
+        middle = np.median(numbers, axis=1)
+        scatter = numbers.std(axis=1) + 1e-4
 
         def misses(tried: Floats) -> Floats:
             off_curve = _soh(_law_of(self._prior.law, tried), self._checkups, days) - wanted

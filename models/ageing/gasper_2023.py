@@ -64,7 +64,8 @@ def anode_volts(soc: Value) -> Value:
 @formula
 def swept_volts(step: Step) -> tuple[Value, Value]:
     """The anode's potential at Gauss's two points, whose mean stands for the step."""
-    middle, half = 0.5 * (step.soc_from + step.soc_to), _GAUSS * (step.soc_to - step.soc_from)
+    middle = 0.5 * (step.soc_from + step.soc_to)
+    half = _GAUSS * (step.soc_to - step.soc_from)
     return anode_volts(middle - half), anode_volts(middle + half)
 
 

@@ -43,7 +43,8 @@ class GasperLfp(NamedTuple):
         return begin(0.0, 0.0)
 
     def advance(self, state: State, step: Step) -> State:
-        (early, late), per_k = swept_volts(step), -1.0 / (step.temperature_c + ZERO_CELSIUS_K)
+        early, late = swept_volts(step)
+        per_k = -1.0 / (step.temperature_c + ZERO_CELSIUS_K)
         first = exp((self.calendar_k + self.anode_k_per_v * early) * per_k)
         second = exp((self.calendar_k + self.anode_k_per_v * late) * per_k)
         return add(state, step, 0.5 * self.k_calendar * (first + second))

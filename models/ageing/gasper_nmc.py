@@ -18,7 +18,8 @@ from models.ageing.interface import About, EndOfLife, Factor, Health, Step, Test
 from models.elementwise import Value, exp, inverse_cube_root, power
 from models.units import ZERO_CELSIUS_K, Floats
 
-_REFERENCE_K, _REFERENCE_V = 308.15, 0.123
+_REFERENCE_K = 308.15
+_REFERENCE_V = 0.123
 
 
 class GasperNmc(NamedTuple):
@@ -40,7 +41,8 @@ class GasperNmc(NamedTuple):
         return begin(0.0, 0.0)
 
     def advance(self, state: State, step: Step) -> State:
-        (early, late), per_h = swept_volts(step), _REFERENCE_K / (step.temperature_c + ZERO_CELSIUS_K)
+        early, late = swept_volts(step)
+        per_h = _REFERENCE_K / (step.temperature_c + ZERO_CELSIUS_K)
         slope = -self.anode_factor * per_h * per_h * per_h
         first = exp(slope * inverse_cube_root(_REFERENCE_V / early))
         second = exp(slope * inverse_cube_root(_REFERENCE_V / late))

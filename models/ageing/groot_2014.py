@@ -55,7 +55,8 @@ ABOUT = About("LFP", "2.32 Ah", "Groot (2014)", Tested(cycling_c=(23.5, 53)), he
 
 @formula
 def k_ti(law: Law, temperature_c: Value, current_a: Value) -> Value:
-    t, i = temperature_c, current_a
+    t = temperature_c
+    i = current_a
     return maximum((law.k1 + t * (law.k2 + law.k4 * t)) + i * ((law.k3 + law.k5 * t) + law.k6 * i), 0.0)
 
 
@@ -76,6 +77,7 @@ class Swept(NamedTuple):
 
 @formula
 def sweep(law: Law, integral_before: Value, step: Step) -> Swept:
-    moved, integral = abs(step.soc_to - step.soc_from) * step.soh, k_soc_integral(law, step.soc_to)
+    moved = abs(step.soc_to - step.soc_from) * step.soh
+    integral = k_soc_integral(law, step.soc_to)
     by_current = k_ti(law, step.temperature_c, moved * (CELL_AH / step.hours))
     return Swept(0.5 * moved, by_current, 0.5 * abs(integral - integral_before) * step.soh, integral)

@@ -47,7 +47,8 @@ class Groot2014Yearly(NamedTuple):
 
     def advance(self, state: State, step: Step) -> State:
         swept = sweep(self.law, state.integral, step)
-        k_ti_efc, k_soc_efc = state.k_ti_efc + swept.k_ti * swept.efc, state.k_soc_efc + swept.k_soc_efc
+        k_ti_efc = state.k_ti_efc + swept.k_ti * swept.efc
+        k_soc_efc = state.k_soc_efc + swept.k_soc_efc
         return State(state.efc + swept.efc, k_ti_efc, k_soc_efc, state.birthday_soh, state.soh, swept.integral)
 
     def review(self, state: State, age_days: Value) -> Health:

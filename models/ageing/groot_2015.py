@@ -18,7 +18,8 @@ from models.ageing.interface import About, EndOfLife, Health, Step, Tested, Usag
 from models.elementwise import Value, exp, formula, log, maximum, minimum
 from models.units import ROUNDING, Floats
 
-_HIGHEST_C_RATE, _LOWEST_C = 4.0, 1.0
+_HIGHEST_C_RATE = 4.0
+_LOWEST_C = 1.0
 Kah = Annotated[float, Ge(0.01), Le(1e4)]
 Exponent = Annotated[float, Ge(-10), Le(10)]
 

@@ -49,7 +49,8 @@ def follow(current: OpenHalfCycle, step: Step) -> tuple[OpenHalfCycle, HalfCycle
 
     A rest neither ends a half cycle nor dilutes its C-rate.
     """
-    moving, is_over = abs(step.soc_to - step.soc_from) > ROUNDING, turns(current, step)
+    moving = abs(step.soc_to - step.soc_from) > ROUNDING
+    is_over = turns(current, step)
     depth = abs(current.swing)
     nominal_depth = depth * step.soh
     before = HalfCycle(is_over, depth, nominal_depth / (current.moving_hours + _NEVER_ZERO), 0.5 * nominal_depth)

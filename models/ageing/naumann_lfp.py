@@ -30,9 +30,11 @@ def _mean_squared_cubic(cubic: float, offset: float, x_from: Value, x_to: Value)
 
     The mean of x^n is h_n / (n + 1), with h_n the sum of all products of n of the two ends. h_6 = h_3^2 - p h_2^2.
     """
-    total, p = x_from + x_to, x_from * x_to
+    total = x_from + x_to
+    p = x_from * x_to
     h2 = total * total - p
-    h3, sixth = total * (h2 - p), cubic * cubic / 7.0
+    h3 = total * (h2 - p)
+    sixth = cubic * cubic / 7.0
     return h3 * (sixth * h3 + 0.5 * cubic * offset) + offset * offset - (sixth * p) * (h2 * h2)
 
 

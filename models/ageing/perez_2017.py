@@ -56,7 +56,9 @@ class _Nearest(NamedTuple):
 @formula
 def _consider(best: _Nearest, point: tuple[float, float, float], wear: float) -> tuple[_Nearest, float]:
     d = (best.mean - point[0]) ** 2 + ((best.swing - point[1]) ** 2 + point[2])
-    first, second, third = d < best.d1, d < best.d2, d < best.d3
+    first = d < best.d1
+    second = d < best.d2
+    third = d < best.d3
     return _Nearest(
         best.mean,
         best.swing,
@@ -87,7 +89,9 @@ class Perez2017(NamedTuple):
         still_open, ended = follow(state.half_cycle, step)
         unset = _Nearest(step.soc_from + 0.5 * ended.depth, ended.depth, 9.0, 9.0, 9.0, 0.0, 0.0, 0.0)
         near = scan(_consider, unset, _POINTS, self.life_a_cycle)[0]
-        a, b, c = np.sqrt(near.d1), np.sqrt(near.d2), np.sqrt(near.d3)
+        a = np.sqrt(near.d1)
+        b = np.sqrt(near.d2)
+        c = np.sqrt(near.d3)
         wear = (near.w1 * b * c + a * (near.w2 * c + near.w3 * b)) / (b * c + a * (c + b))
         fall_ended = ended.is_over & (state.half_cycle.swing < 0.0)
         return State(state.life_used + where(fall_ended, wear, 0.0), still_open)

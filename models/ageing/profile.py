@@ -9,7 +9,8 @@ from models.ageing.interface import Span, Tested, Usage
 from models.units import Floats
 
 # A test at "35 C and 1C" is taken to cover this much around it.
-_LEEWAY_C, _LEEWAY_RATIO = 0.5, 1.05
+_LEEWAY_C = 0.5
+_LEEWAY_RATIO = 1.05
 
 
 class Profile(NamedTuple):
@@ -45,7 +46,8 @@ def outside(tested: Tested, profile: Profile) -> Outside:
         low, high = (low / _LEEWAY_RATIO, high * _LEEWAY_RATIO) if by_ratio else (low - _LEEWAY_C, high + _LEEWAY_C)
         return (values < low) | (values > high)
 
-    moved, turns = profile.moved, rainflow.reversals(profile.soc)
+    moved = profile.moved
+    turns = rainflow.reversals(profile.soc)
     time = np.average(beyond(profile.temperature_c, tested.storage_c or tested.cycling_c), weights=profile.hours)
     if not len(turns):
         return Outside(float(time), 0.0)

@@ -43,7 +43,8 @@ def count(series: Floats) -> Counted:
         stack.append(newest)
     found += [(first, second, 1) for first, second in pairwise(stack)]
     first, second, halves = np.array(found, dtype=np.intp).reshape(-1, 3).T
-    start, end = series[places[first]], series[places[second]]
+    start = series[places[first]]
+    end = series[places[second]]
     return Counted(np.abs(end - start), (end + start) / 2, halves / 2)
 
 

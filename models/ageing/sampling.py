@@ -31,18 +31,22 @@ def _next_step(log_likelihood: Floats, left: float) -> float:
 def posterior(log_likelihood: Callable[[Floats], Floats], size: int, rng: np.random.Generator) -> Floats:
     """A row for each draw of `size` numbers. `log_likelihood` takes such rows."""
     draws = rng.standard_normal((DRAWS, size))
-    fit, left, stride = log_likelihood(draws), 1.0, 0.6
+    fit = log_likelihood(draws)
+    left = 1.0
+    stride = 0.6
     while left > 0:
         step = _next_step(fit, left)
         left -= step
         kept = np.searchsorted(np.cumsum(_weights(fit, step)), (np.arange(DRAWS) + 0.5) / DRAWS)
-        draws, fit = draws[kept], fit[kept]
+        draws = draws[kept]
+        fit = fit[kept]
         for _ in range(_MOVES):
             # The difference of two other draws is a move of the posterior's own shape.
             tried = draws + stride * (rng.permutation(draws) - rng.permutation(draws))
             tried_fit = log_likelihood(tried)
             gain = (1 - left) * (tried_fit - fit) - 0.5 * (tried**2 - draws**2).sum(axis=1)
             taken = np.log(rng.random(DRAWS)) < gain
-            draws[taken], fit[taken] = tried[taken], tried_fit[taken]
+            draws[taken] = tried[taken]
+            fit[taken] = tried_fit[taken]
             stride *= np.exp(taken.mean() - 0.3)
     return draws

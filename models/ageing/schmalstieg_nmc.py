@@ -70,8 +70,10 @@ class SchmalstiegNmc(NamedTuple):
 
     def advance(self, state: State, step: Step) -> State:
         # The step's mean voltage by Gauss's three points; its spread corrects the mean of the 4/3 power.
-        middle, move = 0.5 * (step.soc_from + step.soc_to), step.soc_to - step.soc_from
-        early, late = volts(middle - _GAUSS * move), volts(middle + _GAUSS * move)
+        middle = 0.5 * (step.soc_from + step.soc_to)
+        move = step.soc_to - step.soc_from
+        early = volts(middle - _GAUSS * move)
+        late = volts(middle + _GAUSS * move)
         mean_v = 5 / 18 * (early + late) + 4 / 9 * volts(middle)
         x = maximum(self.alpha_slope * mean_v - self.alpha_offset, 0.01)
         variance = 5 / 36 * (self.alpha_slope * (late - early)) ** 2
@@ -91,7 +93,8 @@ class SchmalstiegNmc(NamedTuple):
 
     def life_used(self, state: State) -> Value:
         """With y the fourth root of life over age, calendar y^3 + cycling y^2 is the loss at end of life."""
-        calendar, cycling = state.calendar**0.75, np.maximum(np.sqrt(state.cycling_squared), ROUNDING)
+        calendar = state.calendar**0.75
+        cycling = np.maximum(np.sqrt(state.cycling_squared), ROUNDING)
         loss = 1 - self.end_of_life_soh
         y = np.minimum(np.sqrt(loss / cycling), np.cbrt(loss / np.maximum(calendar, ROUNDING**2)))
         for _ in range(8):

@@ -30,7 +30,8 @@ def wikner(given: Parameters, factor: float) -> Parameters:
     return {"rates": [rate / factor for rate in given["rates"]], "bands": bands}
 
 
-_TIME, _CYCLES = "time_exponent", "cycle_exponent"
+_TIME = "time_exponent"
+_CYCLES = "cycle_exponent"
 naumann = scaling(k_ref_per_sqrt_s=-0.5, c_slope=-0.5, c_offset=-0.5)
 schmalstieg = scaling(alpha_slope=-0.75, alpha_offset=-0.75, beta_voltage=-0.5, beta_offset=-0.5, beta_depth=-0.5)
 xu = scaling(k_time_per_s=-1, k_depth_1=1, k_depth_3=1)

@@ -63,7 +63,8 @@ class WiknerBands(NamedTuple):
 
     def advance(self, state: State, step: Step) -> State:
         # The SOC that cannot be used lies half above and half below.
-        scale, hidden = self.usable_fraction, 0.5 * (1.0 - self.usable_fraction)
+        scale = self.usable_fraction
+        hidden = 0.5 * (1.0 - self.usable_fraction)
         move = (hidden + scale * step.soc_from, hidden + scale * step.soc_to, step.soh)
         moved = abs(move[1] - move[0]) * step.soh
         return State(
@@ -76,10 +77,13 @@ class WiknerBands(NamedTuple):
 
     def review(self, state: State, age_days: Value) -> Health:
         moved = maximum(state.moved, ROUNDING)
-        temperature_c, log_rate = state.moved_times_c / moved, log(maximum(state.moved_times_c_rate / moved, ROUNDING))
+        temperature_c = state.moved_times_c / moved
+        log_rate = log(maximum(state.moved_times_c_rate / moved, ROUNDING))
         loss = 0.0
         for band in range(TRACKERS):
-            nearest, lost, efc = np.inf, 0.0, state.efc[band]
+            nearest = np.inf
+            lost = 0.0
+            efc = state.efc[band]
             for soc_from, row_c, c_rate, a, b, c, d in self.rows:
                 # Ten degrees weigh as much as a factor of e in C-rate.
                 apart = (

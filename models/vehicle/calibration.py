@@ -22,10 +22,12 @@ def calibrate(vehicle: Vehicle, drives: Sequence[Drive], measured_kwh: Sequence[
     seconds = np.cumsum(np.concatenate([drive.seconds for drive in drives]))
     window = (seconds // min(_WINDOW_S, seconds[-1] / _WINDOWS_AT_LEAST)).astype(int)
     wanted = np.bincount(window, np.concatenate(measured_kwh))
-    scale, start = np.abs(wanted).mean(), np.array([1.0, 1.0, vehicle.auxiliary_kw])
+    scale = np.abs(wanted).mean()
+    start = np.array([1.0, 1.0, vehicle.auxiliary_kw])
 
     def changed(x: Floats) -> Vehicle:
-        rolling, drag = float(vehicle.rolling_coefficient * x[0]), float(vehicle.drag_coefficient * x[1])
+        rolling = float(vehicle.rolling_coefficient * x[0])
+        drag = float(vehicle.drag_coefficient * x[1])
         return replace(vehicle, rolling_coefficient=rolling, drag_coefficient=drag, auxiliary_kw=float(x[2]))
 
     def errors(x: Floats, noise: float) -> Floats:

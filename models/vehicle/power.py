@@ -67,7 +67,8 @@ def _most_force_n(vehicle: Vehicle, speed_m_per_s: Floats) -> Floats:
 
 def energy(vehicle: Vehicle, drive: Drive, room_kwh: float = np.inf) -> Energy:
     """`room_kwh` is what the battery can take at the start. Once it is full, braking recovers nothing."""
-    v, mass = drive.speed_m_per_s, vehicle.kerb_kg + vehicle.payload_kg
+    v = drive.speed_m_per_s
+    mass = vehicle.kerb_kg + vehicle.payload_kg
     forces_n = {
         "inertia": mass * drive.acceleration_m_per_s2,
         "air": vehicle.air_density_kg_per_m3 * vehicle.frontal_area_m2 * vehicle.drag_coefficient * v**2 / 2,
@@ -79,7 +80,8 @@ def energy(vehicle: Vehicle, drive: Drive, room_kwh: float = np.inf) -> Energy:
         * (0.0328 * v + 4.575),
         "slope": mass * GRAVITY * drive.slope,
     }
-    force_n, most_n = np.sum(list(forces_n.values()), axis=0), _most_force_n(vehicle, v)
+    force_n = np.sum(list(forces_n.values()), axis=0)
+    most_n = _most_force_n(vehicle, v)
     kwh_a_newton = v * drive.seconds / _JOULES_A_KWH
     driving_n = np.clip(force_n, 0, most_n * vehicle.driveline_efficiency)
     braking_n = np.maximum(-force_n, 0)

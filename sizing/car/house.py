@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.tariff import Ints
 from models.units import DAYS_PER_YEAR, Flags, Floats
-from sizing.car.market import Market, on_the_clock
+from sizing.car.market import Market
 from sizing.notices import Notice
 from sizing.readers.series.recording import VALUE, Recording
 from sizing.readers.series.zones import standard_time
@@ -19,7 +19,7 @@ from sizing.scenario.site import NO_PRICE, Scenario
 from sizing.scenario.values import values_of
 from sizing.site import demand, generation
 from sizing.site.build import LOAD_OUT_OF_PROPORTION, Site, build_site
-from sizing.site.timeline import Timeline, common_timeline, position, subdivided
+from sizing.site.timeline import Timeline, common_timeline, on_the_clock, position, subdivided
 
 SITE_ONLY = {
     "grid": ["strategy", "reserve_soc", "charge_from_grid", "outages"],
@@ -50,7 +50,7 @@ def _site(scenario: CarScenario, market: Market) -> Site:
             given = section.model_fields_set - set(SITE_ONLY.get(name, ()))
             short[name] = {} if section.file is None else {"fill": "repeat"}
             short[name] |= {key: value for key, value in section if key in given}
-    project = {"timezone": str(market.times.tz), "years": _YEARS}
+    project = {"timezone": str(market.timeline.zone), "years": _YEARS}
     blank = Scenario()
     blank._folder = scenario.folder
     return build_site(
@@ -97,7 +97,8 @@ def _beyond_the_years(site: Site, name: str, moments: pd.DatetimeIndex) -> tuple
 
 def _in_the_years_of(moments: pd.DatetimeIndex, timeline: Timeline) -> Timeline:
     """The calendar years that the moments touch, without 29 February."""
-    standard, step = standard_time(timeline.zone), pd.Timedelta(minutes=timeline.step_minutes)
+    standard = standard_time(timeline.zone)
+    step = pd.Timedelta(minutes=timeline.step_minutes)
     first, last = moments[[0, -1]].tz_convert(standard).year
     times = pd.date_range(str(first), str(last + 1), freq=step, inclusive="left", tz=standard)
     return replace(timeline, times=times[(times.month != 2) | (times.day != 29)].tz_convert(UTC))
@@ -105,11 +106,14 @@ def _in_the_years_of(moments: pd.DatetimeIndex, timeline: Timeline) -> Timeline:
 
 def _load_kw(site: Site, moments: pd.DatetimeIndex) -> Floats:
     """A profile or a list of appliances is laid on the plan's own dates. A file lends like days for those it lacks."""
-    files, section, series = site.files, site.scenario.load, site.files.series.get("load")
+    files = site.files
+    section = site.scenario.load
+    series = site.files.series.get("load")
     is_recorded = series is not None and not series.appliances and series.periods is None
     timeline = common_timeline([year for name, year in files.years.items() if name.startswith("load")], files.zone, 1)
     timeline = timeline if is_recorded else _in_the_years_of(moments, timeline)
-    year_kw, times = demand.load_kw(section, files, timeline, None, []), timeline.times
+    year_kw = demand.load_kw(section, files, timeline, None, [])
+    times = timeline.times
     rows, held = _rows_at(times, timeline.step_minutes, moments)
     if not held.all():
         rows = np.where(held, rows, _rows_at(times, 1, _on_like_days(moments, times, files.zone))[0])
@@ -122,7 +126,9 @@ def _load_kw(site: Site, moments: pd.DatetimeIndex) -> Floats:
 
 def _pv_kw_per_kwp(site: Site, moments: pd.DatetimeIndex) -> Floats:
     """By local date and time, as in sizing. Where its data have no 29 February, 1 March stands in."""
-    timeline, files, section = site.timeline, site.files, site.scenario.pv
+    timeline = site.timeline
+    files = site.files
+    section = site.scenario.pv
     assert section is not None
     minutes = position(moments, timeline.zone) - position(timeline.times[:1], timeline.zone)
     by_date_kw = site.system.pv_kw_per_kwp[minutes // timeline.step_minutes % len(timeline.times)]
@@ -137,12 +143,15 @@ def _pv_kw_per_kwp(site: Site, moments: pd.DatetimeIndex) -> Floats:
 def house_kw(
     scenario: CarScenario, market: Market, sources: dict[str, File], warnings: list[Notice]
 ) -> tuple[Floats, Floats]:
-    load, pv, none = scenario.load, scenario.pv, np.zeros(len(market.times))
+    load = scenario.load
+    pv = scenario.pv
+    none = np.zeros(len(market.timeline.times))
     if load is None and pv is None:
         return none, none
-    site, moments = _site(scenario, market), subdivided(market.times, market.step_minutes)
+    site = _site(scenario, market)
+    moments = subdivided(market.timeline.clock, market.timeline.step_minutes)
     sources |= site.files.sources
-    warnings += [each for each in site.warnings if each.code not in (NO_PRICE.name, LOAD_OUT_OF_PROPORTION.name)]
+    warnings += [each for each in site.warnings if each.kind not in (NO_PRICE, LOAD_OUT_OF_PROPORTION)]
 
     def by_step(kw: Floats) -> Floats:
         return np.asarray(kw.reshape(len(none), -1).mean(axis=1))

@@ -14,33 +14,35 @@ from models.tariff import Tariff
 from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
-from sizing.readers.files import options_of
 from sizing.readers.prices import read_prices
 from sizing.readers.series import plausible
 from sizing.readers.series.gaps import fill_gaps
 from sizing.readers.series.recording import VALUE, Recording, when
+from sizing.readers.table.calendar import hour_of
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
-from sizing.scenario.car import CarScenario, Plan
-from sizing.scenario.grid import Prices
-from sizing.scenario.values import hour_of, zone
+from sizing.scenario.car import CarScenario, PlanSection
+from sizing.scenario.grid import PricesSection
+from sizing.scenario.values import zone
+from sizing.site.files import options_of
+from sizing.site.timeline import Timeline, on_the_clock
 from sizing.tariff import timetable
 from sizing.tariff.steps import bare_prices, lay_on_steps, real_calendar
-from sizing.tariff.terms import Terms, read_terms
+from sizing.tariff.terms import TariffTerms, read_terms
 
-_TARIFF_START, _TARIFF_DAYS = "2025-01-06", 28
+_TARIFF_START = "2025-01-06"
+_TARIFF_DAYS = 28
 _MOST_STEPS = 110_000
 _SHORTEST_MINUTES = 15
-_FIRST_YEAR, _LAST_YEAR = 1700, 2200
+_FIRST_YEAR = 1700
+_LAST_YEAR = 2200
 
 ONE_SEASON = Code("one-season", "A tariff changes with the month, and the plan covers only some months.")
 
 
 @dataclass(frozen=True)
 class Market:
-    times: pd.DatetimeIndex
-    """The steps' starts, on the local clock."""
-    step_minutes: int
+    timeline: Timeline
     price: Floats
     """For a kWh, before fees and tax."""
     sell_price: Floats
@@ -52,11 +54,6 @@ class _Steps(NamedTuple):
     times: pd.DatetimeIndex
     step_minutes: int
     markets: dict[str, Floats]
-
-
-def on_the_clock(clock: pd.DatetimeIndex, local: tzinfo | None) -> pd.DatetimeIndex:
-    """A time that comes twice is the first, and one that is skipped is the next that exists."""
-    return clock.tz_localize(local, ambiguous=np.ones(len(clock), dtype=bool), nonexistent="shift_forward")
 
 
 def _local(time: pd.Timestamp, local: tzinfo) -> pd.Timestamp:
@@ -71,7 +68,7 @@ def _stated_start(start: str, local: tzinfo) -> pd.Timestamp:
 
 
 def _span(
-    plan: Plan, first: pd.Timestamp, last: pd.Timestamp | None, local: tzinfo
+    plan: PlanSection, first: pd.Timestamp, last: pd.Timestamp | None, local: tzinfo
 ) -> tuple[pd.Timestamp, pd.Timestamp]:
     """`first` and `last` apply where the plan does not state its own."""
     first = _stated_start(plan.start, local) if plan.start else _local(first, local)
@@ -88,7 +85,8 @@ def _on_a_timetable(scenario: CarScenario, edges: list[int], local: tzinfo) -> _
     first, last = _span(scenario.plan, pd.Timestamp(_TARIFF_START), None, local)
     # Steps that began off the quarter hour would straddle every change of price.
     early = pd.Timedelta(minutes=first.minute % _SHORTEST_MINUTES, seconds=first.second, microseconds=first.microsecond)
-    first, last = first - early, last - early
+    first = first - early
+    last = last - early
     trips = [round(hour_of(clock) * 60) for trip in scenario.trips for clock in (trip.leave, trip.back) if clock]
     step = _longest_step([*edges, first.minute, *trips])
     return _Steps(pd.date_range(first, last, freq=f"{step}min", inclusive="left"), step, {})
@@ -104,7 +102,8 @@ def _priced_span(recording: Recording) -> tuple[pd.Timestamp, pd.Timestamp]:
 def _prices_within(
     recording: Recording, options: Options, first: pd.Timestamp, last: pd.Timestamp, warnings: list[Notice]
 ) -> "pd.Series[float]":
-    name, step = recording.name, pd.Timedelta(minutes=recording.step_minutes)
+    name = recording.name
+    step = pd.Timedelta(minutes=recording.step_minutes)
     begin, end = (time.tz_convert(first.tz) for time in _priced_span(recording))
     if first < begin or first > end - step or last > end:
         period = f"runs from {when(first)} to {when(last)}" if last > first else f"begins at {when(first)}"
@@ -119,7 +118,9 @@ def _prices_within(
     return values
 
 
-def _on_files(plan: Plan, terms: Terms, edges: list[int], local: tzinfo | None, warnings: list[Notice]) -> _Steps:
+def _on_files(
+    plan: PlanSection, terms: TariffTerms, edges: list[int], local: tzinfo | None, warnings: list[Notice]
+) -> _Steps:
     """Unless the plan says otherwise, it lasts as long as all the files have prices."""
     options = {name: options_of(f"{name}.", section, local or UTC) for name, section in terms.markets.items()}
     recordings = {name: read_prices(terms.sources[name], options[name]).recording for name in options}
@@ -134,7 +135,7 @@ def _on_files(plan: Plan, terms: Terms, edges: list[int], local: tzinfo | None, 
     return _Steps(times, step, {name: np.asarray(each.reindex(times, method="ffill")) for name, each in prices.items()})
 
 
-def _early_start(plan: Plan, first: pd.Timestamp, step_minutes: int) -> Iterator[Notice]:
+def _early_start(plan: PlanSection, first: pd.Timestamp, step_minutes: int) -> Iterator[Notice]:
     if plan.start and first != _stated_start(plan.start, first.tz or UTC):
         yield timetable.TIMES_ROUNDED(
             f"plan.start lies within a step of {step_minutes} minutes, so the plan begins at {first:%H:%M}. "
@@ -143,7 +144,7 @@ def _early_start(plan: Plan, first: pd.Timestamp, step_minutes: int) -> Iterator
         )
 
 
-def _one_season(plan: Plan, terms: Terms) -> Iterator[Notice]:
+def _one_season(plan: PlanSection, terms: TariffTerms) -> Iterator[Notice]:
     season_is_chosen = terms.markets or plan.start or (plan.days or 0) >= DAYS_PER_YEAR
     if not season_is_chosen and any(map(timetable.varies_by_month, terms.timetables)):
         yield ONE_SEASON(
@@ -153,7 +154,9 @@ def _one_season(plan: Plan, terms: Terms) -> Iterator[Notice]:
         )
 
 
-def read_market(scenario: CarScenario, section: Prices, sources: dict[str, File], warnings: list[Notice]) -> Market:
+def read_market(
+    scenario: CarScenario, section: PricesSection, sources: dict[str, File], warnings: list[Notice]
+) -> Market:
     local = zone(scenario.project.timezone) if scenario.project.timezone else None
     terms = read_terms(section, scenario.folder, exports=scenario.grid.export_kw != 0, sells_at_own_price=True)
     sources |= terms.sources
@@ -168,27 +171,14 @@ def read_market(scenario: CarScenario, section: Prices, sources: dict[str, File]
     warnings += [*_early_start(scenario.plan, times[0], step), *_one_season(scenario.plan, terms)]
     tariff = lay_on_steps(terms, times, step, real_calendar(times, step), markets)
     price, sell_price = bare_prices(terms, times, markets)
-    return Market(times, step, price, tariff.buy_per_kwh if tariff.net_metering else sell_price, tariff)
-
-
-def local_days(market: Market, before: int = 0) -> pd.DatetimeIndex:
-    """The midnights, with no zone, from so many days before the period to the second day after it."""
-    first, last = (time.tz_localize(None).normalize() for time in (market.times[0], market.times[-1]))
-    return pd.date_range(first - pd.Timedelta(days=before), last + pd.Timedelta(days=2))
-
-
-def steps_at(market: Market, clock: pd.DatetimeIndex) -> Floats:
-    """How many steps after the start each local time is."""
-    since = on_the_clock(clock.round("s"), market.times.tz) - market.times[0]
-    return np.asarray(since / pd.Timedelta(minutes=market.step_minutes), dtype=float)
+    timeline = Timeline(times.tz or UTC, step, times.tz_convert(UTC), repeats=False)
+    return Market(timeline, price, tariff.buy_per_kwh if tariff.net_metering else sell_price, tariff)
 
 
 def decisions(market: Market, published_at: str) -> list[Decision]:
-    """One at the start, and one each day when the next day's prices come out."""
-    days, count = local_days(market, before=1), len(market.times)
-    made = np.ceil(steps_at(market, days + pd.Timedelta(hours=hour_of(published_at))))
-    known = np.ceil(steps_at(market, days + pd.Timedelta(days=2)))
-    latest = {
-        max(int(step), 0): int(min(until, count)) for step, until in zip(made, known, strict=True) if step < count
-    }
-    return [Decision(step, until) for step, until in latest.items()]
+    """Return the moments at which a day-ahead plan is made: at the start, and whenever new prices come out."""
+    published = market.timeline.published_steps(hour_of(published_at))
+    # Where the clocks go back over that time, prices that are out stay out.
+    known_until = np.maximum.accumulate(np.arange(len(published)) + published)
+    steps = np.flatnonzero(np.diff(known_until, prepend=0))
+    return [Decision(int(step), int(min(known_until[step], len(published)))) for step in steps]

@@ -10,14 +10,14 @@ from models.vehicle.power import Drive, energy
 from sizing.car.vehicle import ResolvedCar
 from sizing.errors import InputError
 from sizing.notices import Notice
-from sizing.readers.files import options_of
+from sizing.readers.table.calendar import hour_of, weekdays_of
 from sizing.readers.table.source import File, open_source
 from sizing.readers.trips.cycles import cycle
 from sizing.readers.trips.formats import read_log
 from sizing.readers.trips.splitting import trips_in
-from sizing.scenario.car import CarScenario, Outing
-from sizing.scenario.checks import ignored
-from sizing.scenario.values import hour_of, weekdays_of
+from sizing.scenario.car import CarScenario, TripSection
+from sizing.scenario.sections import ignored
+from sizing.site.files import options_of
 
 _FIRST_LEAVE_H = 8.0
 _MEAN_KM_PER_H = 46.5
@@ -42,9 +42,10 @@ def _driven(drives: list[Drive], car: ResolvedCar) -> _Measured:
     )
 
 
-def _stated(trip: Outing, car: ResolvedCar) -> _Measured:
+def _stated(trip: TripSection, car: ResolvedCar) -> _Measured:
     """Of a trip that is given by its distance, its energy or both."""
-    km, kwh = trip.distance_km, trip.energy_kwh
+    km = trip.distance_km
+    kwh = trip.energy_kwh
     if kwh is None:
         assert km is not None
         if trip.kwh_per_100km:
@@ -58,7 +59,7 @@ def _stated(trip: Outing, car: ResolvedCar) -> _Measured:
     return _Measured(kwh, km, max(likely_km / _MEAN_KM_PER_H, 0.1))
 
 
-def _measure(trip: Outing, car: ResolvedCar, source: File | None, warnings: list[Notice]) -> _Measured:
+def _measure(trip: TripSection, car: ResolvedCar, source: File | None, warnings: list[Notice]) -> _Measured:
     if trip.cycle or source or (trip.energy_kwh is not None and trip.distance_km is not None):
         warnings += ignored("trips", trip, ["kwh_per_100km"], "that trip's energy is given in another way")
     if source:
@@ -81,7 +82,8 @@ def absences(
     scenario: CarScenario, car: ResolvedCar, sources: dict[str, File], warnings: list[Notice]
 ) -> list[Absence]:
     """In order from Monday. The logs that it opens go into `sources`."""
-    week, free_from_h = [], dict.fromkeys(range(7), _FIRST_LEAVE_H)
+    week = []
+    free_from_h = dict.fromkeys(range(7), _FIRST_LEAVE_H)
     for number, trip in enumerate(scenario.trips, 1):
         if trip.file is not None:
             sources[f"trips.{number}"] = open_source(trip.file, scenario.folder, trip.sheet, "trips.")
@@ -95,7 +97,8 @@ def absences(
         for day in weekdays_of(trip.days):
             leave_h = free_from_h[day] if trip.leave is None else hour_of(trip.leave)
             away_h = hours * trip.repeats if trip.back is None else (hour_of(trip.back) - leave_h) % 24 or 24
-            free_from_h[day], start = leave_h + away_h, 24 * day + leave_h
+            free_from_h[day] = leave_h + away_h
+            start = 24 * day + leave_h
             week.append(
                 Absence(start, start + away_h, kwh * trip.repeats, km and km * trip.repeats, trip.soc_at_leave, number)
             )

@@ -1,28 +1,47 @@
 """From a car's scenario to the problem that a plan solves."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from dispatch.prices import piecewise_form
 from dispatch.routine import Absence
-from dispatch.v2g.problem import Problem
+from dispatch.v2g import schedule
+from dispatch.v2g.problem import ChargingProblem
+from dispatch.v2g.schedule import grid_kw
+from models.tariff import Tariff
 from models.units import Flags, Floats
-from sizing.car.charges import with_charges
 from sizing.car.house import house_kw
-from sizing.car.market import Market, local_days, steps_at
+from sizing.car.market import Market
+from sizing.car.notices import approximated_charges, house_over_the_limit, unused_by_v2g
 from sizing.car.outings import absences
-from sizing.car.unused import unused_by_v2g
 from sizing.car.vehicle import ResolvedCar
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
+from sizing.notices import Notice
 from sizing.readers.table.source import File
 from sizing.scenario.car import CarScenario
+from sizing.scenario.grid import PricesSection
 
 _EVENING_H = 18
 
-HOUSE_OVER_IMPORT_LIMIT = Code("house-over-import-limit", "The house alone takes more than the connection gives.")
+
+def with_charges(
+    problem: ChargingProblem, section: PricesSection, tariff: Tariff, warnings: list[Notice]
+) -> ChargingProblem:
+    warnings += approximated_charges(section, tariff)
+    if not (tariff.demand_charges or tariff.surcharges or tariff.net_metering):
+        return problem
+    usual_kw = np.maximum(grid_kw(problem, schedule.charge_on_arrival(problem)), 0)
+    convex = piecewise_form(tariff, usual_kw)
+    return replace(
+        problem,
+        buy=tariff.buy_per_kwh + convex.extra_buy_per_kwh[tariff.bucket],
+        sell=tariff.sell_per_kwh + convex.extra_sell_per_kwh[tariff.bucket],
+        peaks=convex.peaks,
+        excesses=convex.excesses,
+    )
 
 
 class Departure(NamedTuple):
@@ -33,13 +52,16 @@ class Departure(NamedTuple):
 
 def _lay_out(week: list[Absence], market: Market, capacity_kwh: float) -> tuple[Floats, Floats, list[Departure]]:
     """The car counts as away for the whole of any step that a trip touches."""
-    count, days = len(market.times), local_days(market, before=2)
-    plugged, drive_kwh, departures = np.ones(count), np.zeros(count), []
+    count = len(market.timeline.times)
+    days = market.timeline.local_days(before=2)
+    plugged = np.ones(count)
+    drive_kwh = np.zeros(count)
+    departures = []
     for trip in week:
         weekday, hour = divmod(trip.leave_h, 24)
         dates = days[days.day_of_week == weekday % 7]
-        leaves = steps_at(market, dates + pd.Timedelta(hours=hour))
-        backs = steps_at(market, dates + pd.Timedelta(hours=hour + trip.back_h - trip.leave_h))
+        leaves = market.timeline.steps_at(dates + pd.Timedelta(hours=hour))
+        backs = market.timeline.steps_at(dates + pd.Timedelta(hours=hour + trip.back_h - trip.leave_h))
         for leave, back in zip(leaves, np.maximum(backs, leaves + 1e-3), strict=True):
             steps = np.arange(max(int(np.floor(leave)), 0), min(int(np.ceil(back)), count))
             plugged[steps] = 0
@@ -48,15 +70,6 @@ def _lay_out(week: list[Absence], market: Market, capacity_kwh: float) -> tuple[
             if 0 <= leave <= count:
                 departures.append(Departure(int(leave), max((trip.soc_at_leave or 0) * capacity_kwh, trip.energy_kwh)))
     return plugged, drive_kwh, sorted(departures)
-
-
-def _over_the_limit(house_kw: Floats, import_kw: float | None) -> Iterator[Notice]:
-    if import_kw is not None and house_kw.max() > import_kw:
-        yield HOUSE_OVER_IMPORT_LIMIT(
-            f"The house alone takes up to {house_kw.max():,.1f} kW, which is more than grid.import_kw = {import_kw:g}. "
-            "The car does not charge at those times. Check that limit and the load.",
-            "grid.import_kw",
-        )
 
 
 def _sells(scenario: CarScenario, pv_kw: Floats) -> Literal["any", "solar", "none"]:
@@ -73,22 +86,25 @@ def build_problem(
     market: Market,
     sources: dict[str, File],
     warnings: list[Notice],
-) -> tuple[Problem, list[Departure]]:
+) -> tuple[ChargingProblem, list[Departure]]:
     if untimed := [str(number) for number, trip in enumerate(scenario.trips, 1) if trip.leave is None]:
         raise InputError(
             f'trips, number {", ".join(untimed)}: a plan needs its times. Add leave = "08:00" and back = "18:00".'
         )
-    section, charger, grid, capacity = car.section, scenario.charger, scenario.grid, car.battery_kwh
+    section = car.section
+    charger = scenario.charger
+    grid = scenario.grid
+    capacity = car.battery_kwh
     plugged, drive_kwh, departures = _lay_out(absences(scenario, car, sources, warnings), market, capacity)
-    target_kwh = np.zeros(len(market.times))
+    target_kwh = np.zeros(len(market.timeline.times))
     for step, wanted_kwh in departures:
         if step:
             target_kwh[step - 1] = max(target_kwh[step - 1], wanted_kwh)
     initial = (section.soc_min + section.soc_max) / 2 if section.soc_initial is None else section.soc_initial
     load_kw, pv_kw = house_kw(scenario, market, sources, warnings)
-    warnings += [*_over_the_limit(load_kw - pv_kw, grid.import_kw), *unused_by_v2g(scenario)]
-    problem = Problem(
-        step_hours=market.step_minutes / 60,
+    warnings += [*house_over_the_limit(load_kw - pv_kw, grid.import_kw), *unused_by_v2g(scenario)]
+    problem = ChargingProblem(
+        step_hours=market.timeline.step_minutes / 60,
         capacity_kwh=capacity,
         floor_kwh=section.soc_min * capacity,
         ceiling_kwh=section.soc_max * capacity,
@@ -117,8 +133,12 @@ def build_problem(
     return with_charges(problem, scenario.prices, market.tariff, warnings), departures
 
 
-def evenings(problem: Problem, market: Market, weekdays: tuple[int, ...] = tuple(range(7))) -> Flags:
+def evenings(problem: ChargingProblem, market: Market, weekdays: tuple[int, ...] = tuple(range(7))) -> Flags:
     """Each day's first step at home from 18:00 on, at which a fixed daily export begins."""
-    at_home = (problem.plugged > 0) & (market.times.hour >= _EVENING_H) & market.times.day_of_week.isin(weekdays)
-    count_that_day = pd.Series(at_home).groupby(market.times.tz_localize(None).normalize()).cumsum()
+    at_home = (
+        (problem.plugged > 0)
+        & (market.timeline.clock.hour >= _EVENING_H)
+        & market.timeline.clock.day_of_week.isin(weekdays)
+    )
+    count_that_day = pd.Series(at_home).groupby(market.timeline.clock.tz_localize(None).normalize()).cumsum()
     return np.asarray(at_home & (count_that_day.to_numpy() == 1))

@@ -14,7 +14,7 @@ from sizing.errors import InputError
 from sizing.readers.table.source import File
 from sizing.readers.table.text import locate
 from sizing.scenario.ageing import DEFAULT_MODEL, ageing_model, life_spread
-from sizing.scenario.car import Car, CarScenario
+from sizing.scenario.car import CarScenario, VehicleSection
 from sizing.scenario.loading import checked_section
 
 _KEYS = [each.name for each in fields(Vehicle)]
@@ -22,7 +22,7 @@ _KEYS = [each.name for each in fields(Vehicle)]
 
 @dataclass(frozen=True)
 class ResolvedCar:
-    section: Car
+    section: VehicleSection
     """With all that its model gave filled in."""
     standing: dict[str, str]
     source: File | None
@@ -33,21 +33,12 @@ class ResolvedCar:
         return self.section.battery_kwh
 
     @property
-    def ageing_table(self) -> dict[str, Any]:
-        assert self.section.ageing is not None
-        return self.section.ageing
-
-    @property
-    def ageing_name(self) -> str:
-        return str(self.ageing_table["model"])
-
-    @property
     def ageing(self) -> AgeingModel:
-        return ageing_model(self.ageing_table)
+        return ageing_model(self.section.ageing_table)
 
     @property
     def life_spread(self) -> Spread | None:
-        return life_spread(self.ageing_table)
+        return life_spread(self.section.ageing_table)
 
     @property
     def vehicle(self) -> Vehicle:
@@ -57,7 +48,7 @@ class ResolvedCar:
         return Vehicle(**{key: value for key in _KEYS if (value := getattr(self.section, key)) is not None})
 
 
-def _stated(section: Car) -> dict[str, Any]:
+def _stated(section: VehicleSection) -> dict[str, Any]:
     return {key: value for key, value in section if key in section.model_fields_set and value is not None}
 
 
@@ -67,21 +58,22 @@ def _from_file(name: str, folder: Path) -> tuple[dict[str, Any], File]:
         data = tomllib.loads(source.text)
     except ValueError as error:
         raise InputError(f"{name} is not valid TOML: {error}.") from None
-    given = _stated(checked_section(Car, data.get("vehicle", data), f"{name}: "))
+    given = _stated(checked_section(VehicleSection, data.get("vehicle", data), f"{name}: "))
     if given.get("model", "") not in ("", *CATALOGUE):
         raise InputError(f"{name}: its model must be one of the catalogue's: {', '.join(CATALOGUE)}.")
     return given, source
 
 
 def resolve(scenario: CarScenario) -> ResolvedCar:
-    given, source = _stated(scenario.vehicle), None
+    given = _stated(scenario.vehicle)
+    source = None
     if (name := given.get("model")) and name not in CATALOGUE:
         in_file, source = _from_file(name, scenario.folder)
         given = in_file | {key: value for key, value in given.items() if key != "model"}
     entry = CATALOGUE.get(given.get("model", ""))
     base = vars(entry.vehicle()) if entry else {key: getattr(Vehicle, key, None) for key in _KEYS}
     values = {"ageing": entry.ageing if entry else DEFAULT_MODEL} | base | given
-    section = checked_section(Car, values, "vehicle.")
+    section = checked_section(VehicleSection, values, "vehicle.")
     if section.battery_kwh is None:
         raise InputError(f"{name} gives no battery_kwh. Add it, or a model.")
     if section.ageing and section.ageing.get("usable_fraction") == 1:

@@ -4,11 +4,10 @@ import gc
 import os
 from importlib import import_module
 
-from sizing import scenario
 from sizing.cli.root import app
 
 # Importing a module registers its commands, and this is their order in the help.
-for _group in ("sizing", "risk", "car", "calibrate", "weather", "data"):
+for _group in ("sizing", "risk", "car", "data"):
     import_module(f"sizing.cli.{_group}_commands")
 
 
@@ -21,7 +20,6 @@ def _start_lean() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # pydantic would read the metadata of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    scenario.describes_keys = False
 
 
 def main() -> None:

@@ -8,8 +8,7 @@ import typer
 
 import sizing
 from sizing.cli import terminal
-from sizing.cli.options import DateOrder, Decimal, Json, Out, ScenarioFile, Settings, Sheet, Timezone
-from sizing.cli.root import app
+from sizing.cli.root import DateOrder, Decimal, Json, Out, ScenarioFile, Settings, Sheet, Timezone, app
 from sizing.cli.running import running
 
 _KANGOO = (

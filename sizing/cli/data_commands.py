@@ -1,15 +1,57 @@
 """The commands that look at files and ageing models."""
 
+import sys
 from json import dumps
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import sizing
 from sizing.cli import terminal
-from sizing.cli.options import DateOrder, Decimal, Json, Out, Settings, Sheet, Threads, Timezone
-from sizing.cli.root import app
+from sizing.cli.root import DateOrder, Decimal, Json, Out, Settings, Sheet, Threads, Timezone, app
 from sizing.cli.running import running
+
+
+@app.command()
+def calibrate(
+    file: Annotated[str, typer.Argument(help="A table with days or time, soh or a capacity, and efc.")],
+    chemistry: Annotated[str | None, typer.Option(help="LFP, NMC, NCA or other. By default, LFP.")] = None,
+    nominal: Annotated[float | None, typer.Option(help="The capacity when new, in the unit of the file.")] = None,
+    end_of_life_soh: Annotated[float, typer.Option(help="The SOH at which it is replaced.")] = 0.8,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Fit ageing to a battery's own capacity readings, and say when to replace it."""
+    with running(None, json, out) as run:
+        reading = {"sheet": sheet, "decimal": decimal, "date_order": date_order}
+        result = sizing.calibrate(file, chemistry, nominal=nominal, end_of_life_soh=end_of_life_soh, **reading)
+        run.finish(result)
+        if not out and not json:
+            from sizing.report.folder import write_new
+
+            terminal.say(f"Wrote {write_new('ageing', '.toml', result.ageing_toml)}.", sys.stderr)
+
+
+# A negative angle would otherwise be taken for a flag. An unknown flag is still refused, as an argument too many.
+@app.command(context_settings={"ignore_unknown_options": True})
+def weather(
+    latitude: Annotated[float, typer.Argument(metavar="LAT", help="In decimal degrees. South is negative.")],
+    longitude: Annotated[float, typer.Argument(metavar="LON", help="In decimal degrees. West is negative.")],
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The new file, such as site-weather.csv.")],
+    years: Annotated[
+        str | None, typer.Option(metavar="A-B", help="Real years, such as 2014-2023. By default, a typical year.")
+    ] = None,
+    source: Annotated[str, typer.Option(help="pvgis, nasa-power or open-meteo.")] = "pvgis",
+    url: Annotated[str | None, typer.Option(help="Another address for that service.")] = None,
+    json: Json = False,
+) -> None:
+    """Download the weather of a place."""
+    with running(None, json, None) as run:
+        run.finish(sizing.weather(latitude, longitude, out, years=years, source=source, url=url))
 
 
 @app.command()

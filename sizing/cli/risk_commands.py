@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 import sizing
-from sizing.cli.options import Checkpoint, Json, Out, ScenarioFile, Scheduler, Settings, Threads
-from sizing.cli.root import app
+from sizing.cli.root import Checkpoint, Json, Out, ScenarioFile, Scheduler, Settings, Threads, app
 from sizing.cli.running import running
 
 Best = Annotated[Literal["cheapest", "min-battery"], typer.Option(help="Which design each search gives.")]

@@ -19,7 +19,9 @@ from sizing.errors import InputError, NoDesignError
 if TYPE_CHECKING:
     from sizing.result import Result
 
-BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
+BAD_INPUT = 2
+NO_DESIGN = 3
+INTERRUPTED = 130
 COMMAND: ContextVar[str] = ContextVar("command")
 """The name of the command that is running."""
 
@@ -71,7 +73,7 @@ class Run:
 
 def _print(result: "Result", as_json: bool) -> None:
     from sizing.encoding import json_pieces
-    from sizing.report.kinds import summary_of
+    from sizing.report import summary_of
     from sizing.report.words.notices import ranked
 
     if as_json:
@@ -84,8 +86,7 @@ def _print(result: "Result", as_json: bool) -> None:
 @contextmanager
 def running(settings: list[str] | None, as_json: bool, out: Path | None, trajectory: bool = False) -> Iterator[Run]:
     with explaining_failures(as_json), terminal.ProgressBar() as bar:
-        from sizing.report.files import files_of
-        from sizing.report.folder import check_folder, save
+        from sizing.report.folder import check_folder, files_of, save
         from sizing.scenario.overrides import parse_settings
 
         def finish(result: "Result") -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import sizing
-from sizing.cli.options import (
+from sizing.cli.root import (
     Backend,
     Checkpoint,
     Confidence,
@@ -19,8 +19,8 @@ from sizing.cli.options import (
     Settings,
     Threads,
     Trajectory,
+    app,
 )
-from sizing.cli.root import app
 from sizing.cli.running import NO_DESIGN, explaining_failures, running
 
 

@@ -25,8 +25,13 @@ COLUMNS_UNUSED = Code("checkup-columns-unused", "Some columns of a file of check
 
 MAX_CHECKUPS = 100_000
 
-_USUAL_C, _USUAL_EFC_A_YEAR, _USUAL_SOC = 25.0, 250.0, (0.1, 0.9)
-_LEAST_SOH, _MOST_SOH, _MOST_EFC_A_DAY, _MOST_YEARS = 0.2, 1.25, 100, 100
+_USUAL_C = 25.0
+_USUAL_EFC_A_YEAR = 250.0
+_USUAL_SOC = (0.1, 0.9)
+_LEAST_SOH = 0.2
+_MOST_SOH = 1.25
+_MOST_EFC_A_DAY = 100
+_MOST_YEARS = 100
 _DAYS_IN = {"d|days?|dias?|tage?": 1, "y|yrs?|years?": DAYS_PER_YEAR, "months?": DAYS_PER_YEAR / 12, "weeks?": 7}
 _DAYS_IN |= {"h|hrs?|hours?": 1 / 24, "s|secs?|seconds?": 1 / 86400}
 _AGE = r"(test |elapsed )?(time|t|age|elapsed)"
@@ -54,7 +59,9 @@ class _Columns:
     """Finds a table's columns, and remembers which are read."""
 
     def __init__(self, table: Table, options: Options) -> None:
-        self.table, self.options, self.read = table, options, set[int]()
+        self.table = table
+        self.options = options
+        self.read: set[int] = set()
 
     def find(self, pattern: str, but: str = "^$") -> int | None:
         barred = {*self.read, *self.table.matching(but)}
@@ -94,7 +101,8 @@ def _one_battery(columns: _Columns) -> None:
 
 def _days(source: File, columns: _Columns) -> tuple[Floats, pd.Timestamp | None]:
     """The rows' ages, which dates count from the first row, and the date of age zero."""
-    table, start = columns.table, None
+    table = columns.table
+    start = None
     counted = (
         (column, days)
         for unit, days in _DAYS_IN.items()
@@ -139,7 +147,8 @@ def _filled(values: Floats, usual: float) -> Floats:
 
 def _shares(columns: _Columns, column: int, warnings: list[Notice]) -> Floats:
     """Most of the values say whether they are per cent, so that one odd row is the one that is refused."""
-    header, values = columns.table.header[column], columns.numbers(column)
+    header = columns.table.header[column]
+    values = columns.numbers(column)
     known = values[np.isfinite(values) & (values != 0)]
     in_per_cent = len(known) > 0 and np.quantile(known, 0.5, method="higher") > 2
     if in_per_cent and not re.search(r"%|\b(pct|percent|per cent)\b", folded(header)):
@@ -150,7 +159,8 @@ def _shares(columns: _Columns, column: int, warnings: list[Notice]) -> Floats:
 
 
 def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
-    name, column = columns.table.name, columns.find(_EFC)
+    name = columns.table.name
+    column = columns.find(_EFC)
     if column is None and (column := columns.find(_CYCLES)) is not None:
         header = columns.table.header[column]
         warnings.append(
@@ -183,7 +193,8 @@ def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
 
 
 def _soc_window(columns: _Columns, stored: bool, warnings: list[Notice]) -> tuple[Floats, Floats]:
-    found, ends = [columns.find(rf"^(soc {end}|{end} soc)") for end in ("min", "max")], []
+    found = [columns.find(rf"^(soc {end}|{end} soc)") for end in ("min", "max")]
+    ends = []
     if found == [None, None] and stored:
         found = [columns.find(r"^(storage )?soc\b")] * 2
     for column, usual in zip(found, _USUAL_SOC, strict=True):
@@ -201,7 +212,8 @@ def _soc_window(columns: _Columns, stored: bool, warnings: list[Notice]) -> tupl
 
 
 def _temperature(columns: _Columns, warnings: list[Notice]) -> Floats:
-    table, values = columns.table, np.full(len(columns.table.rows), np.nan)
+    table = columns.table
+    values = np.full(len(columns.table.rows), np.nan)
     if (
         column := columns.find(r"^((mean|average|avg) )?((cell|battery) )?temp(eratur[ae]?)?\b(?! (min|max))")
     ) is not None:
@@ -219,7 +231,8 @@ def _temperature(columns: _Columns, warnings: list[Notice]) -> Floats:
 
 def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) -> tuple[int, Floats, float | None]:
     """The column, its values as shares, and the capacity that they are shares of."""
-    table, column = columns.table, columns.find(_SOH)
+    table = columns.table
+    column = columns.find(_SOH)
     column = columns.find(_CAPACITY, but=_NOMINAL + r"|\b(loss|lost|fade)\b") if column is None else column
     if column is None:
         raise InputError(
@@ -272,7 +285,8 @@ def _age_at_first_row(table: Table, days: Floats, efc: Floats, soh: Floats, warn
 
 
 def _without_strays(table: Table, soh: Floats, warnings: list[Notice]) -> Floats:
-    read, soh = np.flatnonzero(np.isfinite(soh)), soh.copy()
+    read = np.flatnonzero(np.isfinite(soh))
+    soh = soh.copy()
     if len(stray := read[strays(soh[read])]):
         lines = ", ".join(str(table.lines[row]) for row in stray[:10])
         warnings.append(
@@ -284,7 +298,8 @@ def _without_strays(table: Table, soh: Floats, warnings: list[Notice]) -> Floats
 
 def read_checkups(source: File, options: Options, nominal: float | None) -> tuple[CheckupFile, list[Notice]]:
     """Capacities are shares of `nominal`, or else of the first."""
-    table, warnings = source.table, list[Notice]()
+    table = source.table
+    warnings: list[Notice] = []
     if len(table.rows) > MAX_CHECKUPS:
         raise InputError(f"{table.name} has more than {MAX_CHECKUPS:,} check-ups. Keep one row for each day or week.")
     columns = _Columns(table, options)
@@ -293,10 +308,12 @@ def read_checkups(source: File, options: Options, nominal: float | None) -> tupl
     stated = None if chemistry is None else columns.only_value(chemistry, "Give each battery a file of its own.")
     days, start = _days(source, columns)
     column, measured, full = _readings(columns, nominal, warnings)
-    efc, soh = _efc(columns, days, warnings), _without_strays(table, measured, warnings)
+    efc = _efc(columns, days, warnings)
+    soh = _without_strays(table, measured, warnings)
     if days[0] <= NEW_DAYS:
         age = _age_at_first_row(table, days, efc, soh, warnings)
-        days, start = days + age, start and start - pd.Timedelta(days=age)
+        days = days + age
+        start = start and start - pd.Timedelta(days=age)
     read = np.flatnonzero(np.isfinite(soh))
     relative = bool(full and not nominal and len(read) and days[read[0]] > NEW_DAYS)
     if (days[read] > NEW_DAYS).sum() <= relative:

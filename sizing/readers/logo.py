@@ -13,7 +13,9 @@ from sizing.readers.table.text import locate, read_bytes
 MAX_BYTES = 2_000_000
 _MAX_PIXELS = 50_000_000
 _PNG = b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"
-_JPEG, _JPEG_SCAN, _JPEG_END = b"\xff\xd8\xff", b"\xff\xda", b"\xff\xd9"
+_JPEG = b"\xff\xd8\xff"
+_JPEG_SCAN = b"\xff\xda"
+_JPEG_END = b"\xff\xd9"
 _SVG = "{http://www.w3.org/2000/svg}svg"
 
 

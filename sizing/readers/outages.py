@@ -10,7 +10,8 @@ import pandas as pd
 
 from sizing.errors import InputError
 from sizing.readers.series.recording import check_span, when
-from sizing.readers.table.dates import STAMP, parse_clock, parse_date
+from sizing.readers.table.calendar import parse_clock
+from sizing.readers.table.dates import STAMP, parse_date
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
@@ -147,12 +148,14 @@ def read_cuts(source: File, options: Options) -> Cuts:
         if not any(start.clocks):
             raise InputError(f"{table.name} has dates but no times of day. Add the time at which each cut starts.")
         lengths, column = _lengths(table, options)
-        ends, used = starts + lengths, [*start.columns, column]
+        ends = starts + lengths
+        used = [*start.columns, column]
     else:
         clock, offsets = _clock(table, end, day_first)
         if end.dates is start.dates:  # A time of day alone can only mean the next day, if it is before the start.
             clock = clock.where(clock >= begin_clock, clock + pd.Timedelta(days=1))
-        ends, used = _instants(clock, offsets, zone), start.columns + end.columns
+        ends = _instants(clock, offsets, zone)
+        used = start.columns + end.columns
     if (wrong := ends <= starts).any():
         row = int(wrong.argmax())
         raise InputError(

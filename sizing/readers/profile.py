@@ -7,7 +7,7 @@ import numpy as np
 from models.ageing.profile import Profile
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
-from sizing.notices import ASSUMED_UNIT, ROWS_LEFT_OUT, Code, Notice
+from sizing.notices import ASSUMED_UNIT, ROWS_LEFT_OUT, Code, Notice, Rank, Severity
 from sizing.readers.series.recording import mark_codes
 from sizing.readers.table.elapsed import elapsed_seconds
 from sizing.readers.table.layout import Table
@@ -19,16 +19,18 @@ from sizing.readers.table.units import celsius
 from sizing.wording import counted, figure
 
 _DEFAULT_C = 25.0
-_WIDEST_SOC_STEP, _WIDEST_STEP_C = 0.25, 2.0
+_WIDEST_SOC_STEP = 0.25
+_WIDEST_STEP_C = 2.0
 
 
 ASSUMED_TEMPERATURE = Code("assumed-temperature", "A profile has no temperature, and 25 C is taken.")
-ROWS_SORTED = Code("rows-sorted", "A profile's rows are out of order, and are sorted.")
+ROWS_SORTED = Code("rows-sorted", "A profile's rows are out of order, and are sorted.", rank=Rank(Severity.LESSER, 150))
 PROFILE_NOT_CLOSED = Code("profile-not-closed", "A profile that repeats ends far from where it began.")
 
 
 def _fractions(table: Table, column: int, options: Options, warnings: list[Notice]) -> Floats:
-    header, values = table.header[column], mark_codes(numbers(table, column, options))
+    header = table.header[column]
+    values = mark_codes(numbers(table, column, options))
     highest = values[np.isfinite(values)].max(initial=0)
     labelled = re.search(r"%|\b(pct|percent)\b", folded(header))
     if labelled and 0 < highest <= 1:
@@ -55,7 +57,8 @@ def _fractions(table: Table, column: int, options: Options, warnings: list[Notic
 
 def _closing_hours(hours: Floats, closed: bool) -> float:
     """From the last sample back to the first: one more step, unless the last sample already is the first."""
-    span, step = hours[-1] - hours[0], float(np.median(np.diff(hours)))
+    span = hours[-1] - hours[0]
+    step = float(np.median(np.diff(hours)))
 
     def roundness(period: float) -> int:
         return sum(
@@ -82,7 +85,8 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
         raise InputError(
             f"{source.name} has no column soc (state of charge). Give it the columns time, soc and temperature_c."
         )
-    temperature_c, soh = np.full(len(table.rows), _DEFAULT_C), np.ones(len(table.rows))
+    temperature_c = np.full(len(table.rows), _DEFAULT_C)
+    soh = np.ones(len(table.rows))
     for column in (temperatures := table.matching(r"^((cell|battery) )?temp(eratur[ae])?\b|^t [ckf]$"))[:1]:
         temperature_c = celsius(
             source.name, table.header[column], mark_codes(numbers(table, column, options)), warnings

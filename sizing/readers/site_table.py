@@ -23,7 +23,8 @@ def cells_by_site(source: File) -> dict[str, dict[str, str]]:
         raise InputError(
             f"{source.name} needs a header such as name,weather.file,load.annual_kwh, and a row for each site."
         )
-    header, found = [cell.lower() for cell in rows[start]], {}
+    header = [cell.lower() for cell in rows[start]]
+    found = {}
     for number, row in enumerate(rows[start + 1 :], 1):
         if len(row) > len(header):
             raise InputError(

@@ -3,8 +3,9 @@
 from sizing.report.charts.ageing import end_of_life_line, life_bars, soh_lines
 from sizing.report.charts.look import Chart
 from sizing.report.words.life import RANGE_MEANS, life_figures, life_in_words
-from sizing.report.words.summary import Summary, amount, percent
+from sizing.report.words.summary import Summary
 from sizing.studies.ageing import Ageing
+from sizing.wording import amount, percent
 
 TITLE = "Ageing models compared"
 
@@ -46,8 +47,7 @@ def summary(result: Ageing) -> Summary:
 
 def charts(result: Ageing) -> list[Chart]:
     soh = soh_lines({name: fade.soh_by_year for name, fade in result.models.items()})
-    ends = {table.get("end_of_life_soh", 0.8) for table in result.provenance["scenario"].values()}
-    for end in ends:
+    for end in result.end_of_life_sohs:
         end_of_life_line(soh, end)
     drawn = [Chart("Capacity left", "Each model's own curve, which goes on past the end of life.", soh)]
     lives = {name: fade.life_years for name, fade in result.models.items()}

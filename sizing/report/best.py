@@ -32,7 +32,8 @@ def _verdict(result: Best) -> str:
 
 
 def summary(result: Best) -> Summary:
-    design, designs = result.design, {"Best": result.design}
+    design = result.design
+    designs = {"Best": result.design}
     sentences = [
         _verdict(result),
         *against_the_baseline(result),

@@ -7,9 +7,9 @@ import numpy as np
 
 from models.units import DAYS_PER_YEAR
 from sizing.report.words.life import RANGE_MEANS, life_in_words
-from sizing.report.words.summary import Summary, amount, percent
+from sizing.report.words.summary import Summary
 from sizing.studies.calibrate import Calibration
-from sizing.wording import counted
+from sizing.wording import amount, counted, percent
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart
@@ -34,7 +34,8 @@ def _when_to_replace(result: Calibration) -> str:
 
 
 def summary(result: Calibration) -> Summary:
-    rows, end = result.checkups, percent(result.ageing["end_of_life_soh"])
+    rows = result.checkups
+    end = percent(result.ageing["end_of_life_soh"])
     life = life_in_words(result.life_years, result.life_years_low, result.life_years_high)
     full = f" An SOH of 100 % is a capacity of {amount(result.new_capacity, digits=4)}." if result.new_capacity else ""
     sentences = [
@@ -57,8 +58,11 @@ def charts(result: Calibration) -> list["Chart"]:
     from sizing.report.charts.ageing import end_of_life_line
     from sizing.report.charts.look import BLUE, ORANGE, RED, Chart, figure
 
-    curve, rows, end = result.curve, result.checkups.dropna(), result.ageing["end_of_life_soh"]
-    years, edge = curve["days"] / DAYS_PER_YEAR, {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
+    curve = result.curve
+    rows = result.checkups.dropna()
+    end = result.ageing["end_of_life_soh"]
+    years = curve["days"] / DAYS_PER_YEAR
+    edge = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
     traces = [
         go.Scatter(x=years, y=100 * curve["high"], showlegend=False, **edge),
         go.Scatter(
@@ -68,7 +72,8 @@ def charts(result: Calibration) -> list["Chart"]:
     ]
     for fitted, each in list(rows.groupby("fitted"))[::-1]:
         name, marker = ("Readings", {"color": ORANGE}) if fitted else ("Left out", {"color": RED, "symbol": "x"})
-        x, y = each["days"] / DAYS_PER_YEAR, 100 * each["soh"]
+        x = each["days"] / DAYS_PER_YEAR
+        y = 100 * each["soh"]
         traces.append(go.Scatter(x=x, y=y, name=name, mode="markers", marker={"size": 8, **marker}))
     span = [100 * min(end, rows["soh"].min()) - 5, 100 * max(curve["high"].max(), rows["soh"].max()) + 1]
     chart = figure(traces, "Years since new", "State of health (%)", yaxis_range=span, height=440)

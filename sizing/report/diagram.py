@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY
-from sizing.report.words.summary import amount, estimate
-from sizing.studies.design.simulation import Simulation
+from sizing.report.words.summary import battery_of
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, estimate
 
 
 class Box(NamedTuple):
@@ -23,16 +24,18 @@ class Diagram(NamedTuple):
 
 
 def diagram_of(result: Simulation) -> Diagram:
-    design, scenario = result.design, result.provenance["scenario"]
-    dc, ac = [], []
-    if design.pv_kwp and scenario["pv"]["coupling"] == "ac":
+    design = result.design
+    scenario = result.scenario
+    dc = []
+    ac = []
+    if design.pv_kwp and scenario.pv_on_ac:
         ac.append(Box("Panels, own inverter", amount(design.pv_kwp, "kWp", 4), ORANGE))
     elif design.pv_kwp:
         dc.append(Box("Panels, controller", amount(design.pv_kwp, "kWp", 4), ORANGE))
     if design.wind_count:
         dc.append(Box("Wind turbines", amount(design.wind_count), SKY))
     if design.capacity_kwh:
-        size = f"{amount(design.capacity_kwh, 'kWh', 4)}, {amount(scenario['battery']['voltage_v'], 'V')}"
+        size = f"{amount(design.capacity_kwh, 'kWh', 4)}, {amount(battery_of(result).voltage_v, 'V')}"
         dc.append(Box("Battery", size, BLUE, takes=True))
     if result.on_grid:
         sells = design.export_kwh > 0

@@ -5,9 +5,10 @@ import plotly.graph_objects as go
 from sizing.report.charts.ageing import life_bars, soh_lines
 from sizing.report.charts.look import BLUE, Chart, figure
 from sizing.report.words.life import RANGE_MEANS, life_figures, life_in_words, with_ends
-from sizing.report.words.summary import Summary, amount, percent
+from sizing.report.words.summary import Summary
 from sizing.scenario.ageing import life_spread
 from sizing.studies.ev_life import EvLife, FirstLife
+from sizing.wording import amount, percent
 
 TITLE = "A car battery's life"
 
@@ -19,8 +20,9 @@ def _lives(result: EvLife) -> dict[str, FirstLife]:
 
 
 def summary(result: EvLife) -> Summary:
-    lives, count = _lives(result), len(result.life.soh_by_year)
-    table = result.provenance["scenario"]["vehicle"]["ageing"]
+    lives = _lives(result)
+    count = len(result.life.soh_by_year)
+    table = result.scenario.vehicle.ageing_table
     spread = life_spread(table)
 
     def lasts(years: float | None) -> str:

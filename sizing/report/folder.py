@@ -13,10 +13,40 @@ import pandas as pd
 
 from sizing.encoding import json_pieces
 from sizing.errors import InputError
-from sizing.report.files import ALWAYS
 from sizing.result import Result
 
+ALWAYS = ("result.json", "report.html")
+
+_ONE_DESIGN = "costs cash_flow years parts months baseline_cash_flow backup"
+_FRONT = f"{_ONE_DESIGN} front knee_curve"
+_TABLES = {
+    "simulate": f"{_ONE_DESIGN} models strategies",
+    "best": _ONE_DESIGN,
+    "min-battery": f"{_ONE_DESIGN} curve combinations",
+    "pareto": _FRONT,
+    "sweep": f"{_FRONT} designs",
+    "demo": f"{_FRONT} curve combinations",
+    "risk": "futures",
+    "sensitivity": "runs",
+    "sites": "sites",
+    "marquino": "cases",
+    "inspect": "data",
+    "ageing": "soh models",
+    "calibrate": "checkups curve",
+    "trip": "trips by_length steps",
+    "ev-life": "week soh",
+    "v2g": "front schedule baselines",
+}
+
+
 _WRITTEN = ".sizing-files.json"
+
+
+def files_of(command: str, trajectory: bool = False) -> list[str]:
+    tables = _TABLES.get(command, "").split()
+    if trajectory:
+        tables.append("trajectory")
+    return [*ALWAYS, *(f"{name}.csv" for name in tables)]
 
 
 @contextmanager
@@ -100,7 +130,8 @@ def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
 
 def _move_in(folder: Path, aside: Path, names: list[str], inputs: Container[str]) -> None:
     """The earlier results all go, but for one that this run has read. However it ends, the list knows our files."""
-    old, new = _ours(folder), {name: _sha256(aside / name) for name in names}
+    old = _ours(folder)
+    new = {name: _sha256(aside / name) for name in names}
     kept = {name: digest for name, digest in old.items() if digest in inputs}
     _write_list(folder, aside, old | {name: f"{old.get(name, '')} {new[name]}".strip() for name in names})
     out = [(folder / name, aside / f"old-{name}") for name in old if name not in kept]

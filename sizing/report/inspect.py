@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from sizing.readers.series.accounts import quoted
 from sizing.report.charts.look import BLUE, SKY, Chart, day_map, figure
-from sizing.report.words.summary import Summary, amount
+from sizing.report.words.summary import Summary
 from sizing.studies.inspect import Inspection
-from sizing.wording import counted
+from sizing.wording import amount, counted
 
 TITLE = "A file, as it is read"
 
@@ -52,7 +52,6 @@ _COLUMNS = {
 
 
 def summary(result: Inspection) -> Summary:
-    name = result.provenance["inputs"]["file"]["file"]
     gaps = f"{counted(result.missing, 'step')} without a value" if result.missing else "no gaps"
     rows = [
         ["Rows", f"{result.rows:,}"],
@@ -65,7 +64,7 @@ def summary(result: Inspection) -> Summary:
     for key, (label, unit) in _FACTS.items():
         if (value := result.facts.get(key)) is not None:
             rows.append([label, value if isinstance(value, str) else amount(value, unit, 5)])
-    sentences = [f"{name} is read as {result.kind} ({result.format}), with {gaps}."]
+    sentences = [f"{result.file_name} is read as {result.kind} ({result.format}), with {gaps}."]
     sentences += [
         f"{label}: {quoted(names)}." for label, names in (("Used", result.used), ("Ignored", result.ignored)) if names
     ]

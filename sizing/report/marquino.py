@@ -5,15 +5,20 @@ import plotly.graph_objects as go
 
 from sizing.examples.marquino_cases import CASES, MODELS
 from sizing.report.charts.look import Chart, figure
-from sizing.report.words.summary import Summary, amount, percent
+from sizing.report.words.summary import Summary, battery_of
 from sizing.studies.marquino import Marquino
+from sizing.wording import amount
 
 TITLE = "Marquino's ten cases"
 
 
-def _range(values: "pd.Series[float]", spell: str) -> str:
-    low, high = (percent(each) if spell == "%" else amount(each) for each in (values.min(), values.max()))
-    return low if low == high else f"{low.removesuffix(' %')} to {high}"
+def _range(values: "pd.Series[float]", unit: str = "") -> str:
+    """Write the span of some values, or the one value where they all round to the same."""
+    low = amount(values.min())
+    high = amount(values.max())
+    if low == "-":
+        return low
+    return f"{low if low == high else f'{low} to {high}'} {unit}".strip()
 
 
 def summary(result: Marquino) -> Summary:
@@ -22,10 +27,10 @@ def summary(result: Marquino) -> Summary:
         records = result.cases[result.cases["case"] == number]
         if len(records):
             lives = (records["battery_life_years"][records["letter"] == letter] for letter in MODELS)
-            figures = [_range(records["capacity_ah"], ""), _range(records["unserved_fraction"], "%")]
-            rows.append([f"{number}. {case.title}", *figures, *(_range(life, "") for life in lives)])
+            figures = [_range(records["capacity_ah"]), _range(records["unserved_fraction"] * 100, "%")]
+            rows.append([f"{number}. {case.title}", *figures, *(_range(life) for life in lives)])
     published = "; ".join(f"case {number}, {case.published}" for number, case in CASES.items() if case.published)
-    cap = result.provenance["scenario"]["battery"]["calendar_life_years"]
+    cap = battery_of(result).calendar_life_years
     letters = ", ".join(f"{letter} is {name}" for letter, name in MODELS.items())
     return Summary(
         [
@@ -53,7 +58,7 @@ def charts(result: Marquino) -> list[Chart]:
         xaxis_type="category",
     )
     model_a = cases[cases["letter"] == "A"]
-    years = result.provenance["scenario"]["project"]["years"]
+    years = result.scenario.project.years
     lines = [
         go.Scatter(x=each["capacity_ah"], y=each["generator_hours"] / years, name=f"{kw} kW generator")
         for kw, each in model_a[model_a["case"] == 7].groupby("generator_kw")

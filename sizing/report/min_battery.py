@@ -12,9 +12,9 @@ from sizing.report.words.decision import (
 )
 from sizing.report.words.design import battery_size, design_table, ranges_sentence, tightest_sentence, with_confidence
 from sizing.report.words.equipment import kept_sentences
-from sizing.report.words.summary import Summary, amount, estimate
+from sizing.report.words.summary import Summary
 from sizing.studies.min_battery import MinBattery
-from sizing.wording import counted
+from sizing.wording import amount, counted, estimate
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart
@@ -25,7 +25,7 @@ TITLE = "The smallest battery"
 def _deciding_limit(result: MinBattery) -> str:
     """Name the limit that the next smaller battery breaks."""
     smaller = result.curve[result.curve["capacity_ah"] < result.design.capacity_ah][-1:]
-    least_hours = result.provenance["scenario"]["search"]["min_autonomy_hours"]
+    least_hours = result.scenario.search.min_autonomy_hours
     if least_hours and (smaller["autonomy_hours"] < least_hours).any():
         return f"gives {counted(least_hours, 'hour')} of autonomy when old"
     if smaller["overload_kw"].any() and not smaller["unserved_kwh"].any():
@@ -61,7 +61,9 @@ def smallest_details(result: MinBattery) -> list[str]:
     ]
     if len(result.combinations) > 1:
         least_ah = result.combinations["capacity_ah"].min()
-        dearer = f" A dearer one gets by with {amount(least_ah, 'Ah', 4)}." * bool(least_ah < result.design.capacity_ah)
+        dearer = ""
+        if least_ah < result.design.capacity_ah:
+            dearer = f" A dearer one gets by with {amount(least_ah, 'Ah', 4)}."
         sentences.append(
             f"It is for the cheapest of {len(result.combinations):,} workable mixes of the other sizes.{dearer}"
         )
@@ -69,7 +71,8 @@ def smallest_details(result: MinBattery) -> list[str]:
 
 
 def summary(result: MinBattery) -> Summary:
-    design, designs = result.design, {"Smallest battery": result.design}
+    design = result.design
+    designs = {"Smallest battery": result.design}
     sentences = [
         f"The {smallest_sentence(result)}",
         f"The whole system {has_or_adds(result)} {with_costs(result, design)}.",

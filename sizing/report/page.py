@@ -1,6 +1,6 @@
 """One HTML file that needs no network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +8,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from sizing.report.kinds import charts_of, summary_of, title_of
+from sizing.report import charts_of, summary_of, title_of
 from sizing.report.proposal import proposal_of
 from sizing.report.words.notices import ranked
-from sizing.result import Result
+from sizing.result import CarResult, Result, SiteResult
 from sizing.scenario.messages import shown
-from sizing.studies.design.simulation import Simulation
+from sizing.studies.simulate.simulation import Simulation
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True, undefined=StrictUndefined
@@ -28,11 +28,13 @@ def table_html(table: list[list[str]]) -> str:
 def report_html(result: Result) -> str:
     """The report of one design is a proposal."""
     summary = summary_of(result)
-    scenario = result.provenance["scenario"]
+    name = result.scenario.project.name if isinstance(result, SiteResult | CarResult) else ""
     charts = charts_of(result)
-    template, own = "report.html", {"title": (scenario.get("project") or {}).get("name") or title_of(result)}
+    template = "report.html"
+    own = {"title": name or title_of(result)}
     if isinstance(result, Simulation):
-        template, own = "proposal.html", proposal_of(result)
+        template = "proposal.html"
+        own = proposal_of(result)
     return _TEMPLATES.get_template(template).render(
         **own,
         notices=ranked(result),
@@ -43,7 +45,7 @@ def report_html(result: Result) -> str:
         # Plotly writes <, > and / as escapes, so no text can close the script.
         figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),
         plotly=Markup(get_plotlyjs() if charts else ""),
-        settings={name: rows for name, section in _sections(scenario) if (rows := dict(_rows(section or {})))},
+        settings=_listed_settings(result.provenance),
     )
 
 
@@ -57,10 +59,16 @@ def _rows(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield key, shown(value, 300)
 
 
-def _sections(scenario: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+def _sections(scenario: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
     for name, section in scenario.items():
         yield from (
             ((f"{name}, number {at}", each) for at, each in enumerate(section, 1))
             if isinstance(section, list)
             else [(name, section)]
         )
+
+
+def _listed_settings(provenance: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+    """Lay out the provenance for the appendix, which prints every setting as it is stored, whatever it means."""
+    rows = {name: dict(_rows(section or {})) for name, section in _sections(provenance["scenario"])}
+    return {name: those for name, those in rows.items() if those}

@@ -6,10 +6,10 @@ from sizing.report.words.battery import life_of, no_range_sentence
 from sizing.report.words.decision import service_sentence, settings_sentences, with_costs
 from sizing.report.words.design import LABELS, design_table, picks, ranges_sentence, with_confidence
 from sizing.report.words.equipment import kept_sentences
-from sizing.report.words.summary import Summary, currency, estimate, listed
+from sizing.report.words.summary import Summary, battery_of, currency
 from sizing.search.record import Design
 from sizing.studies.pareto import Front
-from sizing.wording import counted
+from sizing.wording import counted, estimate, listed
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart
@@ -24,13 +24,14 @@ def _buy(result: Front, design: Design, opening: str) -> str:
 
 def _trades(result: Front, cheapest: Design, knee: Design, longest: Design) -> list[str]:
     """What the other two picks give for their money."""
-    money, sentences = currency(result), []
+    money = currency(result)
+    sentences = []
     if knee != cheapest:
         sentences.append(_buy(result, knee, "For a balance between the aims (the knee), buy"))
     if longest.battery_life_years and longest not in (cheapest, knee):
         sentences.append(f"The longest battery life is {life_of(longest)}, at {estimate(longest.npc, money)} in all.")
     if len({each.battery_life_years for each in (cheapest, knee, longest)}) > 1 and longest.capacity_kwh:
-        model = result.provenance["scenario"]["battery"]["ageing"]["model"]
+        model = battery_of(result).ageing["model"]
         sentences.append(
             f"What a larger battery or a lower level of charge adds to the life rests on one ageing model, {model}."
         )
@@ -39,7 +40,9 @@ def _trades(result: Front, cheapest: Design, knee: Design, longest: Design) -> l
 
 def summary(result: Front, beside: dict[str, Design] | None = None) -> Summary:
     """`beside` are more designs for its table."""
-    cheapest, knee, longest = result.cheapest, result.knee, result.longest_lived
+    cheapest = result.cheapest
+    knee = result.knee
+    longest = result.longest_lived
     if cheapest is None or knee is None or longest is None:
         return Summary([f"Buy none of these: no design of the {result.evaluations:,} tried is within the limits."])
     aims = listed([LABELS[name][0].lower().replace("co2", "CO2") for name in result.objectives])
@@ -48,7 +51,8 @@ def summary(result: Front, beside: dict[str, Design] | None = None) -> Summary:
         tried = f"A search for the cheapest tried {counted(result.evaluations_for_the_cheapest, 'design')}. "
         tried += f"One for the front tried {result.evaluations:,}."
     if len(result.front) == 1:
-        designs, sentences = {"Best": cheapest}, [_buy(result, cheapest, "Buy")]
+        designs = {"Best": cheapest}
+        sentences = [_buy(result, cheapest, "Buy")]
         details = [*settings_sentences(result, cheapest), f"{tried} This one is the best on {aims}."]
     else:
         designs = picks(result)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sizing.report.diagram import diagram_of
 from sizing.report.words.assumptions import assumed, left_out
-from sizing.report.words.battery import life_of, life_sentences
+from sizing.report.words.battery import life_sentences
 from sizing.report.words.cash_flow import bill_of_materials, cash_flow_rows
 from sizing.report.words.decision import (
     against_the_baseline,
@@ -22,10 +22,12 @@ from sizing.report.words.decision import (
     unserved_share,
 )
 from sizing.report.words.equipment import kept_sentences, kept_sizes, shopping_list
+from sizing.report.words.life import NO_RANGE, rounded_life
 from sizing.report.words.notices import in_plain_words
-from sizing.report.words.summary import amount, currency, estimate, price, project_years, share
-from sizing.studies.design.simulation import Simulation
-from sizing.wording import counted
+from sizing.report.words.summary import battery_of, currency, panel_of, project_years
+from sizing.search.record import Design
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, counted, estimate, price, share
 
 _NOTICES_ON_THE_COVER = 2
 
@@ -45,21 +47,23 @@ def _with_existing(note: str, total: float, kept: float, unit: str = "") -> str:
 
 def _part_tiles(result: Simulation) -> list[Tile]:
     design = result.design
-    scenario = result.provenance["scenario"]
+    scenario = result.scenario
     kept = kept_sizes(result, design)
     tiles = []
     if design.pv_kwp:
         noun = "new panel" if kept.pv_kwp else "panel"
-        panels = f"{counted(design.pv_panels, noun)} of {scenario['pv']['panel_w']:g} W" if design.pv_panels else ""
+        panels = f"{counted(design.pv_panels, noun)} of {panel_of(result)}" if design.pv_panels else ""
         note = _with_existing(panels, design.pv_kwp, kept.pv_kwp, "kWp")
         tiles.append(Tile("Solar panels", amount(design.pv_kwp, "kWp", 4), note))
     if design.wind_count:
-        note = _with_existing(scenario["wind"]["turbine"] or "", design.wind_count, kept.wind_count)
+        note = _with_existing(
+            (scenario.wind.turbine if scenario.wind else None) or "", design.wind_count, kept.wind_count
+        )
         tiles.append(Tile("Wind", counted(design.wind_count, "turbine"), note))
     if design.capacity_kwh:
-        battery = scenario["battery"]
-        units = design.battery_units and f"{counted(design.battery_units, 'unit')} of {battery['unit_kwh']:g} kWh"
-        in_ah = f"{amount(design.capacity_ah, 'Ah', 4)} at {battery['voltage_v']:g} V"
+        battery = battery_of(result)
+        units = design.battery_units and f"{counted(design.battery_units, 'unit')} of {battery.unit_kwh:g} kWh"
+        in_ah = f"{amount(design.capacity_ah, 'Ah', 4)} at {battery.voltage_v:g} V"
         tiles.append(Tile("Battery", amount(design.capacity_kwh, "kWh", 4), units or in_ah))
     if design.inverter_kw:
         note = _with_existing(design.inverter_name or "", design.inverter_kw, kept.inverter_kw)
@@ -71,7 +75,9 @@ def _part_tiles(result: Simulation) -> list[Tile]:
 
 
 def _money_tiles(result: Simulation) -> list[Tile]:
-    design, money, years = result.design, currency(result), counted(project_years(result), "year")
+    design = result.design
+    money = currency(result)
+    years = counted(project_years(result), "year")
     if lacks_prices(result):
         return [Tile("Price", price(design.capital_cost, money), "not complete: some things have no price")]
     tiles = [Tile("Price", price(design.capital_cost, money), "to pay at the start")]
@@ -85,17 +91,24 @@ def _money_tiles(result: Simulation) -> list[Tile]:
     return [*tiles, Tile("Payback", time, "with no interest counted")]
 
 
+def _life_tile(design: Design) -> Tile:
+    life = rounded_life(design.battery_life_years, design.battery_life_years_low, design.battery_life_years_high)
+    if life and not life.has_range:
+        return Tile("Battery life", life.figure, NO_RANGE)
+    note = f"likely range: {life.ends} years" if life and life.ends else "at either end of its range"
+    return Tile("Battery life", life.figure if life else "without end", note)
+
+
 def _figure_tiles(result: Simulation) -> list[Tile]:
     """The figures that a client looks for. A design outside the limits shows what it lacks, and no saving."""
-    design, tiles = result.design, _money_tiles(result)
+    design = result.design
+    tiles = _money_tiles(result)
     if design.unserved_kwh and not design.within_limits:
         tiles.append(Tile("Unserved", unserved_share(design.unserved_fraction), "of the energy that is needed"))
     if design.renewable_fraction is not None:
         tiles.append(Tile("Renewable", share(design.renewable_fraction), "of the energy that is supplied"))
     if design.capacity_kwh:
-        life, _, ends = life_of(design).removeprefix("about ").removesuffix(")").partition(" (")
-        note = f"likely range: {ends} years" if ends[:1].isdigit() else ends or "at either end of its range"
-        tiles.append(Tile("Battery life", life, note))
+        tiles.append(_life_tile(design))
     return tiles
 
 
@@ -117,7 +130,9 @@ def _lead(result: Simulation) -> str:
 
 
 def _paragraphs(result: Simulation) -> list[str]:
-    design, years, service = result.design, project_years(result), []
+    design = result.design
+    years = project_years(result)
+    service = []
     if design.generator_hours:
         service.append(
             f"The generator runs for about {estimate(design.generator_hours / years, 'hours', 2)} a year, and burns "
@@ -134,12 +149,13 @@ def _paragraphs(result: Simulation) -> list[str]:
 
 def proposal_of(result: Simulation) -> dict[str, Any]:
     """What the proposal's template shows, besides what every report has."""
-    project, today = result.provenance["scenario"]["project"], pd.Timestamp(date.today())
+    project = result.scenario.project
+    today = pd.Timestamp(date.today())
     return {
-        "title": project["name"] or ("Power system on the grid" if result.on_grid else "Off-grid power system"),
-        "client": project.get("client", ""),
-        "installer": project.get("installer", ""),
-        "logo": getattr(project.get("logo"), "data_uri", ""),
+        "title": project.name or ("Power system on the grid" if result.on_grid else "Off-grid power system"),
+        "client": project.client,
+        "installer": project.installer,
+        "logo": getattr(project.logo, "data_uri", ""),
         "date": f"{today.day} {today.month_name()} {today.year}",
         "sound": result.design.within_limits,
         "lead": _lead(result),

@@ -10,9 +10,9 @@ from sizing.report.words.battery import life_cell, no_range_sentence
 from sizing.report.words.decision import has_or_adds, outside_sentence, with_costs
 from sizing.report.words.design import day_and_time
 from sizing.report.words.equipment import kept_sentences
-from sizing.report.words.summary import Summary, currency, estimate, share
+from sizing.report.words.summary import Summary, currency
 from sizing.studies.risk import Risk
-from sizing.wording import counted
+from sizing.wording import counted, estimate, share
 
 TITLE = "One design in many futures"
 
@@ -22,8 +22,10 @@ _LEVELS = {10: "Low (1 in 10)", 50: "Middle", 90: "High (1 in 10)"}
 
 def _decision(result: Risk) -> str:
     """A share that was counted on some futures is never given as a certainty."""
-    passed, futures = round(result.probability_within_limit * result.scenarios), result.scenarios
-    low, high = math.floor(result.probability_low * 100), math.ceil(result.probability_high * 100)
+    passed = round(result.probability_within_limit * result.scenarios)
+    futures = result.scenarios
+    low = math.floor(result.probability_low * 100)
+    high = math.ceil(result.probability_high * 100)
     count = "all" if passed == futures else "none" if not passed else f"{passed:,}"
     chance = f"at least {low} %" if high == 100 else f"at most {high} %" if low == 0 else f"{low} to {high} %"
     about = f" ({share(result.probability_within_limit)})" if 0 < passed < futures else ""
@@ -34,7 +36,9 @@ def _decision(result: Risk) -> str:
 
 
 def summary(result: Risk) -> Summary:
-    design, money, outage = result.design, currency(result), result.worst_outage
+    design = result.design
+    money = currency(result)
+    outage = result.worst_outage
     sentences = [] if design.within_limits else [outside_sentence(result, design)]
     sentences += [
         _decision(result),

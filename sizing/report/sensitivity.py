@@ -4,10 +4,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from sizing.report.charts.look import BLUE, GREY, ORANGE, Chart, as_text, figure
-from sizing.report.words.batches import design_rows, why_no_ranges
+from sizing.report.words.comparisons import design_rows, why_no_ranges
 from sizing.report.words.decision import with_costs
-from sizing.report.words.summary import Summary, currency, estimate, listed
+from sizing.report.words.summary import Summary, currency
 from sizing.studies.sensitivity import Sensitivity
+from sizing.wording import estimate, listed
 
 TITLE = "What moves the best design"
 _SIZES = ["capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "inverter_kw"]
@@ -36,8 +37,10 @@ def _value(value: object) -> str:
 
 
 def _whether_it_holds(result: Sensitivity) -> list[str]:
-    runs, base = result.runs, vars(result.base)
-    solved, sentences = runs[runs["status"] == "ok"], []
+    runs = result.runs
+    base = vars(result.base)
+    solved = runs[runs["status"] == "ok"]
+    sentences = []
     moves = (solved[_SIZES].fillna(0) != pd.Series({key: base[key] or 0 for key in _SIZES})).any(axis=1)
     if moves.any():
         sentences.append(f"What to buy changes with {listed(list(solved['key'][moves].unique()))}, as the table shows.")
@@ -49,7 +52,8 @@ def _whether_it_holds(result: Sensitivity) -> list[str]:
 
 
 def summary(result: Sensitivity) -> Summary:
-    money, base = currency(result), result.base.npc
+    money = currency(result)
+    base = result.base.npc
     costs = [
         f"The cost moves most with {key}: from {estimate(base + down)} to {estimate(base + up, money)}."
         if up > down
@@ -59,7 +63,11 @@ def summary(result: Sensitivity) -> Summary:
     runs = [(f"{run['key']} = {_value(run['value'])}", run) for run in result.runs.to_dict("records")]
     table = design_rows([("As written", vars(result.base)), *runs])
     buy = f"As the scenario is written, buy {with_costs(result, result.base)}."
-    return Summary([buy, *_whether_it_holds(result), *costs], table, why_no_ranges(table))
+    return Summary(
+        [buy, *_whether_it_holds(result), *costs],
+        table,
+        why_no_ranges([vars(result.base), *result.runs.to_dict("records")]),
+    )
 
 
 def charts(result: Sensitivity) -> list[Chart]:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from sizing.report.words.batches import why_no_ranges
 from sizing.report.words.battery import life_cell, life_sentences
+from sizing.report.words.comparisons import in_a_sentence, strategies_summary, why_no_ranges
 from sizing.report.words.decision import (
     against_the_baseline,
     has_or_adds,
@@ -17,9 +17,10 @@ from sizing.report.words.decision import (
 )
 from sizing.report.words.design import design_table, tightest_sentence
 from sizing.report.words.equipment import kept_sentences
-from sizing.report.words.strategies import in_a_sentence, strategies_summary
-from sizing.report.words.summary import Summary, currency, estimate, range_of_lives, share
-from sizing.studies.design.simulation import Simulation
+from sizing.report.words.life import range_of_lives
+from sizing.report.words.summary import Summary, currency
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import estimate, share
 
 if TYPE_CHECKING:
     from sizing.report.charts.look import Chart
@@ -60,7 +61,8 @@ def summary(result: Simulation) -> Summary:
         *on_grid_sentences(result),
         *life_sentences(result),
     ]
-    table, details = design_table(result, {"This design": design}), settings_sentences(result, design)
+    table = design_table(result, {"This design": design})
+    details = settings_sentences(result, design)
     details += tightest_sentence(result)
     if design.capacity_kwh:
         details.append(
@@ -70,7 +72,7 @@ def summary(result: Simulation) -> Summary:
     if result.models:
         sentences.append(range_of_lives({name: each["battery_life_years"] for name, each in result.models.items()}))
         table = _by_model(result.models, currency(result))
-        details = why_no_ranges(table) + details
+        details = why_no_ranges(result.models.values()) + details
     if result.strategies:
         compared = strategies_summary(result)
         sentences += compared.sentences
@@ -83,9 +85,8 @@ def summary(result: Simulation) -> Summary:
 
 def charts(result: Simulation) -> list["Chart"]:
     from sizing.report.charts.ageing import life_bars
-    from sizing.report.charts.design import design_charts
+    from sizing.report.charts.design import design_charts, strategies_chart
     from sizing.report.charts.look import Chart
-    from sizing.report.charts.strategies import strategies_chart
 
     drawn = design_charts(result, "this design")
     if result.models:

@@ -3,16 +3,17 @@
 import plotly.graph_objects as go
 
 from sizing.report.charts.look import BLUE, Chart, as_text, figure
-from sizing.report.words.batches import design_rows, why_no_ranges
-from sizing.report.words.summary import Summary, amount
+from sizing.report.words.comparisons import design_rows, why_no_ranges
+from sizing.report.words.summary import Summary
 from sizing.studies.sites import Sites
-from sizing.wording import counted
+from sizing.wording import amount, counted
 
 TITLE = "Sites compared"
 
 
 def summary(result: Sites) -> Summary:
-    solved, count = result.sites[result.sites["status"] == "ok"], len(result.sites)
+    solved = result.sites[result.sites["status"] == "ok"]
+    count = len(result.sites)
     if solved.empty:
         sentences = [f"Buy nothing yet: there is no design within the limits for the {counted(count, 'site')}."]
     else:
@@ -28,7 +29,9 @@ def summary(result: Sites) -> Summary:
             f'There are warnings for {counted(warned, "site")}, in sites.csv and the JSON under "message".'
         )
     table = design_rows([(site["site"], site) for site in result.sites.to_dict("records")])
-    return Summary(sentences, table, ["Costs are in each site's own money.", *why_no_ranges(table)])
+    return Summary(
+        sentences, table, ["Costs are in each site's own money.", *why_no_ranges(result.sites.to_dict("records"))]
+    )
 
 
 def charts(result: Sites) -> list[Chart]:

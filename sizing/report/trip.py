@@ -8,10 +8,10 @@ from models.ageing.spread import Spread
 from sizing.report.charts.ageing import whiskers
 from sizing.report.charts.look import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, Chart, as_text, figure
 from sizing.report.words.life import NO_RANGE, RANGE_MEANS, life_figures, life_in_words, with_ends
-from sizing.report.words.summary import Summary, amount, percent
+from sizing.report.words.summary import Summary
 from sizing.scenario.ageing import life_spread
 from sizing.studies.trip import Trips
-from sizing.wording import counted
+from sizing.wording import amount, counted, percent
 
 TITLE = "Trips"
 
@@ -21,11 +21,13 @@ _RELATED = {
     "regen_kwh_per_km": ("regeneration", "Regeneration (kWh/km)"),
     "cycles_to_end_of_life": ("cycle life", "Cycles to end of life"),
 }
-_MOST_ROWS, _MOST_POINTS, _MOST_TRACES = 40, 3000, 6
+_MOST_ROWS = 40
+_MOST_POINTS = 3000
+_MOST_TRACES = 6
 
 
 def _spread(result: Trips) -> Spread | None:
-    return life_spread(result.provenance["scenario"]["vehicle"]["ageing"])
+    return life_spread(result.scenario.vehicle.ageing_table)
 
 
 def _one_trip(trip: "pd.Series[float]", spread: Spread | None) -> list[list[str]]:
@@ -53,7 +55,8 @@ def _many_trips(result: Trips) -> list[list[str]]:
     columns = ["distance_km", "kwh_per_100km", "regen_kwh_per_km", "ripple_aggressiveness"]
     records = [*result.trips[:_MOST_ROWS].to_dict("records"), *means.to_dict("records")]
     header = ["", "km", "kWh/100 km", "Regen kWh/km", "Aggressiveness", "Cycles to end of life"]
-    rows, spread = [header], _spread(result)
+    rows = [header]
+    spread = _spread(result)
     for record in records:
         life = life_figures(*with_ends(record["cycles_to_end_of_life"], spread))
         rows.append([record["name"], *(amount(record[column]) for column in columns), life])
@@ -61,8 +64,10 @@ def _many_trips(result: Trips) -> list[list[str]]:
 
 
 def summary(result: Trips) -> Summary:
-    trips, car = result.trips, result.provenance["scenario"]["vehicle"]
-    km, kwh = trips["distance_km"].sum(), trips["energy_kwh"].sum()
+    trips = result.trips
+    car = result.scenario.vehicle
+    km = trips["distance_km"].sum()
+    kwh = trips["energy_kwh"].sum()
     subject = trips["name"][0] if len(trips) == 1 else counted(len(trips), "trip")
     sentences = [
         f"Over {subject}, {amount(km, 'km', 4)}, the car takes {amount(kwh, 'kWh', 4)}, "
@@ -92,7 +97,7 @@ def summary(result: Trips) -> Summary:
             f"{life_in_words(*with_ends(result.mix['cycles_to_end_of_life'], _spread(result)), 'cycles')}."
         )
     sentences.append(
-        f"Vehicle {car['model'] or 'as given'}, ageing by {car['ageing']['model']}, "
+        f"Vehicle {car.model or 'as given'}, ageing by {car.ageing_name}, "
         f'regeneration rule "{result.regeneration}". '
         f"Aggressiveness is at a step of {result.step_s:g} s and a cutoff of {result.cutoff_hz:.3g} Hz."
     )
@@ -106,7 +111,8 @@ def _along(result: Trips, column: str, scale: float = 1.0, **line: object) -> li
         steps = steps[:: len(steps) // _MOST_POINTS + 1]
         if steps[column].notna().any():
             label = as_text(name) + (", logged" if column == "logged_soc" else "")
-            x, y = (steps["time_s"] / 60).to_numpy("f4"), (steps[column] * scale).to_numpy("f4")
+            x = (steps["time_s"] / 60).to_numpy("f4")
+            y = (steps[column] * scale).to_numpy("f4")
             traces.append(
                 go.Scatter(x=x, y=y, name=label, mode="lines", line={"color": COLOURS[at], "width": 1.4, **line})
             )
@@ -115,8 +121,11 @@ def _along(result: Trips, column: str, scale: float = 1.0, **line: object) -> li
 
 def _scatter(result: Trips, column: str) -> Chart:
     assert result.correlations is not None
-    found, pairs = result.correlations[column], result.trips.dropna(subset=["ripple_aggressiveness", column])
-    x, y, far = pairs["ripple_aggressiveness"], pairs[column].astype(float), pairs["name"].isin(found["outliers"])
+    found = result.correlations[column]
+    pairs = result.trips.dropna(subset=["ripple_aggressiveness", column])
+    x = pairs["ripple_aggressiveness"]
+    y = pairs[column].astype(float)
+    far = pairs["name"].isin(found["outliers"])
     ends = [x.min(), x.max()]
     traces = [
         go.Scatter(x=ends, y=np.polyval(np.polyfit(x, y, 1), ends), mode="lines", name="Fitted line", line_color=GREY)
@@ -150,8 +159,10 @@ def _bars(
 
 
 def charts(result: Trips) -> list[Chart]:
-    trips, means = result.trips[:_MOST_ROWS], result.by_length
-    names, some = trips["name"].tolist(), f"The first {_MOST_TRACES} trips. " * (len(result.trips) > _MOST_TRACES)
+    trips = result.trips[:_MOST_ROWS]
+    means = result.by_length
+    names = trips["name"].tolist()
+    some = f"The first {_MOST_TRACES} trips. " if len(result.trips) > _MOST_TRACES else ""
     causes = {cause.capitalize(): trips[f"{cause}_kwh"] / trips["distance_km"] * 100 for cause in _CAUSES}
     ranges = {"As driven": trips["range_km"], "Without the slopes": trips["range_without_slopes_km"]}
     soc = _along(result, "soc", 100) + _along(result, "logged_soc", 100, dash="dot")

@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 
 from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, Chart, as_text, day_map, figure
 from sizing.report.words.life import RANGE_MEANS, life_figures, life_in_words
-from sizing.report.words.summary import Summary, amount, currency
+from sizing.report.words.summary import Summary, currency
 from sizing.scenario.values import zone
 from sizing.studies.v2g import V2g
-from sizing.wording import counted
+from sizing.wording import amount, counted
 
 TITLE = "A plan for charging and V2G"
 
@@ -25,12 +25,15 @@ _NAMES = {
 
 
 def _verdict(result: V2g) -> list[str]:
-    money, gain, scenario = currency(result), result.gain_per_year, result.provenance["scenario"]
+    money = currency(result)
+    gain = result.gain_per_year
+    scenario = result.scenario
     gains = "gains nothing" if gain < 0.005 else f"gains {amount(gain, money)} a year"
     outcome = f"V2G {gains} over smart charging"
     if result.solver["gap"] is None:
         return [f"The time ran out before V2G was planned, so there is no verdict. With the best baseline, it {gains}."]
-    span, most = counted(scenario["project"]["years"], "year"), result.break_even_extra_cost or 0.0
+    span = counted(scenario.project.years, "year")
+    most = result.break_even_extra_cost or 0.0
     limit = f"Over {span}, two ways are worth up to {amount(most, money)} more than one."
     if result.npv is None:
         advice = f"{limit} For the payback, set charger.extra_cost."
@@ -44,9 +47,9 @@ def _verdict(result: V2g) -> list[str]:
     basis = f"Going by only {counted(result.period_days, 'day')}, a" if result.period_days < 7 else "A"
     return [
         f"{basis} two-way charger is {'' if result.npv >= 0.005 else 'not '}worth buying: once wear is paid, "
-        f"{outcome}, so its extra {amount(scenario['charger']['extra_cost'], money)} {payback}, "
+        f"{outcome}, so its extra {amount(scenario.charger.extra_cost, money)} {payback}, "
         f"and its net present value (NPV) over {span} is {amount(result.npv, money)}.",
-        *[limit] * (most >= 0.005),
+        *([limit] if most >= 0.005 else []),
     ]
 
 
@@ -55,15 +58,16 @@ def _life(record: Mapping[Any, Any]) -> tuple[float | None, float | None, float 
 
 
 def summary(result: V2g) -> Summary:
-    money, plans = currency(result), {"v2g": result.plan, **result.baselines}
-    perfect = result.provenance["scenario"]["plan"]["foresight"] == "perfect"
+    money = currency(result)
+    plans = {"v2g": result.plan, **result.baselines}
+    perfect = result.scenario.plan.foresight == "perfect"
     sentences = [
         *_verdict(result),
         f"Discharging pays when the price rises {amount(result.break_even_spread_per_kwh, money, 2)} a kWh above that "
         "of charging.",
         f"The table is for {counted(result.period_days, 'day')}, with "
         + ("all prices known in advance." if perfect else "only published prices known.")
-        + f" {RANGE_MEANS}" * (result.plan.battery_life_years_low is not None),
+        + ("" if result.plan.battery_life_years_low is None else f" {RANGE_MEANS}"),
     ]
     rows = [["", "Energy", "Wear", "Total", "Exported", "Battery life (years)"]]
     for name, label in _NAMES.items():
@@ -74,7 +78,7 @@ def summary(result: V2g) -> Summary:
 
 
 def _local(result: V2g) -> pd.DataFrame:
-    local = zone(result.provenance["scenario"]["project"]["timezone"])
+    local = zone(result.scenario.project.timezone or "UTC")
     return result.schedule.set_index("time").tz_convert(local).tz_localize(None)
 
 
@@ -87,7 +91,7 @@ def week_chart(result: V2g) -> Chart:
         [week for week in whole if week["discharge_kw"].any()] or whole, key=lambda week: week["discharge_kw"].sum()
     )
     week = steps if result.period_days <= 8 else active[len(active) // 2]
-    step = pd.Timedelta(minutes=result.provenance["step_minutes"])
+    step = pd.Timedelta(minutes=result.step_minutes)
     bars = {"x": pd.DatetimeIndex(week.index) + step / 2, "yaxis": "y2", "width": step.total_seconds() * 1000}
     traces = [
         go.Scatter(
@@ -133,7 +137,9 @@ def week_chart(result: V2g) -> Chart:
 
 
 def charts(result: V2g) -> list[Chart]:
-    money, plans, front = currency(result) or "money", {"v2g": result.plan, **result.baselines}, result.front
+    money = currency(result) or "money"
+    plans = {"v2g": result.plan, **result.baselines}
+    front = result.front
     labels = list(_NAMES.values())
     costs = [
         go.Bar(

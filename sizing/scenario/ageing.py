@@ -77,7 +77,8 @@ def life_spread(table: dict[str, Any]) -> Spread | None:
     if table["model"] != CALIBRATED:
         return None if changed_law(table) else MEASURED.get(table["model"])
     whole = _with_defaults(table)
-    low, high = whole["life_factor_low"], whole["life_factor_high"]
+    low = whole["life_factor_low"]
+    high = whole["life_factor_high"]
     return Spread(low, 1.0, high) if low < high else None
 
 

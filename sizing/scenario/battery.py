@@ -8,24 +8,19 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
-from sizing.notices import USED_BATTERY, Code, Notice
+from sizing.errors import InputProblem
+from sizing.notices import USED_BATTERY, Code, Notice, Rank, Severity
 from sizing.scenario.ageing import DEFAULT_MODEL, Ageing
-from sizing.scenario.checks import Part, needs
-from sizing.scenario.files import SeriesSection
-from sizing.scenario.messages import Problem, shown
-from sizing.scenario.values import (
-    Amount,
-    Celsius,
-    Efficiency,
-    Fraction,
-    Positive,
-    Searched,
-    Section,
-    Sized,
-    values_of,
-)
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import CheckedSection, SeriesSection, needs
+from sizing.scenario.values import Amount, Celsius, Efficiency, Fraction, Positive, Searched, Section, Sized, values_of
 
-ASSUMED_VOLTAGE = Code("assumed-voltage", "A capacity in Ah is taken at the default voltage.")
+ASSUMED_VOLTAGE = Code(
+    "assumed-voltage",
+    "A capacity in Ah is taken at the default voltage.",
+    rank=Rank(Severity.LESSER, 80),
+    advice="If the battery has another voltage, set it.",
+)
 
 
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
@@ -60,7 +55,7 @@ Temperature = Annotated[
 ]
 
 
-class Battery(Part):
+class BatterySection(CheckedSection):
     """The battery. Give its size as `capacity_ah` or as `capacity_kwh`."""
 
     capacity_ah: Sized | None = None
@@ -124,20 +119,20 @@ class Battery(Part):
     def follows_the_weather(self) -> bool:
         return self.temperature_c == "weather" or isinstance(self.temperature_c, Shed)
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if points := self.capacity_by_temperature:
             rising = all(a[0] < b[0] for a, b in pairwise(points))
             if not (rising and all(-60 <= celsius <= 80 and 0 <= share <= 1 for celsius, share in points)):
                 text = "needs temperatures that rise, each with a share from 0 to 1, as in [[-10, 0.7], [25, 1]]."
                 key = "battery.capacity_by_temperature"
-                yield Problem(f"{key} = {shown(points)}: {text}", (key,))
-        yield from needs("battery", self, "capacity_ah = 200", "capacity_kwh = 10")
+                yield InputProblem(f"{key} = {shown(points)}: {text}", (key,))
+        yield from needs("battery", self, capacity_ah="200", capacity_kwh="10")
         if self.surge_c_rate is not None and self.surge_c_rate < self.max_c_rate:
             text = f"battery.surge_c_rate = {self.surge_c_rate:g}: must be at least battery.max_c_rate"
-            yield Problem(f"{text} = {self.max_c_rate:g}.", ("battery.surge_c_rate", "battery.max_c_rate"))
+            yield InputProblem(f"{text} = {self.max_c_rate:g}.", ("battery.surge_c_rate", "battery.max_c_rate"))
         if values_of(self.soc_min)[0] >= values_of(self.soc_max)[-1]:
             text = f"battery.soc_min = {shown(self.soc_min)}: must be below battery.soc_max"
-            yield Problem(f"{text} = {shown(self.soc_max)}.", ("battery.soc_min", "battery.soc_max"))
+            yield InputProblem(f"{text} = {shown(self.soc_max)}.", ("battery.soc_min", "battery.soc_max"))
 
     def notices(self) -> Iterator[Notice]:
         if self.capacity_ah is not None and "voltage_v" not in self.model_fields_set:

@@ -1,20 +1,19 @@
 """The keys of a scenario for `ev-life` and `v2g`. Their docstrings are the reference in docs/scenario.md."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from models.vehicle.catalogue import CATALOGUE
-from sizing.errors import suggest
+from sizing.errors import InputProblem, suggest
 from sizing.scenario.ageing import Ageing
-from sizing.scenario.checks import Part, needs
 from sizing.scenario.document import Document
-from sizing.scenario.files import FileSection
-from sizing.scenario.generation import Pv
-from sizing.scenario.grid import Connection, Prices
-from sizing.scenario.load import Load
-from sizing.scenario.messages import Problem, shown
+from sizing.scenario.generation import PvSection, WeatherSection
+from sizing.scenario.grid import GridSection, PricesSection
+from sizing.scenario.load import LoadSection
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import CheckedSection, FileSection, needs
 from sizing.scenario.values import (
     Amount,
     Celsius,
@@ -30,10 +29,9 @@ from sizing.scenario.values import (
     ZoneName,
     values_of,
 )
-from sizing.scenario.weather import Weather
 
 
-class CarProject(Section):
+class CarProjectSection(Section):
     name: str = ""
     """The report's title."""
     years: Annotated[int, Field(ge=1, le=100)] = 15
@@ -63,7 +61,7 @@ class CarProject(Section):
     """
 
 
-class Car(Part):
+class VehicleSection(CheckedSection):
     """A car, or a stationary battery if there are no trips. Keys that you leave unset come from `model`."""
 
     model: str | None = None
@@ -131,18 +129,28 @@ class Car(Part):
     It is paid on each kWh that leaves the cells for the grid or the house.
     """
 
-    def problems(self) -> Iterator[Problem]:
+    @property
+    def ageing_table(self) -> dict[str, Any]:
+        """The table of the ageing model. A car has one once `sizing.car.vehicle.resolve` has filled it in."""
+        assert self.ageing is not None
+        return self.ageing
+
+    @property
+    def ageing_name(self) -> str:
+        return str(self.ageing_table["model"])
+
+    def problems(self) -> Iterator[InputProblem]:
         if self.model is None:
-            yield from needs("vehicle", self, "battery_kwh = 40", 'model = "nissan-leaf-40"')
+            yield from needs("vehicle", self, battery_kwh="40", model='"nissan-leaf-40"')
         elif self.model not in CATALOGUE and not self.model.lower().endswith(".toml"):
             text = f"vehicle.model = {shown(self.model)}: not known. {suggest(self.model, CATALOGUE)}"
-            yield Problem(text, ("vehicle.model",))
+            yield InputProblem(text, ("vehicle.model",))
         if self.soc_min >= self.soc_max:
             text = f"vehicle.soc_min = {self.soc_min:g}: must be below vehicle.soc_max = {self.soc_max:g}."
-            yield Problem(text, ("vehicle.soc_min", "vehicle.soc_max"))
+            yield InputProblem(text, ("vehicle.soc_min", "vehicle.soc_max"))
 
 
-class Charger(Part):
+class ChargerSection(CheckedSection):
     """The charger at home. Its powers are measured on the grid's side."""
 
     charge_kw: Annotated[float, Field(gt=0, le=1e6)] = 7.4
@@ -174,14 +182,14 @@ class Charger(Part):
     Unset: it starts on arrival.
     """
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         for key in ("charge_kw", "discharge_kw"):
             if (most_kw := getattr(self, key)) and self.min_kw > most_kw:
                 text = f"charger.min_kw = {self.min_kw:g}: must not be above charger.{key} = {most_kw:g}."
-                yield Problem(text, ("charger.min_kw", f"charger.{key}"))
+                yield InputProblem(text, ("charger.min_kw", f"charger.{key}"))
 
 
-class Outing(FileSection):
+class TripSection(FileSection):
     """One trip away from home. Give its energy by one of `energy_kwh`, `distance_km`, `cycle` and `file`."""
 
     days: Days = "daily"
@@ -214,17 +222,17 @@ class Outing(FileSection):
     soc_at_leave: Fraction | None = None
     """For `v2g`, the lowest state of charge to leave with. Unset: enough to come back at `soc_min`."""
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         given = [key for key in ("energy_kwh", "cycle", "file") if getattr(self, key) is not None]
         if len(given) > 1 or (self.distance_km is not None and given not in ([], ["energy_kwh"])):
-            yield Problem("keep only one of energy_kwh, distance_km, cycle and file.", ("trips",))
+            yield InputProblem("keep only one of energy_kwh, distance_km, cycle and file.", ("trips",))
         elif not given and self.distance_km is None:
-            yield Problem("add energy_kwh, distance_km, cycle or file.", ("trips",))
+            yield InputProblem("add energy_kwh, distance_km, cycle or file.", ("trips",))
         if self.back is not None and self.leave is None:
-            yield Problem('back needs leave, such as leave = "08:00".', ("trips",))
+            yield InputProblem('back needs leave, such as leave = "08:00".', ("trips",))
 
 
-class Export(Section):
+class ExportSection(Section):
     """For `ev-life`, an export to the grid after each day's last trip.
 
     `v2g` uses it for its baseline `fixed_export`.
@@ -238,17 +246,17 @@ class Export(Section):
     """The days with an export, written as for a trip."""
 
 
-class Use(Section):
+class DailyUse(Section):
     kw: Positive
     hours: Annotated[float, Field(gt=0, le=24)]
 
 
-class SecondLife(Part):
+class SecondLifeSection(CheckedSection):
     """For `ev-life`, the battery's later use as a stationary store, which is discharged and refilled once a day."""
 
     from_soh: Annotated[float, Field(gt=0.1, le=1)] = 0.8
     """The state of health at which the battery leaves the car."""
-    daily_use: Annotated[list[Use], Field(min_length=1)] | None = None
+    daily_use: Annotated[list[DailyUse], Field(min_length=1)] | None = None
     """What it must deliver each day, such as `[{ kw = 3.7, hours = 2 }]`."""
     soc_min: Fraction = 0.0
     """The lowest state of charge. The second life ends when the daily use no longer fits above it."""
@@ -258,11 +266,11 @@ class SecondLife(Part):
     If false, the cells age as if they were new, which is optimistic.
     """
 
-    def problems(self) -> Iterator[Problem]:
-        yield from needs("second_life", self, "daily_use = [{ kw = 3.7, hours = 2 }]")
+    def problems(self) -> Iterator[InputProblem]:
+        yield from needs("second_life", self, daily_use="[{ kw = 3.7, hours = 2 }]")
 
 
-class Plan(Section):
+class PlanSection(Section):
     """For `v2g`, the period to plan and how the plan is made."""
 
     foresight: Literal["perfect", "day-ahead"] = "perfect"
@@ -300,22 +308,22 @@ class Plan(Section):
 class CarScenario(Document):
     """A car, its routine, and for `v2g` its prices and its house."""
 
-    project: CarProject = CarProject()
-    vehicle: Car = Car()
-    charger: Charger = Charger()
-    trips: list[Outing] = []  # noqa: RUF012
-    export: Export | None = None
-    second_life: SecondLife | None = None
-    prices: Prices | None = None
-    grid: Connection = Connection()
-    plan: Plan = Plan()
-    load: Load | None = None
-    pv: Pv | None = None
-    weather: Weather | None = None
+    project: CarProjectSection = CarProjectSection()
+    vehicle: VehicleSection = VehicleSection()
+    charger: ChargerSection = ChargerSection()
+    trips: list[TripSection] = []  # noqa: RUF012
+    export: ExportSection | None = None
+    second_life: SecondLifeSection | None = None
+    prices: PricesSection | None = None
+    grid: GridSection = GridSection()
+    plan: PlanSection = PlanSection()
+    load: LoadSection | None = None
+    pv: PvSection | None = None
+    weather: WeatherSection | None = None
 
-    def _problems(self) -> Iterator[Problem]:
+    def _problems(self) -> Iterator[InputProblem]:
         yield from super()._problems()
         for number, trip in enumerate(self.trips, 1):
-            yield from (each._replace(text=f"trips, number {number}: {each.text}") for each in trip.problems())
+            yield from (each.opened_by(f"trips, number {number}: ") for each in trip.problems())
         if self.pv and self.pv.kwp is not None and len(values_of(self.pv.kwp)) != 1:
-            yield Problem(f"pv.kwp = {shown(self.pv.kwp)}: beside a car it must be one number.", ("pv.kwp",))
+            yield InputProblem(f"pv.kwp = {shown(self.pv.kwp)}: beside a car it must be one number.", ("pv.kwp",))

@@ -6,17 +6,16 @@ from pathlib import Path
 
 from pydantic import PrivateAttr
 
-from sizing.errors import suggest
+from sizing.errors import InputProblem, suggest
 from sizing.readers.table.builtin import BUILTIN_PREFIX, BUILTIN_WEATHER
 from sizing.readers.table.text import locate
-from sizing.scenario.checks import ALTERNATIVES, Part
-from sizing.scenario.files import FileSection
-from sizing.scenario.messages import Problem, shown
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import ALTERNATIVES, CheckedSection, FileSection
 from sizing.scenario.values import Section
 
 
-def parts_of(document: "Document") -> list[Part]:
-    return [section for _, section in document if isinstance(section, Part)]
+def parts_of(document: "Document") -> list[CheckedSection]:
+    return [section for _, section in document if isinstance(section, CheckedSection)]
 
 
 class Document(Section):
@@ -39,32 +38,32 @@ class Document(Section):
                 sections |= {f"{name}.{number}": each for number, each in enumerate(section, 1)}
         return {name: section for name, section in sections.items() if isinstance(section, FileSection)}
 
-    def _problems(self) -> Iterator[Problem]:
+    def _problems(self) -> Iterator[InputProblem]:
         for part in parts_of(self):
             yield from part.problems()
         yield from self._without_weather()
         yield from self._rivals()
         yield from self._absent_files()
 
-    def _without_weather(self) -> Iterator[Problem]:
+    def _without_weather(self) -> Iterator[InputProblem]:
         sections = self.file_sections()
         for name in ("pv", "wind"):
             if "weather" not in sections and name in sections and sections[name].file is None:
                 text = f"[{name}] has no weather. Add [weather] with a file, or give {name}.file."
-                yield Problem(text, ("weather", f"{name}.file"))
+                yield InputProblem(text, ("weather", f"{name}.file"))
 
-    def _rivals(self) -> Iterator[Problem]:
+    def _rivals(self) -> Iterator[InputProblem]:
         for name, keys in ALTERNATIVES.items():
             given = {f"{name}.{key}": getattr(getattr(self, name, None), key, None) for key in keys}
             given = {key: value for key, value in given.items() if value is not None}
             if len(given) > 1:
                 both = " and ".join(f"{key} = {shown(value)}" for key, value in given.items())
-                yield Problem(f"{both}: keep only one.", tuple(given))
+                yield InputProblem(f"{both}: keep only one.", tuple(given))
 
-    def _absent_files(self) -> Iterator[Problem]:
+    def _absent_files(self) -> Iterator[InputProblem]:
         for name, section in self.file_sections().items():
             if section.file is None and name.startswith("battery."):
-                yield Problem(f"{name}.file is missing. Add it, or give a number.", (name,))
+                yield InputProblem(f"{name}.file is missing. Add it, or give a number.", (name,))
             if not isinstance(file := section.file, str):
                 continue
             if file.startswith(BUILTIN_PREFIX) and name == "weather":
@@ -76,4 +75,4 @@ class Document(Section):
             else:
                 advice = ""
             if advice:
-                yield Problem(f"{name}.file = {shown(file)}: {advice}", (f"{name}.file",))
+                yield InputProblem(f"{name}.file = {shown(file)}: {advice}", (f"{name}.file",))

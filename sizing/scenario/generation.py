@@ -6,17 +6,17 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from sizing.notices import Code, Notice
-from sizing.scenario.checks import ignored, needs
-from sizing.scenario.existing import (
+from sizing.errors import InputProblem
+from sizing.notices import Code, Notice, Rank, Severity
+from sizing.scenario.equipment import (
     Age,
     age_without_a_part,
     existing_above_the_total,
     past_its_life,
     sizes_below_existing,
 )
-from sizing.scenario.files import SeriesSection
-from sizing.scenario.messages import Problem, shown
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import FileSection, SeriesSection, ignored, needs
 from sizing.scenario.values import (
     AUTO,
     Amount,
@@ -39,10 +39,40 @@ Losses = Annotated[
     Discriminator(lambda value: "<list>" if isinstance(value, list) else "<one>"),
 ]
 
-ABOVE_THE_ROOF = Code("above-the-roof", "Some of the sizes to try are more than the roof holds.")
+ABOVE_THE_ROOF = Code(
+    "above-the-roof", "Some of the sizes to try are more than the roof holds.", rank=Rank(Severity.LESSER, 60)
+)
 
 _SHARES_OFF_BY = 0.0101
 """Thirds may be written as 0.33."""
+
+
+class WeatherSection(FileSection):
+    """The site's weather.
+
+    `file` is a [weather file](weather.md), such as one that `sizing weather` has downloaded. To try the program out, it
+    may be "builtin:greensboro" or "builtin:sand-point".
+    """
+
+    column: str | list[str] | None = None
+    """The columns to read if several hold the same quantity, such as wind at two heights."""
+    latitude_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """The site's latitude.
+
+    South is negative. A file for a place more than 300 km away is refused. Unset: the file's latitude.
+    """
+    longitude_deg: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """The site's longitude. West is negative. Unset: the file's longitude."""
+
+    def problems(self) -> Iterator[InputProblem]:
+        if self.file is None:
+            position = (self.latitude_deg, self.longitude_deg)
+            place = "LATITUDE LONGITUDE" if None in position else f"{self.latitude_deg:g} {self.longitude_deg:g}"
+            yield InputProblem(
+                f"weather.file is missing. Download your site's weather with `sizing weather {place} --out "
+                'site-weather.csv`, and under [weather] add file = "site-weather.csv".',
+                ("weather.file",),
+            )
 
 
 class PvArray(Section):
@@ -56,7 +86,7 @@ class PvArray(Section):
     """The direction that it faces. Unset: `pv.azimuth_deg`."""
 
 
-class Pv(SeriesSection):
+class PvSection(SeriesSection):
     """The solar panels. Their output is worked out from the weather, unless `file` gives it."""
 
     unit: Literal["W/kWp", "kW/kWp", "Wh/kWp", "kWh/kWp", "W", "kW", "MW", "Wh", "kWh", "MWh"] | None = None
@@ -129,26 +159,26 @@ class Pv(SeriesSection):
     def total_kwp(self) -> Sized:
         return self.existing_kwp if self.kwp is None else self.kwp
 
-    def _beyond_the_roof(self) -> Iterator[Problem]:
+    def _beyond_the_roof(self) -> Iterator[InputProblem]:
         least = {"existing_kwp": self.existing_kwp}
         if self.kwp is not None and self.kwp != AUTO:
             least["kwp"] = values_of(self.kwp)[0]
         for key, kwp in least.items():
             if self.max_kwp is not None and kwp > self.max_kwp:
                 text = f"pv.{key} = {shown(getattr(self, key))}: that is more than pv.max_kwp = {self.max_kwp:g}"
-                yield Problem(f"{text}, which is what the roof holds.", (f"pv.{key}", "pv.max_kwp"))
+                yield InputProblem(f"{text}, which is what the roof holds.", (f"pv.{key}", "pv.max_kwp"))
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if not self.existing_kwp:
-            yield from needs("pv", self, "kwp = 3")
+            yield from needs("pv", self, kwp="3")
         yield from age_without_a_part("pv", self, "existing_kwp", "age_years")
         yield from existing_above_the_total("pv.kwp", self.kwp, "pv.existing_kwp", self.existing_kwp)
         yield from self._beyond_the_roof()
         if isinstance(self.losses, list) and len(self.losses) != 12:
             text = f"has {len(self.losses)} values. Give one number, or twelve from January to December."
-            yield Problem(f"pv.losses = {shown(self.losses)}: {text}", ("pv.losses",))
+            yield InputProblem(f"pv.losses = {shown(self.losses)}: {text}", ("pv.losses",))
         if self.arrays is not None and abs((total := sum(each.share for each in self.arrays)) - 1) > _SHARES_OFF_BY:
-            yield Problem(f"pv.arrays: the shares add up to {total:g}. They must add up to 1.", ("pv.arrays",))
+            yield InputProblem(f"pv.arrays: the shares add up to {total:g}. They must add up to 1.", ("pv.arrays",))
 
     def notices(self) -> Iterator[Notice]:
         if self.file is not None:
@@ -168,7 +198,7 @@ class Pv(SeriesSection):
             yield from ignored("pv", self, ["converter_life_years"], "pv.converter_cost_per_kwp is not set")
 
 
-class Wind(SeriesSection):
+class WindSection(SeriesSection):
     """Wind turbines of one kind, which feed the DC side.
 
     Give a `turbine`, a `power_curve`, or a `file` with one turbine's output.
@@ -220,15 +250,15 @@ class Wind(SeriesSection):
     def total_count(self) -> Searched[Count]:
         return self.count if "count" in self.model_fields_set else self.existing_count or self.count
 
-    def problems(self) -> Iterator[Problem]:
-        yield from needs("wind", self, 'turbine = "air-x"', "power_curve = [[3, 0], [12, 900]]", 'file = "w.csv"')
+    def problems(self) -> Iterator[InputProblem]:
+        yield from needs("wind", self, turbine='"air-x"', power_curve="[[3, 0], [12, 900]]", file='"w.csv"')
         yield from age_without_a_part("wind", self, "existing_count", "age_years")
         yield from existing_above_the_total("wind.count", self.total_count, "wind.existing_count", self.existing_count)
         if (curve := self.power_curve) is not None:
             rising = len(curve) > 1 and all(a[0] < b[0] for a, b in pairwise(curve))
             if not rising or curve[0][0] < 0 or curve[-1][0] > 100:
                 text = "needs two or more points of [m/s, W], with speeds that rise within 0 to 100."
-                yield Problem(f"wind.power_curve = {shown(curve)}: {text}", ("wind.power_curve",))
+                yield InputProblem(f"wind.power_curve = {shown(curve)}: {text}", ("wind.power_curve",))
 
     def notices(self) -> Iterator[Notice]:
         if self.air_density_kg_per_m3 is not None and self.altitude_m is not None:

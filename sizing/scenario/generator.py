@@ -5,24 +5,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from sizing.errors import InputProblem
 from sizing.notices import Notice
-from sizing.scenario.checks import Part, ignored, needs
-from sizing.scenario.existing import Age, age_without_a_part, keeping_notices, past_its_life
-from sizing.scenario.messages import Problem, shown
-from sizing.scenario.products import Product
-from sizing.scenario.values import (
-    Amount,
-    Fraction,
-    Life,
-    Rate,
-    Searched,
-    Sized,
-    Times,
-    values_of,
-)
+from sizing.scenario.equipment import Age, Product, age_without_a_part, keeping_notices, past_its_life
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import CheckedSection, ignored, needs
+from sizing.scenario.values import Amount, Fraction, Life, Rate, Searched, Sized, Times, values_of
 
 
-class Generator(Part):
+class GeneratorSection(CheckedSection):
     """A fuel generator on the AC side."""
 
     kw: Sized | None = None
@@ -91,14 +82,16 @@ class Generator(Part):
     def total_kw(self) -> Sized:
         return self.existing_kw if self.kw is None else self.kw
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if not self.existing_kw:
-            yield from needs("generator", self, "kw = 2", 'options = [{ name = "G2", kw = 2, cost = 900 }]')
+            yield from needs("generator", self, kw="2", options='[{ name = "G2", kw = 2, cost = 900 }]')
         yield from age_without_a_part("generator", self, "existing_kw", "age_years", "hours_run")
         starts = self.start_soc is not None and self.strategy == "cycle-charging" and values_of(self.start_soc)
         if starts and starts[0] > values_of(self.setpoint_soc)[-1]:
             text = f"generator.start_soc = {shown(self.start_soc)}: must not be above generator.setpoint_soc"
-            yield Problem(f"{text} = {shown(self.setpoint_soc)}.", ("generator.start_soc", "generator.setpoint_soc"))
+            yield InputProblem(
+                f"{text} = {shown(self.setpoint_soc)}.", ("generator.start_soc", "generator.setpoint_soc")
+            )
 
     def notices(self) -> Iterator[Notice]:
         yield from keeping_notices("generator", self.kw, self.options, self.existing_kw)

@@ -6,22 +6,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from models.units import HOURS_PER_YEAR
-from sizing.errors import suggest
-from sizing.scenario.checks import Part, needs
-from sizing.scenario.files import FileSection, SeriesSection
-from sizing.scenario.messages import Problem, shown
-from sizing.scenario.values import (
-    Amount,
-    Clock,
-    Days,
-    Fraction,
-    Kw,
-    Money,
-    Rate,
-    Searched,
-    Section,
-    Times,
-)
+from sizing.errors import InputProblem, suggest
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import CheckedSection, FileSection, SeriesSection, needs
+from sizing.scenario.values import Amount, Clock, Days, Fraction, Kw, Money, Rate, Searched, Section, Times
 
 _MOST_PERIODS = 300
 
@@ -55,7 +43,7 @@ Selling = Annotated[
 ]
 
 
-class Prices(PriceFile):
+class PricesSection(PriceFile):
     """What the grid's energy costs.
 
     Give a `tariff`, a `urdb` record, or a `file` of market prices. See [tariffs](tariffs.md).
@@ -108,19 +96,19 @@ class Prices(PriceFile):
     published_at: Clock = "13:00"
     """The local time at which the next day's market prices become known."""
 
-    def problems(self) -> Iterator[Problem]:
-        yield from needs("prices", self, 'file = "prices.csv"', "tariff = [{ per_kwh = 0.2 }]", 'urdb = "tariff.json"')
+    def problems(self) -> Iterator[InputProblem]:
+        yield from needs("prices", self, file='"prices.csv"', tariff="[{ per_kwh = 0.2 }]", urdb='"tariff.json"')
         if self.sell is not None and self.sell_per_kwh is not None:
             both = f"prices.sell = {shown(self.sell)} and prices.sell_per_kwh = {shown(self.sell_per_kwh)}"
-            yield Problem(f"{both}: keep only one.", ("prices.sell", "prices.sell_per_kwh"))
+            yield InputProblem(f"{both}: keep only one.", ("prices.sell", "prices.sell_per_kwh"))
         if isinstance(self.sell, PriceFile):
-            yield from needs("prices.sell", self.sell, 'file = "spot.csv"')
+            yield from needs("prices.sell", self.sell, file='"spot.csv"')
         elif self.sell and self.file is None:
             text = 'prices.sell = "market" needs prices.file. Beside a tariff, write sell = { file = "spot.csv" }.'
-            yield Problem(text, ("prices.sell",))
+            yield InputProblem(text, ("prices.sell",))
         if self.sell and self.metering == "net-metering":
             text = "prices.sell: under net metering, exports cancel imports and have no market price. Keep only one."
-            yield Problem(text, ("prices.sell", "prices.metering"))
+            yield InputProblem(text, ("prices.sell", "prices.metering"))
 
 
 class OutageFile(FileSection):
@@ -165,7 +153,7 @@ Outages = Annotated[
 ]
 
 
-class Connection(Part):
+class GridSection(CheckedSection):
     """The connection to the mains. A site is on the grid if it has this section or `[prices]`."""
 
     import_kw: Kw | None = None
@@ -193,10 +181,10 @@ class Connection(Part):
     "weekdays" }]`, or `{ per_year = 6, mean_hours = 3 }` to draw cuts at random.
     """
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         outages = self.outages
         if isinstance(outages, OutageFile):
-            yield from needs("grid.outages", outages, 'file = "cuts.csv"')
+            yield from needs("grid.outages", outages, file='"cuts.csv"')
         elif isinstance(outages, DrawnOutages) and outages.per_year * outages.mean_hours >= HOURS_PER_YEAR:
             text = f"grid.outages = {shown(outages)}: that is more hours than a year has. Lower one of the two."
-            yield Problem(text, ("grid.outages",))
+            yield InputProblem(text, ("grid.outages",))

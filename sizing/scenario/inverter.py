@@ -5,24 +5,21 @@ from typing import Annotated
 
 from pydantic import Field
 
-from sizing.notices import Code, Notice
-from sizing.scenario.checks import Part, ignored, needs
-from sizing.scenario.existing import Age, age_without_a_part, keeping_notices, past_its_life
-from sizing.scenario.messages import Problem
-from sizing.scenario.products import InverterProduct
-from sizing.scenario.values import (
-    Amount,
-    Efficiency,
-    Life,
-    Positive,
-    Searched,
-    values_of,
+from sizing.errors import InputProblem
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.scenario.equipment import Age, InverterProduct, age_without_a_part, keeping_notices, past_its_life
+from sizing.scenario.sections import CheckedSection, ignored, needs
+from sizing.scenario.values import Amount, Efficiency, Life, Positive, Searched, values_of
+
+NO_STANDBY = Code(
+    "no-standby",
+    "The inverter is taken to draw nothing while idle, which no real one does.",
+    rank=Rank(Severity.COSTLY, 170),
+    for_clients=PlainWords("The inverter's own use of power is left out.", "Take it from the datasheet."),
 )
 
-NO_STANDBY = Code("no-standby", "The inverter is taken to draw nothing while idle, which no real one does.")
 
-
-class Inverter(Part):
+class InverterSection(CheckedSection):
     """The inverter-charger. Without this section, power passes between DC and AC with no loss and no limit."""
 
     kw: Searched[Positive] | None = None
@@ -68,20 +65,20 @@ class Inverter(Part):
         """It is None where the inverter has no limit, and where it is chosen among products."""
         return self.existing_kw if self.kw is None and self.existing_kw and not self.options else self.kw
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if self.cost_per_kw and not (self.options or self.existing_kw):
-            yield from needs("inverter", self, "kw = 3")
+            yield from needs("inverter", self, kw="3")
         yield from age_without_a_part("inverter", self, "existing_kw", "age_years")
         for product in self.options or []:
             subject = f'inverter.options: "{product.name}"'
             if not product.rated_kw:
-                yield Problem(f"{subject} has no power. Give it a size above 0.", ("inverter.options",))
+                yield InputProblem(f"{subject} has no power. Give it a size above 0.", ("inverter.options",))
             elif (product.surge_kw or self.surge_kw or product.rated_kw) < product.rated_kw:
-                yield Problem(f"{subject} has a surge_kw below its own power. Raise it.", ("inverter.options",))
+                yield InputProblem(f"{subject} has a surge_kw below its own power. Raise it.", ("inverter.options",))
         kw = self.total_kw
         if kw is not None and self.surge_kw is not None and self.surge_kw < values_of(kw)[-1]:
             text = f"inverter.surge_kw = {self.surge_kw:g}: must be at least inverter.kw."
-            yield Problem(f"{text} For inverters that differ, use inverter.options.", ("inverter.surge_kw",))
+            yield InputProblem(f"{text} For inverters that differ, use inverter.options.", ("inverter.surge_kw",))
 
     def notices(self) -> Iterator[Notice]:
         yield from keeping_notices("inverter", self.kw, self.options, self.existing_kw)

@@ -6,22 +6,19 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Discriminator, Field, PlainValidator, Tag
 
-from sizing.notices import Code, Notice
-from sizing.readers.table.calendar import months_in, weekdays_in
-from sizing.readers.table.hours import minutes_of
-from sizing.scenario.checks import needs
-from sizing.scenario.files import SeriesSection
-from sizing.scenario.messages import Problem, shown
-from sizing.scenario.values import (
-    Amount,
-    Count,
-    Fraction,
-    Positive,
-    Section,
-    readable_by,
-)
+from sizing.errors import InputProblem
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.readers.table.calendar import minutes_of, months_in, weekdays_in
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import SeriesSection, needs
+from sizing.scenario.values import Amount, Count, Fraction, Positive, Section, readable_by
 
-SURGE_BELOW_PEAK = Code("surge-below-peak", "The surge is less than the peak, and so may be the motor's alone.")
+SURGE_BELOW_PEAK = Code(
+    "surge-below-peak",
+    "The surge is less than the peak, and so may be the motor's alone.",
+    rank=Rank(Severity.COSTLY, 90),
+    for_clients=PlainWords("A motor's start may not have been checked.", "Add what else is on at that moment."),
+)
 
 
 def _listed(value: object) -> str:
@@ -40,7 +37,7 @@ def _months(value: object) -> tuple[int, ...]:
     return months_in("" if isinstance(value, int) else _listed(value))
 
 
-class Appliance(Section):
+class ApplianceEntry(Section):
     name: str = "appliance"
     watts: Amount
     count: Count = 1
@@ -53,7 +50,7 @@ class Appliance(Section):
     surge_watts: Amount | None = None
 
     def as_read(self) -> dict[str, Any]:
-        """The fields of `sizing.readers.load.appliances.Appliance`."""
+        """The fields of `sizing.readers.load.appliances.ApplianceEntry`."""
         parsers = {"between": _listed, "days": _days, "months": _months}
         fields = {key: parsers[key](value) if key in parsers else value for key, value in self if value is not None}
         return {"quantity" if key == "count" else key: value for key, value in fields.items()}
@@ -71,14 +68,14 @@ Months = Annotated[
 ]
 
 
-class Load(SeriesSection):
+class LoadSection(SeriesSection):
     """The AC power that the site uses. Give a `file`, `appliances`, `monthly_kwh`, or a `profile` with `annual_kwh`."""
 
     unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | None = None
     """The unit of the values in `file`: a power, or the energy in each row. Unset: the unit in the column's name."""
     cumulative: bool | None = None
     """Whether the file holds a meter's running total. Unset: it is taken for one if its values hardly ever fall."""
-    appliances: Annotated[list[Appliance], Field(min_length=1, max_length=2000)] | None = None
+    appliances: Annotated[list[ApplianceEntry], Field(min_length=1, max_length=2000)] | None = None
     """A list of appliances.
 
     Each needs `watts`, and either its `hours` a day, or its times as in `between = "18:00-23:00"`, or both. It may also
@@ -124,27 +121,27 @@ class Load(SeriesSection):
     That load is then filled in from like hours. Unset: true for bills, found out for a file, and otherwise false.
     """
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if self.monthly_kwh is None:
             yield from needs(
-                "load", self, 'file = "load.csv"', 'profile = "household"', "appliances = [{ watts = 60, hours = 5 }]"
+                "load", self, file='"load.csv"', profile='"household"', appliances="[{ watts = 60, hours = 5 }]"
             )
         if self.profile and self.file is None:
-            yield from needs("load", self, "annual_kwh = 2000", "monthly_kwh = [twelve totals]")
+            yield from needs("load", self, annual_kwh="2000", monthly_kwh="[twelve totals]")
         if isinstance(self.monthly_kwh, Bills):
-            yield from needs("load.monthly_kwh", self.monthly_kwh, 'file = "bills.csv"')
+            yield from needs("load.monthly_kwh", self.monthly_kwh, file='"bills.csv"')
         elif self.monthly_kwh and not any(self.monthly_kwh):
-            yield Problem("load.monthly_kwh is zero throughout. Give each month's energy.", ("load.monthly_kwh",))
+            yield InputProblem("load.monthly_kwh is zero throughout. Give each month's energy.", ("load.monthly_kwh",))
         if self.appliances and self.file is None and self.step_minutes is not None:
             text = "load.step_minutes is for a file with no times, and not for load.appliances. Remove it."
-            yield Problem(text, ("load.step_minutes",))
+            yield InputProblem(text, ("load.step_minutes",))
         rivals = [("annual_kwh", "monthly_kwh")]
         if self.annual_kwh or self.monthly_kwh is not None:  # Else the file may hold bills, which these spread.
             rivals += [("file", "profile"), ("file", "appliances")]
         for keys in rivals:
             if all(getattr(self, key) is not None for key in keys):
                 both = " and ".join(f"load.{key} = {shown(getattr(self, key))}" for key in keys)
-                yield Problem(f"{both}: keep only one.", tuple(f"load.{key}" for key in keys))
+                yield InputProblem(f"{both}: keep only one.", tuple(f"load.{key}" for key in keys))
 
     def notices(self) -> Iterator[Notice]:
         if self.surge_kw and self.peak_kw and self.surge_kw < self.peak_kw:

@@ -1,21 +1,20 @@
 """Read a scenario, apply overrides, and report everything that is wrong with it at once."""
 
 import os
-import re
-import tomllib
 from collections.abc import Mapping
 from datetime import date, time
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import tomli
 from pydantic import BaseModel, ValidationError
 
-from sizing.errors import InputError
+from sizing.errors import InputError, InputProblem
 from sizing.readers.table.text import read_text
 from sizing.scenario.car import CarScenario
 from sizing.scenario.document import Document
-from sizing.scenario.messages import Problem, explain
+from sizing.scenario.messages import explain
 from sizing.scenario.overrides import override
 from sizing.scenario.site import Scenario
 
@@ -32,12 +31,13 @@ _MAX_BYTES = 5_000_000
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, _MAX_BYTES)
     try:
-        return tomllib.loads(text)
+        return tomli.loads(text)
     except RecursionError:
         raise InputError(f"{path} is not a scenario: its brackets nest without end.") from None
     except ValueError as error:
-        number = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(number[1]) - 1].strip()[:80] if number else ""
+        # Unlike the tomllib of older Pythons, tomli says in which line it stopped.
+        has_a_line = isinstance(error, tomli.TOMLDecodeError) and error.pos < len(error.doc)
+        line = text.split("\n")[getattr(error, "lineno", 1) - 1].strip()[:80] if has_a_line else ""
         raise InputError(
             f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. Text needs straight quotes, "
             "numbers a decimal point, and paths forward slashes."
@@ -59,7 +59,7 @@ def _plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _validate(schema: type[Whole], data: dict[str, Any], folder: Path) -> tuple[Whole, list[Problem]]:
+def _validate(schema: type[Whole], data: dict[str, Any], folder: Path) -> tuple[Whole, list[InputProblem]]:
     """The scenario without its faulty keys, so that the checks across keys can still run on the rest."""
     try:
         return schema.model_validate(data, context=folder), []
@@ -73,7 +73,7 @@ def _validate(schema: type[Whole], data: dict[str, Any], folder: Path) -> tuple[
         return schema.model_validate(data, context=folder), faults
 
 
-def _follows_from(problem: Problem, faults: list[Problem]) -> bool:
+def _follows_from(problem: InputProblem, faults: list[InputProblem]) -> bool:
     faulty = [f"{key}." for fault in faults for key in fault.keys]
     return any(a.startswith(f"{b}.") or f"{b}.".startswith(a) for a in faulty for b in problem.keys)
 
@@ -83,14 +83,16 @@ def checked_section(schema: type[Checked], data: dict[str, Any], prefix: str) ->
     try:
         return schema.model_validate(_plain(data))
     except ValidationError as failure:
-        raise InputError(*(prefix + fault.text for fault in explain(schema, data, failure))) from None
+        raise InputError(*(fault.opened_by(prefix) for fault in explain(schema, data, failure))) from None
 
 
 def _read(scenario: ScenarioLike, overrides: Overrides) -> tuple[dict[str, Any], Path]:
     if isinstance(scenario, Document | Mapping):
-        data, folder = _plain(scenario), getattr(scenario, "_folder", Path())
+        data = _plain(scenario)
+        folder = getattr(scenario, "_folder", Path())
     elif isinstance(scenario, str | os.PathLike):
-        data, folder = _plain(read_toml(Path(scenario))), Path(scenario).parent
+        data = _plain(read_toml(Path(scenario)))
+        folder = Path(scenario).parent
     else:
         raise InputError(f"A scenario is a path, a dictionary or a Scenario, not {type(scenario).__name__}.")
     override(data, {key: _plain(value) for key, value in (overrides or {}).items()})
@@ -108,7 +110,7 @@ def _check(schema: type[Whole], data: dict[str, Any], folder: Path) -> Whole:
     checked._folder = folder
     faults += [problem for problem in checked._problems() if not _follows_from(problem, faults)]
     if faults:
-        raise InputError(*(fault.text for fault in faults))
+        raise InputError(*faults)
     return checked
 
 

@@ -1,14 +1,14 @@
 """Say what pydantic found wrong in the scenario's own terms: the key, the value, and what to do."""
 
 import json
-import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from sizing.errors import closest, suggest
+from models.ageing import MAKERS
+from sizing.errors import InputProblem, closest, suggest
 from sizing.scenario.ageing import DEFAULT_MODEL, parameters
 
 _RULES = {
@@ -29,12 +29,6 @@ _RULES = {
 }
 
 
-class Problem(NamedTuple):
-    text: str
-    keys: tuple[str, ...]
-    """The dotted keys that it concerns."""
-
-
 def shown(value: object, width: int = 80) -> str:
     """A value much as TOML spells it."""
     if isinstance(value, BaseModel):
@@ -52,29 +46,52 @@ def shown(value: object, width: int = 80) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def sections(schema: type[BaseModel]) -> dict[str, type[BaseModel]]:
-    return {name: section for name, field in schema.model_fields.items() if (section := _section_in(field.annotation))}
-
-
-def _section_in(kind: Any) -> type[BaseModel] | None:
-    """The section within an annotation, however it is wrapped in lists and unions."""
+def _sections_in(kind: Any) -> list[type[BaseModel]]:
+    """Return the sections within an annotation, however they are wrapped in lists and unions."""
     if isinstance(kind, type) and issubclass(kind, BaseModel):
-        return kind
-    return next(filter(None, map(_section_in, get_args(kind))), None)
+        return [kind]
+    return [section for inner in get_args(kind) for section in _sections_in(inner)]
 
 
-def _keys_under(schema: type[BaseModel], data: dict[str, Any], parents: list[str]) -> list[str]:
+def sections(schema: type[BaseModel]) -> dict[str, type[BaseModel]]:
+    """Return the class of each section of a scenario, by its name."""
+    return {name: found[0] for name, field in schema.model_fields.items() if (found := _sections_in(field.annotation))}
+
+
+def literals_in(kind: Any) -> list[Any]:
+    """Return the named values that an annotation allows, such as the strategies of a generator."""
+    if get_origin(kind) is Literal:
+        return list(get_args(kind))
+    return [value for inner in get_args(kind) for value in literals_in(inner)]
+
+
+def _tables_at(schema: type[BaseModel], data: dict[str, Any], parents: list[str]) -> list[type[BaseModel]]:
+    """Return each form that the table under the keys `parents` may take."""
+    tables = [schema]
     if "ageing" in parents:
-        schema = parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL))
+        tables = [parameters(data[parents[0]]["ageing"].get("model", DEFAULT_MODEL))]
         parents = parents[parents.index("ageing") + 1 :]
     for name in parents:
-        schema = _section_in(schema.model_fields[name].annotation) or schema
-    return list(schema.model_fields)
+        kinds = [table.model_fields[name].annotation for table in tables if name in table.model_fields]
+        tables = [section for kind in kinds for section in _sections_in(kind)] or tables
+    return tables
 
 
-def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str], found: object) -> Problem:
+def _choices_at(schema: type[BaseModel], data: dict[str, Any], path: list[str]) -> list[str]:
+    """Return the names that the key at `path` takes."""
     *parents, key = path
-    known, choices = sections(schema), _keys_under(schema, data, parents)
+    if path[-2:] == ["ageing", "model"]:
+        return list(MAKERS)
+    kinds = [
+        table.model_fields[key].annotation for table in _tables_at(schema, data, parents) if key in table.model_fields
+    ]
+    return list(dict.fromkeys(name for kind in kinds for name in literals_in(kind)))
+
+
+def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str], found: object) -> InputProblem:
+    *parents, key = path
+    known = sections(schema)
+    choices = list(_tables_at(schema, data, parents)[0].model_fields)
     homes = [f"[{name}]" for name, section in known.items() if key in section.model_fields]
     meant = closest(key, choices)
     advice = suggest(key, choices)
@@ -83,13 +100,13 @@ def _unknown_key(schema: type[BaseModel], data: dict[str, Any], path: list[str],
     dotted = ".".join(path)
     subject = f"[{dotted}]: no such section" if isinstance(found, dict) and not parents else ""
     subject = subject or f"{dotted} = {shown(found)}: no such key"
-    return Problem(f"{subject}. {advice}", (dotted, ".".join([*parents, meant or key])))
+    return InputProblem(f"{subject}. {advice}", (dotted, ".".join([*parents, meant or key])))
 
 
-def _rule(error: ErrorDetails, key: str) -> str:
-    context, found = error.get("ctx", {}), error["input"]
+def _rule(error: ErrorDetails, key: str, choices: list[str]) -> str:
+    context = error.get("ctx", {})
+    found = error["input"]
     if error["type"] == "literal_error":
-        choices = re.findall(r"'([^']*)'", context["expected"])
         if len(choices) == 1 and not closest(found, choices):
             return f'not known. The only name it takes is "{choices[0]}", and a number has no quotes.'
         return f"not known. {suggest(found, choices)}"
@@ -104,7 +121,7 @@ def _rule(error: ErrorDetails, key: str) -> str:
     return rule
 
 
-def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationError) -> Iterator[Problem]:
+def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationError) -> Iterator[InputProblem]:
     for error in failure.errors():
         # A location also holds the tags of union members, which are no keys.
         unknown = error["type"] == "extra_forbidden"
@@ -115,6 +132,7 @@ def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationEr
         key = ".".join(map(str, path))
         if error["type"] == "missing":
             hint = "Write a range like { min = 1, max = 5, step = 1 }." if "<range>" in error["loc"] else "Add it."
-            yield Problem(f"{key} is missing. {hint}", (key,))
+            yield InputProblem(f"{key} is missing. {hint}", (key,))
         else:
-            yield Problem(f"{key} = {shown(error['input'])}: {_rule(error, key)}", (key,))
+            choices = _choices_at(schema, data, list(map(str, path))) if error["type"] == "literal_error" else []
+            yield InputProblem(f"{key} = {shown(error['input'])}: {_rule(error, key, choices)}", (key,), choices)

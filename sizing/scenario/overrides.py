@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sizing.errors import InputError
-from sizing.scenario.checks import ALTERNATIVES
+from sizing.scenario.sections import ALTERNATIVES
 
 _SHORT_FOR = {"ageing": "model", "monthly_kwh": "file"}
 """Keys whose plain value stands for a table with that one key."""

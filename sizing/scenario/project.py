@@ -7,12 +7,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 
 from sizing.errors import InputError
 from sizing.readers.logo import Logo, read_logo
-from sizing.scenario.values import (
-    Amount,
-    Rate,
-    Section,
-    ZoneName,
-)
+from sizing.scenario.values import Amount, Rate, Section, ZoneName
 
 
 def _logo(file: object, info: ValidationInfo) -> Logo:
@@ -27,7 +22,7 @@ def _logo(file: object, info: ValidationInfo) -> Logo:
         raise ValueError(str(error)) from None
 
 
-class Project(Section):
+class ProjectSection(Section):
     name: str = ""
     """The report's title."""
     client: Annotated[str, Field(max_length=200)] = ""

@@ -5,14 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from sizing.errors import InputProblem
 from sizing.scenario.ageing import ModelName
-from sizing.scenario.checks import Part
-from sizing.scenario.messages import Problem, shown
-from sizing.scenario.values import (
-    Amount,
-    Fraction,
-    Section,
-)
+from sizing.scenario.messages import shown
+from sizing.scenario.sections import CheckedSection
+from sizing.scenario.values import Amount, Fraction, Section
 
 Objective = Literal[
     "npc", "lcoe", "capital_cost", "battery_life_years", "unserved_kwh", "unserved_fraction",
@@ -20,7 +17,7 @@ Objective = Literal[
 ]  # fmt: skip
 
 
-class Search(Part):
+class SearchSection(CheckedSection):
     """What a search aims for, and the limits that a design must meet."""
 
     objectives: Annotated[list[Objective], Field(min_length=1)] = ["npc", "battery_life_years"]  # noqa: RUF012
@@ -58,15 +55,17 @@ class Search(Part):
     It stops early once the front has not changed for a quarter of that number, and for at least 15.
     """
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if len(set(self.objectives)) < len(self.objectives):
-            yield Problem(f"search.objectives = {shown(self.objectives)}: name each one once.", ("search.objectives",))
+            yield InputProblem(
+                f"search.objectives = {shown(self.objectives)}: name each one once.", ("search.objectives",)
+            )
 
 
 Noise = Annotated[float, Field(ge=0, le=1)]
 
 
-class Risk(Section):
+class RiskSection(Section):
     """The [futures](risk.md) of `sizing risk`, and of a search with a confidence.
 
     Each noise is a standard deviation, so 0.1 means that values scatter by about 10 %.

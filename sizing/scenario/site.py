@@ -4,22 +4,28 @@ from collections.abc import Iterator
 from typing import cast, get_args
 
 from dispatch.system import Foresight
-from sizing.notices import Code, Notice
-from sizing.scenario.battery import Battery
-from sizing.scenario.checks import ignored
+from sizing.errors import InputProblem
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.scenario.battery import BatterySection
 from sizing.scenario.document import Document, parts_of
-from sizing.scenario.generation import Pv, Wind
-from sizing.scenario.generator import Generator
-from sizing.scenario.grid import Connection, Prices
-from sizing.scenario.inverter import Inverter
-from sizing.scenario.load import Load
-from sizing.scenario.messages import Problem, shown
-from sizing.scenario.project import Project
-from sizing.scenario.search import Risk, Search
+from sizing.scenario.generation import PvSection, WeatherSection, WindSection
+from sizing.scenario.generator import GeneratorSection
+from sizing.scenario.grid import GridSection, PricesSection
+from sizing.scenario.inverter import InverterSection
+from sizing.scenario.load import LoadSection
+from sizing.scenario.messages import shown
+from sizing.scenario.project import ProjectSection
+from sizing.scenario.search import RiskSection, SearchSection
+from sizing.scenario.sections import ignored
 from sizing.scenario.values import values_of
-from sizing.scenario.weather import Weather
 
-NO_PRICE = Code("no-price", "A part has no price, and counts as free.")
+NO_PRICE = Code(
+    "no-price",
+    "A part has no price, and counts as free.",
+    rank=Rank(Severity.GRAVE, 220),
+    for_clients=PlainWords("Some things have no price, so the costs are too low.", "Give each its price."),
+    advice="Give each its price.",
+)
 _PRICES = {
     "pv": ["cost_per_kwp"],
     "wind": ["cost_each"],
@@ -40,18 +46,18 @@ class Scenario(Document):
     `sizing.load_scenario` makes one, and makes a changed copy of one.
     """
 
-    project: Project = Project()
-    weather: Weather | None = None
-    load: Load = Load()
-    pv: Pv | None = None
-    wind: Wind | None = None
-    battery: Battery | None = None
-    generator: Generator | None = None
-    inverter: Inverter | None = None
-    grid: Connection | None = None
-    prices: Prices | None = None
-    search: Search = Search()
-    risk: Risk = Risk()
+    project: ProjectSection = ProjectSection()
+    weather: WeatherSection | None = None
+    load: LoadSection = LoadSection()
+    pv: PvSection | None = None
+    wind: WindSection | None = None
+    battery: BatterySection | None = None
+    generator: GeneratorSection | None = None
+    inverter: InverterSection | None = None
+    grid: GridSection | None = None
+    prices: PricesSection | None = None
+    search: SearchSection = SearchSection()
+    risk: RiskSection = RiskSection()
 
     @property
     def on_grid(self) -> bool:
@@ -71,18 +77,18 @@ class Scenario(Document):
         panels = self.pv and self.pv.existing_kwp and not self.pv_on_ac
         return bool(panels or (self.wind and self.wind.existing_count))
 
-    def _problems(self) -> Iterator[Problem]:
+    def _problems(self) -> Iterator[InputProblem]:
         yield from super()._problems()
         if self.weather is None and self.battery and self.battery.follows_the_weather:
             text = "there is no weather to follow. Add [weather], or give a number."
-            yield Problem(f"battery.temperature_c = {shown(self.battery.temperature_c)}: {text}", ("weather",))
+            yield InputProblem(f"battery.temperature_c = {shown(self.battery.temperature_c)}: {text}", ("weather",))
         if self.search.min_autonomy_hours and self.battery is None:
             text = f"search.min_autonomy_hours = {self.search.min_autonomy_hours:g}: only a battery gives autonomy."
-            yield Problem(f"{text} Add [battery], or remove it.", ("search.min_autonomy_hours", "battery"))
+            yield InputProblem(f"{text} Add [battery], or remove it.", ("search.min_autonomy_hours", "battery"))
         start_soc = self.generator.start_soc if self.generator else None
         if start_soc is not None and self.battery and values_of(start_soc)[0] > values_of(self.battery.soc_max)[-1]:
             text = f"generator.start_soc = {shown(start_soc)}: must not be above battery.soc_max."
-            yield Problem(text, ("generator.start_soc", "battery.soc_max"))
+            yield InputProblem(text, ("generator.start_soc", "battery.soc_max"))
 
 
 def foresight_of(scenario: Scenario) -> Foresight | None:
@@ -117,7 +123,8 @@ def _unpriced(scenario: Scenario) -> Iterator[str]:
 
 def notices_of(scenario: Scenario) -> Iterator[Notice]:
     """Settings that run, but may well not be what was meant."""
-    generator, grid = scenario.generator, scenario.grid
+    generator = scenario.generator
+    grid = scenario.grid
     if unpriced := list(_unpriced(scenario)):
         yield NO_PRICE(f"These prices are not set, and so are counted as free: {', '.join(unpriced)}.", unpriced[0])
     for part in parts_of(scenario):

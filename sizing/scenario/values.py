@@ -1,28 +1,22 @@
 """The kinds of value that scenario keys take."""
 
+import ast
+import inspect
 import re
+import sys
 from collections.abc import Callable
 from datetime import datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
+from functools import cache
+from itertools import pairwise
 from typing import Annotated, Any, Final, Generic, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Discriminator,
-    Field,
-    PlainValidator,
-    Tag,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, PlainValidator, Tag, model_validator
 
 from sizing.errors import closest
-from sizing.readers.table.dates import parse_clock
-from sizing.readers.table.hours import minutes_of
-from sizing.scenario import describes_keys
+from sizing.readers.table.calendar import hour_of, minutes_of, weekdays_of
 
 MAX_VALUES = 100_000
 
@@ -35,15 +29,38 @@ Money = Annotated[float, Field(ge=-1e6, le=1e6)]
 Kw = Annotated[float, Field(ge=0, le=1e6)]
 
 
+@cache
+def _key_docstrings(module: str) -> dict[tuple[str, str], str]:
+    """Return the docstrings under the fields in a module's source, by the names of the class and the field."""
+    try:
+        source = inspect.getsource(sys.modules[module])
+    except (KeyError, OSError, TypeError):  # The source is not at hand, as in a frozen program.
+        return {}
+    found = {}
+    for section in (each for each in ast.parse(source).body if isinstance(each, ast.ClassDef)):
+        for pair in pairwise(section.body):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[section.name, key] = inspect.cleandoc(text)
+    return found
+
+
 class Section(BaseModel):
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        strict=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=describes_keys,
-        defer_build=True,
-    )
+    """A table of a scenario. It is frozen, converts no types, and refuses a key that it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        """Make each key's docstring its description.
+
+        pydantic can do that too, but it parses a file anew for each class, which slows the start of every command.
+        """
+        super().__pydantic_init_subclass__(**keywords)
+        if cls.__module__.startswith("sizing.scenario."):
+            docstrings = _key_docstrings(cls.__module__)
+            for key, field in cls.model_fields.items():
+                field.description = docstrings.get((cls.__name__, key), field.description)
 
 
 Amount = Annotated[float, Field(ge=0, le=1e15)]
@@ -76,9 +93,17 @@ class Range(Section, Generic[Number]):
             raise ValueError(f"that is more than {MAX_VALUES:,} values. Take a larger step.")
         return self
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle it by its numbers. pickle cannot find a class such as `Range[Fraction]` by its name."""
+        return _range, (self.min, self.max, self.step)
+
     def values(self) -> list[float]:
         first, step, count = self._decimals()
         return [float(first + index * step) for index in range(count)]
+
+
+def _range(first: float, last: float, step: float) -> Range[Any]:
+    return Range(min=first, max=last, step=step)
 
 
 def _form(value: object) -> str:
@@ -133,24 +158,6 @@ def zone(name: str) -> tzinfo:
         meant = closest(name, sorted(available_timezones()))
         hint = f'Did you mean "{meant}"?' if meant else 'Write it like "Europe/Madrid" or "UTC+05:30".'
         raise ValueError(f"no such time zone. {hint}") from None
-
-
-def hour_of(clock: str) -> float:
-    parsed = parse_clock(clock) if clock else None
-    if parsed is None:
-        raise ValueError('write a time of day like "08:00".')
-    return parsed.seconds / 3600
-
-
-def weekdays_of(days: object) -> tuple[int, ...]:
-    """Monday is 0."""
-    names = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-    known = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7)}
-    known |= {spelling: range(at, at + 1) for at, name in enumerate(names) for spelling in (name, name[:3])}
-    words = [str(word).lower() for word in (days if isinstance(days, list) else [days])]
-    if not words or not set(words) <= set(known):
-        raise ValueError('write "daily", "weekdays", "weekends", or a list such as ["mon", "thu"].')
-    return tuple(sorted({day for word in words for day in known[word]}))
 
 
 def _date(text: str) -> None:

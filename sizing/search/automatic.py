@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from models.battery import charge_ah
+from models.equipment import charge_ah
 from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, ROUNDING, Floats
 from sizing.errors import NoDesignError
 from sizing.search.axes import Axis, whole_units_within
-from sizing.search.evaluator import Evaluator
+from sizing.search.evaluation import SizingProblem
 from sizing.search.record import Design
 from sizing.search.space import Space
 from sizing.work.progress import Progress, stages
@@ -25,7 +25,7 @@ _MORE_IN_UNITS = 5
 _SMALLEST_GENERATOR_KW = 1.0
 
 
-class Fineness(NamedTuple):
+class Resolution(NamedTuple):
     """About how many steps each range has. With panels or battery units it may have five times as many."""
 
     battery: int
@@ -33,55 +33,56 @@ class Fineness(NamedTuple):
     generator: int
 
 
-FOR_THE_CHEAPEST = Fineness(200, 200, 40)
-FOR_A_FRONT = Fineness(60, 40, 8)
-FOR_EVERY_COMBINATION = Fineness(100, 20, 5)
+FOR_THE_CHEAPEST = Resolution(200, 200, 40)
+FOR_A_FRONT = Resolution(60, 40, 8)
+FOR_EVERY_COMBINATION = Resolution(100, 20, 5)
 
 
-def _first_top(evaluator: Evaluator, axis: Axis) -> float:
-    system, space = evaluator.site.system, evaluator.space
+def _first_top(problem: SizingProblem, axis: Axis) -> float:
+    system = problem.site.system
+    space = problem.space
     standby_kw = max(product.standby_kw for product in space.axis("inverter_kw").products)
     mean_kw = system.by_year(system.grown_load_kw).max() / HOURS_PER_YEAR + standby_kw
     if axis.column == "generator_kw":
-        return 1.25 * max(evaluator.site.need.peak_kw, float(system.grown_load_kw.max()))
+        return 1.25 * max(problem.site.requirement.peak_kw, float(system.grown_load_kw.max()))
     if axis.column == "pv_kwp":
         by_day = system.pv_kw_per_kwp.reshape(-1, DAYS_PER_YEAR, system.steps_per_day).mean(axis=(0, 2))
         darkest = min(month.mean() for month in np.array_split(by_day, 12))
         # Off the grid the darkest month decides, unless it has hardly any sun.
         relied_on = by_day.mean() if system.grid else max(darkest, by_day.mean() / 4)
         return float(2.5 * mean_kw / max(relied_on, 0.01))
-    return _in_the_axis_unit(evaluator, (1.5 if system.grid else 4) * 24 * mean_kw / _widest_window(space))
+    return _in_the_axis_unit(problem, (1.5 if system.grid else 4) * 24 * mean_kw / _widest_window(space))
 
 
 def _widest_window(space: Space) -> float:
     return float(space.axis("soc_max").values[-1] - space.axis("soc_min").values[0])
 
 
-def _in_the_axis_unit(evaluator: Evaluator, working_kwh: float) -> float:
+def _in_the_axis_unit(problem: SizingProblem, working_kwh: float) -> float:
     """Return the nominal capacity that gives `working_kwh`, in Ah or in kWh as the battery's axis has it."""
-    space = evaluator.space
+    space = problem.space
     kwh = working_kwh / space.initial_soh
     return float(charge_ah(kwh, space.voltage_v) if space.axes[0].column == "capacity_ah" else kwh)
 
 
-def _least_top(evaluator: Evaluator, axis: Axis) -> float:
+def _least_top(problem: SizingProblem, axis: Axis) -> float:
     """Return what a range must reach for the peak, the surge and the autonomy, with some room above that."""
-    limits = evaluator.limits
+    limits = problem.limits
     if axis.column == "generator_kw":
-        return 1.25 * max(limits.need.surge_kw, axis.existing)
+        return 1.25 * max(limits.requirement.surge_kw, axis.existing)
     if axis.column == "pv_kwp":
         return 0.0
-    system = evaluator.site.system
-    standby_kw = max(product.standby_kw for product in evaluator.space.axis("inverter_kw").products)
-    usable_share = system.battery.end_of_life_soh * _widest_window(evaluator.space)
+    system = problem.site.system
+    standby_kw = max(product.standby_kw for product in problem.space.axis("inverter_kw").products)
+    usable_share = system.battery.end_of_life_soh * _widest_window(problem.space)
     efficiency = system.battery.discharge_efficiency * system.inverter.efficiency
     for_autonomy_kwh = limits.autonomy_hours * (system.mean_critical_kw + standby_kw) / (usable_share * efficiency)
-    return 1.5 * _in_the_axis_unit(evaluator, max(limits.need.least_battery_kwh, for_autonomy_kwh))
+    return 1.5 * _in_the_axis_unit(problem, max(limits.requirement.least_battery_kwh, for_autonomy_kwh))
 
 
-def _least_sold(evaluator: Evaluator, axis: Axis) -> float:
+def _least_sold(problem: SizingProblem, axis: Axis) -> float:
     """A generator of a few hundred watts may cost least on paper, but none is sold. A smaller load still gets one."""
-    return min(_SMALLEST_GENERATOR_KW, evaluator.site.need.peak_kw) if axis.column == "generator_kw" else 0.0
+    return min(_SMALLEST_GENERATOR_KW, problem.site.requirement.peak_kw) if axis.column == "generator_kw" else 0.0
 
 
 def _round_step(about: float) -> float:
@@ -113,27 +114,29 @@ def _values(axis: Axis, top: float, count: int, least_top: float, least_sold: fl
     return np.union1d(values[~(is_too_small | is_existing)], [axis.existing])
 
 
-def with_ranges(evaluator: Evaluator, fineness: Fineness, reach: Mapping[str, int] | None = None) -> Evaluator:
+def with_ranges(
+    problem: SizingProblem, resolution: Resolution, reach: Mapping[str, int] | None = None
+) -> SizingProblem:
     """`reach` says, by column, how many times wider than at first a range is."""
-    space = evaluator.space
+    space = problem.space
     for axis in (axis for axis in space.axes if axis.automatic):
         times = (reach or {}).get(axis.column, 1)
-        count = getattr(fineness, axis.key.partition(".")[0]) * min(times, 2)
-        top = _first_top(evaluator, axis) * times
-        values = _values(axis, top, count, _least_top(evaluator, axis), _least_sold(evaluator, axis))
+        count = getattr(resolution, axis.key.partition(".")[0]) * min(times, 2)
+        top = _first_top(problem, axis) * times
+        values = _values(axis, top, count, _least_top(problem, axis), _least_sold(problem, axis))
         space = space.with_values(axis.column, values)
-    return replace(evaluator, space=space)
+    return replace(problem, space=space)
 
 
-def thinned(evaluator: Evaluator, fineness: Fineness, kept: Design) -> Evaluator:
+def thinned(problem: SizingProblem, resolution: Resolution, kept: Design) -> SizingProblem:
     """Take fewer values of each automatic range. Its ends, the existing size and the sizes of `kept` stay."""
-    space = evaluator.space
+    space = problem.space
     for axis in (axis for axis in space.axes if axis.automatic):
-        count = getattr(fineness, axis.key.partition(".")[0]) * (_MORE_IN_UNITS if axis.unit else 1)
+        count = getattr(resolution, axis.key.partition(".")[0]) * (_MORE_IN_UNITS if axis.unit else 1)
         every = max(int(_round_step(len(axis.values) / count)), 1)
         staying = [axis.values[-1], axis.existing, getattr(kept, axis.column)]
         space = space.with_values(axis.column, np.union1d(axis.values[::every], staying))
-    return replace(evaluator, space=space)
+    return replace(problem, space=space)
 
 
 def at_the_top(space: Space, design: Design) -> set[str]:
@@ -141,13 +144,13 @@ def at_the_top(space: Space, design: Design) -> set[str]:
     return {axis.column for axis in space.axes if axis.automatic and getattr(design, axis.column) == axis.values[-1]}
 
 
-def last_panels_pay(evaluator: Evaluator) -> bool:
+def last_panels_pay(problem: SizingProblem) -> bool:
     """Return whether the largest array of an automatic range costs less over the project than the one before it.
 
     On the grid, panels may pay by selling alone and yet repay the fixed costs only beyond the range. No design inside
     it shows that. The two arrays have the largest inverter, and the least battery and turbines.
     """
-    space = evaluator.space
+    space = problem.space
     panels = space.axis("pv_kwp")
     if not (space.on_grid and panels.automatic) or panels.fills_the_room:
         return False
@@ -155,25 +158,25 @@ def last_panels_pay(evaluator: Evaluator) -> bool:
     arrays = np.tile(space.most_generous, (2, 1))
     arrays[:, [0, columns.index("wind_count")]] = 0
     arrays[0, columns.index("pv_kwp")] -= 1
-    smaller_npc, larger_npc = evaluator.evaluate(arrays)["npc"]
+    smaller_npc, larger_npc = problem.evaluate(arrays)["npc"]
     return bool(larger_npc < smaller_npc)
 
 
 def widening(
-    evaluator: Evaluator,
-    fineness: Fineness,
-    search: Callable[[Evaluator, Progress], Answer],
-    too_narrow: Callable[[Evaluator, Answer], set[str]],
+    problem: SizingProblem,
+    resolution: Resolution,
+    search: Callable[[SizingProblem, Progress], Answer],
+    too_narrow: Callable[[SizingProblem, Answer], set[str]],
     progress: Progress,
 ) -> Answer:
     """Search until no automatic range has to grow. `too_narrow` gives the columns of those that do, for an answer."""
-    reach = {axis.column: 1 for axis in evaluator.space.axes if axis.automatic}
+    reach = {axis.column: 1 for axis in problem.space.axes if axis.automatic}
     if not reach:
-        return search(evaluator, progress)
+        return search(problem, progress)
     # Most searches need no widening, so each has three quarters of what is left.
     *rounds, last_round = stages(progress, *(4.0**-each for each in range(_MOST_WIDENINGS + 1)))
     for this_round in rounds:
-        ranged = with_ranges(evaluator, fineness, reach)
+        ranged = with_ranges(problem, resolution, reach)
         can_grow = [axis for axis in map(ranged.space.axis, reach) if not axis.fills_the_room]
         try:
             answer = search(ranged, this_round)
@@ -186,16 +189,16 @@ def widening(
         if not growing:
             return answer
         reach |= {column: 2 * reach[column] for column in growing}
-    return search(with_ranges(evaluator, fineness, reach), last_round)
+    return search(with_ranges(problem, resolution, reach), last_round)
 
 
-def ranges_of(evaluator: Evaluator) -> dict[str, dict[str, float | bool | None]]:
+def ranges_of(problem: SizingProblem) -> dict[str, dict[str, float | bool | None]]:
     """What was searched, by key. `step` is None where the values are not evenly spaced.
 
     An automatic range may hold a few values between its steps, such as the size of an existing part.
     """
     ranges: dict[str, dict[str, float | bool | None]] = {}
-    for axis in evaluator.space.searched:
+    for axis in problem.space.searched:
         steps = np.diff(axis.values).round(9)
         usual_step = float(np.quantile(steps, 0.75, method="lower"))
         is_even = axis.automatic or (np.allclose(steps, usual_step) and not axis.is_a_choice)

@@ -6,19 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.battery import charge_ah
+from models.equipment import charge_ah
 from models.units import ROUNDING, Floats
-from sizing.notices import Code, Notice
-from sizing.scenario.battery import Battery
-from sizing.scenario.inverter import Inverter
-from sizing.scenario.products import InverterProduct
+from sizing.notices import Code, Notice, Rank, Severity
+from sizing.scenario.battery import BatterySection
+from sizing.scenario.equipment import InverterProduct
+from sizing.scenario.inverter import InverterSection
 from sizing.scenario.site import Scenario
 from sizing.scenario.values import AUTO, values_of
 
-WHOLE_UNITS = Code("whole-units", "A size is no whole number of panels or of battery units.")
+WHOLE_UNITS = Code(
+    "whole-units", "A size is no whole number of panels or of battery units.", rank=Rank(Severity.LESSER, 40)
+)
 
 
-class Product(NamedTuple):
+class ProductSpecs(NamedTuple):
     """What comes with a value of the generator's or the inverter's axis."""
 
     name: str | None = None
@@ -37,7 +39,7 @@ class Axis(NamedTuple):
     automatic: bool = False
     unit: float | None = None
     """Of one panel or one battery unit, in the unit of `values`."""
-    products: tuple[Product, ...] = ()
+    products: tuple[ProductSpecs, ...] = ()
     """One for each value, or none."""
     applies: bool = True
     """False for a level of SOC that means nothing in this scenario. A design's record leaves it empty."""
@@ -45,6 +47,11 @@ class Axis(NamedTuple):
     """The size that the site has today."""
     most: float = math.inf
     """The size that the site has room for."""
+
+    @property
+    def is_a_level(self) -> bool:
+        """Whether its values are states of charge, and so no sizes."""
+        return self.column in ("soc_min", "soc_max", "start_soc", "setpoint_soc", "reserve_soc")
 
     @property
     def is_a_choice(self) -> bool:
@@ -67,7 +74,8 @@ def units_in(sizes: Floats, unit: float) -> Floats:
 def _in_whole_units(values: Floats, unit: float) -> Floats:
     """The nearest to each, within the given ends where any whole size lies between those."""
     counts = np.maximum(np.round(values / unit), values > 0)
-    lowest, highest = np.ceil(values[0] / unit - 1e-6), np.floor(values[-1] / unit + 1e-6)
+    lowest = np.ceil(values[0] / unit - 1e-6)
+    highest = np.floor(values[-1] / unit + 1e-6)
     return np.asarray(np.unique(np.clip(counts, lowest, highest) if lowest <= highest else counts) * unit).round(9)
 
 
@@ -82,7 +90,7 @@ def _level(key: str, given: Any, applies: bool, otherwise: float) -> Axis:
     return _axis(key, key.partition(".")[2], given if is_set else otherwise)._replace(applies=is_set)
 
 
-def _capacity(battery: Battery) -> Axis:
+def _capacity(battery: BatterySection) -> Axis:
     if battery.capacity_ah is None:
         return _axis("battery.capacity_kwh", "capacity_kwh", battery.capacity_kwh, battery.unit_kwh)
     unit_ah = battery.unit_kwh and charge_ah(battery.unit_kwh, battery.voltage_v)
@@ -132,7 +140,7 @@ def product_for(kw: float, axis: Axis) -> tuple[float, float]:
     return size, cost
 
 
-def existing_product(axis: Axis, unnamed: Product) -> Product:
+def existing_product(axis: Axis, unnamed: ProductSpecs) -> ProductSpecs:
     """Return what comes with the existing generator or inverter. Its cost is that of its replacement.
 
     It is the cheapest product of that size, or else `unnamed` at the price of the product that would replace it.
@@ -141,7 +149,7 @@ def existing_product(axis: Axis, unnamed: Product) -> Product:
     return min(same, key=lambda each: each.cost, default=unnamed._replace(cost=product_for(axis.existing, axis)[1]))
 
 
-def _or_the_existing_one(axis: Axis, existing_kw: float, unnamed: Product) -> Axis:
+def _or_the_existing_one(axis: Axis, existing_kw: float, unnamed: ProductSpecs) -> Axis:
     """Where there is a choice among products, keeping the existing part is one of the choices."""
     axis = axis._replace(existing=existing_kw)
     if not (existing_kw and axis.is_a_choice and len(axis.values) > 1) or existing_kw in axis.values:
@@ -158,27 +166,27 @@ def _generator(scenario: Scenario) -> Axis:
     if section.options is None:
         return _axis("generator.kw", "generator_kw", section.total_kw)._replace(existing=section.existing_kw)
     options = sorted(section.options, key=lambda option: option.rated_kw)
-    products = tuple(Product(option.name, option.cost) for option in options)
+    products = tuple(ProductSpecs(option.name, option.cost) for option in options)
     axis = Axis("generator.options", "generator_kw", np.array([each.rated_kw for each in options]), products=products)
-    return _or_the_existing_one(axis, section.existing_kw, Product())
+    return _or_the_existing_one(axis, section.existing_kw, ProductSpecs())
 
 
-def plain_inverter(section: Inverter, kw: float) -> Product:
+def plain_inverter(section: InverterSection, kw: float) -> ProductSpecs:
     """Return what comes with an inverter of this size, where it has no figures of its own."""
-    return Product(
+    return ProductSpecs(
         standby_kw=section.standby_w / 1000,
         surge_kw=section.surge_kw or 2 * kw,
         charger_kw=kw if section.charger_kw is None else section.charger_kw,
     )
 
 
-def _inverter_product(section: Inverter, option: InverterProduct) -> Product:
+def _inverter_product(section: InverterSection, option: InverterProduct) -> ProductSpecs:
     plain = plain_inverter(section, option.rated_kw)
     standby_kw = plain.standby_kw if option.standby_w is None else option.standby_w / 1000
-    return Product(option.name, option.cost, standby_kw, option.surge_kw or plain.surge_kw, plain.charger_kw)
+    return ProductSpecs(option.name, option.cost, standby_kw, option.surge_kw or plain.surge_kw, plain.charger_kw)
 
 
-def _inverter(section: Inverter) -> Axis:
+def _inverter(section: InverterSection) -> Axis:
     if section.options:
         offers = [(each.rated_kw, _inverter_product(section, each)) for each in section.options]
     else:
@@ -191,7 +199,9 @@ def _inverter(section: Inverter) -> Axis:
 
 def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
     """An automatic axis holds only its least size, until `sizing.search.automatic` has seen the site."""
-    battery, generator, grid = scenario.battery or Battery(), scenario.generator, scenario.grid
+    battery = scenario.battery or BatterySection()
+    generator = scenario.generator
+    grid = scenario.grid
     charges = generator is not None and generator.strategy == "cycle-charging"
     stores = scenario.battery is not None
     kept_full = grid is not None and grid.strategy == "backup"
@@ -202,7 +212,7 @@ def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
         _generator(scenario),
         _axis("battery.soc_min", "soc_min", battery.soc_min)._replace(applies=stores),
         _axis("battery.soc_max", "soc_max", battery.soc_max)._replace(applies=stores),
-        _inverter(scenario.inverter or Inverter()),
+        _inverter(scenario.inverter or InverterSection()),
         _level("generator.start_soc", generator and generator.start_soc, stores, 0.0),
         _level("generator.setpoint_soc", generator and generator.setpoint_soc, charges, 1.0),
         _level("grid.reserve_soc", grid and grid.reserve_soc, not kept_full, 1.0 if kept_full else 0.0),
@@ -210,7 +220,7 @@ def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
 
 
 def unit_notices(scenario: Scenario) -> Iterator[Notice]:
-    for axis, what in ((_capacity(scenario.battery or Battery()), "battery units"), (_pv(scenario), "panels")):
+    for axis, what in ((_capacity(scenario.battery or BatterySection()), "battery units"), (_pv(scenario), "panels")):
         section, key = axis.key.split(".")
         if axis.unit is None or axis.automatic:
             continue

@@ -5,25 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.balance import beyond_inverter_kwh, generation_deficit_kwh
-from models.battery import charge_ah
+from dispatch.bus import beyond_inverter_kwh, generation_deficit_kwh
+from models.equipment import charge_ah
 from models.units import DAYS_PER_YEAR
 from sizing.errors import NoDesignError
-from sizing.search.ascent import with_capacities
-from sizing.search.evaluator import Evaluator
+from sizing.search.evaluation import SizingProblem
+from sizing.search.min_battery import with_capacities
 from sizing.search.overload import overload_words
 
 _LONGEST_AUTONOMY_DAYS = 365
 _PROBES = 64
 
 
-def _probe_larger_batteries(evaluator: Evaluator) -> NoDesignError | None:
-    space, system = evaluator.space, evaluator.site.system
-    axis, daily_kwh = space.axes[0], system.yearly_load_kwh.mean() / DAYS_PER_YEAR
+def _probe_larger_batteries(problem: SizingProblem) -> NoDesignError | None:
+    space = problem.space
+    system = problem.site.system
+    axis = space.axes[0]
+    daily_kwh = system.yearly_load_kwh.mean() / DAYS_PER_YEAR
     unit, daily = ("Ah", charge_ah(daily_kwh, space.voltage_v)) if axis.column == "capacity_ah" else ("kWh", daily_kwh)
     largest = max(axis.values[-1], daily / 24)
     larger = np.geomspace(largest * 1.05, max(daily * _LONGEST_AUTONOMY_DAYS, largest * 2), _PROBES)
-    wider = replace(evaluator, space=space.with_values(axis.column, larger))
+    wider = replace(problem, space=space.with_values(axis.column, larger))
     passes = wider.evaluate(with_capacities(space.most_generous, np.arange(_PROBES)), passing_only=True)[
         "within_limits"
     ]
@@ -37,30 +39,32 @@ def _probe_larger_batteries(evaluator: Evaluator) -> NoDesignError | None:
     )
 
 
-def _carries_without_a_battery(evaluator: Evaluator) -> bool:
+def _carries_without_a_battery(problem: SizingProblem) -> bool:
     """Whether the search may leave the battery out, and the largest generator then carries the peak and the surge."""
-    no_battery = with_capacities(evaluator.space.most_generous, np.zeros(1, dtype=np.intp))
-    ratings = evaluator.bench.ratings(no_battery)
-    claims_nothing = evaluator.space.on_grid and evaluator.limits.unserved_fraction > 0
+    no_battery = with_capacities(problem.space.most_generous, np.zeros(1, dtype=np.intp))
+    ratings = problem.evaluator.ratings(no_battery)
+    claims_nothing = problem.space.on_grid and problem.limits.unserved_fraction > 0
     if ratings.capacity_kwh[0] or not (ratings.generator_kw[0] or claims_nothing):
         return False
-    return not evaluator.bench.overload_kw(no_battery)[0]
+    return not problem.evaluator.overload_kw(no_battery)[0]
 
 
-def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
+def inverter_too_small(problem: SizingProblem) -> NoDesignError | None:
     """It needs no simulation, so a search asks it first. Each inverter is judged with an endless battery."""
-    space, system = evaluator.space, evaluator.site.system
-    endless = replace(evaluator, space=space.with_values(space.axes[0].column, np.array([1e15])))
-    columns, each_inverter = [axis.column for axis in space.axes], endless.space.most_generous
+    space = problem.space
+    system = problem.site.system
+    endless = replace(problem, space=space.with_values(space.axes[0].column, np.array([1e15])))
+    columns = [axis.column for axis in space.axes]
+    each_inverter = endless.space.most_generous
     if "inverter_kw" in columns:
         each_inverter = each_inverter.repeat(len(space.axis("inverter_kw").values), axis=0)
         each_inverter[:, columns.index("inverter_kw")] = np.arange(len(each_inverter))
     if not space.axes[0].values[-1]:
         return None
-    if endless.bench.overload_kw(each_inverter).all() and not _carries_without_a_battery(evaluator):
+    if endless.evaluator.overload_kw(each_inverter).all() and not _carries_without_a_battery(problem):
         return NoDesignError("inverter-too-small", overload_words(endless, each_inverter[-1:]))
     design = endless.space.designs(endless.space.most_generous)
-    allowance = evaluator.limits.allowance(system.yearly_load_kwh.sum())
+    allowance = problem.limits.allowance(system.yearly_load_kwh.sum())
     if system.grid or beyond_inverter_kwh(system, design) <= allowance.unserved_kwh:
         return None
     return NoDesignError(
@@ -70,15 +74,15 @@ def inverter_too_small(evaluator: Evaluator) -> NoDesignError | None:
     )
 
 
-def _more_generation(evaluator: Evaluator) -> str:
-    pv = evaluator.space.axis("pv_kwp")
+def _more_generation(problem: SizingProblem) -> str:
+    pv = problem.space.axis("pv_kwp")
     if pv.fills_the_room:
         return f"The panels already fill pv.max_kwp = {pv.most:g}, so add turbines or a generator."
     return "Add PV, turbines or a generator."
 
 
-def _advice(evaluator: Evaluator) -> Iterator[str]:
-    system = evaluator.site.system
+def _advice(problem: SizingProblem) -> Iterator[str]:
+    system = problem.site.system
     if system.grid and not system.grid.charge_from_grid:
         yield "The battery may not charge from the grid. Set grid.charge_from_grid = true, or add PV."
     elif system.grid:
@@ -91,36 +95,39 @@ def _advice(evaluator: Evaluator) -> Iterator[str]:
         yield "The battery takes no charge below battery.min_charge_temperature_c, so a warmer place may help."
 
 
-def diagnose(evaluator: Evaluator) -> NoDesignError:
+def diagnose(problem: SizingProblem) -> NoDesignError:
     """Judged on the largest of every part, so that what falls short is the thing that is named."""
-    if too_small := inverter_too_small(evaluator):
+    if too_small := inverter_too_small(problem):
         return too_small
-    system, limits, generous = evaluator.site.system, evaluator.limits, evaluator.space.most_generous
-    if overload := overload_words(evaluator, generous):
-        has_no_inverter = not evaluator.space.size_of(generous, "inverter_kw")[0]
-        lacks_a_source = has_no_inverter or (system.grid and not evaluator.space.axes[0].values[-1])
+    system = problem.site.system
+    limits = problem.limits
+    generous = problem.space.most_generous
+    if overload := overload_words(problem, generous):
+        has_no_inverter = not problem.space.size_of(generous, "inverter_kw")[0]
+        lacks_a_source = has_no_inverter or (system.grid and not problem.space.axes[0].values[-1])
         reason = "too-little-generation" if lacks_a_source else "range-too-short"
         return NoDesignError(reason, f"Even the largest design falls short. {overload}")
-    best = evaluator.evaluate(generous).iloc[0]
+    best = problem.evaluate(generous).iloc[0]
     if limits.lacking_autonomy(np.array([best["autonomy_hours"]]))[0]:
         return NoDesignError(
             "range-too-short",
             f"The largest battery carries the load for {best['autonomy_hours']:.3g} hours when it is old, and "
-            f"search.min_autonomy_hours is {limits.autonomy_hours:g}. Allow a larger {evaluator.space.axes[0].key}.",
+            f"search.min_autonomy_hours is {limits.autonomy_hours:g}. Allow a larger {problem.space.axes[0].key}.",
         )
-    load_kwh, years = system.yearly_load_kwh.sum(), system.years
+    load_kwh = system.yearly_load_kwh.sum()
+    years = system.years
     allowed_kwh = limits.unserved_fraction * load_kwh
 
-    deficit_kwh = 0.0 if system.grid else generation_deficit_kwh(system, evaluator.space.designs(generous))
+    deficit_kwh = 0.0 if system.grid else generation_deficit_kwh(system, problem.space.designs(generous))
     if deficit_kwh > allowed_kwh:
         short_kwh = min(deficit_kwh, load_kwh)  # The deficit includes the inverter's standby.
         return NoDesignError(
             "too-little-generation",
             f"There is too little generation: even if every surplus were stored, {short_kwh / years:,.0f} of the "
-            f"{load_kwh / years:,.0f} kWh a year would go unserved. {_more_generation(evaluator)}",
+            f"{load_kwh / years:,.0f} kWh a year would go unserved. {_more_generation(problem)}",
         )
     # An automatic range has already been widened as far as makes sense.
-    if not evaluator.space.axes[0].automatic and (too_short := _probe_larger_batteries(evaluator)):
+    if not problem.space.axes[0].automatic and (too_short := _probe_larger_batteries(problem)):
         return too_short
     if best["generator_hours"] > limits.generator_hours:
         return NoDesignError(
@@ -129,7 +136,7 @@ def diagnose(evaluator: Evaluator) -> NoDesignError:
             f"a year, and search.max_generator_hours_per_year is {limits.generator_hours / years:g}. "
             "Add PV or turbines.",
         )
-    advice = " ".join(_advice(evaluator))
+    advice = " ".join(_advice(problem))
     return NoDesignError(
         "too-little-generation",
         f"There is too little generation when it is needed: {best['unserved_fraction']:.3%} of the load goes unserved, "

@@ -10,7 +10,7 @@ import pandas as pd
 from dispatch.system import Allowance
 from models.units import ROUNDING, Floats
 from sizing.site.build import Site
-from sizing.site.need import Need
+from sizing.site.peak_requirement import PeakRequirement
 
 UNSERVED_OBJECTIVES = {"unserved_kwh", "unserved_fraction"}
 
@@ -20,7 +20,7 @@ class Limits:
     unserved_fraction: float
     generator_hours: float
     """Over the project."""
-    need: Need
+    requirement: PeakRequirement
     autonomy_hours: float = 0.0
 
     def allowance(self, load_kwh: Floats | float) -> Allowance:
@@ -31,7 +31,9 @@ class Limits:
         """Zero for a design within the limits, and larger the further it is outside."""
         unserved = np.asarray(records["unserved_fraction"]) - self.unserved_fraction
         hours = np.asarray(records["generator_hours"])
-        overload = np.asarray(records["overload_kw"]) / max(self.need.peak_kw, self.need.surge_kw, ROUNDING)
+        overload = np.asarray(records["overload_kw"]) / max(
+            self.requirement.peak_kw, self.requirement.surge_kw, ROUNDING
+        )
         return np.asarray(
             np.maximum(unserved, 0)
             + np.maximum(hours - self.generator_hours, 0) / (hours + 1)
@@ -45,18 +47,19 @@ class Limits:
         return np.where(lacking > ROUNDING, lacking, 0.0)
 
 
-def _need(site: Site) -> Need:
+def _peak_requirement(site: Site) -> PeakRequirement:
     grid = site.system.grid
     if grid is None:
-        return site.need
+        return site.requirement
     must_back_up = grid.down is not None or site.scenario.search.min_autonomy_hours
-    return site.need.for_share(grid.critical_share if must_back_up else 0.0)
+    return site.requirement.for_share(grid.critical_share if must_back_up else 0.0)
 
 
 def limits_of(site: Site, for_front: bool = False) -> Limits:
     search = site.scenario.search
-    unserved, hours = search.max_unserved_fraction, search.max_generator_hours_per_year
+    unserved = search.max_unserved_fraction
+    hours = search.max_generator_hours_per_year
     if unserved is None:
         unserved = 1.0 if for_front and UNSERVED_OBJECTIVES & set(search.objectives) else 0.0
     generator_hours = math.inf if hours is None else hours * site.system.years
-    return Limits(unserved, generator_hours, _need(site), search.min_autonomy_hours or 0.0)
+    return Limits(unserved, generator_hours, _peak_requirement(site), search.min_autonomy_hours or 0.0)

@@ -12,9 +12,9 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
-from sizing.scenario.search import Search
-from sizing.search.archive import Archive
-from sizing.search.evaluator import Evaluator
+from sizing.scenario.search import SearchSection
+from sizing.search.evaluation import SizingProblem
+from sizing.search.front import Archive
 from sizing.search.space import Indices, Space
 from sizing.work.progress import Progress, report, reporting
 
@@ -37,7 +37,7 @@ class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
         return pd.Index([each.X.tobytes() for each in pop]).duplicated()
 
 
-def _algorithm(space: Space, search: Search) -> Any:
+def _algorithm(space: Space, search: SearchSection) -> Any:
     """Its variables are the indices along the axes that are searched."""
     Config.warnings["not_compiled"] = False  # It would go to standard output.
     shape = np.array(space.shape)
@@ -59,10 +59,12 @@ def _algorithm(space: Space, search: Search) -> Any:
     return algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
 
 
-def evolve(evaluator: Evaluator, search: Search, progress: Progress, also: Indices | None = None) -> Archive:
+def evolve(problem: SizingProblem, search: SearchSection, progress: Progress, also: Indices | None = None) -> Archive:
     """Breed at most population x generations designs. `also` are designs to add to them at the end."""
-    algorithm, archive = _algorithm(evaluator.space, search), Archive(evaluator, list(search.objectives))
-    free, last_change = np.array(evaluator.space.shape) > 1, 0
+    algorithm = _algorithm(problem.space, search)
+    archive = Archive(problem, list(search.objectives))
+    free = np.array(problem.space.shape) > 1
+    last_change = 0
     rng = np.random.default_rng(search.seed)
     for generation in reporting(progress, range(search.generations)):
         offspring = algorithm.ask()
@@ -70,7 +72,8 @@ def evolve(evaluator: Evaluator, search: Search, progress: Progress, also: Indic
             break
         indices = np.zeros((len(offspring), len(free)), dtype=np.intp)
         indices[:, free] = offspring.get("X")
-        new, before = archive.untried(indices), archive.front
+        new = archive.untried(indices)
+        before = archive.front
         # Lanes that the offspring leave empty go to the front's neighbours.
         spare = min(-len(new) % _WHOLE_BLOCKS, search.population - len(new))
         archive.add(np.unique(np.concatenate([new, rng.permutation(archive.beside_the_front())[:spare]]), axis=0))

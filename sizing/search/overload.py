@@ -1,19 +1,19 @@
 """Why a design cannot carry the load's peak or the start of its largest motor, in words."""
 
-from sizing.search.evaluator import Evaluator
+from sizing.search.evaluation import SizingProblem
 from sizing.search.space import Indices
-from sizing.site.need import Need, Ratings
+from sizing.site.peak_requirement import PeakRequirement, Ratings
 
 
-def _at_the_peak(need: Need, ratings: Ratings, load: str, when: str, in_quiet: bool) -> str:
-    peak_kw = need.quiet_peak_kw if in_quiet else need.peak_kw
-    drawn_by = need.quiet_peak_by if in_quiet else need.peak_by
+def _at_the_peak(requirement: PeakRequirement, ratings: Ratings, load: str, when: str, in_quiet: bool) -> str:
+    peak_kw = requirement.quiet_peak_kw if in_quiet else requirement.peak_kw
+    drawn_by = requirement.quiet_peak_by if in_quiet else requirement.peak_by
     hours = " in quiet hours" if in_quiet else ""
     cause = f" ({drawn_by})" if drawn_by else ""
     peak = f"{load} peaks at {peak_kw:.4g} kW{hours}{when}{cause}"
 
     generator_kw = float(ratings.generator_kw[0])
-    helped_kw = 0.0 if in_quiet else float(need.generated_kw(ratings)[0])
+    helped_kw = 0.0 if in_quiet else float(requirement.generated_kw(ratings)[0])
     beside = f" beside a {helped_kw:g} kW generator" if helped_kw else ""
     not_counted = ""
     if generator_kw and not (helped_kw or in_quiet):
@@ -21,7 +21,7 @@ def _at_the_peak(need: Need, ratings: Ratings, load: str, when: str, in_quiet: b
             " The generator does not count, as it may be off at that moment. If it is sure to be running, set "
             "generator.helps_with_peaks = true."
         )
-    if not ratings.capacity_kwh[0] and (need.is_brief or not ratings.inverter_kw[0]):
+    if not ratings.capacity_kwh[0] and (requirement.is_brief or not ratings.inverter_kw[0]):
         if helped_kw:
             return f"The generator is too small: {peak}, and it gives {helped_kw:g} kW. It takes a larger one."
         return f"Nothing carries the peak: {peak}, and there is no battery. It takes a battery, or a running generator."
@@ -31,14 +31,14 @@ def _at_the_peak(need: Need, ratings: Ratings, load: str, when: str, in_quiet: b
             f"make up for that. It takes an inverter of {peak_kw - helped_kw:.4g} kW or more.{not_counted}"
         )
     return (
-        f"There is too little power: {peak}, and the battery gives {need.inverted_kw(ratings)[0]:.4g} kW{beside}. "
+        f"There is too little power: {peak}, and the battery gives {requirement.inverted_kw(ratings)[0]:.4g} kW{beside}. "
         f"It takes a larger battery, or a higher battery.max_c_rate.{not_counted}"
     )
 
 
-def _at_the_surge(need: Need, ratings: Ratings, load: str, when: str) -> str:
-    surge = f"{load} surges to {need.surge_kw:.4g} kW{when} when {need.surge_by or 'a motor'} starts"
-    starting_kw = float(need.starting_kw(ratings)[0])
+def _at_the_surge(requirement: PeakRequirement, ratings: Ratings, load: str, when: str) -> str:
+    surge = f"{load} surges to {requirement.surge_kw:.4g} kW{when} when {requirement.surge_by or 'a motor'} starts"
+    starting_kw = float(requirement.starting_kw(ratings)[0])
     if not ratings.capacity_kwh[0]:
         if starting_kw:
             return (
@@ -46,7 +46,7 @@ def _at_the_surge(need: Need, ratings: Ratings, load: str, when: str) -> str:
                 "It takes a larger one, or a soft starter for the motor."
             )
         return f"Nothing starts the motor: {surge}, and the design has neither a battery nor a generator."
-    if ratings.inverter_surge_kw[0] < need.surge_kw:
+    if ratings.inverter_surge_kw[0] < requirement.surge_kw:
         return (
             f"The inverter is too small: {surge}, and the inverter carries {ratings.inverter_surge_kw[0]:.4g} kW for a "
             "moment. It takes a larger inverter.surge_kw, or a soft starter for the motor."
@@ -57,23 +57,23 @@ def _at_the_surge(need: Need, ratings: Ratings, load: str, when: str) -> str:
     )
 
 
-def _words(evaluator: Evaluator, index: Indices, need: Need) -> str:
-    system = evaluator.site.system
-    ratings = evaluator.bench.ratings(index)
-    lacks = need.shortfalls_kw(ratings)
+def _words(problem: SizingProblem, index: Indices, requirement: PeakRequirement) -> str:
+    system = problem.site.system
+    ratings = problem.evaluator.ratings(index)
+    lacks = requirement.shortfalls_kw(ratings)
     load = "the critical load" if system.grid else "the load"
     when = " in the project's last year" if system.load_growth_per_year > 0 and system.years > 1 else ""
     if lacks.at_peak[0] or lacks.when_quiet[0]:
-        return _at_the_peak(need, ratings, load, when, in_quiet=bool(lacks.when_quiet[0] >= lacks.at_peak[0]))
-    return _at_the_surge(need, ratings, load, when) if lacks.at_surge[0] else ""
+        return _at_the_peak(requirement, ratings, load, when, in_quiet=bool(lacks.when_quiet[0] >= lacks.at_peak[0]))
+    return _at_the_surge(requirement, ratings, load, when) if lacks.at_surge[0] else ""
 
 
-def overload_words(evaluator: Evaluator, index: Indices) -> str:
+def overload_words(problem: SizingProblem, index: Indices) -> str:
     """Say why the design cannot carry the peak or the surge that the limits ask of it. It is empty if it can."""
-    return _words(evaluator, index, evaluator.limits.need)
+    return _words(problem, index, problem.limits.requirement)
 
 
-def backup_overload_words(evaluator: Evaluator, index: Indices) -> str:
+def backup_overload_words(problem: SizingProblem, index: Indices) -> str:
     """Say the same for a power cut, also on a grid whose scenario has none. It is empty off the grid."""
-    grid = evaluator.site.system.grid
-    return _words(evaluator, index, evaluator.site.need.for_share(grid.critical_share)) if grid else ""
+    grid = problem.site.system.grid
+    return _words(problem, index, problem.site.requirement.for_share(grid.critical_share)) if grid else ""

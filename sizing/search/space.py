@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatch.system import Designs
-from models.battery import charge_ah, energy_kwh
+from models.equipment import charge_ah, energy_kwh
 from models.units import Flags, Floats
 from sizing.errors import InputError
-from sizing.scenario.battery import Battery
+from sizing.scenario.battery import BatterySection
 from sizing.scenario.site import Scenario
-from sizing.search.axes import Axis, Product, axes_of
+from sizing.search.axes import Axis, ProductSpecs, axes_of
 
 Indices = NDArray[np.intp]
 
@@ -73,7 +73,7 @@ class Space:
         """Return this design with each size at what the site has today, or as near to that as its axis goes."""
         today = index.copy()
         for at, axis in enumerate(self.axes):
-            if "soc" not in axis.column:
+            if not axis.is_a_level:
                 today[at] = np.abs(axis.values - axis.existing).argmin()
         return today
 
@@ -147,11 +147,13 @@ class Space:
     def of_product(self, indices: Indices, column: str, field: str) -> NDArray[Any]:
         """A field of each design's generator or inverter. It is None or zero where the design has no such part."""
         axis = self.axis(column)
-        products = axis.products or (Product(),) * len(axis.values)
+        products = axis.products or (ProductSpecs(),) * len(axis.values)
         values = np.array([getattr(each, field) for each in products], dtype=object if field == "name" else float)
         values = values[self._along(indices, column)]
         if column == "inverter_kw":
-            values = np.where(self._keeps_an_unstated_inverter(indices), np.array(getattr(Product(), field)), values)
+            values = np.where(
+                self._keeps_an_unstated_inverter(indices), np.array(getattr(ProductSpecs(), field)), values
+            )
         return np.where(self.size_of(indices, column) > 0, values, np.array(None if field == "name" else 0.0))
 
     def designs(self, indices: Indices) -> Designs:
@@ -168,7 +170,7 @@ class Space:
 
 
 def search_space(scenario: Scenario) -> Space:
-    battery = scenario.battery or Battery()
+    battery = scenario.battery or BatterySection()
     return Space(
         axes_of(scenario),
         battery.voltage_v,

@@ -10,49 +10,82 @@ import pandas as pd
 
 from dispatch.accounts import PartPrices
 from dispatch.system import System
-from models.battery import shed_temperature_c
-from models.grid import Grid
+from models.equipment import Grid, shed_temperature_c
 from models.units import HOURS_PER_YEAR, Flags, Floats
-from sizing.notices import ASSUMED_TIMEZONE, Code, Notice
-from sizing.readers.files import TEMPERATURE, Files, read_files
+from sizing.notices import ASSUMED_TIMEZONE, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.recording import VALUE
 from sizing.readers.series.zones import standard_time
+from sizing.readers.table.calendar import hour_of, minutes_of
 from sizing.readers.table.source import File
-from sizing.scenario.battery import Battery, Shed
-from sizing.scenario.files import SeriesSection
-from sizing.scenario.grid import Connection
+from sizing.scenario.battery import BatterySection, Shed
+from sizing.scenario.grid import GridSection
+from sizing.scenario.sections import SeriesSection
 from sizing.scenario.site import Scenario, foresight_of, notices_of
 from sizing.scenario.values import AUTO, values_of
 from sizing.site import demand, generation, parts
-from sizing.site.clock import fitted_timeline, published_steps, quiet_steps
+from sizing.site.files import TEMPERATURE, SiteFiles, read_files
 from sizing.site.grid import GridInputs, outages_on, read_grid, tariff_on
-from sizing.site.need import Need, need_of
+from sizing.site.notices import premise_notices, strategy_notices
 from sizing.site.outage_load import outages_of
-from sizing.site.premises import premise_notices
-from sizing.site.strategies import strategy_notices
-from sizing.site.timeline import Timeline
+from sizing.site.peak_requirement import PeakRequirement, peak_requirement_of
+from sizing.site.timeline import FINEST_MINUTES, Timeline, common_timeline, subdivided
 from sizing.tariff.terms import ASSUMED_METERING, ASSUMED_SELL_PRICE
 
 TIMEZONE_FAR_FROM_SITE = Code(
-    "timezone-far-from-site", "The project's clock is hours away from the sun at the weather's site."
+    "timezone-far-from-site",
+    "The project's clock is hours away from the sun at the weather's site.",
+    rank=Rank(Severity.GRAVE, 260),
+    for_clients=PlainWords("The sun and the load may be hours out of step.", "Check the time zones."),
 )
-LOAD_OUT_OF_PROPORTION = Code("load-out-of-proportion", "The load is far too large or too small for the sizes.")
+LOAD_OUT_OF_PROPORTION = Code(
+    "load-out-of-proportion",
+    "The load is far too large or too small for the sizes.",
+    rank=Rank(Severity.GRAVE, 50),
+    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+)
+
+
+def _shortened(timeline: Timeline, *minutes: int) -> Timeline:
+    """With a step that divides each of `minutes`, or else with the shortest."""
+    step_minutes = math.gcd(timeline.step_minutes, *minutes)
+    step_minutes = step_minutes if step_minutes % FINEST_MINUTES == 0 else FINEST_MINUTES
+    return Timeline(timeline.zone, step_minutes, subdivided(timeline.times, timeline.step_minutes, step_minutes))
+
+
+def fitted_timeline(scenario: Scenario, files: SiteFiles, mains: GridInputs | None) -> Timeline:
+    """Its steps also fit the tariff, the outages and the generator's quiet hours."""
+    timeline = common_timeline(files.years.values(), files.zone, scenario.project.years)
+    edges = [mains.step_minutes] if mains else []
+    if scenario.generator and scenario.generator.quiet:
+        quiet = minutes_of(scenario.generator.quiet)
+        edges += (np.flatnonzero(quiet != np.roll(quiet, 1)) - timeline.finest_clock()[0].minute).tolist()
+    return _shortened(timeline, *edges) if edges else timeline
+
+
+def quiet_steps(scenario: Scenario, timeline: Timeline) -> Flags | None:
+    """A step is quiet if any of it is."""
+    if not (scenario.generator and scenario.generator.quiet):
+        return None
+    clock = timeline.finest_clock()
+    in_a_day = np.asarray(minutes_of(scenario.generator.quiet).reshape(-1, FINEST_MINUTES).any(axis=1))
+    quiet = in_a_day[(clock.hour * 60 + clock.minute) // FINEST_MINUTES]
+    return np.asarray(quiet.reshape(len(timeline.times), -1).any(axis=1))
 
 
 @dataclass(frozen=True)
 class Site:
     scenario: Scenario
-    files: Files
+    files: SiteFiles
     sources: dict[str, File]
     """Those of `files`, and the grid's."""
     timeline: Timeline
     system: System
     prices: PartPrices
-    need: Need
+    requirement: PeakRequirement
     warnings: tuple[Notice, ...]
 
 
-def _zone_warnings(scenario: Scenario, files: Files) -> Iterator[Notice]:
+def _zone_warnings(scenario: Scenario, files: SiteFiles) -> Iterator[Notice]:
     if files.weather is None or files.weather.longitude_deg is None:
         return
     if scenario.project.timezone is None:
@@ -79,7 +112,9 @@ def _largest(size: Any) -> float:
 
 def _scale_warnings(scenario: Scenario, system: System) -> Iterator[Notice]:
     """A load in the wrong unit shows against the sizes that the user has in mind."""
-    pv, wind, generator = scenario.pv, scenario.wind, scenario.generator
+    pv = scenario.pv
+    wind = scenario.wind
+    generator = scenario.generator
     if scenario.load.file is None or scenario.on_grid or (pv and pv.total_kwp == AUTO):
         return
     supply_kw = (
@@ -101,10 +136,10 @@ def _grid_warnings(scenario: Scenario, mains: GridInputs) -> list[Notice]:
     """A site with nothing to export is told nothing of what exports earn."""
     if scenario.pv or scenario.wind or (scenario.grid and scenario.grid.export_from_battery):
         return list(mains.notices)
-    return [each for each in mains.notices if each.code not in (ASSUMED_SELL_PRICE.name, ASSUMED_METERING.name)]
+    return [each for each in mains.notices if each.kind not in (ASSUMED_SELL_PRICE, ASSUMED_METERING)]
 
 
-def _temperature_c(section: Battery, files: Files, timeline: Timeline) -> Floats:
+def _temperature_c(section: BatterySection, files: SiteFiles, timeline: Timeline) -> Floats:
     given = section.temperature_c
     if isinstance(given, SeriesSection):
         return timeline.place(files.years[TEMPERATURE].data[VALUE].to_numpy(), files.years[TEMPERATURE])
@@ -117,19 +152,19 @@ def _temperature_c(section: Battery, files: Files, timeline: Timeline) -> Floats
 
 
 def _grid(
-    scenario: Scenario, files: Files, timeline: Timeline, mains: GridInputs, load_kw: Floats, down: Flags | None
+    scenario: Scenario, files: SiteFiles, timeline: Timeline, mains: GridInputs, load_kw: Floats, down: Flags | None
 ) -> Grid:
-    section, prices = scenario.grid or Connection(), scenario.prices
-    return Grid(
+    section = scenario.grid or GridSection()
+    prices = scenario.prices
+    return parts.by_name(
+        Grid,
+        section,
         tariff=tariff_on(mains, files, timeline, load_kw),
-        import_kw=math.inf if section.import_kw is None else section.import_kw,
-        export_kw=math.inf if section.export_kw is None else section.export_kw,
-        charge_from_grid=section.charge_from_grid,
         down=down,
         critical_share=scenario.load.critical_share,
         outage_rate=mains.outage_rate,
         export_from_battery=bool(section.export_from_battery and foresight_of(scenario)),
-        published_steps=published_steps(timeline, prices.published_at) if prices and mains.markets else None,
+        published_steps=timeline.published_steps(hour_of(prices.published_at)) if prices and mains.markets else None,
     )
 
 
@@ -143,8 +178,11 @@ def build_site(scenario: Scenario) -> Site:
     if mains:
         warnings += _grid_warnings(scenario, mains)
     timeline = fitted_timeline(scenario, files, mains)
-    none, pv, wind = np.zeros(len(timeline.times)), scenario.pv, scenario.wind
-    battery, prices = scenario.battery or Battery(), parts.prices(scenario)
+    none = np.zeros(len(timeline.times))
+    pv = scenario.pv
+    wind = scenario.wind
+    battery = scenario.battery or BatterySection()
+    prices = parts.prices(scenario)
     down = outages_on(mains, timeline, scenario.project.years, scenario.search.seed) if mains else None
     outages = outages_of(down, len(timeline.times), are_drawn=bool(mains and mains.outage_rate))
     load_kw = demand.load_kw(scenario.load, files, timeline, outages, warnings)
@@ -171,6 +209,6 @@ def build_site(scenario: Scenario) -> Site:
     warnings += _scale_warnings(scenario, system)
     warnings += premise_notices(scenario, prices.finance, demand.is_metered(scenario.load, files))
     warnings += strategy_notices(scenario, system)
-    need = need_of(scenario, system, demand.peaks(scenario.load, files, timeline, system.load_kw))
+    requirement = peak_requirement_of(scenario, system, demand.peaks(scenario.load, files, timeline, system.load_kw))
     sources = files.sources | (mains.sources if mains else {})
-    return Site(scenario, files, sources, timeline, system, prices, need, tuple(dict.fromkeys(warnings)))
+    return Site(scenario, files, sources, timeline, system, prices, requirement, tuple(dict.fromkeys(warnings)))

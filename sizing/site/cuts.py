@@ -32,7 +32,8 @@ class ListedCuts:
 
 def listed_cuts(name: str, cuts: Cuts, zone: tzinfo, notices: list[Notice]) -> ListedCuts:
     step = pd.Timedelta(minutes=FINEST_MINUTES)
-    begin, end = cuts.starts.floor(step), cuts.ends.ceil(step)
+    begin = cuts.starts.floor(step)
+    end = cuts.ends.ceil(step)
     if widened := ((begin != cuts.starts) | (end != cuts.ends)).sum():
         text = f"{name}: we lengthen {counted(widened, 'cut')} to begin and end on steps of {FINEST_MINUTES} minutes."
         notices.append(timetable.TIMES_ROUNDED(text, OUTAGES))

@@ -9,14 +9,14 @@ from models import load
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
-from sizing.readers.files import APPLIANCES, BILLS, Files
 from sizing.readers.load import appliances
 from sizing.readers.load.peaks import Peaks
 from sizing.readers.meter.bills import ASSUMED_SHAPE
 from sizing.readers.series.plausible import negative_load
 from sizing.readers.series.recording import VALUE
-from sizing.scenario.checks import ignored
-from sizing.scenario.load import Load
+from sizing.scenario.load import LoadSection
+from sizing.scenario.sections import ignored
+from sizing.site.files import APPLIANCES, BILLS, SiteFiles
 from sizing.site.outage_load import Outages, totals_notice, whole_metered_load
 from sizing.site.timeline import FINEST_MINUTES, Timeline
 
@@ -25,7 +25,7 @@ _USUAL_PROFILE = "household"
 LOAD_SCALED = Code("load-scaled", "A load file is scaled to the energy that you set.")
 
 
-def _parts(section: Load, files: Files) -> tuple[str | None, str | None]:
+def _parts(section: LoadSection, files: SiteFiles) -> tuple[str | None, str | None]:
     """The names of the series that gives the load's shape, and of the one that gives its totals."""
     names = [name for name in ("load", APPLIANCES, BILLS) if name in files.series]
     totals = [name for name in names if files.series[name].periods is not None]
@@ -45,7 +45,7 @@ def _parts(section: Load, files: Files) -> tuple[str | None, str | None]:
     return next(iter(shapes), None), next(iter(totals), None)
 
 
-def _as_given(name: str, files: Files, timeline: Timeline) -> Floats:
+def _as_given(name: str, files: SiteFiles, timeline: Timeline) -> Floats:
     """Appliances keep their weekdays, whatever year the timeline has."""
     year = files.years[name]
     if uses := files.series[name].appliances:
@@ -56,7 +56,7 @@ def _as_given(name: str, files: Files, timeline: Timeline) -> Floats:
     return timeline.place(year.data[VALUE].to_numpy(), year)
 
 
-def _from_profile(profile: str, files: Files, timeline: Timeline) -> Floats:
+def _from_profile(profile: str, files: SiteFiles, timeline: Timeline) -> Floats:
     """With a mean of 1 kW."""
     southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
     shape = timeline.means(load.shape(profile, timeline.finest_clock(), southern))
@@ -65,12 +65,15 @@ def _from_profile(profile: str, files: Files, timeline: Timeline) -> Floats:
     return np.asarray((years / years.mean(axis=1, keepdims=True)).ravel())
 
 
-def _spread(shape_kw: Floats, totals: str, files: Files, timeline: Timeline, metered_share: Floats | float) -> Floats:
+def _spread(
+    shape_kw: Floats, totals: str, files: SiteFiles, timeline: Timeline, metered_share: Floats | float
+) -> Floats:
     """Scale the shape so that each period of the series `totals` has its energy, in each year of the timeline.
 
     The totals count only the `metered_share` of each step's load.
     """
-    year, starts = files.years[totals], files.series[totals].periods
+    year = files.years[totals]
+    starts = files.series[totals].periods
     assert starts is not None
     period = timeline.place(np.asarray(starts.searchsorted(year.times, side="right"), dtype=float), year).astype(int)
     repeat = np.arange(len(period)) * timeline.step_minutes // (len(year.times) * year.step_minutes)
@@ -86,7 +89,7 @@ def _spread(shape_kw: Floats, totals: str, files: Files, timeline: Timeline, met
     return np.asarray(shape_kw * (wanted / np.where(shaped > 0, shaped, 1))[period])
 
 
-def _shape_notice(section: Load, shape: str | None, totals: str, files: Files) -> Notice:
+def _shape_notice(section: LoadSection, shape: str | None, totals: str, files: SiteFiles) -> Notice:
     start = f"The totals of {files.years[totals].name} are spread over the hours by"
     if shape:
         return ASSUMED_SHAPE(f"{start} {files.years[shape].name}, which is scaled to match each of them.", BILLS)
@@ -98,7 +101,7 @@ def _shape_notice(section: Load, shape: str | None, totals: str, files: Files) -
 
 
 def _shape_kw(
-    section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+    section: LoadSection, files: SiteFiles, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
 ) -> Floats:
     shape = _parts(section, files)[0]
     if shape is None:
@@ -115,7 +118,7 @@ def _shape_kw(
 
 
 def _unscaled_kw(
-    section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+    section: LoadSection, files: SiteFiles, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
 ) -> Floats:
     shape, totals = _parts(section, files)
     shape_kw = _shape_kw(section, files, timeline, outages, warnings)
@@ -130,7 +133,7 @@ def _unscaled_kw(
 
 
 def _scaled_kw(
-    section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+    section: LoadSection, files: SiteFiles, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
 ) -> Floats:
     given_kw = _unscaled_kw(section, files, timeline, outages, warnings)
     year = files.years.get("load")
@@ -149,7 +152,7 @@ def _scaled_kw(
     return np.asarray(given_kw * section.annual_kwh / annual_kwh)
 
 
-def _ignored_outages_key(section: Load, files: Files, outages: Outages | None) -> Iterator[Notice]:
+def _ignored_outages_key(section: LoadSection, files: SiteFiles, outages: Outages | None) -> Iterator[Notice]:
     if section.outages_included is None:
         return
     if outages is None:
@@ -158,18 +161,20 @@ def _ignored_outages_key(section: Load, files: Files, outages: Outages | None) -
         yield from ignored("load", section, ["outages_included"], "a list of appliances is the whole load")
 
 
-def is_metered(section: Load, files: Files) -> bool:
+def is_metered(section: LoadSection, files: SiteFiles) -> bool:
     """Whether the load comes from a meter's file or from bills."""
     shape, totals = _parts(section, files)
     return bool(totals or (shape and not files.series[shape].appliances))
 
 
-def is_a_standard_profile(section: Load, files: Files) -> bool:
+def is_a_standard_profile(section: LoadSection, files: SiteFiles) -> bool:
     """Whether the load's shape is a mean over many customers, which has none of their peaks."""
     return _parts(section, files)[0] is None and section.profile != "constant"
 
 
-def load_kw(section: Load, files: Files, timeline: Timeline, outages: Outages | None, warnings: list[Notice]) -> Floats:
+def load_kw(
+    section: LoadSection, files: SiteFiles, timeline: Timeline, outages: Outages | None, warnings: list[Notice]
+) -> Floats:
     """Return the whole load, which includes what is wanted while the grid is down."""
     warnings += _ignored_outages_key(section, files, outages)
     given = _scaled_kw(section, files, timeline, outages, warnings)
@@ -178,8 +183,12 @@ def load_kw(section: Load, files: Files, timeline: Timeline, outages: Outages | 
         warnings.append(totals_notice("load.annual_kwh", given, outages))
     if section.random_seed is None:
         return given
-    an_hour = 60 // timeline.step_minutes
-    return np.random.default_rng(section.random_seed).uniform(0, given.max(), len(given) // an_hour).repeat(an_hour)
+    steps_per_hour = 60 // timeline.step_minutes
+    return (
+        np.random.default_rng(section.random_seed)
+        .uniform(0, given.max(), len(given) // steps_per_hour)
+        .repeat(steps_per_hour)
+    )
 
 
 def _monthly_kwh(load_kw: Floats, timeline: Timeline) -> Floats:
@@ -191,9 +200,10 @@ def _ratio(above: Floats, below: Floats) -> Floats:
     return np.divide(above, below, out=np.ones(len(above)), where=(below > 0) & np.isfinite(above))
 
 
-def peaks(section: Load, files: Files, timeline: Timeline, load_kw: Floats) -> Peaks:
+def peaks(section: LoadSection, files: SiteFiles, timeline: Timeline, load_kw: Floats) -> Peaks:
     """Of the first year, as the data have them, and scaled as `load_kw` is."""
-    clock, name = timeline.finest_clock(), _parts(section, files)[0] or ""
+    clock = timeline.finest_clock()
+    name = _parts(section, files)[0] or ""
     series = files.series.get(name)
     if series and series.appliances:
         scale = _ratio(_monthly_kwh(load_kw, timeline), _monthly_kwh(_as_given(name, files, timeline), timeline))

@@ -9,16 +9,16 @@ import pandas as pd
 from models import pv, wind
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
-from sizing.notices import IGNORED_KEY, Code, Notice
-from sizing.readers.files import Files
+from sizing.notices import IGNORED_KEY, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.accounts import ignored_notice
 from sizing.readers.series.recording import VALUE, Recording
 from sizing.readers.weather import plausible
 from sizing.readers.weather.components import whole_sky
 from sizing.readers.weather.names import height_in
 from sizing.readers.weather.weather import COLUMNS, Weather
-from sizing.scenario.checks import ignored
-from sizing.scenario.generation import Pv, PvArray, Wind
+from sizing.scenario.generation import PvArray, PvSection, WindSection
+from sizing.scenario.sections import ignored
+from sizing.site.files import SiteFiles
 
 _STAND_INS = {"temp_air": 20.0, "wind_speed": 1.0}
 _STAND_IN_UNITS = {"temp_air": "C", "wind_speed": "m/s"}
@@ -26,30 +26,45 @@ _PV_INVERTER_EFFICIENCY = 0.96
 """This is the default of NREL's PVWatts."""
 _TIME_KEYS = "weather.timezone and weather.longitude_deg"
 
-ASSUMED_COOLING = Code("assumed-cooling", "The weather lacks temperature or wind, and a usual value cools the panels.")
-FACES_THE_POLE = Code("faces-the-pole", "The panels face away from the equator.")
-ODD_PV = Code("odd-pv", "A file's PV output is so low that its unit is probably wrong.")
+ASSUMED_COOLING = Code(
+    "assumed-cooling",
+    "The weather lacks temperature or wind, and a usual value cools the panels.",
+    rank=Rank(Severity.LESSER, 120),
+)
+FACES_THE_POLE = Code(
+    "faces-the-pole",
+    "The panels face away from the equator.",
+    rank=Rank(Severity.GRAVE, 270),
+    for_clients=PlainWords("The panels face away from the sun.", "Check which way they face."),
+)
+ODD_PV = Code(
+    "odd-pv",
+    "A file's PV output is so low that its unit is probably wrong.",
+    rank=Rank(Severity.GRAVE, 80),
+    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+)
 ARRAY_OF_THE_FILE = Code("array-of-the-file", "The weather file is for a tilted array, so its own orientation applies.")
 WIND_BEYOND_CURVE = Code("wind-beyond-curve", "The wind is often stronger than the power curve's last point.")
 ASSUMED_AIR_DENSITY = Code("assumed-air-density", "The site's altitude is not known, so turbines get sea-level air.")
 
 
-def orientation(section: Pv, latitude_deg: float) -> tuple[float, float]:
+def orientation(section: PvSection, latitude_deg: float) -> tuple[float, float]:
     """Tilt and azimuth, with their defaults."""
     tilt = abs(latitude_deg) if section.tilt_deg is None else section.tilt_deg
     to_the_equator = 180.0 if latitude_deg >= 0 else 0.0
     return tilt, to_the_equator if section.azimuth_deg is None else section.azimuth_deg
 
 
-def _array(section: Pv, latitude_deg: float, local_times: pd.DatetimeIndex) -> pv.Array:
+def _array(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> pv.Array:
     losses = np.array(section.losses)[local_times.month - 1] if isinstance(section.losses, list) else section.losses
     return pv.Array(*orientation(section, latitude_deg), section.albedo, section.power_change_per_c, losses)
 
 
-def _arrays(section: Pv, latitude_deg: float, local_times: pd.DatetimeIndex) -> list[tuple[float, pv.Array]]:
+def _arrays(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> list[tuple[float, pv.Array]]:
     """Each with its share of the kWp."""
     arrays = section.arrays or [PvArray(share=1)]
-    whole, total = _array(section, latitude_deg, local_times), sum(each.share for each in arrays)
+    whole = _array(section, latitude_deg, local_times)
+    total = sum(each.share for each in arrays)
     return [
         (each.share / total, replace(whole, **each.model_dump(exclude={"share"}, exclude_none=True))) for each in arrays
     ]
@@ -91,15 +106,19 @@ def _faces_the_pole(
         )
 
 
-def _pv_from_sky(section: Pv, weather: Weather, year: Recording, files: Files, warnings: list[Notice]) -> Floats:
-    latitude, longitude = weather.latitude_deg, weather.longitude_deg
+def _pv_from_sky(
+    section: PvSection, weather: Weather, year: Recording, files: SiteFiles, warnings: list[Notice]
+) -> Floats:
+    latitude = weather.latitude_deg
+    longitude = weather.longitude_deg
     if latitude is None or longitude is None:
         raise InputError(weather.where_is_it())
     data = _for_panels(weather, year, warnings)
     times = weather.sun_times(year.times)
     arrays = _arrays(section, latitude, year.times.tz_convert(files.zone))
     stamps_key = "weather.stamps" if year.format == "table" else None
-    sun, ghi = pv.sun_position(times, latitude, longitude), data["ghi"].to_numpy()
+    sun = pv.sun_position(times, latitude, longitude)
+    ghi = data["ghi"].to_numpy()
     warnings += [
         *plausible.sun_out_of_place(year.name, ghi, times, longitude, files.zone, _TIME_KEYS, stamps_key),
         *plausible.sun_at_night(year.name, ghi, sun["elevation"].to_numpy()),
@@ -115,7 +134,7 @@ def _pv_from_sky(section: Pv, weather: Weather, year: Recording, files: Files, w
     return np.asarray(np.sum([share * pv.output_kw_per_kwp(array, data, sun) for share, array in arrays], axis=0))
 
 
-def _pv_from_file(section: Pv, files: Files, warnings: list[Notice]) -> Floats:
+def _pv_from_file(section: PvSection, files: SiteFiles, warnings: list[Notice]) -> Floats:
     year = files.years["pv"]
     output = year.data[VALUE].to_numpy() / (1.0 if files.series["pv"].unit.per_kwp else section.file_kwp)
     _, lowest, highest = COLUMNS["pv_kw_per_kwp"]
@@ -146,7 +165,7 @@ def _gives_only_output(weather: Recording) -> bool:
     return "pv_kw_per_kwp" in weather.data and "ghi" not in weather.data
 
 
-def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
+def _unclipped_pv(section: PvSection, files: SiteFiles, warnings: list[Notice]) -> tuple[Floats, Recording]:
     if section.file is not None:
         return _pv_from_file(section, files, warnings), files.years["pv"]
     assert files.weather is not None
@@ -163,7 +182,7 @@ def _unclipped_pv(section: Pv, files: Files, warnings: list[Notice]) -> tuple[Fl
     return pv.plane_output_kw_per_kwp(array, data, plane, plane), year
 
 
-def converter_efficiency(section: Pv, on_ac: bool, files: Files) -> float:
+def converter_efficiency(section: PvSection, on_ac: bool, files: SiteFiles) -> float:
     """Measured output already has this loss in it, and on the DC side it is among `pv.losses`."""
     if section.converter_efficiency is not None:
         return section.converter_efficiency
@@ -171,25 +190,25 @@ def converter_efficiency(section: Pv, on_ac: bool, files: Files) -> float:
     return _PV_INVERTER_EFFICIENCY if on_ac and from_irradiance else 1.0
 
 
-def pv_output(section: Pv, on_ac: bool, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
+def pv_output(section: PvSection, on_ac: bool, files: SiteFiles, warnings: list[Notice]) -> tuple[Floats, Recording]:
     """Return what 1 kWp gives after its converter, and the recording on whose steps that is."""
     output, year = _unclipped_pv(section, files, warnings)
     converted = output * converter_efficiency(section, on_ac, files)
     return np.minimum(converted, section.max_kw_per_kwp or np.inf), year
 
 
-def power_curve(section: Wind) -> wind.PowerCurve:
+def power_curve(section: WindSection) -> wind.PowerCurve:
     """Empty where the scenario gives none."""
     return wind.TURBINES[section.turbine] if section.turbine else [(a, b) for a, b in section.power_curve or []]
 
 
-def measured_height_m(section: Wind, files: Files) -> float:
+def measured_height_m(section: WindSection, files: SiteFiles) -> float:
     if series := files.series.get("wind"):
         return section.measured_height_m or height_in(series.column or "") or series.wind_height_m
     return section.measured_height_m or (files.weather.wind_height_m if files.weather else wind.STANDARD_HEIGHT_M)
 
 
-def _air_density(section: Wind, files: Files, year: Recording, warnings: list[Notice]) -> Floats | float:
+def _air_density(section: WindSection, files: SiteFiles, year: Recording, warnings: list[Notice]) -> Floats | float:
     if section.air_density_kg_per_m3 is not None:
         return section.air_density_kg_per_m3
     altitude_m = section.altitude_m
@@ -209,7 +228,7 @@ def _air_density(section: Wind, files: Files, year: Recording, warnings: list[No
     return wind.air_density_kg_per_m3(altitude_m or 0.0, mean_c)
 
 
-def turbine_output(section: Wind, files: Files, warnings: list[Notice]) -> tuple[Floats, Recording]:
+def turbine_output(section: WindSection, files: SiteFiles, warnings: list[Notice]) -> tuple[Floats, Recording]:
     year = files.years["weather" if section.file is None else "wind"]
     values = year.data["wind_speed" if section.file is None else VALUE].to_numpy()
     curve = power_curve(section)

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from models.bill import at_the_margin
-from models.outages import OutageRate, draw_outages
+from models.equipment import OutageRate, draw_outages
 from models.tariff import Tariff, whole_years_calendar
 from models.units import Flags, Floats
-from sizing.notices import Code, Notice
-from sizing.readers.files import Files, options_of
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.outages import read_cuts
 from sizing.readers.prices import read_prices
 from sizing.readers.series import plausible
@@ -21,20 +20,33 @@ from sizing.readers.series.recording import STEPS_MINUTES, VALUE, Recording
 from sizing.readers.series.years import trim, whole_years
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.source import File, open_source
-from sizing.scenario.checks import ignored
-from sizing.scenario.grid import Connection, DrawnOutages, OutageFile, Period, Prices
+from sizing.scenario.grid import DrawnOutages, GridSection, OutageFile, Period, PricesSection
+from sizing.scenario.sections import ignored
 from sizing.site.cuts import OUTAGES, ListedCuts, down_at, listed_cuts
+from sizing.site.files import SiteFiles, options_of
 from sizing.site.timeline import FINEST_MINUTES, MINUTES_PER_YEAR, Timeline, position, years_in
 from sizing.tariff import timetable
 from sizing.tariff.steps import lay_on_steps
-from sizing.tariff.terms import Terms, read_terms
+from sizing.tariff.terms import TariffTerms, read_terms
 
-_FREE = Prices(tariff=[Period(per_kwh=0.0, sell_per_kwh=0.0)])
+_FREE = PricesSection(tariff=[Period(per_kwh=0.0, sell_per_kwh=0.0)])
 _USUAL_WINDOW_MINUTES = 15
 
-FREE_GRID = Code("free-grid", "There is a grid but no prices, so its energy costs nothing.")
+FREE_GRID = Code(
+    "free-grid",
+    "There is a grid but no prices, so its energy costs nothing.",
+    rank=Rank(Severity.GRAVE, 230),
+    for_clients=PlainWords("Energy from the grid is counted as free.", "Give the tariff."),
+    advice="Give the tariff.",
+)
 ASSUMED_WEEKDAYS = Code("assumed-weekdays", "The load has no dates, so its weekdays may not be those of the tariff.")
-DEMAND_WINDOW = Code("demand-window", "The load's step is not the time over which the utility measures a peak.")
+DEMAND_WINDOW = Code(
+    "demand-window",
+    "The load's step is not the time over which the utility measures a peak.",
+    rank=Rank(Severity.COSTLY, 250),
+    for_clients=PlainWords("The real charge for peak demand may differ.", "Use the meter's own readings."),
+    advice="Use the meter's own readings.",
+)
 PRICES_PART_USED = Code(
     "prices-part-used", "A price file has more years than the other series, and only some are used."
 )
@@ -42,7 +54,7 @@ PRICES_PART_USED = Code(
 
 @dataclass(frozen=True, eq=False)
 class GridInputs:
-    terms: Terms
+    terms: TariffTerms
     markets: dict[str, Recording]
     """Whole years of the price files."""
     outages: ListedCuts | Flags | OutageRate | None
@@ -59,8 +71,9 @@ class GridInputs:
         return self.outages if isinstance(self.outages, OutageRate) else None
 
 
-def _markets(terms: Terms, files: Files, notices: list[Notice]) -> dict[str, Recording]:
-    markets, zone = {}, files.zone
+def _markets(terms: TariffTerms, files: SiteFiles, notices: list[Notice]) -> dict[str, Recording]:
+    markets = {}
+    zone = files.zone
     others = max(map(years_in, files.years.values()), default=1)
     for name, section in terms.markets.items():
         options = options_of(f"{name}.", section, zone, follows_clock=True)
@@ -84,21 +97,22 @@ def _drawn_step(rate: OutageRate) -> int:
     return max(step for step in STEPS_MINUTES if step <= max(most, FINEST_MINUTES))
 
 
-def _step_minutes(edges: list[int], files: Files) -> int:
+def _step_minutes(edges: list[int], files: SiteFiles) -> int:
     """`edges` are minutes of local time. The series' own steps may begin off the hour."""
     if edges:
         edges = edges + [int(position(each.times[:1], files.zone)[0]) for each in files.years.values()]
     return max((step for step in STEPS_MINUTES if math.gcd(*edges) % step == 0), default=FINEST_MINUTES)
 
 
-def _metered_load(files: Files) -> Recording | None:
+def _metered_load(files: SiteFiles) -> Recording | None:
     """Bills have no steps and no weekdays of their own."""
     load = files.years.get("load")
     return load if load and files.series["load"].periods is None else None
 
 
-def _load_notices(terms: Terms, files: Files, by_weekday: bool) -> Iterator[Notice]:
-    load, rates = _metered_load(files) if "load" in files.sources else None, terms.rates
+def _load_notices(terms: TariffTerms, files: SiteFiles, by_weekday: bool) -> Iterator[Notice]:
+    load = _metered_load(files) if "load" in files.sources else None
+    rates = terms.rates
     if load and load.typical and load.format not in ("appliance list", "typical day") and by_weekday:
         yield ASSUMED_WEEKDAYS(
             f"{load.name} has no dates of one real year, so its weekdays may not be those on which prices or cuts "
@@ -116,19 +130,22 @@ def _load_notices(terms: Terms, files: Files, by_weekday: bool) -> Iterator[Noti
         )
 
 
-def _dated_load(files: Files) -> Recording | None:
+def _dated_load(files: SiteFiles) -> Recording | None:
     load = _metered_load(files)
     return load if load and not load.typical else None
 
 
-def read_grid(prices: Prices | None, grid: Connection | None, folder: Path, files: Files) -> GridInputs:
+def read_grid(prices: PricesSection | None, grid: GridSection | None, folder: Path, files: SiteFiles) -> GridInputs:
     """With no `prices`, the mains is free."""
-    grid, zone = grid or Connection(), files.zone
+    grid = grid or GridSection()
+    zone = files.zone
     terms = read_terms(prices or _FREE, folder, exports=grid.export_kw != 0, sells_at_own_price=False)
-    sources, notices = dict(terms.sources), list(terms.notices)
+    sources = dict(terms.sources)
+    notices = list(terms.notices)
     if prices is None:
         notices.append(FREE_GRID("There is no [prices], so energy from the grid is taken as free.", "prices"))
-    markets, tables = _markets(terms, files, notices), terms.timetables
+    markets = _markets(terms, files, notices)
+    tables = terms.timetables
     edges = [edge for each in markets.values() for edge in position(each.times[:2], zone).tolist()]
     outages: ListedCuts | Flags | OutageRate | None = None
     longest = 60
@@ -154,17 +171,19 @@ def read_grid(prices: Prices | None, grid: Connection | None, folder: Path, file
 def _clock(load: Recording | None, timeline: Timeline) -> pd.DatetimeIndex:
     """The local time of each step, on the load's own dates where it has any."""
     if load is None:
-        return timeline.times.tz_convert(timeline.zone)
+        return timeline.clock
     rows = timeline.place(np.arange(len(load.times), dtype=float), load).astype(int)
     starts = load.times[rows]
     within = (position(timeline.times, timeline.zone) - position(starts, timeline.zone)) % load.step_minutes
     return (starts + pd.to_timedelta(within, unit="min")).tz_convert(timeline.zone)
 
 
-def tariff_on(inputs: GridInputs, files: Files, timeline: Timeline, load_kw: Floats | None = None) -> Tariff:
+def tariff_on(inputs: GridInputs, files: SiteFiles, timeline: Timeline, load_kw: Floats | None = None) -> Tariff:
     """With `load_kw`, a tiered price is that of the tier which the load reaches, and not that of the first."""
-    clock, step = _clock(_dated_load(files), timeline), timeline.step_minutes
-    minutes, markets = position(clock, timeline.zone), {}
+    clock = _clock(_dated_load(files), timeline)
+    step = timeline.step_minutes
+    minutes = position(clock, timeline.zone)
+    markets = {}
     for name, market in inputs.markets.items():
         rows = (minutes - position(market.times[:1], timeline.zone)) // market.step_minutes
         markets[name] = market.data[VALUE].to_numpy().take(rows % len(market.data))
@@ -181,7 +200,8 @@ def outages_on(inputs: GridInputs, timeline: Timeline, years: int, seed: int) ->
     It is as long as the timeline where it repeats with that. Drawn cuts, and a file of more years than the timeline
     has, span all the `years`.
     """
-    outages, step = inputs.outages, timeline.step_minutes
+    outages = inputs.outages
+    step = timeline.step_minutes
     steps = years * MINUTES_PER_YEAR // step
     if outages is None:
         return None

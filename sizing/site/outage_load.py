@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.units import HOURS_PER_YEAR, Flags, Floats
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 
 KEY = "load.outages_included"
 _DARK_IN_AN_OUTAGE = 0.2
@@ -16,9 +16,17 @@ _DARK_BY_ITSELF = 0.02
 _AS_FREQUENT = 4
 """Dark rows are taken for the stated outages if their hours are within this factor of those of the outages."""
 
-OUTAGES_IN_LOAD = Code("outages-in-load", "It is taken that the load's data do, or do not, lack the outages' load.")
+OUTAGES_IN_LOAD = Code(
+    "outages-in-load",
+    "It is taken that the load's data do, or do not, lack the outages' load.",
+    rank=Rank(Severity.COSTLY, 70),
+    for_clients=PlainWords("The load during power cuts is an estimate.", "Check it against what must stay on."),
+)
 OUTAGE_LOAD_GUESSED = Code(
-    "outage-load-guessed", "A meter is dark at the same time every day, so that load is unknown."
+    "outage-load-guessed",
+    "A meter is dark at the same time every day, so that load is unknown.",
+    rank=Rank(Severity.GRAVE, 170),
+    for_clients=PlainWords("The load during power cuts is a guess.", "Check it against what must stay on."),
 )
 
 

@@ -1,56 +1,56 @@
 """From a scenario's sections to the models' parameter sets."""
 
 import math
+from dataclasses import fields
+from typing import Any, TypeVar
 
 from dispatch.accounts import PartPrices
 from dispatch.system import Existing, ExistingPart, RunningPrices
 from models import economics
-from models.battery import Battery
 from models.economics import Finance, Price
-from models.generator import Generator
-from models.inverter import Inverter
+from models.equipment import Battery, Generator, Grid, Inverter
 from sizing.scenario.ageing import ageing_model
-from sizing.scenario.battery import Battery as BatterySection
-from sizing.scenario.generation import Pv
-from sizing.scenario.generator import Generator as GeneratorSection
-from sizing.scenario.inverter import Inverter as InverterSection
+from sizing.scenario.battery import BatterySection
+from sizing.scenario.generation import PvSection
+from sizing.scenario.generator import GeneratorSection
+from sizing.scenario.inverter import InverterSection
 from sizing.scenario.site import Scenario
 from sizing.scenario.values import Section
 
+Record = TypeVar("Record", Battery, Inverter, Generator, Grid)
+
+
+def by_name(record: type[Record], section: Section, **derived: Any) -> Record:
+    """Make a record of `models.equipment` from the section's keys that have the names of its fields.
+
+    So a new key needs no line here. A key that is unset leaves the field at the record's default. `derived` are the
+    fields that have to be worked out, or that come from elsewhere.
+    """
+    names = {each.name for each in fields(record)}
+    stated = {key: value for key, value in section if key in names and value is not None}
+    return record(**(stated | derived))
+
 
 def battery(section: BatterySection) -> Battery:
-    return Battery(
-        ageing=ageing_model(section.ageing),
-        charge_efficiency=section.charge_efficiency,
-        discharge_efficiency=section.discharge_efficiency,
-        max_c_rate=section.max_c_rate,
-        calendar_life_years=section.calendar_life_years,
-        self_discharge_per_month=section.self_discharge_per_month,
-        max_charge_c_rate=section.max_charge_c_rate,
-        min_charge_temperature_c=section.min_charge_temperature_c,
-        capacity_by_temperature=tuple((celsius, share) for celsius, share in section.capacity_by_temperature or []),
-    )
+    """Make the record of the battery."""
+    points = tuple((celsius, share) for celsius, share in section.capacity_by_temperature or [])
+    return by_name(Battery, section, ageing=ageing_model(section.ageing), capacity_by_temperature=points)
 
 
 def inverter(section: InverterSection | None) -> Inverter:
     if section is None:
         return Inverter()
     has_standby = bool(section.standby_w) or any(product.standby_w for product in section.options or [])
-    return Inverter(section.efficiency, section.charger_efficiency or section.efficiency, has_standby)
+    charger_efficiency = section.charger_efficiency or section.efficiency
+    return by_name(Inverter, section, charger_efficiency=charger_efficiency, has_standby=has_standby)
 
 
 def generator(section: GeneratorSection | None) -> Generator:
+    """Make the record of the generator."""
     if section is None:
         return Generator()
-    return Generator(
-        section.min_load,
-        section.strategy == "cycle-charging",
-        section.fuel_intercept_l_per_kwh,
-        section.fuel_slope_l_per_kwh,
-        section.co2_kg_per_l,
-        starts_by_soc=section.start_soc is not None,
-        min_run_hours=section.min_run_hours,
-    )
+    cycle_charging = section.strategy == "cycle-charging"
+    return by_name(Generator, section, cycle_charging=cycle_charging, starts_by_soc=section.start_soc is not None)
 
 
 def existing(scenario: Scenario) -> Existing:
@@ -66,7 +66,7 @@ def existing(scenario: Scenario) -> Existing:
     return Existing(**parts)
 
 
-def _pv_converter_price(section: Pv | None) -> Price | None:
+def _pv_converter_price(section: PvSection | None) -> Price | None:
     if section is None or not section.converter_cost_per_kwp:
         return None
     return Price(section.converter_cost_per_kwp, section.converter_cost_per_kwp, life=section.converter_life_years)
@@ -75,7 +75,8 @@ def _pv_converter_price(section: Pv | None) -> Price | None:
 def _price(section: Section | None, cost_key: str, om_key: str, life_key: str) -> Price:
     if section is None:
         return Price()
-    capital, replacement = getattr(section, cost_key), getattr(section, f"replacement_{cost_key}")
+    capital = getattr(section, cost_key)
+    replacement = getattr(section, f"replacement_{cost_key}")
     replacement = capital if replacement is None else replacement
     if getattr(section, "options", None):
         capital = replacement = 0.0

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,11 @@ from sizing.readers.series.zones import standard_time
 
 FINEST_MINUTES = STEPS_MINUTES[0]
 MINUTES_PER_YEAR = DAYS_PER_YEAR * 1440
+
+
+def on_the_clock(clock: pd.DatetimeIndex, local: tzinfo | None) -> pd.DatetimeIndex:
+    """A time that comes twice is the first, and one that is skipped is the next that exists."""
+    return clock.tz_localize(local, ambiguous=np.ones(len(clock), dtype=bool), nonexistent="shift_forward")
 
 
 def position(times: pd.DatetimeIndex, zone: tzinfo) -> Ints:
@@ -36,7 +42,43 @@ class Timeline:
     zone: tzinfo
     step_minutes: int
     times: pd.DatetimeIndex
-    """UTC starts, with the dates of the longest series. The project repeats them."""
+    """The steps' starts in UTC. A site's have the dates of its longest series."""
+    repeats: bool = True
+    """A site's timeline is whole years, which its project repeats. A car's plan is one period of the real calendar."""
+
+    @cached_property
+    def clock(self) -> pd.DatetimeIndex:
+        """The steps' starts on the local clock."""
+        return self.times.tz_convert(self.zone)
+
+    def local_days(self, before: int = 0) -> pd.DatetimeIndex:
+        """Return the midnights, with no zone, from so many days before the timeline to the second day after it."""
+        first = self.clock[0].tz_localize(None).normalize()
+        last = self.clock[-1].tz_localize(None).normalize()
+        return pd.date_range(first - pd.Timedelta(days=before), last + pd.Timedelta(days=2))
+
+    def steps_at(self, clock: pd.DatetimeIndex) -> Floats:
+        """Return how many steps after the start each local time is."""
+        since = on_the_clock(clock.round("s"), self.zone) - self.times[0]
+        return np.asarray(since / pd.Timedelta(minutes=self.step_minutes), dtype=float)
+
+    def published_steps(self, published_hour: float) -> Ints:
+        """Return for how many steps from each one on market prices are known: to the end of its day, or of the next.
+
+        The next day's prices come out at `published_hour` on the local clock.
+        """
+        # Three more days give the last steps their ends.
+        more_steps = 3 * 1440 // self.step_minutes
+        later = self.times[:more_steps]
+        if not self.repeats:
+            later = pd.date_range(self.times[-1], periods=more_steps + 1, freq=f"{self.step_minutes}min")[1:]
+        clock = pd.DatetimeIndex(self.times.append(later)).tz_convert(self.zone)
+        hours = np.asarray(clock.hour + clock.minute / 60)
+        midnights = np.flatnonzero(np.diff(hours) < -12) + 1
+        steps = np.arange(len(self.times))
+        next_midnight = np.searchsorted(midnights, steps, "right")
+        tomorrow_is_out = hours[steps] >= published_hour
+        return np.asarray(midnights[next_midnight + tomorrow_is_out] - steps)
 
     def _skipped_minutes(self, recording: Recording) -> int:
         apart = int(position(self.times[:1], self.zone)[0] - position(recording.times[:1], self.zone)[0])
@@ -49,7 +91,7 @@ class Timeline:
 
     def months(self) -> NDArray[np.intp]:
         """Of each step, by the local clock. January is 0."""
-        return np.asarray(self.times.tz_convert(self.zone).month - 1, dtype=np.intp)
+        return np.asarray(self.clock.month - 1, dtype=np.intp)
 
     def finest_clock(self) -> pd.DatetimeIndex:
         """The local clock at the finest step."""

@@ -1,7 +1,7 @@
 """The ageing models side by side, on a profile that repeats."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,15 @@ import pandas as pd
 from models.ageing import MAKERS, MODELS
 from models.ageing.interface import AgesAtRest
 from sizing.errors import InputError, suggest
-from sizing.readers.files import options_of
 from sizing.readers.profile import read_profile
 from sizing.readers.table.source import Openable, open_source
-from sizing.result import Result, numbered
+from sizing.result import NOT_IN_JSON, Result, numbered
 from sizing.scenario.ageing import ageing_model, life_spread, parameters
-from sizing.scenario.files import FileSection
 from sizing.scenario.loading import Overrides, checked_section
-from sizing.studies.setup.provenance import hashes, head
-from sizing.studies.trust.fade import ModelFade, fade_under, per_year
-from sizing.studies.trust.tested_range import no_life_ranges, outside_columns, tested_range
+from sizing.scenario.sections import FileSection
+from sizing.site.files import options_of
+from sizing.studies.battery_life import ModelFade, fade_under, no_life_ranges, outside_columns, per_year, tested_range
+from sizing.studies.provenance import hashes, head
 from sizing.work.progress import Progress, reporting
 
 _MAX_YEARS = 1000
@@ -33,6 +32,8 @@ class Ageing(Result):
     cycles_per_year: float
     efc_per_year: float
     models: dict[str, ModelFade]
+    end_of_life_sohs: frozenset[float] = field(default=frozenset(), repr=False, metadata=NOT_IN_JSON)
+    """The levels of health at which the models' lives end."""
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         soh = pd.DataFrame({name: fade.soh_by_year for name, fade in self.models.items()})
@@ -120,6 +121,7 @@ def ageing(
         cycles_per_year=cycles,
         efc_per_year=efc,
         models=fades,
+        end_of_life_sohs=frozenset(table.get("end_of_life_soh", 0.8) for table in tables.values()),
         warnings=tuple(dict.fromkeys(warnings)),
         provenance={**head(), "scenario": tables, "inputs": hashes({"profile": source})},
     )

@@ -7,15 +7,15 @@ from dispatch.simulator import Backend
 from sizing.result import NOT_IN_JSON
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.automatic import ranges_of
-from sizing.search.evaluator import Evaluator
+from sizing.search.confidence import searching_and_checking
+from sizing.search.evaluation import SizingProblem
+from sizing.search.optimiser import search_cheapest
 from sizing.search.overload import overload_words
 from sizing.search.record import Design
-from sizing.studies.design.buildable import sizes_out_of_proportion
-from sizing.studies.design.simulation import Simulation, look_closely
-from sizing.studies.design.warnings import on_the_edge
-from sizing.studies.fronts.search import search_cheapest
-from sizing.studies.setup.evaluator import study
-from sizing.studies.trust.confidence import searching_and_checking
+from sizing.studies.setup import study
+from sizing.studies.simulate.buildable import sizes_out_of_proportion
+from sizing.studies.simulate.notices import on_the_edge
+from sizing.studies.simulate.simulation import Simulation, simulate_in_detail
 from sizing.work.progress import Progress, finish
 from sizing.work.runner import CheckpointFolder
 
@@ -30,29 +30,29 @@ class Best(Simulation):
     """Where no battery on offer could carry the peak or the surge, this says why."""
 
 
-def _why_no_battery(evaluator: Evaluator, design: Design) -> str | None:
-    largest = evaluator.space.most_generous
-    if design.capacity_kwh or not evaluator.space.axes[0].values[-1]:
+def _why_no_battery(problem: SizingProblem, design: Design) -> str | None:
+    largest = problem.space.most_generous
+    if design.capacity_kwh or not problem.space.axes[0].values[-1]:
         return None
-    return overload_words(evaluator, largest) or None
+    return overload_words(problem, largest) or None
 
 
-def find_best(evaluator: Evaluator, progress: Progress) -> Best:
-    searching, checking = searching_and_checking(evaluator, progress)
-    found = search_cheapest(evaluator, searching)
-    evaluator = found.evaluator
+def find_best(problem: SizingProblem, progress: Progress) -> Best:
+    searching, checking = searching_and_checking(problem, progress)
+    found = search_cheapest(problem, searching)
+    problem = found.problem
     index = found.indices[[found.rows()["cheapest"]]]
-    simulation = look_closely(evaluator, index, "this battery")
-    confidence, confidence_warnings = found.checked_again({"cheapest": "answer"}, checking)
+    simulation = simulate_in_detail(problem, index, "this battery")
+    confidence, confidence_warnings = found.checked_out_of_sample({"cheapest": "answer"}, checking)
     finish(progress)
-    edges = on_the_edge(evaluator, {"the answer": simulation.design})
-    oversized = sizes_out_of_proportion(evaluator, index, simulation.design)
-    warnings = (*evaluator.site.warnings, *simulation.warnings, *confidence_warnings, *edges, *oversized)
+    edges = on_the_edge(problem, {"the answer": simulation.design})
+    oversized = sizes_out_of_proportion(problem, index, simulation.design)
+    warnings = (*problem.site.warnings, *simulation.warnings, *confidence_warnings, *edges, *oversized)
     return Best(
         **vars(replace(simulation, warnings=warnings)),
         evaluations=len(found.records),
-        why_no_battery=_why_no_battery(evaluator, simulation.design),
-        ranges=ranges_of(evaluator),
+        why_no_battery=_why_no_battery(problem, simulation.design),
+        ranges=ranges_of(problem),
         confidence=confidence,
     )
 
@@ -68,5 +68,5 @@ def best(
     progress: Progress = None,
 ) -> Best:
     """The cheapest design over the project, in full detail. Raises `NoDesignError` if none is within the limits."""
-    with study("best", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as evaluator:
-        return find_best(evaluator, progress)
+    with study("best", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as problem:
+        return find_best(problem, progress)

@@ -18,20 +18,21 @@ from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError, suggest
 from sizing.notices import Code, Notice
 from sizing.readers.checkups import CheckupFile, read_checkups
-from sizing.readers.files import options_of
 from sizing.readers.table.source import Openable, open_source
 from sizing.result import NOT_IN_JSON, Result
-from sizing.scenario.files import FileSection
 from sizing.scenario.loading import checked_section
-from sizing.studies.setup.provenance import hashes, head
-from sizing.studies.trust.fade import too_good
+from sizing.scenario.sections import FileSection
+from sizing.site.files import options_of
+from sizing.studies.battery_life import implausible_life
+from sizing.studies.provenance import hashes, head
 
 ASSUMED_CHEMISTRY = Code("assumed-chemistry", "A battery's chemistry is not stated, and LFP is taken.")
 FEW_CHECKUPS = Code("few-checkups", "The check-ups say little, so the life rests mostly on other batteries'.")
 CAPACITY_KNEE = Code("capacity-knee", "A battery's capacity has begun to fall much faster than before.")
 POOR_FIT = Code("poor-fit", "The readings scatter widely around the fitted curve.")
 
-_WIDE_RANGE, _WIDE_SCATTER = 3.0, 0.025
+_WIDE_RANGE = 3.0
+_WIDE_SCATTER = 0.025
 _OTHER_NAMES = {"lifepo4": "LFP", "ncm": "NMC"} | dict.fromkeys(
     ("lmo", "lto", "lco", "lead-acid", "sodium-ion"), "other"
 )
@@ -122,7 +123,8 @@ def calibrate(
     section = checked_section(FileSection, settings, "--")
     source = open_source(file, Path(), section.sheet, "--")
     found, warnings = read_checkups(source, options_of("--", section, UTC), nominal)
-    chemistry, checkups = _chemistry(chemistry, found, warnings), found.checkups
+    chemistry = _chemistry(chemistry, found, warnings)
+    checkups = found.checkups
     read = np.isfinite(checkups.soh)
     law = PRIORS[chemistry].law._replace(
         end_of_life_soh=end_of_life_soh,
@@ -139,7 +141,8 @@ def calibrate(
     def predicted(days: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(("predicted_soh", "low", "high"), fit.at(days), strict=True))
 
-    low, high = fit.life_years * fit.law.life_factor_low, fit.life_years * fit.law.life_factor_high
+    low = fit.life_years * fit.law.life_factor_low
+    high = fit.life_years * fit.law.life_factor_high
     last_day = max(min(high, 2 * fit.life_years) * DAYS_PER_YEAR, checkups.days[-1])
     days = np.linspace(0, 1, 200) ** 2 * 1.05 * last_day  # Closer together at first, where the curve bends most.
     given = {"days": checkups.days, "efc": checkups.efc, "soh": found.measured * fit.scale, "fitted": read}
@@ -155,7 +158,7 @@ def calibrate(
         ageing={"model": CALIBRATED, **fit.law._asdict()},
         checkups=pd.DataFrame(given | predicted(checkups.days)),
         curve=pd.DataFrame({"days": days} | predicted(days)),
-        warnings=(*warnings, *_doubts(fit, checkups, chemistry), *too_good("The fit", fit.law, fit.life_years)),
+        warnings=(*warnings, *_doubts(fit, checkups, chemistry), *implausible_life("The fit", fit.law, fit.life_years)),
         provenance={
             **head(),
             "scenario": {"battery": {"chemistry": chemistry, "nominal": nominal, "end_of_life_soh": end_of_life_soh}},

@@ -9,11 +9,11 @@ from sizing.scenario.loading import Overrides, sizing_scenario
 from sizing.scenario.values import values_of
 from sizing.search.limits import limits_of
 from sizing.search.space import search_space
+from sizing.studies.battery_life import OUTSIDE_TESTED_RANGE
 from sizing.studies.init import example_scenario
 from sizing.studies.min_battery import MinBattery, find_smallest
 from sizing.studies.pareto import Front, find_front
-from sizing.studies.setup.evaluator import prepare
-from sizing.studies.trust.tested_range import OUTSIDE_TESTED_RANGE
+from sizing.studies.setup import prepare
 from sizing.work.progress import Progress, stages
 
 
@@ -37,17 +37,17 @@ def demo(
     scenario = sizing_scenario(example_scenario("house"), overrides)
     if scenario.battery is None:
         raise InputError("The demo sizes a battery, so it needs its [battery].")
-    evaluator = prepare(scenario, threads, backend, "pareto")
+    problem = prepare(scenario, threads, backend, "pareto")
     for_the_front, for_the_smallest = stages(progress, 2, 1)
-    front = find_front(evaluator, for_the_front)
+    front = find_front(problem, for_the_front)
     solar = sizing_scenario(
         scenario, {"generator": None, "wind": None, "battery.soc_max": values_of(scenario.battery.soc_max)[-1]}
     )
-    limits = limits_of(replace(evaluator.site, scenario=solar))
-    smallest = find_smallest(replace(evaluator, space=search_space(solar), limits=limits), for_the_smallest)
+    limits = limits_of(replace(problem.site, scenario=solar))
+    smallest = find_smallest(replace(problem, space=search_space(solar), limits=limits), for_the_smallest)
     own = [
         each.about("On PV alone")
         for each in smallest.warnings
-        if each not in front.warnings and each.code != OUTSIDE_TESTED_RANGE.name
+        if each not in front.warnings and each.kind != OUTSIDE_TESTED_RANGE
     ]
     return Demo(**{**vars(front), "warnings": (*front.warnings, *own)}, min_battery=smallest)

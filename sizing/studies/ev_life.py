@@ -9,19 +9,25 @@ import pandas as pd
 from dispatch.routine import WEEK_H, Routine, Week, daily_cycle, steady_week
 from models.ageing.profile import Profile
 from models.units import HOURS_PER_YEAR, ROUNDING
+from sizing.car.notices import unused_by_ev_life
 from sizing.car.outings import absences
-from sizing.car.unused import unused_by_ev_life
 from sizing.car.vehicle import ResolvedCar, resolve
 from sizing.errors import InputError
 from sizing.notices import USED_BATTERY, Code, Notice
+from sizing.readers.table.calendar import hour_of, weekdays_of
 from sizing.readers.table.source import File
-from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result, numbered
-from sizing.scenario.car import CarScenario, SecondLife
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, CarResult, numbered
+from sizing.scenario.car import CarScenario, SecondLifeSection
 from sizing.scenario.loading import Overrides, ScenarioLike, car_scenario
-from sizing.scenario.values import hour_of, weekdays_of
-from sizing.studies.setup.provenance import car_provenance
-from sizing.studies.trust.fade import finite, life_range, per_year, too_good
-from sizing.studies.trust.tested_range import judge, no_life_range
+from sizing.studies.battery_life import (
+    check_tested_range,
+    finite,
+    implausible_life,
+    life_range,
+    no_life_range,
+    per_year,
+)
+from sizing.studies.provenance import car_provenance, with_resolved_car
 
 if TYPE_CHECKING:
     from dispatch.replay import Fade
@@ -63,7 +69,7 @@ class StationaryLife:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class EvLife(Result):
+class EvLife(CarResult):
     command = "ev-life"
     soc_after_driving: float
     export_kwh_per_day: float
@@ -80,7 +86,9 @@ class EvLife(Result):
 
 
 def _routine(scenario: CarScenario, car: ResolvedCar, sources: dict[str, File], warnings: list[Notice]) -> Routine:
-    charger, export, section = scenario.charger, scenario.export, car.section
+    charger = scenario.charger
+    export = scenario.export
+    section = car.section
     routine = Routine(
         absences(scenario, car, sources, warnings),
         section.soc_max,
@@ -111,9 +119,10 @@ def _first_life(
     second = scenario.second_life.from_soh if scenario.second_life else 1.0
     use = deepened if scenario.project.cycles_deepen else week.profile
     fade = replay(car.ageing, use, scenario.project.years, down_to_soh=min(second, max(needed_soh, _LOWEST_SOH)))
-    shares, ageing_warnings = judge(car.ageing_name, car.ageing, week.profile)
-    warnings += [*ageing_warnings, *too_good(car.ageing_name, car.ageing, fade.life_years)]
-    years, km = finite(fade.life_years), _km_per_year(routine)
+    shares, ageing_warnings = check_tested_range(car.section.ageing_name, car.ageing, week.profile)
+    warnings += [*ageing_warnings, *implausible_life(car.section.ageing_name, car.ageing, fade.life_years)]
+    years = finite(fade.life_years)
+    km = _km_per_year(routine)
     cycles = None if years is None else years * per_year(week.profile)[0]
     distance = None if years is None or km is None else years * km
     fits = finite(fade.age_at(needed_soh)) if needed_soh >= _LOWEST_SOH else None
@@ -129,11 +138,12 @@ def _first_life(
 
 
 def _second_life(
-    scenario: CarScenario, section: SecondLife, car: ResolvedCar, first: "Fade", warnings: list[Notice]
+    scenario: CarScenario, section: SecondLifeSection, car: ResolvedCar, first: "Fade", warnings: list[Notice]
 ) -> StationaryLife:
     from dispatch.replay import replay
 
-    uses, capacity_kwh = section.daily_use or [], section.from_soh * car.battery_kwh
+    uses = section.daily_use or []
+    capacity_kwh = section.from_soh * car.battery_kwh
     use_kwh = sum(use.kw * use.hours for use in uses)
     needed_soh = use_kwh / capacity_kwh / max(1 - section.soc_min, ROUNDING)
     starts = first.age_at(section.from_soh)
@@ -145,7 +155,7 @@ def _second_life(
         )
     if section.carry_on and starts == np.inf:
         raise InputError(
-            f"second_life.carry_on: under {car.ageing_name} the battery never falls to {section.from_soh:g}. "
+            f"second_life.carry_on: under {car.section.ageing_name} the battery never falls to {section.from_soh:g}. "
             "Raise second_life.from_soh, or choose another vehicle.ageing."
         )
     arrives, start = (section.from_soh, first.state_at(section.from_soh)) if section.carry_on else (1.0, None)
@@ -175,7 +185,7 @@ def _second_life(
         soc_after_use=1 - use_kwh / capacity_kwh,
         starts_after_years=finite(starts),
         delivers_until_years=delivers_until,
-        outside_tested_range=judge(car.ageing_name, car.ageing, day(arrives))[0],
+        outside_tested_range=check_tested_range(car.section.ageing_name, car.ageing, day(arrives))[0],
         delivers_until_years_low=low,
         delivers_until_years_high=high,
     )
@@ -184,7 +194,9 @@ def _second_life(
 def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
     """The battery's life under a weekly routine, with and without its export, and then its second life."""
     checked = car_scenario(scenario, overrides)
-    car, sources, warnings = resolve(checked), dict[str, File](), list(unused_by_ev_life(checked))
+    car = resolve(checked)
+    sources: dict[str, File] = {}
+    warnings = list(unused_by_ev_life(checked))
     routine = _routine(checked, car, sources, warnings)
     week = steady_week(routine, car.battery_kwh)
     if week.soc_after_driving < -ROUNDING:
@@ -205,8 +217,10 @@ def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
     plain = replace(routine, export_days=())
     without = _first_life(checked, car, plain, steady_week(plain, car.battery_kwh), [])[0] if checked.export else None
     second = _second_life(checked, checked.second_life, car, fade, warnings) if checked.second_life else None
-    warnings += no_life_range(car.ageing_table, "vehicle.ageing")
+    warnings += no_life_range(car.section.ageing_table, "vehicle.ageing")
+    as_run = with_resolved_car(checked, car)
     return EvLife(
+        scenario=as_run,
         soc_after_driving=week.soc_after_driving,
         export_kwh_per_day=week.export_kwh / 7,
         km_per_year=_km_per_year(routine),
@@ -218,6 +232,6 @@ def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
         ),
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=car_provenance(
-            checked, car, sources, ("project", "vehicle", "charger", "trips", "export", "second_life")
+            as_run, car, sources, ("project", "vehicle", "charger", "trips", "export", "second_life")
         ),
     )

@@ -21,7 +21,8 @@ def example_text(example: str) -> str:
         return EXAMPLES[example].read_text(encoding="utf-8")
     if example not in cases:
         raise InputError(f'There is no example "{example}". {suggest(example, [*EXAMPLES, *cases])}')
-    case, common = cases[example], example_text("marquino")
+    case = cases[example]
+    common = example_text("marquino")
     override(data := tomllib.loads(common), deepcopy(case.changes))
     opening = f"# {example}: {case.title}.\n#   sizing {case.command} {example}.toml\n#\n"
     return opening + common[common.index("# That work's") : common.index("[project]")] + tomli_w.dumps(data)

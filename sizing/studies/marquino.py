@@ -9,16 +9,16 @@ import pandas as pd
 
 from sizing.examples.marquino_cases import CASES, MODELS
 from sizing.notices import Code, Notice
-from sizing.result import Result
+from sizing.result import SiteResult
 from sizing.scenario.loading import Overrides, sizing_scenario
-from sizing.search.ascent import smallest_passing
-from sizing.search.evaluator import Evaluator
+from sizing.search.evaluation import SizingProblem
+from sizing.search.min_battery import smallest_batteries
 from sizing.search.space import Indices
-from sizing.studies.design.tables import use_of
+from sizing.studies.battery_life import caveats, check_tested_range, outside_columns
 from sizing.studies.init import example_scenario
-from sizing.studies.setup.evaluator import prepare, with_ageing
-from sizing.studies.setup.provenance import provenance
-from sizing.studies.trust.tested_range import caveats, judge, outside_columns
+from sizing.studies.provenance import basis_of
+from sizing.studies.setup import prepare, with_ageing
+from sizing.studies.simulate.tables import ageing_profile_of
 from sizing.work.progress import Progress, reporting
 
 NOT_COMPARABLE = Code("not-comparable", "Marquino's cases run on other weather and load than that work's.")
@@ -32,41 +32,43 @@ _NOT_COMPARABLE = NOT_COMPARABLE(
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Marquino(Result):
+class Marquino(SiteResult):
     command = "marquino"
+    advises_a_design = False
     cases: pd.DataFrame = field(repr=False)
     """A design record for each case, model and size."""
 
 
-def _within_the_project(evaluator: Evaluator) -> Evaluator:
+def _within_the_project(problem: SizingProblem) -> SizingProblem:
     """The same run, but not carried on for centuries to find the battery's life."""
-    system = evaluator.site.system
+    system = problem.site.system
     battery = replace(system.battery, calendar_life_years=min(system.battery.calendar_life_years, system.years))
-    return replace(evaluator, simulator=replace(evaluator.simulator, system=replace(system, battery=battery)))
+    return replace(problem, simulator=replace(problem.simulator, system=replace(system, battery=battery)))
 
 
-def _records(evaluator: Evaluator, indices: Indices, name: str, warnings: list[Notice]) -> pd.DataFrame:
-    designs = evaluator.space.designs(indices)
-    operation = evaluator.simulator.run(designs)
-    records = evaluator.bench.records(indices, operation)
+def _records(problem: SizingProblem, indices: Indices, name: str, warnings: list[Notice]) -> pd.DataFrame:
+    designs = problem.space.designs(indices)
+    operation = problem.simulator.run(designs)
+    records = problem.evaluator.records(indices, operation)
     records["efc_first_year"] = operation.yearly.battery_efc[:, 0]
     records["soh_first_year"] = operation.yearly.soh[:, 0]
-    system, short = evaluator.site.system, _within_the_project(evaluator).simulator
+    system = problem.site.system
+    short = _within_the_project(problem).simulator
     for row in range(len(indices)):
         trace = short.run(designs.part(row, row + 1), trace=True).trace
         assert trace is not None
-        use = use_of(system, designs.part(row, row + 1), trace)
-        for column, share in outside_columns(judge(name, system.battery.ageing, use)[0]).items():
+        use = ageing_profile_of(system, designs.part(row, row + 1), trace)
+        for column, share in outside_columns(check_tested_range(name, system.battery.ageing, use)[0]).items():
             records.loc[row, column] = share
         warnings += caveats(system.battery.ageing, use)
     return records
 
 
-def _evaluators(number: int, overrides: dict[str, Any], threads: int | None) -> Iterator[tuple[str, Evaluator]]:
+def _problems(number: int, overrides: dict[str, Any], threads: int | None) -> Iterator[tuple[str, SizingProblem]]:
     base = example_scenario(f"marquino-{number}")
     own = {key: value for key, value in overrides.items() if key.split(".")[0] in (*base, "search")}
-    evaluator = prepare(sizing_scenario(base, own), threads, "numba")
-    return ((letter, with_ageing(evaluator, {"model": name})) for letter, name in MODELS.items())
+    problem = prepare(sizing_scenario(base, own), threads, "numba")
+    return ((letter, with_ageing(problem, {"model": name})) for letter, name in MODELS.items())
 
 
 def marquino(overrides: Overrides = None, *, threads: int | None = None, progress: Progress = None) -> Marquino:
@@ -77,13 +79,14 @@ def marquino(overrides: Overrides = None, *, threads: int | None = None, progres
     shared = {key: value for key, value in overrides.items() if not key.startswith(("wind", "generator"))}
     common = prepare(sizing_scenario(example_scenario("marquino"), shared), threads, "numba")
     smallest_ah: dict[str, float] = {}
-    tables, warnings = [], [_NOT_COMPARABLE, *common.site.warnings]
+    tables = []
+    warnings = [_NOT_COMPARABLE, *common.site.warnings]
     for number, case in reporting(progress, CASES.items()):
-        for letter, evaluator in _evaluators(number, overrides, threads):
-            space = evaluator.space
+        for letter, problem in _problems(number, overrides, threads):
+            space = problem.space
             indices = space.every_design()
             if case.command == "min-battery":
-                indices = smallest_passing(_within_the_project(evaluator), None)[0]
+                indices = smallest_batteries(_within_the_project(problem), None)[0]
             if not len(indices) or (number == 6 and letter not in smallest_ah):
                 text = (
                     f"Case {number} is left out for each ageing model under which no battery in the searched range "
@@ -93,12 +96,12 @@ def marquino(overrides: Overrides = None, *, threads: int | None = None, progres
                 continue
             if number == 6:
                 only_that = space.with_values("capacity_ah", np.array([smallest_ah[letter]]))
-                evaluator = replace(evaluator, space=only_that)
-            records = _records(evaluator, indices, MODELS[letter], warnings)
+                problem = replace(problem, space=only_that)
+            records = _records(problem, indices, MODELS[letter], warnings)
             if number == 5:
                 smallest_ah[letter] = space.axes[0].values[indices[0, 0]]
             tables.append(
                 pd.DataFrame({"case": number, "letter": letter, "model": MODELS[letter]}, records.index).join(records)
             )
     cases = pd.concat(tables, ignore_index=True)
-    return Marquino(cases=cases, warnings=tuple(dict.fromkeys(warnings)), provenance=provenance(common))
+    return Marquino(cases=cases, warnings=tuple(dict.fromkeys(warnings)), **basis_of(common))

@@ -8,38 +8,43 @@ import numpy as np
 import pandas as pd
 
 from dispatch.simulator import Backend
-from models.battery import autonomy_days, charge_ah
+from models.equipment import autonomy_days, charge_ah
 from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
-from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, SiteResult
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
-from sizing.search.ascent import smallest_passing, with_capacities
 from sizing.search.automatic import FOR_EVERY_COMBINATION, at_the_top, ranges_of, widening
+from sizing.search.chance_constraint import ChanceConstraint, chance_constrained_smallest
+from sizing.search.confidence import check_out_of_sample, searching_and_checking
 from sizing.search.diagnosis import diagnose, inverter_too_small
-from sizing.search.evaluator import Evaluator
-from sizing.search.futures import Prospects
-from sizing.search.judge import Judge
+from sizing.search.evaluation import SizingProblem
+from sizing.search.min_battery import smallest_batteries, with_capacities
+from sizing.search.monte_carlo import MonteCarlo
 from sizing.search.record import Design, design_at
-from sizing.search.safe import safe_smallest
-from sizing.studies.design import warnings as design_warnings
-from sizing.studies.design.buildable import sizes_out_of_proportion
-from sizing.studies.design.life_range import LifeRange, with_smallest_batteries
-from sizing.studies.design.simulation import Simulation, look_closely
-from sizing.studies.design.tightest import TightestMoment
-from sizing.studies.setup.evaluator import study
-from sizing.studies.trust.confidence import check_again, searching_and_checking
+from sizing.studies.setup import study
+from sizing.studies.simulate import notices as design_warnings
+from sizing.studies.simulate.buildable import sizes_out_of_proportion
+from sizing.studies.simulate.life_range import LifeRange, with_smallest_batteries
+from sizing.studies.simulate.margins import TightestMoment
+from sizing.studies.simulate.simulation import Simulation, simulate_in_detail
 from sizing.work.progress import Progress, finish, stages
 from sizing.work.runner import CheckpointFolder
 
 RULE_OF_THUMB_DAYS = 4
 
 
-LARGER_BATTERY_FAILS = Code("larger-battery-fails", "Some batteries that are larger than the answer fail.")
+LARGER_BATTERY_FAILS = Code(
+    "larger-battery-fails",
+    "Some batteries that are larger than the answer fail.",
+    rank=Rank(Severity.COSTLY, 260),
+    for_clients=PlainWords("Some larger batteries do not suffice.", "Simulate the size that you buy."),
+    advice="Simulate the size that you buy.",
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MinBattery(Result):
+class MinBattery(SiteResult):
     command = "min-battery"
     design: Design = field(metadata=SPREAD_IN_JSON)
     safe_from_ah: float | None
@@ -70,64 +75,72 @@ def _uneven(design: Design, curve: pd.DataFrame, safe_from_ah: float | None) -> 
         yield LARGER_BATTERY_FAILS(f"Some batteries larger than {design.capacity_ah:g} Ah fail, as {why}. {safe}")
 
 
-def _too_narrow(evaluator: Evaluator, found: MinBattery) -> set[str]:
-    return at_the_top(evaluator.space, found.design)
+def _too_narrow(problem: SizingProblem, found: MinBattery) -> set[str]:
+    return at_the_top(problem.space, found.design)
 
 
-def find_smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
-    if evaluator.site.scenario.battery is None:
+def find_smallest(problem: SizingProblem, progress: Progress) -> MinBattery:
+    if problem.site.scenario.battery is None:
         raise InputError('There is no [battery] to size. Add one, with capacity_kwh = "auto".')
-    smallest = widening(evaluator, FOR_EVERY_COMBINATION, _smallest, _too_narrow, progress)
+    smallest = widening(problem, FOR_EVERY_COMBINATION, _smallest, _too_narrow, progress)
     finish(progress)
     return smallest
 
 
-def _smallest(evaluator: Evaluator, progress: Progress) -> MinBattery:
-    if too_small := inverter_too_small(evaluator):
+def _smallest(problem: SizingProblem, progress: Progress) -> MinBattery:
+    if too_small := inverter_too_small(problem):
         raise too_small
-    level = evaluator.site.scenario.search.confidence
-    searching, checking = searching_and_checking(evaluator, progress)
+    level = problem.site.scenario.search.confidence
+    searching, checking = searching_and_checking(problem, progress)
     ascending, judging = stages(searching, 1, 0 if level is None else 1)
-    indices, combinations = smallest_passing(evaluator, ascending)
+    indices, combinations = smallest_batteries(problem, ascending)
     if combinations.empty:
-        raise diagnose(evaluator)
-    index, confidence, confidence_warnings = indices[:1], None, list[Notice]()
+        raise diagnose(problem)
+    index = indices[:1]
+    confidence = None
+    confidence_warnings: list[Notice] = []
     if level is not None:
-        prospects, typical = Prospects(evaluator), design_at(combinations, 0)
-        index = safe_smallest(Judge(prospects, level), indices, combinations["npc"].tolist(), judging)
-        confidence, confidence_warnings = check_again(prospects, {"answer": index}, level, typical, checking)
-    curve = evaluator.evaluate(with_capacities(index, np.arange(evaluator.space.shape[0])))
+        monte_carlo = MonteCarlo(problem)
+        typical = design_at(combinations, 0)
+        index = chance_constrained_smallest(
+            ChanceConstraint(monte_carlo, level), indices, combinations["npc"].tolist(), judging
+        )
+        confidence, confidence_warnings = check_out_of_sample(monte_carlo, {"answer": index}, level, typical, checking)
+    curve = problem.evaluate(with_capacities(index, np.arange(problem.space.shape[0])))
     curve.loc[: index[0, 0] - 1, "within_limits"] = False  # With a confidence, these fail in too many futures.
-    simulation = look_closely(evaluator, index, "this battery")
-    design, safe_from_ah = simulation.design, _safe_from_ah(curve)
+    simulation = simulate_in_detail(problem, index, "this battery")
+    design = simulation.design
+    safe_from_ah = _safe_from_ah(curve)
     assert design.soc_min is not None
     assert design.soc_max is not None
-    system, ends = evaluator.site.system, simulation.life_range
+    system = problem.site.system
+    ends = simulation.life_range
     daily_kwh = float(system.by_year(system.grown_load_kw).mean()) / DAYS_PER_YEAR
     daily_kwh *= (system.grid.critical_share or 1.0) if system.grid else 1.0
-    days_a_kwh = autonomy_days(evaluator.space.initial_soh, design.soc_min, design.soc_max, daily_kwh)
+    days_a_kwh = autonomy_days(problem.space.initial_soh, design.soc_min, design.soc_max, daily_kwh)
     return MinBattery(
         design=design,
         safe_from_ah=safe_from_ah,
         autonomy_days=design.capacity_kwh * days_a_kwh,
-        rule_of_thumb_ah=charge_ah(RULE_OF_THUMB_DAYS / days_a_kwh, evaluator.space.voltage_v),
+        rule_of_thumb_ah=charge_ah(RULE_OF_THUMB_DAYS / days_a_kwh, problem.space.voltage_v),
         rule_of_thumb_kwh=RULE_OF_THUMB_DAYS / days_a_kwh,
         tightest=simulation.tightest,
         outside_tested_range=simulation.outside_tested_range,
         confidence=confidence,
-        ranges=ranges_of(evaluator),
-        life_range=with_smallest_batteries(evaluator, index, ends) if ends and level is None else None,
+        ranges=ranges_of(problem),
+        life_range=with_smallest_batteries(problem, index, ends) if ends and level is None else None,
         curve=curve,
         combinations=combinations,
         simulation=simulation,
         warnings=(
-            *evaluator.site.warnings,
+            *problem.site.warnings,
             *simulation.warnings,
             *confidence_warnings,
-            *sizes_out_of_proportion(evaluator, index, design),
+            *sizes_out_of_proportion(problem, index, design),
             *_uneven(design, curve, safe_from_ah),
-            *design_warnings.on_the_edge(evaluator, {"the answer": design}),
+            *design_warnings.on_the_edge(problem, {"the answer": design}),
         ),
+        scenario=simulation.scenario,
         provenance=simulation.provenance,
     )
 
@@ -148,5 +161,5 @@ def min_battery(
     the cheapest of those. Raises `NoDesignError`, with the reason, when no size is enough.
     """
     checked = sizing_scenario(scenario, overrides)
-    with study("min-battery", checked, threads, backend, checkpoint, scheduler) as evaluator:
-        return find_smallest(evaluator, progress)
+    with study("min-battery", checked, threads, backend, checkpoint, scheduler) as problem:
+        return find_smallest(problem, progress)

@@ -7,34 +7,39 @@ import numpy as np
 import pandas as pd
 
 from dispatch.simulator import Backend
-from sizing.notices import Code
-from sizing.result import NOT_IN_JSON, Result
+from sizing.notices import Code, PlainWords, Rank, Severity
+from sizing.result import NOT_IN_JSON, SiteResult
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
-from sizing.search.ascent import with_capacities
 from sizing.search.automatic import ranges_of
+from sizing.search.confidence import searching_and_checking
 from sizing.search.diagnosis import diagnose
-from sizing.search.evaluator import Evaluator
+from sizing.search.evaluation import SizingProblem
 from sizing.search.front import front_of, picks_of
+from sizing.search.min_battery import with_capacities
+from sizing.search.optimiser import search_front
 from sizing.search.record import Design, design_at
 from sizing.search.space import Indices
-from sizing.studies.design import warnings as design_warnings
-from sizing.studies.design.buildable import sizes_out_of_proportion
-from sizing.studies.design.simulation import Simulation, look_closely
-from sizing.studies.fronts.search import search_front
-from sizing.studies.setup.evaluator import study
-from sizing.studies.setup.provenance import provenance
-from sizing.studies.trust.confidence import searching_and_checking
+from sizing.studies.provenance import basis_of
+from sizing.studies.setup import study
+from sizing.studies.simulate import notices as design_warnings
+from sizing.studies.simulate.buildable import sizes_out_of_proportion
+from sizing.studies.simulate.simulation import Simulation, simulate_in_detail
 from sizing.work.progress import Progress, finish
 from sizing.work.runner import CheckpointFolder
 
 PICKS = {"cheapest": "the cheapest", "knee": "the knee", "longest_lived": "the longest-lived"}
 
 
-NO_DESIGN = Code("no-design", "No design of a sweep is within the limits.")
+NO_DESIGN = Code(
+    "no-design",
+    "No design of a sweep is within the limits.",
+    rank=Rank(Severity.GRAVE, 10),
+    for_clients=PlainWords("No design is within the limits.", "Allow larger sizes."),
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Front(Result):
+class Front(SiteResult):
     command = "pareto"
     objectives: tuple[str, ...]
     evaluations: int
@@ -54,46 +59,47 @@ class Front(Result):
     """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""
 
 
-def front_fields(evaluator: Evaluator, indices: Indices, records: pd.DataFrame) -> dict[str, Any]:
-    objectives = evaluator.site.scenario.search.objectives
+def front_fields(problem: SizingProblem, indices: Indices, records: pd.DataFrame) -> dict[str, Any]:
+    objectives = problem.site.scenario.search.objectives
     front = front_of(records, objectives)
     found = {
         "objectives": tuple(objectives),
         "evaluations": len(records),
-        "ranges": ranges_of(evaluator),
+        "ranges": ranges_of(problem),
         "front": front.reset_index(drop=True),
     }
     if front.empty:
-        warnings = [*evaluator.site.warnings, NO_DESIGN(f"No design is within the limits. {diagnose(evaluator)}")]
+        warnings = [*problem.site.warnings, NO_DESIGN(f"No design is within the limits. {diagnose(problem)}")]
         nothing = dict.fromkeys([*PICKS, "simulation", "outside_tested_range"])
-        return {**found, **nothing, "warnings": tuple(warnings), "provenance": provenance(evaluator)}
-    rows, capacities = picks_of(front, objectives), np.arange(evaluator.space.shape[0])
+        return {**found, **nothing, "warnings": tuple(warnings), **basis_of(problem)}
+    rows = picks_of(front, objectives)
+    capacities = np.arange(problem.space.shape[0])
     names = {row: " and ".join(PICKS[pick] for pick in PICKS if rows[pick] == row) for row in rows.values()}
-    simulation = look_closely(evaluator, indices[[rows["knee"]]], names[rows["knee"]])
-    warnings = [*evaluator.site.warnings, *simulation.warnings]
+    simulation = simulate_in_detail(problem, indices[[rows["knee"]]], names[rows["knee"]])
+    warnings = [*problem.site.warnings, *simulation.warnings]
     for row in (row for row in names if row != rows["knee"]):
-        warnings += design_warnings.of_design(evaluator, indices[[row]], design_at(records, row), names[row])
-    warnings += design_warnings.on_the_edge(evaluator, {name: design_at(records, row) for row, name in names.items()})
+        warnings += design_warnings.of_design(problem, indices[[row]], design_at(records, row), names[row])
+    warnings += design_warnings.on_the_edge(problem, {name: design_at(records, row) for row, name in names.items()})
     return {
         **found,
         **{pick: design_at(records, row) for pick, row in rows.items()},
         "simulation": simulation,
-        "knee_curve": evaluator.evaluate(
+        "knee_curve": problem.evaluate(
             with_capacities(indices[[rows["knee"]]], capacities[:: len(capacities) // 64 + 1])
         ),
         "outside_tested_range": simulation.outside_tested_range,
         "warnings": tuple(dict.fromkeys(warnings)),
-        "provenance": provenance(evaluator),
+        **basis_of(problem),
     }
 
 
-def find_front(evaluator: Evaluator, progress: Progress) -> Front:
-    searching, checking = searching_and_checking(evaluator, progress)
-    found = search_front(evaluator, searching)
-    front = Front(**front_fields(found.evaluator, found.indices, found.records))
-    confidence, warnings = found.checked_again({pick: pick for pick in PICKS}, checking)
+def find_front(problem: SizingProblem, progress: Progress) -> Front:
+    searching, checking = searching_and_checking(problem, progress)
+    found = search_front(problem, searching)
+    front = Front(**front_fields(found.problem, found.indices, found.records))
+    confidence, warnings = found.checked_out_of_sample({pick: pick for pick in PICKS}, checking)
     finish(progress)
-    oversized = sizes_out_of_proportion(found.evaluator, found.indices[[found.rows()["cheapest"]]], found.cheapest())
+    oversized = sizes_out_of_proportion(found.problem, found.indices[[found.rows()["cheapest"]]], found.cheapest())
     return replace(
         front,
         evaluations_for_the_cheapest=found.evaluations_before,
@@ -113,5 +119,5 @@ def pareto(
     progress: Progress = None,
 ) -> Front:
     """The front of the scenario's objectives, by NSGA-II. Raises `NoDesignError` if nothing is within limits."""
-    with study("pareto", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as evaluator:
-        return find_front(evaluator, progress)
+    with study("pareto", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as problem:
+        return find_front(problem, progress)

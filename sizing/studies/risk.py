@@ -9,16 +9,16 @@ import pandas as pd
 from dispatch.futures import written_out
 from dispatch.simulator import Simulator
 from models.units import DAYS_PER_YEAR
-from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, Result, numbered
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, SiteResult, numbered
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
-from sizing.search.futures import BATCH, CHECKING, Prospects, share_of
+from sizing.search.confidence import about_the_ageing, about_the_weather
+from sizing.search.monte_carlo import BATCH, CHECKING, MonteCarlo, proportion_of
 from sizing.search.record import Design
 from sizing.search.space import Indices
-from sizing.studies.design.simulation import look_closely
-from sizing.studies.design.warnings import ONE_DRAW_OF_OUTAGES
-from sizing.studies.setup.evaluator import one_design_only, study
-from sizing.studies.setup.provenance import provenance
-from sizing.studies.trust.confidence import about_the_ageing, about_the_weather
+from sizing.studies.provenance import basis_of
+from sizing.studies.setup import one_design_only, study
+from sizing.studies.simulate.notices import ONE_DRAW_OF_OUTAGES
+from sizing.studies.simulate.simulation import simulate_in_detail
 from sizing.work.progress import Progress
 from sizing.work.runner import CheckpointFolder
 
@@ -33,7 +33,7 @@ class Outage:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Risk(Result):
+class Risk(SiteResult):
     command = "risk"
     design: Design = field(metadata=SPREAD_IN_JSON)
     """On the data's own years."""
@@ -55,14 +55,15 @@ class Risk(Result):
     futures: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
 
 
-def _worst_outage(prospects: Prospects, index: Indices, future: int) -> Outage:
+def _worst_outage(monte_carlo: MonteCarlo, index: Indices, future: int) -> Outage:
     """The unbroken run of short steps with the most unserved energy."""
-    site, batch = prospects.evaluator.site, prospects.outlook.batch(CHECKING, future // BATCH)
+    site = monte_carlo.problem.site
+    batch = monte_carlo.sampler.batch(CHECKING, future // BATCH)
     system = written_out(batch.simulator.system, batch.futures, future % BATCH)
-    trace = Simulator(system).run(prospects.evaluator.space.designs(index), trace=True).trace
+    trace = Simulator(system).run(monte_carlo.problem.space.designs(index), trace=True).trace
     assert trace is not None
     short = trace.unserved_kw > 0
-    outage = np.cumsum(np.diff(short, prepend=False) & short) * short
+    outage = np.where(short, np.cumsum(np.diff(short, prepend=False) & short), 0)
     steps = np.flatnonzero(outage == np.bincount(outage, trace.unserved_kw).argmax())
     began = site.timeline.times[steps[0] % len(site.timeline.times)].tz_convert(site.timeline.zone)
     year = int(steps[0]) // (system.steps_per_day * DAYS_PER_YEAR) + 1
@@ -81,10 +82,13 @@ def risk(
 ) -> Risk:
     """The chance that one design stays within the limits, and the spread of its cost and battery life."""
     checked = one_design_only(sizing_scenario(scenario, overrides), "risk")
-    with study("risk", checked, threads, "numba", checkpoint, scheduler) as evaluator:
-        prospects, index = Prospects(evaluator), evaluator.space.most_generous
-        futures, plain = prospects.run(index, progress), look_closely(evaluator, index, "this battery")
-    share, (weather, warnings) = share_of(futures["within_limits"]), about_the_weather(prospects)
+    with study("risk", checked, threads, "numba", checkpoint, scheduler) as problem:
+        monte_carlo = MonteCarlo(problem)
+        index = problem.space.most_generous
+        futures = monte_carlo.run(index, progress)
+        plain = simulate_in_detail(problem, index, "this battery")
+    share = proportion_of(futures["within_limits"])
+    weather, warnings = about_the_weather(monte_carlo)
     quantiles: dict[str, Any] = {
         f"{name}_p{level}": float(futures[name].quantile(level / 100)) if futures[name].notna().all() else None
         for name in ("npc", "battery_life_years")
@@ -99,15 +103,15 @@ def risk(
         probability_low=share.low,
         probability_high=share.high,
         **quantiles,
-        worst_outage=_worst_outage(prospects, index, worst) if futures["unserved_kwh"].any() else None,
+        worst_outage=_worst_outage(monte_carlo, index, worst) if futures["unserved_kwh"].any() else None,
         weather=weather,
         ageing_models={str(name): int(count) for name, count in futures["model"].value_counts().items()},
         futures=numbered(futures, "future"),
         warnings=(
-            *evaluator.site.warnings,
-            *(each for each in plain.warnings if each.code != ONE_DRAW_OF_OUTAGES.name),
+            *problem.site.warnings,
+            *(each for each in plain.warnings if each.kind != ONE_DRAW_OF_OUTAGES),
             *warnings,
-            *about_the_ageing(prospects, futures),
+            *about_the_ageing(monte_carlo, futures),
         ),
-        provenance=provenance(evaluator),
+        **basis_of(problem),
     )

@@ -7,18 +7,18 @@ from typing import Any
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.result import Result
+from sizing.result import SiteResult
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.scenario.messages import shown
 from sizing.search.record import Design
-from sizing.studies.batches.best_rows import Aim, as_table, best_design, best_rows, check_best, for_lowest_cost
-from sizing.studies.setup.provenance import fingerprint, provenance
+from sizing.studies.batch import Aim, as_table, best_design, best_rows, check_best, for_lowest_cost
+from sizing.studies.provenance import basis_of, fingerprint
 from sizing.work.progress import Progress, stages
 from sizing.work.runner import CheckpointFolder, runner_for
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sensitivity(Result):
+class Sensitivity(SiteResult):
     command = "sensitivity"
     base: Design
     runs: pd.DataFrame = field(repr=False)
@@ -45,16 +45,17 @@ def sensitivity(
         raise InputError("Give each key a list of values, as in --vary 'battery.cost_per_kwh=[200, 400]'.")
     pairs = [(key, value) for key, values in vary.items() for value in values]
     cases = [sizing_scenario(base, {key: value}) for key, value in pairs]
-    evaluator = for_lowest_cost(base, best, threads)
-    about = provenance(evaluator)
+    problem = for_lowest_cost(base, best, threads)
     with runner_for(
-        ["sensitivity", best, fingerprint(base, about), [fingerprint(case) for case in cases]], checkpoint, scheduler
+        ["sensitivity", best, fingerprint(base, problem.site.sources), [fingerprint(case) for case in cases]],
+        checkpoint,
+        scheduler,
     ) as runner:
         for_the_base, for_the_cases = stages(progress, 1, len(cases))
-        result = best_design(evaluator, best, runner, for_the_base)
+        result = best_design(problem, best, runner, for_the_base)
         rows = list(best_rows(cases, best, threads, runner, for_the_cases))
     first: dict[str, list[Any]] = {
         "key": [key for key, _ in pairs],
         "value": [value if isinstance(value, int | float | str) else shown(value) for _, value in pairs],
     }
-    return Sensitivity(base=result.design, runs=as_table(first, rows), warnings=result.warnings, provenance=about)
+    return Sensitivity(base=result.design, runs=as_table(first, rows), warnings=result.warnings, **basis_of(problem))

@@ -8,19 +8,24 @@ from pathlib import Path
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.notices import Code
+from sizing.notices import Code, PlainWords, Rank, Severity
 from sizing.readers.site_table import cells_by_site
 from sizing.readers.table.source import File
 from sizing.result import Result
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.scenario.overrides import parse_settings
 from sizing.scenario.site import Scenario
-from sizing.studies.batches.best_rows import Aim, as_table, best_rows, check_best
-from sizing.studies.setup.provenance import fingerprint, hashes, head, settings
+from sizing.studies.batch import Aim, as_table, best_rows, check_best
+from sizing.studies.provenance import fingerprint, hashes, head, settings
 from sizing.work.progress import Progress
 from sizing.work.runner import CheckpointFolder, runner_for
 
-SITE_FAILED = Code("site-failed", "One of many sites has bad input, or no design within the limits.")
+SITE_FAILED = Code(
+    "site-failed",
+    "One of many sites has bad input, or no design within the limits.",
+    rank=Rank(Severity.GRAVE, 40),
+    for_clients=PlainWords("A site has no answer.", "Mend its input, and run again."),
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -8,7 +8,7 @@ from dispatch.simulator import Backend
 from sizing.errors import InputError
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.studies.pareto import Front, front_fields
-from sizing.studies.setup.evaluator import study
+from sizing.studies.setup import study
 from sizing.work.progress import Progress
 from sizing.work.runner import CheckpointFolder
 
@@ -35,7 +35,7 @@ def sweep(
         raise InputError(
             "search.confidence is for best, min-battery and pareto. A sweep runs on the data's own years: remove it."
         )
-    with study("sweep", checked, threads, backend, checkpoint, scheduler) as evaluator:
-        indices = evaluator.space.every_design()
-        records = evaluator.evaluate(indices, progress)
-        return Sweep(**front_fields(evaluator, indices, records), designs=records)
+    with study("sweep", checked, threads, backend, checkpoint, scheduler) as problem:
+        indices = problem.space.every_design()
+        records = problem.evaluate(indices, progress)
+        return Sweep(**front_fields(problem, indices, records), designs=records)

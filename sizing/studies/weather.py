@@ -71,7 +71,9 @@ def _years(years: str | int | tuple[int, int], service: Service) -> Years:
     found = re.fullmatch(r"(\d{4})(?: ?[-\u2013:] ?(\d{4}))?", text.strip())
     if found is None or int(found[1]) > int(found[2] or found[1]):
         raise InputError(f'--years "{text}": write one year, or the first and the last, such as 2014-2023.')
-    first, last, latest = int(found[1]), int(found[2] or found[1]), date.today().year - 1
+    first = int(found[1])
+    last = int(found[2] or found[1])
+    latest = date.today().year - 1
     if first < service.first_year or last > latest:
         raise InputError(
             f"--years {text} is out of range: {service.name}'s years begin in {service.first_year}, and the last "
@@ -92,8 +94,10 @@ def _as_weather(reply: bytes, name: str) -> Weather:
 
 
 def _check_reply(got: Weather, position: tuple[float, float], years: Years | None) -> Iterator[Notice]:
-    recording, name = got.recording, got.recording.name
-    times, data = recording.times, recording.data
+    recording = got.recording
+    name = got.recording.name
+    times = recording.times
+    data = recording.data
     if not any(np.isfinite(data[key]).any() for key in ("ghi", "poa_global", "pv_kw_per_kwp") if key in data):
         raise InputError(f"{name} has no irradiance, and is not saved. Try other years, or another --source.")
     if got.latitude_deg is not None and got.longitude_deg is not None:
@@ -103,7 +107,8 @@ def _check_reply(got: Weather, position: tuple[float, float], years: Years | Non
                 f"{name} is the weather of {got.latitude_deg:g}, {got.longitude_deg:g}, {km:,.0f} km away, and is "
                 "not saved. Check --url."
             )
-    days, first_year = DAYS_PER_YEAR, times[min(24, len(times) - 1)].year
+    days = DAYS_PER_YEAR
+    first_year = times[min(24, len(times) - 1)].year
     if years and first_year == years[0]:
         days = (date(years[1] + 1, 1, 1) - date(years[0], 1, 1)).days
     elif years:
@@ -146,7 +151,9 @@ def weather(
     """
     from tzfpy import get_tz
 
-    key, file, notices = _service(source), Path(path).expanduser(), []
+    key = _service(source)
+    file = Path(path).expanduser()
+    notices = []
     service = SERVICES[key]
     _check_request(latitude_deg, longitude_deg, url)
     if years is None and not service.has_typical_year:

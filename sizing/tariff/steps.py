@@ -8,7 +8,7 @@ import pandas as pd
 from models.tariff import MONTHS, Calendar, DemandCharge, Ints, NetMetering, Tariff, Tiers
 from models.units import Floats
 from sizing.readers.prices.rates import Rates
-from sizing.tariff.terms import BUY, SELL, Terms
+from sizing.tariff.terms import BUY, SELL, TariffTerms
 from sizing.tariff.timetable import at
 
 
@@ -27,7 +27,7 @@ def real_calendar(clock: pd.DatetimeIndex, step_minutes: int) -> Calendar:
     return Calendar(year, first, days, share)
 
 
-def bare_prices(terms: Terms, clock: pd.DatetimeIndex, markets: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+def bare_prices(terms: TariffTerms, clock: pd.DatetimeIndex, markets: Mapping[str, Floats]) -> tuple[Floats, Floats]:
     """Of buying and of selling, before fees and tax. The second is NaN where exports are given away."""
     rates = terms.rates
     first_tiers = np.array([tiers[0].price for tiers in rates.energy])
@@ -37,13 +37,13 @@ def bare_prices(terms: Terms, clock: pd.DatetimeIndex, markets: Mapping[str, Flo
     return buy, np.where(np.isnan(stated), unless_stated, stated)
 
 
-def _taxed(terms: Terms, price: Floats, fees: Floats) -> Floats:
+def _taxed(terms: TariffTerms, price: Floats, fees: Floats) -> Floats:
     factor = 1 + terms.section.tax_rate
     untaxed = (price < 0) & (not terms.section.tax_on_negative_prices)
     return np.where(untaxed, price + fees * factor, (price + fees) * factor)
 
 
-def _surcharges(terms: Terms, tiers: Tiers) -> Tiers:
+def _surcharges(terms: TariffTerms, tiers: Tiers) -> Tiers:
     prices = _taxed(terms, np.array([tier.price for tier in tiers]), np.zeros(len(tiers)))
     return tuple(tier._replace(price=float(price - prices[0])) for tier, price in zip(tiers, prices, strict=True))
 
@@ -70,10 +70,11 @@ def _demand_charges(rates: Rates, month: Ints, demand_period: Ints) -> Iterator[
 
 
 def lay_on_steps(
-    terms: Terms, clock: pd.DatetimeIndex, step_minutes: int, calendar: Calendar, markets: Mapping[str, Floats]
+    terms: TariffTerms, clock: pd.DatetimeIndex, step_minutes: int, calendar: Calendar, markets: Mapping[str, Floats]
 ) -> Tariff:
     """`clock` has the local start of each step, and `markets` the prices of `terms.markets` in each."""
-    section, rates = terms.section, terms.rates
+    section = terms.section
+    rates = terms.rates
     price, sell = bare_prices(terms, clock, markets)
     buy = _taxed(terms, price, at(terms.fees, clock))
     nets = section.metering == "net-metering"

@@ -11,24 +11,35 @@ from numpy.typing import NDArray
 from models.tariff import MONTHS, Tier
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import IGNORED_KEY, Code, Notice
+from sizing.notices import IGNORED_KEY, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.prices.rates import Rates
 from sizing.readers.prices.urdb import read_urdb
 from sizing.readers.table.source import File, open_source
 from sizing.readers.table.text import locate
-from sizing.scenario.grid import Period, PriceFile, Prices
+from sizing.scenario.grid import Period, PriceFile, PricesSection
 from sizing.tariff.timetable import first_of, last_to_cover, past_midnight
 
-BUY, SELL = "prices", "prices.sell"
+BUY = "prices"
+SELL = "prices.sell"
 """The names of the two sections that may hold market prices."""
 
-ASSUMED_SELL_PRICE = Code("assumed-sell-price", "No selling price is stated, so one is assumed for exports.")
-ASSUMED_METERING = Code("assumed-metering", "A URDB record names another rule for exports than the one that is used.")
+ASSUMED_SELL_PRICE = Code(
+    "assumed-sell-price",
+    "No selling price is stated, so one is assumed for exports.",
+    rank=Rank(Severity.COSTLY, 230),
+    for_clients=PlainWords("The price for energy that is sold is a guess.", "Ask the supplier for it."),
+)
+ASSUMED_METERING = Code(
+    "assumed-metering",
+    "A URDB record names another rule for exports than the one that is used.",
+    rank=Rank(Severity.COSTLY, 240),
+    for_clients=PlainWords("Exports may be paid under another rule.", "Ask the supplier which applies."),
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
-    section: Prices
+class TariffTerms:
+    section: PricesSection
     rates: Rates
     fees: Floats
     """A timetable of all that is added to the price of a kWh."""
@@ -68,7 +79,8 @@ def _inherited_sell(periods: list[Period], notices: list[Notice]) -> Floats | No
     stating = [period for period in periods if period.sell_per_kwh is not None]
     if not stating:
         return None
-    prices, beneath = np.array([period.sell_per_kwh for period in stating], dtype=float), last_to_cover(stating)
+    prices = np.array([period.sell_per_kwh for period in stating], dtype=float)
+    beneath = last_to_cover(stating)
     if (beneath < 0).any():
         notices.append(
             ASSUMED_SELL_PRICE(
@@ -82,7 +94,7 @@ def _inherited_sell(periods: list[Period], notices: list[Notice]) -> Floats | No
     return np.where(beneath < 0, np.minimum(prices.min(), own), prices[beneath])
 
 
-def _sell_timetable(section: Prices, rates: Rates, notices: list[Notice]) -> Floats:
+def _sell_timetable(section: PricesSection, rates: Rates, notices: list[Notice]) -> Floats:
     """NaN is left where a market's price, or the assumed one, is to go."""
     if section.sell is None and section.sell_per_kwh is None:
         inherited = _inherited_sell(section.tariff or [], notices)
@@ -91,7 +103,7 @@ def _sell_timetable(section: Prices, rates: Rates, notices: list[Notice]) -> Flo
     return own if section.sell_per_kwh is None else np.where(np.isnan(own), section.sell_per_kwh, own)
 
 
-def _net_billing_notices(section: Prices, sell: Floats, at_own_price: bool) -> Iterator[Notice]:
+def _net_billing_notices(section: PricesSection, sell: Floats, at_own_price: bool) -> Iterator[Notice]:
     unstated = np.isnan(sell)
     if section.sell is not None or not unstated.any():
         return
@@ -106,7 +118,7 @@ def _net_billing_notices(section: Prices, sell: Floats, at_own_price: bool) -> I
     )
 
 
-def _net_metering_notices(section: Prices, rates: Rates) -> Iterator[Notice]:
+def _net_metering_notices(section: PricesSection, rates: Rates) -> Iterator[Notice]:
     if section.sell_per_kwh is None:
         yield ASSUMED_SELL_PRICE(
             "Exports cancel imports, and a surplus that is left at the year's end is taken to earn nothing. "
@@ -118,7 +130,7 @@ def _net_metering_notices(section: Prices, rates: Rates) -> Iterator[Notice]:
         yield IGNORED_KEY(f"The selling prices in {key} are ignored, because exports cancel imports.", key)
 
 
-def _from_urdb(section: Prices, source: File, exports: bool, notices: list[Notice]) -> Rates:
+def _from_urdb(section: PricesSection, source: File, exports: bool, notices: list[Notice]) -> Rates:
     rates, rule, read = read_urdb(source)
     notices += read
     unasked = "metering" not in section.model_fields_set and rule.lower() == "net metering"
@@ -136,7 +148,7 @@ def _from_urdb(section: Prices, source: File, exports: bool, notices: list[Notic
     return rates
 
 
-def _with_stated_charges(section: Prices, rates: Rates) -> Rates:
+def _with_stated_charges(section: PricesSection, rates: Rates) -> Rates:
     if section.demand_per_kw is not None:
         tiers = (Tier(section.demand_per_kw),) if section.demand_per_kw else ()
         rates = replace(rates, monthly_demand=(tiers,) * MONTHS)
@@ -147,7 +159,7 @@ def _with_stated_charges(section: Prices, rates: Rates) -> Rates:
     return rates
 
 
-def read_terms(section: Prices, folder: Path, *, exports: bool, sells_at_own_price: bool) -> Terms:
+def read_terms(section: PricesSection, folder: Path, *, exports: bool, sells_at_own_price: bool) -> TariffTerms:
     """Without `exports`, nothing is said about what they earn."""
     markets = {BUY: section, SELL: section.sell}
     files = {name: each for name, each in markets.items() if isinstance(each, PriceFile) and each.file is not None}
@@ -168,7 +180,7 @@ def read_terms(section: Prices, folder: Path, *, exports: bool, sells_at_own_pri
     if exports:
         notices += on_exports
     fee_per_kwh = np.array([*(fee.per_kwh for fee in fees), 0.0])  # The last is for the hours that no fee covers.
-    return Terms(
+    return TariffTerms(
         section=section,
         rates=_with_stated_charges(section, rates),
         fees=section.import_fee_per_kwh + fee_per_kwh[last_to_cover(fees)],

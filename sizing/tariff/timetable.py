@@ -1,6 +1,5 @@
 """What is stated by month, weekday and time of day."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -10,18 +9,19 @@ from numpy.typing import NDArray
 
 from models.tariff import MONTHS, Ints
 from models.units import Flags
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, Rank, Severity
 from sizing.readers.prices.rates import TIMETABLE
-from sizing.readers.table.hours import minutes_of
+from sizing.readers.table.calendar import WEEKDAY_NAMES, minutes_of, spans_of, weekdays_of
 from sizing.scenario.grid import Hours
 from sizing.scenario.messages import shown
-from sizing.scenario.values import weekdays_of
 
 Value = TypeVar("Value", bound=np.generic)
 
-_DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_DAYS = [name[:3] for name in WEEKDAY_NAMES]
 
-TIMES_ROUNDED = Code("times-rounded", "Cuts or tariff periods begin or end within the shortest step.")
+TIMES_ROUNDED = Code(
+    "times-rounded", "Cuts or tariff periods begin or end within the shortest step.", rank=Rank(Severity.LESSER, 180)
+)
 PAST_MIDNIGHT = Code("past-midnight", "Hours that pass midnight on some days only are taken within each of those days.")
 
 
@@ -70,15 +70,17 @@ def first_of(chosen: Flags) -> str:
 
 
 def _ends_at_midnight(hours: Hours) -> bool:
-    """As "0-7, 23-24" does, which spells out both ends of one day."""
-    return bool(re.search(r"[-\u2013 ](24|00?)(:00)? *($|[,;&+/a-z])", hours.between or ""))
+    """Return whether a span stops at midnight, as in "0-7, 23-24", which spells out both ends of one day."""
+    return any(stop % 1440 == 0 for _, stop in spans_of(hours.between or "0-24"))
 
 
 def past_midnight(key: str, listed: Sequence[Hours]) -> Iterator[Notice]:
     for number, hours in enumerate(listed, 1):
-        minutes, days = minutes_of(hours.between), weekdays_of(hours.days)
+        minutes = minutes_of(hours.between)
+        days = weekdays_of(hours.days)
         if len(days) < len(_DAYS) and minutes[0] and minutes[-1] and not (minutes.all() or _ends_at_midnight(hours)):
-            morning, evening = _time(int(minutes.argmin())), _time(1440 - int(minutes[::-1].argmin()))
+            morning = _time(int(minutes.argmin()))
+            evening = _time(1440 - int(minutes[::-1].argmin()))
             after = shown([_DAYS[(day + 1) % len(_DAYS)] for day in days])
             yield PAST_MIDNIGHT(
                 f'{key}, number {number}: "{hours.between}" on {shown(hours.days)} is read as the morning and the '

@@ -20,7 +20,9 @@ from sizing.work.progress import Progress
 
 _FROM_THE_MODEL = "the car's own"
 _DRIVES = [f"trips.0.{key}" for key in ("cycle", "file", "distance_km", "energy_kwh", "kwh_per_100km", "unit")]
-_CYCLE, _LOG, _DISTANCE = "A driving cycle", "Your own log", "A distance"
+_CYCLE = "A driving cycle"
+_LOG = "Your own log"
+_DISTANCE = "A distance"
 
 
 def _car(form: Form) -> None:
@@ -51,8 +53,10 @@ def _drive(form: Form) -> None:
 
 
 def _life_and_drive(scenario: dict[str, Any], progress: Progress) -> tuple[sizing.EvLife, sizing.Trips | None]:
-    life, first = sizing.ev_life(scenario), (scenario.get("trips") or [{}])[0]
-    car, drive = dict(scenario["vehicle"]), first.get("cycle") or first.get("file")
+    life = sizing.ev_life(scenario)
+    first = (scenario.get("trips") or [{}])[0]
+    car = dict(scenario["vehicle"])
+    drive = first.get("cycle") or first.get("file")
     model = car.pop("model", None)
     return life, sizing.trip(drive, model, car, unit=first.get("unit"), progress=progress) if drive and model else None
 

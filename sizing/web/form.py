@@ -95,9 +95,11 @@ class Form:
         names = ({None: unset} if unset else {}) | names
 
         def draw(first: Any, widget: str) -> Any:
-            values, texts = list(names), list(names.values())
+            values = list(names)
+            texts = list(names.values())
             if first is not None and first not in values:
-                values, texts = [*values, first], [*texts, spelt(first)[:80]]
+                values = [*values, first]
+                texts = [*texts, spelt(first)[:80]]
             at = values.index(first) if first in values else None
             chosen = st.selectbox(label, texts, at, key=widget, help=f"In a scenario: `{key}`", placeholder="Choose")
             return values[texts.index(chosen)] if chosen else None
@@ -179,7 +181,8 @@ class Form:
 
     def one_of(self, label: str, ways: Mapping[str, dict[str, Any]], keys: Iterable[str], found: str) -> str:
         """Several ways to give the same `keys`, each with the values that it starts from. `found` is the draft's."""
-        before, names = self.draft.ways.get(label, found), list(ways)
+        before = self.draft.ways.get(label, found)
+        names = list(ways)
         chosen: str = self.edited(
             label, before, lambda first, widget: st.radio(label, names, names.index(first), key=widget, horizontal=True)
         )

@@ -50,7 +50,8 @@ def form_of(page: str, first: Draft, examples: Sequence[str] = ()) -> Form:
 def as_text(form: Form, page: str) -> str | None:
     """For the keys that have no field. Returns what is still to do."""
     with st.expander("Every setting, as text"):
-        label, before = "The scenario. It takes any key of the scenario reference.", form.draft.text
+        label = "The scenario. It takes any key of the scenario reference."
+        before = form.draft.text
         text = form.edited(f"{page} text", before, lambda first, key: st.text_area(label, first, 400, key=key))
         st.session_state["widgets"][f"{page} text"].last = before  # A text with a mistake stays, to be mended.
         if text != before:

@@ -13,11 +13,11 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.table.text import locate
 from sizing.readers.table.workbook import is_workbook, sheet_names
-from sizing.scenario.car import Outing
-from sizing.scenario.files import FileSection
-from sizing.scenario.grid import Prices
-from sizing.scenario.load import Load
-from sizing.scenario.weather import Weather
+from sizing.scenario.car import TripSection
+from sizing.scenario.generation import WeatherSection
+from sizing.scenario.grid import PricesSection
+from sizing.scenario.load import LoadSection
+from sizing.scenario.sections import FileSection
 from sizing.web.draft import DOTTED_KEY
 from sizing.web.uploads import uploads_folder
 
@@ -34,7 +34,12 @@ QUESTIONS = {
     "fill": "What should fill the gaps: repeat the nearest days, or zero?",
 }
 """By the key beside `file` that holds the answer."""
-_SCHEMAS: dict[str, type[BaseModel]] = {"weather": Weather, "load": Load, "prices": Prices, "trips.0": Outing}
+_SCHEMAS: dict[str, type[BaseModel]] = {
+    "weather": WeatherSection,
+    "load": LoadSection,
+    "prices": PricesSection,
+    "trips.0": TripSection,
+}
 
 
 def keys_of(message: str) -> list[str]:

@@ -36,7 +36,8 @@ def _say_stopped() -> None:
 
 def with_progress(words: str, work: Callable[[Progress], Found]) -> Found:
     """Pressing Stop draws the page anew, and Streamlit then ends this run at its next report of progress."""
-    holder, began = st.empty(), time.monotonic()
+    holder = st.empty()
+    began = time.monotonic()
     with holder.container():
         bar = st.progress(0.0, words)
         st.button("Stop", on_click=_say_stopped)

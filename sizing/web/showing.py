@@ -10,9 +10,9 @@ from typing import Any
 import streamlit as st
 
 from sizing.readers.table.text import confined_to
+from sizing.report import charts_of, summary_of
 from sizing.report.charts.look import Chart
 from sizing.report.folder import as_csv_text
-from sizing.report.kinds import charts_of, summary_of
 from sizing.report.page import report_html, table_html
 from sizing.report.words.notices import ranked
 from sizing.result import Result
@@ -41,7 +41,8 @@ def page(title: str, about: str) -> Iterator[None]:
 
 def answer(result: Result, buttons: Callable[[], None] | None = None, reworded: Callable[[str], str] = str) -> None:
     """The decision, then what can be done with it, then the notices and the figures."""
-    summary, notices = summary_of(result), ranked(result)
+    summary = summary_of(result)
+    notices = ranked(result)
     st.info("\n\n".join([f"**{literal(summary.sentences[0])}**", *map(literal, summary.sentences[1:])]))
     if buttons:
         with st.container(horizontal=True):

@@ -17,7 +17,8 @@ from sizing.web.running import Outcome, attempt
 from sizing.web.showing import literal, page
 from sizing.web.steps import answer, equipment, grid, load, place
 
-_PAGE, _ANSWER = "size", "Answer"
+_PAGE = "size"
+_ANSWER = "Answer"
 _EXAMPLES = ("lodge", "clinic", "grid", "backup", "house")
 _FIRST = {
     "project": {"years": 20, "currency": "USD"},
@@ -124,7 +125,8 @@ def size() -> None:
     with page("Size a system", "From a place and a load to a proposal: what to buy, and what it costs."):
         form = form_of(_PAGE, size_draft(), _EXAMPLES)
         name = st.session_state.setdefault("step", _NAMES[0])
-        at, wanted = _NAMES.index(name), None
+        at = _NAMES.index(name)
+        wanted = None
         with st.container(horizontal=True):
             for number, each in enumerate(_NAMES, 1):
                 if st.button(f"{number} {each}", type="primary" if each == name else "secondary", width="stretch"):

@@ -10,9 +10,9 @@ import streamlit as st
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.readers.series.accounts import quoted
 from sizing.report.charts.look import BLUE, ORANGE, Chart, figure
-from sizing.report.words.summary import amount
 from sizing.site.build import Site
 from sizing.web.showing import draw, literal
+from sizing.wording import amount
 
 _HEIGHT = 260
 
@@ -53,9 +53,13 @@ def load(site: Site) -> None:
     system = "Once it has grown, the system" if site.scenario.load.growth_per_year > 0 else "The system"
     sentence = (
         f"The load is {amount(load_kw.mean() * HOURS_PER_YEAR, 'kWh')} a year, or {amount(load_kw.mean() * 24, 'kWh')} "
-        f"a day. {system} must carry a peak of {amount(site.need.peak_kw, 'kW', 2)}"
+        f"a day. {system} must carry a peak of {amount(site.requirement.peak_kw, 'kW', 2)}"
     )
-    sentence += f", and {amount(site.need.surge_kw, 'kW', 2)} for a moment at a start." if site.need.surge_kw else "."
+    sentence += (
+        f", and {amount(site.requirement.surge_kw, 'kW', 2)} for a moment at a start."
+        if site.requirement.surge_kw
+        else "."
+    )
     if site.scenario.load.file is not None and (used := site.files.series["load"].recording.used):
         sentence += f" Read from the file: {quoted(used)}."
     _show(site, load_kw, sentence, BLUE)

@@ -26,7 +26,8 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError('--scheduler needs the cluster extra: pip install "battery-sizing[cluster]".') from None
-        self._address, self._sent = address, dict[str, Any]()
+        self._address = address
+        self._sent: dict[str, Any] = {}
         try:
             self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TimeoutError) as error:

@@ -35,7 +35,8 @@ def stages(progress: Progress, *weights: float) -> list[Progress]:
 
     Each stage counts in its own units, and may count again from nothing or be left out. The whole never falls.
     """
-    reached, whole = 0, sum(weights)
+    reached = 0
+    whole = sum(weights)
 
     def stage(before: float, weight: float) -> Progress:
         def heard(done: int, total: int) -> None:

@@ -37,7 +37,8 @@ def digest(*parts: Any) -> str:
 
 def _on_threads(task: Task, context: Any, items: Sequence[Any], threads: int) -> Iterator[pd.DataFrame]:
     """Some wait in line, so that a slow task leaves no thread idle. They are dropped if the caller stops early."""
-    pool, queued = ThreadPoolExecutor(threads), deque[Future[pd.DataFrame]]()
+    pool = ThreadPoolExecutor(threads)
+    queued: deque[Future[pd.DataFrame]] = deque()
     try:
         for item in items:
             queued.append(pool.submit(task, context, item))

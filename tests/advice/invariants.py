@@ -5,7 +5,7 @@ import re
 import pytest
 
 import sizing
-from sizing.report.kinds import summary_of
+from sizing.report import summary_of
 
 _NUMBER = r"(-?\d[\d,]*(?:\.\d+)?)"
 

@@ -7,7 +7,7 @@ from sites import GREENSBORO, household, noon_panels, steady
 
 import sizing
 from sizing.readers.table.builtin import builtin_path
-from sizing.report.kinds import summary_of
+from sizing.report import summary_of
 from sizing.studies.init import EXAMPLES
 
 NOON_CUTS = {"grid": {"outages": [{"between": "11:00-13:00"}]}, "prices": {"tariff": [{"per_kwh": 0.2}]}}

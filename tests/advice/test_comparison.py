@@ -7,7 +7,7 @@ from helpers import LOSSLESS, NO_FADE, codes, daily, problems_of, simulate_squar
 from sites import GREENSBORO, NOON_SUN, household
 
 import sizing
-from sizing.report.kinds import summary_of
+from sizing.report import summary_of
 
 PANELS_AND_A_BATTERY = {
     "project": {"years": 15, "discount_rate": 0, "timezone": "UTC"},
@@ -260,7 +260,7 @@ def test_either_way_is_said_only_if_it_holds_through_the_range(monkeypatch):
     assert "may fall short for a life between them" in text_of(smallest)
     assert "Either way the system is large enough" in text_of(sizing.simulate(scenario, {"battery.capacity_kwh": 90}))
     # The run with a battery that is always worn finds it too, whichever lives are tried.
-    monkeypatch.setattr("sizing.studies.design.life_range._LIVES_BETWEEN", 0)
+    monkeypatch.setattr("sizing.studies.simulate.life_range._LIVES_BETWEEN", 0)
     assert not sizing.simulate(scenario, {"battery.capacity_kwh": smallest.design.capacity_kwh}).holds_for_any_life
 
 

@@ -12,7 +12,7 @@ import sizing
 from dispatch.simulator import Simulator
 from models.tariff import Ratchet
 from sizing.scenario.loading import sizing_scenario
-from sizing.studies.setup.evaluator import prepare
+from sizing.studies.setup import prepare
 
 PLANS = pytest.mark.parametrize("strategy", ["predictive", "perfect"])
 

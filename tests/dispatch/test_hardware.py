@@ -6,7 +6,7 @@ import pytest
 from helpers import HOURS, codes, daily, problems_of, simulate_square, square_system
 
 import sizing
-from models.battery import shed_temperature_c
+from models.equipment import shed_temperature_c
 
 IDEAL = {"efficiency": 1}
 CHARGING = {"kw": 4, "min_load": 0, "strategy": "cycle-charging"}

@@ -9,7 +9,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from dispatch.compiled import cache
+from dispatch.jit import cache
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "getuid"), reason="It rests on POSIX permissions.")
 
@@ -28,7 +28,7 @@ def installed(tmp_path):
     for package in ("models", "dispatch"):
         source = Path(__file__).parents[2] / package
         shutil.copytree(source, tmp_path / "site" / package, ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "site/dispatch/compiled/__pycache__").touch()
+    (tmp_path / "site/dispatch/__pycache__").touch()
     (tmp_path / "tmp").mkdir()
     return tmp_path
 

@@ -9,8 +9,8 @@ from helpers import FEATURES, assert_agree, random_system, with_features
 from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.optimum import optimum
-from dispatch.ahead.wear import wear_of
 from dispatch.futures import Uncertainty, draw, written_out
+from dispatch.mpc.planner import wear_of
 from dispatch.simulator import Simulator
 from dispatch.system import RunningPrices
 from models.ageing.fixed_life import FixedLife

@@ -11,7 +11,7 @@ import pytest
 from balances import check_every_step
 from helpers import FEATURES, assert_agree, random_system, with_features
 
-from dispatch.compiled.uses import uses_of
+from dispatch.kernel.records import features_of
 from dispatch.simulator import Simulator
 
 SWITCHES = ("cycle_charging", "run_rules", "standby", "cold", "ac_pv", "grid")
@@ -59,7 +59,7 @@ def drawn(mix, seed):
         grid=grid if "grid" in mix else None,
         load_growth_per_year=rng.choice([0.0, 0.05]),
     )
-    assert {name for name, is_on in uses_of(system)._asdict().items() if is_on} == mix
+    assert {name for name, is_on in features_of(system)._asdict().items() if is_on} == mix
     return system, designs._replace(
         standby_kw=designs.standby_kw * ("standby" in mix),
         start_soc=designs.start_soc * system.generator.starts_by_soc,

@@ -7,7 +7,7 @@ import pytest
 from helpers import HOURS, HOUSE, ONE_DESIGN, assert_agree, daily, problems_of, random_system, simulate_square, warned
 
 import sizing
-from dispatch.compiled import maths
+from dispatch.jit import maths
 from dispatch.replay import replay
 from models.ageing import MAKERS, MODELS
 from models.ageing.profile import Profile

@@ -6,7 +6,7 @@ import pytest
 from helpers import HOUSE, ONE_DESIGN, problems_of, run, simulate_square
 
 import sizing
-from sizing.report.files import files_of
+from sizing.report.folder import files_of
 
 SMALL = ONE_DESIGN | {"project.years": 1}
 

@@ -9,9 +9,9 @@ from helpers import SUN, daily, simulate_square
 from playwright.sync_api import expect
 
 import sizing
+from sizing.report import charts_of
 from sizing.report.charts.operation import hardest_week, hardest_year
 from sizing.report.diagram import diagram_of
-from sizing.report.kinds import charts_of
 from sizing.report.page import report_html
 from sizing.report.words.cash_flow import bill_of_materials, cash_flow_rows
 from sizing.studies.init import EXAMPLES

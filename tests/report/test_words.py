@@ -8,13 +8,14 @@ from helpers import HOUSE, ONE_DESIGN, run, simulate_square, square_system
 
 import sizing
 from docs import reference
-from sizing import ranks
-from sizing.notices import Notice
-from sizing.report.kinds import summary_of
+from sizing.notices import Code, Severity
+from sizing.readers.profile import ROWS_SORTED
+from sizing.readers.series.plausible import ODD_LOAD
+from sizing.report import summary_of
 from sizing.report.words import notices
 from sizing.report.words.decision import _backup_sentence, against_the_baseline
 from sizing.report.words.life import life_in_words
-from sizing.report.words.summary import amount, estimate, share
+from sizing.wording import amount, estimate, share
 
 PRICES = {
     "project": {"currency": "EUR", "discount_rate": 0, "salvage": False},
@@ -142,7 +143,8 @@ def test_a_chance_that_was_counted_is_never_a_certainty():
 
 def test_the_costly_notices_come_first_and_none_is_lost(priced):
     codes = ["ignored-key", "rows-sorted", "a-new-code", "life-capped", "edge-of-range", "typical-day", "no-price"]
-    result = replace(priced, warnings=tuple(Notice(f"{code}.", code, "pv.kwp") for code in codes))
+    kinds = {code.name: code for code in [*reference.codes(), Code("a-new-code", "It has no rank of its own.")]}
+    result = replace(priced, warnings=tuple(kinds[code](f"{code}.", "pv.kwp") for code in codes))
     found = notices.ranked(result)
     assert [each.code for each in found.first] == ["no-price", "edge-of-range", "typical-day", "a-new-code"]
     assert [each.code for each in found.rest] == ["life-capped", "ignored-key", "rows-sorted"]
@@ -151,16 +153,23 @@ def test_the_costly_notices_come_first_and_none_is_lost(priced):
 
 
 def test_a_grave_notice_is_never_held_back(priced):
-    grave = [Notice(f"{number}", "odd-load") for number in range(9)]
+    grave = [ODD_LOAD(f"{number}") for number in range(9)]
     assert notices.ranked(replace(priced, warnings=tuple(grave))).first == grave
 
 
-def test_every_ranked_code_exists():
-    assert set(ranks.ORDER) - {None} <= {code.name for code in reference.codes()}
+def test_just_the_grave_and_the_costly_codes_have_words_for_a_client():
+    assert [
+        code.name for code in reference.codes() if bool(code.for_clients) != (code.rank.severity <= Severity.COSTLY)
+    ] == []
+
+
+def test_no_two_ranked_codes_share_a_place():
+    ranks = [code.rank for code in reference.codes() if code.rank.severity is not Severity.ORDINARY]
+    assert len(set(ranks)) == len(ranks)
 
 
 def test_the_terminal_says_where_the_lesser_warnings_are(priced, monkeypatch):
-    many = tuple(Notice(f"Number {number}.", "rows-sorted") for number in range(7))
+    many = tuple(ROWS_SORTED(f"Number {number}.") for number in range(7))
     monkeypatch.setattr(sizing, "simulate", lambda *_, **__: replace(priced, warnings=many))
     _, out, err = run("simulate", HOUSE)
     assert out.startswith("This design serves all of the load.")

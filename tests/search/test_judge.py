@@ -9,9 +9,9 @@ from helpers import FEATURES, SUN, random_system, square_system, with_features
 import sizing
 from dispatch.futures import Uncertainty, ample_generator_kw, draw
 from dispatch.simulator import Simulator
-from sizing.search.futures import BATCH, CHOOSING, Prospects
-from sizing.search.judge import Judge
-from sizing.studies.setup.evaluator import prepare
+from sizing.search.chance_constraint import ChanceConstraint
+from sizing.search.monte_carlo import BATCH, CHOOSING, MonteCarlo
+from sizing.studies.setup import prepare
 
 CLOUDY = SUN * np.random.default_rng(0).uniform(0.2, 1, 365).repeat(24)
 FUTURES = 100
@@ -23,12 +23,12 @@ def cloudy_site(**sections):
     return sizing.load_scenario(square_system(2, pv=pv, battery=battery, risk=risk, **sections))
 
 
-def failures_in_every_future(prospects, indices):
-    bench, each, passes = prospects.evaluator.bench, indices.repeat(BATCH, axis=0), []
+def failures_in_every_future(monte_carlo, indices):
+    evaluator, each, passes = monte_carlo.problem.evaluator, indices.repeat(BATCH, axis=0), []
     for number in range(-(-FUTURES // BATCH)):
-        batch = prospects.outlook.batch(CHOOSING, number)
-        operation = batch.simulator.run(bench.space.designs(each), futures=batch.futures)
-        records = bench.records(each, operation, np.tile(batch.yearly_load_kwh, (len(indices), 1)))
+        batch = monte_carlo.sampler.batch(CHOOSING, number)
+        operation = batch.simulator.run(evaluator.space.designs(each), futures=batch.futures)
+        records = evaluator.records(each, operation, np.tile(batch.yearly_load_kwh, (len(indices), 1)))
         passes.append(records["within_limits"].to_numpy().reshape(-1, BATCH))
     return (~np.hstack(passes)[:, :FUTURES]).sum(axis=1)
 
@@ -43,37 +43,44 @@ def failures_in_every_future(prospects, indices):
     ids=["some may go unserved", "one generator carries any load", "its hours are limited"],
 )
 def test_a_verdict_is_that_of_all_the_futures(sections):
-    prospects = Prospects(prepare(cloudy_site(**sections), 2, "numba"))
-    indices = prospects.evaluator.space.every_design()
-    safe = failures_in_every_future(prospects, indices) <= 20
+    monte_carlo = MonteCarlo(prepare(cloudy_site(**sections), 2, "numba"))
+    indices = monte_carlo.problem.space.every_design()
+    safe = failures_in_every_future(monte_carlo, indices) <= 20
     assert set(safe) == {True, False}
-    judge = Judge(prospects, 0.8)
-    assert judge.look_safe(indices)[safe].all()
-    assert judge.are_safe(indices).tolist() == safe.tolist()
-    assert [Judge(prospects, 0.8).are_safe(indices[[row]])[0] for row in range(0, len(safe), 5)] == safe[::5].tolist()
+    constraint = ChanceConstraint(monte_carlo, 0.8)
+    assert constraint.screen(indices)[safe].all()
+    assert constraint.is_met_by(indices).tolist() == safe.tolist()
+    assert [ChanceConstraint(monte_carlo, 0.8).is_met_by(indices[[row]])[0] for row in range(0, len(safe), 5)] == safe[
+        ::5
+    ].tolist()
 
 
 def test_a_design_meets_first_the_futures_that_its_neighbour_failed(monkeypatch):
-    prospects = Prospects(prepare(cloudy_site(), 1, "numba"))
-    indices = prospects.evaluator.space.every_design()
-    failures = failures_in_every_future(prospects, indices)
-    nearly_safe, judge, runs, run = np.flatnonzero(failures > 5)[-1], Judge(prospects, 0.95), [], Simulator.run
-    monkeypatch.setattr(Judge, "has_spare_lanes", False)
+    monte_carlo = MonteCarlo(prepare(cloudy_site(), 1, "numba"))
+    indices = monte_carlo.problem.space.every_design()
+    failures = failures_in_every_future(monte_carlo, indices)
+    nearly_safe, constraint, runs, run = (
+        np.flatnonzero(failures > 5)[-1],
+        ChanceConstraint(monte_carlo, 0.95),
+        [],
+        Simulator.run,
+    )
+    monkeypatch.setattr(ChanceConstraint, "has_spare_lanes", False)
     monkeypatch.setattr(Simulator, "run", lambda self, each, **more: runs.append(each.size) or run(self, each, **more))
-    assert not judge.are_safe(indices[[nearly_safe]])[0]
+    assert not constraint.is_met_by(indices[[nearly_safe]])[0]
     assert sum(runs) > 30
     runs.clear()
-    assert not judge.are_safe(indices[[nearly_safe - 1]])[0]
+    assert not constraint.is_met_by(indices[[nearly_safe - 1]])[0]
     assert sum(runs) == 6
 
 
 @pytest.mark.parametrize("search", [sizing.best, sizing.min_battery])
 def test_a_search_finds_the_cheapest_safe_design_on_any_threads(search):
     scenario = cloudy_site(search={"confidence": 0.8})
-    prospects = Prospects(prepare(scenario, 1, "numba"))
-    indices = prospects.evaluator.space.every_design()
-    records = prospects.evaluator.evaluate(indices)
-    safe = records[records["within_limits"] & (failures_in_every_future(prospects, indices) <= 20)]
+    monte_carlo = MonteCarlo(prepare(scenario, 1, "numba"))
+    indices = monte_carlo.problem.space.every_design()
+    records = monte_carlo.problem.evaluate(indices)
+    safe = records[records["within_limits"] & (failures_in_every_future(monte_carlo, indices) <= 20)]
     assert [search(scenario, threads=count).design.npc for count in (1, 3)] == [safe["npc"].min()] * 2
 
 

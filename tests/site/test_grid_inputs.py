@@ -6,10 +6,10 @@ import pytest
 from helpers import problems_of
 from tariffs import YEAR, billed, said
 
-from models.outages import OutageRate, draw_outages
-from sizing.readers.files import read_files
-from sizing.scenario.grid import Connection, Prices
+from models.equipment import OutageRate, draw_outages
+from sizing.scenario.grid import GridSection, PricesSection
 from sizing.scenario.loading import car_scenario, sizing_scenario
+from sizing.site.files import read_files
 from sizing.site.grid import outages_on, read_grid, tariff_on
 from sizing.site.timeline import Timeline, common_timeline, subdivided
 
@@ -24,7 +24,7 @@ def site(prices=None, outages=None, load=None, zone="UTC", folder=Path(), years=
     """The inputs, the tariff, the outages, and the local times of the steps."""
     load = {"profile": "constant", "annual_kwh": 1} if load is None else {"file": pd.Series(1.0, load, name="kW")}
     files = read_files(sizing_scenario({"project": {"timezone": zone}, "load": load, **sections}))
-    inputs = read_grid(prices and Prices(**prices), Connection(outages=outages), folder, files)
+    inputs = read_grid(prices and PricesSection(**prices), GridSection(outages=outages), folder, files)
     coarse = common_timeline(files.years.values(), files.zone, years)
     step = np.gcd(coarse.step_minutes, inputs.step_minutes).item()
     timeline = Timeline(coarse.zone, step, subdivided(coarse.times, coarse.step_minutes, step))

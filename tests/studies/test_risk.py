@@ -8,7 +8,7 @@ from helpers import HOUSE, SUN, daily, random_system, run, square_system, warned
 import sizing
 from dispatch.futures import Uncertainty, draw, written_out
 from dispatch.simulator import Simulator
-from sizing.search.futures import share_of
+from sizing.search.monte_carlo import proportion_of
 
 CALM = {"daily_load_noise": 0, "hourly_load_noise": 0, "load_growth_noise": 0, "price_noise": 0}
 CLOUDY = SUN * np.random.default_rng(0).uniform(0.2, 1, 365).repeat(24)
@@ -56,7 +56,7 @@ def test_the_probability_is_the_share_of_bad_years_drawn():
 
 def test_wilsons_interval():
     # Newcombe's (1998) example of 81 in 263.
-    assert share_of(pd.Series([True] * 81 + [False] * 182))[1:] == pytest.approx((0.2553, 0.3662), abs=1e-4)
+    assert proportion_of(pd.Series([True] * 81 + [False] * 182))[1:] == pytest.approx((0.2553, 0.3662), abs=1e-4)
 
 
 def test_it_works_with_no_settings_and_on_any_threads(tmp_path):

@@ -10,16 +10,16 @@ from helpers import HOURS, daily, problems_of, square_system
 import sizing
 from benchmarks.looking_ahead import hospital
 from benchmarks.optimum import optimum
-from dispatch.ahead.controllers import KnowingOnGrid
+from dispatch.mpc.controllers import PerfectForesight
 from dispatch.simulator import Simulator
 from models.bill import bill
-from sizing.report.charts.strategies import strategies_chart
+from sizing.report.charts.design import strategies_chart
+from sizing.report.words.comparisons import strategies_summary
 from sizing.report.words.notices import in_plain_words
-from sizing.report.words.strategies import strategies_summary
 from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.site import foresight_of, notices_of
 from sizing.site.build import build_site
-from sizing.studies.setup.evaluator import prepare
+from sizing.studies.setup import prepare
 
 NIGHT_RATE = {"tariff": [{"per_kwh": 0.3}, {"per_kwh": 0.1, "between": "00-06"}]}
 ONE_YEAR = {"calendar_life_years": 1}
@@ -157,7 +157,7 @@ def test_reopts_design_has_reopts_bill(shared):
 
 
 def test_a_perfect_plan_that_another_strategy_beats_is_no_bound(monkeypatch):
-    monkeypatch.setattr(KnowingOnGrid, "plan_month", lambda self, task, orders: None)  # It then keeps nothing.
+    monkeypatch.setattr(PerfectForesight, "_schedule", lambda self, task, setpoints: None)  # It then keeps nothing.
     result = sizing.simulate(on_a_night_rate("self-consumption"), compare_strategies=True)
     assert not result.strategies["perfect"]["bound"]
     assert strategies_summary(result).table[3][0] == "Perfect"

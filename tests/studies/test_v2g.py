@@ -11,8 +11,8 @@ from plans import EXAMPLE, check, plan, trip, wavy
 
 import sizing
 from dispatch.v2g import arrays, model
-from dispatch.v2g.highs import Effort, Highs, SolverError, set_option
-from dispatch.v2g.problem import Problem
+from dispatch.v2g.highs import Highs, SolverEffort, SolverError, set_option
+from dispatch.v2g.problem import ChargingProblem
 from dispatch.wear import WearPrices, fill_segments, follow_segments
 from models.ageing import MODELS, rainflow
 
@@ -51,9 +51,9 @@ def test_the_segments_cost_43_as_rainflow_does():
     # The programme too, when trips force the falls and targets the rises.
     moves, none = np.diff(soc), np.zeros(14)
     series = (none + 1e-3, none, none, none, 1.0 * (moves > 0), np.maximum(-moves, 0), soc[1:])
-    problem = Problem(1, 1, 0, 1, 0.6, 0.6, 1, 0, 1, None, np.inf, np.inf, 25, *series)
+    problem = ChargingProblem(1, 1, 0, 1, 0.6, 0.6, 1, 0, 1, None, np.inf, np.inf, 25, *series)
     problem.__dict__["fullest_kwh"] = soc[1:]
-    solved = Highs(time.monotonic() + 60, Effort()).relaxed(
+    solved = Highs(time.monotonic() + 60, SolverEffort()).relaxed(
         model.build(problem, WearPrices(prices), None, arrays).programme()
     )
     assert solved.bound == pytest.approx(43 + 1e-3 * moves[moves > 0].sum())

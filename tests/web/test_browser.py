@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from weather_server import error
 
 import sizing
-from sizing.report.kinds import charts_of
+from sizing.report import charts_of
 
 pytestmark = pytest.mark.xdist_group("browser")
 

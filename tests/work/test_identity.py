@@ -9,10 +9,10 @@ from helpers import NO_FADE, daily, square_system
 
 import sizing
 from sizing.scenario.loading import sizing_scenario
-from sizing.search.futures import Prospects
-from sizing.studies.setup.evaluator import prepare
-from sizing.work import identity
-from sizing.work.identity import identity_of
+from sizing.search.monte_carlo import MonteCarlo
+from sizing.studies.setup import prepare
+from sizing.work import checkpoint
+from sizing.work.checkpoint import identity_of
 
 EVENING_LOAD = {
     "project": {"years": 10, "discount_rate": 0, "timezone": "UTC", "salvage": False},
@@ -53,21 +53,21 @@ def each_changed(value):
         yield "changed"
 
 
-def outlook(threads=1):
+def sampler(threads=1):
     scenario = square_system(generator={"kw": 1, "quiet": "22-07"}, prices={"tariff": [{"per_kwh": 0.2}]})
-    return Prospects(prepare(sizing_scenario(scenario), threads, "numba")).outlook
+    return MonteCarlo(prepare(sizing_scenario(scenario), threads, "numba")).sampler
 
 
 def test_every_field_of_a_tasks_context_is_in_its_name():
-    names = [identity_of(each) for each in each_changed(outlook())]
+    names = [identity_of(each) for each in each_changed(sampler())]
     assert len(names) > 150
-    assert len({identity_of(outlook()), *names}) == len(names) + 1
+    assert len({identity_of(sampler()), *names}) == len(names) + 1
 
 
 def test_the_name_does_not_depend_on_the_threads_or_on_what_has_been_cached():
-    used = outlook(threads=2)
+    used = sampler(threads=2)
     used.batch(0, 0)
-    assert identity_of(used) == identity_of(outlook())
+    assert identity_of(used) == identity_of(sampler())
 
 
 def test_an_object_that_cannot_be_spelt_out_is_refused():
@@ -79,7 +79,7 @@ def test_other_physics_does_the_work_again(tmp_path, monkeypatch):
     scenario = square_system(battery={"capacity_kwh": [10, 20], "ageing": NO_FADE})
     counts = []
     for version in (1, 1, 2):
-        monkeypatch.setattr(identity, "PHYSICS_VERSION", version)
+        monkeypatch.setattr(checkpoint, "PHYSICS_VERSION", version)
         sizing.sweep(scenario, checkpoint=tmp_path)
         counts.append(len(list(tmp_path.glob("*.npz"))))
     assert counts == [counts[0], counts[0], 2 * counts[0]]
@@ -103,4 +103,4 @@ def test_the_version_of_the_physics_rises_when_results_move():
     scenarios = [square_system(3, generator=generator | {"strategy": name}, **parts) for name in OFF_GRID]
     scenarios += [square_system(3, prices=prices, grid={"strategy": name}, **parts) for name in ON_GRID]
     costs = [sizing.simulate(each).design.npc for each in scenarios]
-    assert costs == pytest.approx(COSTS_BY_PHYSICS_VERSION[identity.PHYSICS_VERSION], rel=1e-4)
+    assert costs == pytest.approx(COSTS_BY_PHYSICS_VERSION[checkpoint.PHYSICS_VERSION], rel=1e-4)

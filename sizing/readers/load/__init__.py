@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.notices import Code
+from sizing.notices import Code, PlainWords, Rank, Severity
 from sizing.readers.load import appliances
 from sizing.readers.load.appliance_list import ApplianceList, appliances_in
 from sizing.readers.meter import bills, is_dark_at_night, is_meter_format, read_meter
@@ -19,7 +19,12 @@ from sizing.readers.table.units import UNITS
 from sizing.readers.weather import weather_reader
 
 SIGN_TURNED = Code("sign-turned", "A load is negative throughout, and is read with its sign turned.")
-LIKE_GENERATION = Code("like-generation", "What is read as a load has the name or the shape of generation.")
+LIKE_GENERATION = Code(
+    "like-generation",
+    "What is read as a load has the name or the shape of generation.",
+    rank=Rank(Severity.GRAVE, 100),
+    for_clients=PlainWords("The load looks like solar output.", "Check that the right column is read."),
+)
 
 
 class GenerationError(InputError):
@@ -33,9 +38,11 @@ def from_appliances(name: str, listed: ApplianceList, options: Options) -> Serie
     clock = pd.date_range(str(TYPICAL_YEAR), str(TYPICAL_YEAR + 1), freq=f"{step}min", inclusive="left")
     year = pd.DataFrame({VALUE: appliances.power_kw(uses, clock, step)})
     recording = record_undated(name, year, options.zone or options.local_zone, options)
-    a_day, shown = 1440 // recording.step_minutes, recording.data
+    a_day = 1440 // recording.step_minutes
+    shown = recording.data
     if all(use.months.all() for use in uses):
-        weekly, monday = any(np.ptp(use.weekdays) for use in uses), -clock[0].day_of_week % 7
+        weekly = any(np.ptp(use.weekdays) for use in uses)
+        monday = -clock[0].day_of_week % 7
         shown = shown.iloc[monday * a_day : (monday + 7) * a_day] if weekly else shown.iloc[:a_day]
     recording = replace(
         recording, format="appliance list", rows=len(uses), as_read=shown, used=listed.used, ignored=listed.ignored
@@ -82,7 +89,8 @@ def read_load(source: File, options: Options) -> Series:
         return series._replace(recording=series.recording.with_warnings(notice))
     if role not in PRODUCED:
         return _right_way_up(series)
-    key, called = options.key("column"), f'{source.name}: "{series.recording.used[-1]}" is called {role.value}'
+    key = options.key("column")
+    called = f'{source.name}: "{series.recording.used[-1]}" is called {role.value}'
     if options.column is None and (is_dark_at_night(series.recording) or role is Role.GENERATION):
         raise GenerationError(f"{called}, so it is not a load. Give it as pv.file. If it is a load, set {key} to it.")
     notice = LIKE_GENERATION(f"{called}, but is read as the load. Make sure that it is one.", key)

@@ -17,7 +17,9 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows
 from sizing.readers.table.text import folded
 
-_MOST_LINES, _MOST_COLUMNS, _LONGEST_CELL = 2 * MAX_APPLIANCES, 400, 500
+_MOST_LINES = 2 * MAX_APPLIANCES
+_MOST_COLUMNS = 400
+_LONGEST_CELL = 500
 _WEEK = r"week|\bwk\b|seman|semaine|woche|settiman"
 _MONTH = r"month|\bmes(es|i)?\b|\bmois\b|monat|maand"
 _YEAR = r"year|annual|\byr\b|\ban[on]*\b|anual|jahr|jaar"
@@ -70,7 +72,8 @@ def _under_header(rows: Rows, at: int) -> tuple[Table, list[str]]:
     below = [(line, row) for line, row in enumerate(rest, at + 2) if row and row != header]
     if below and is_units(below[0][1]):
         header = header_of([header + [""] * (len(below[0][1]) - len(header)), below.pop(0)[1]], [], "")[1]
-    kept, others = [], []
+    kept = []
+    others = []
     for line, row in below:
         words = [cell for cell in row if cell]
         if len(words) == 1 or is_total(row):
@@ -90,7 +93,8 @@ def find_list(rows: Rows) -> tuple[Table, list[str]] | None:
     if at is None or max(map(len, rows.cells[at : at + _MOST_LINES])) > _MOST_COLUMNS:
         return None
     table, others = _under_header(rows, at)
-    names, is_long = name_column(table), any(rows.cells[at + _MOST_LINES :])
+    names = name_column(table)
+    is_long = any(rows.cells[at + _MOST_LINES :])
     # Without names, hours and watts alone are a typical day.
     is_counted = {"count", "hours", "watts"} <= set(map(_role, table.header))
     if not table.rows or "date" in table.kinds or (names is None and not is_counted):
@@ -106,7 +110,8 @@ class Columns:
     """A list's columns by what they hold. Each that is read is noted."""
 
     def __init__(self, table: Table, options: Options) -> None:
-        self.table, self.options = table, options
+        self.table = table
+        self.options = options
         self.roles = [_role(name) for name in table.header]
         self.used: set[int] = set()
         for column, role in enumerate(self.roles):
@@ -136,11 +141,14 @@ class Columns:
             return np.full(len(self.table.rows), np.nan)
         words = re.findall(r"[a-z]+|%", folded(self.table.header[column]))
         usual = next((units[word] for word in reversed(words) if word in units), otherwise)
-        plain, factors = [], []
+        plain = []
+        factors = []
         for cell in self.texts(column):
-            number, unit = re.sub(r" ?[a-zA-Z%\u00d7]+$", "", cell), re.sub(r"^.*[\d ]", "", cell).lower()
+            number = re.sub(r" ?[a-zA-Z%\u00d7]+$", "", cell)
+            unit = re.sub(r"^.*[\d ]", "", cell).lower()
             if units is PER_HOUR and (clock := re.fullmatch(r"(\d\d?):(\d\d)(:00)?", cell)):
-                number, unit = str(int(clock[1]) * 60 + int(clock[2])), "min"
+                number = str(int(clock[1]) * 60 + int(clock[2]))
+                unit = "min"
             plain.append(number if unit in units else cell)
             factors.append(units.get(unit, usual))
         return numbers(self.table.with_column(column, plain), column, self.options) * factors

@@ -8,12 +8,11 @@ import numpy as np
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.load.appliance_columns import PER_HOUR, ROLES, Columns, days_covered, find_list, name_column
 from sizing.readers.load.appliances import Appliance, use_of
 from sizing.readers.series.accounts import ignored_notice
-from sizing.readers.table.calendar import months_in, weekdays_in
-from sizing.readers.table.dates import parse_clock
+from sizing.readers.table.calendar import months_in, parse_clock, weekdays_in
 from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows
 from sizing.readers.table.text import folded
@@ -24,7 +23,10 @@ _ALL_DAY = r"all day|always|any ?time|continuous|24 ?(h(ours|rs)?|/7)|todo el di
 _PER_WATT = {"w": 1.0, "watt": 1.0, "watts": 1.0, "va": 1.0, "kw": 1000.0, "kva": 1000.0, "hp": 745.7}
 
 APPLIANCE_TOTAL_DIFFERS = Code(
-    "appliance-total-differs", "The energy that a list states for an appliance is not what its other columns give."
+    "appliance-total-differs",
+    "The energy that a list states for an appliance is not what its other columns give.",
+    rank=Rank(Severity.COSTLY, 210),
+    for_clients=PlainWords("The appliance list disagrees with its own totals.", "Check its rows."),
 )
 
 
@@ -37,7 +39,9 @@ class ApplianceList(NamedTuple):
 
 def _hours(columns: Columns, days_per_week: Floats) -> Floats:
     """On a day of use. Hours by day and by night add up; among any others the user must choose."""
-    table, options, found = columns.table, columns.options, columns.having("hours")
+    table = columns.table
+    options = columns.options
+    found = columns.having("hours")
     if options.columns:
         found = [table.named(name, options.key("column")) for name in options.columns]
     elif len(found) > 1 and not table.matching("night|noche|nacht|nuit|notte|noite", found):
@@ -49,7 +53,8 @@ def _hours(columns: Columns, days_per_week: Floats) -> Floats:
             )
     hours = []
     for column in found:
-        in_minutes, days = bool(table.matching(r"\bmin", [column])), days_covered(table.header[column])
+        in_minutes = bool(table.matching(r"\bmin", [column]))
+        days = days_covered(table.header[column])
         days_of_use = 1 if days == 1 else days / 7 * np.maximum(np.nan_to_num(days_per_week, nan=7), 1e-9)
         hours.append(columns.amounts(column, PER_HOUR, 1 / 60 if in_minutes else 1) / days_of_use)
     if not hours:
@@ -67,10 +72,8 @@ def _watts(columns: Columns, count: Floats) -> Floats:
             np.isnan(watts), columns.amounts(columns.first("total"), _PER_WATT) / np.maximum(count, 1), watts
         )
     if np.isnan(watts).any():
-        volts, amps = (
-            columns.amounts(columns.first("volts"), {"v": 1}),
-            columns.amounts(columns.first("amps"), {"a": 1}),
-        )
+        volts = columns.amounts(columns.first("volts"), {"v": 1})
+        amps = columns.amounts(columns.first("amps"), {"a": 1})
         watts = np.where(np.isnan(watts), volts * amps, watts)
     return watts
 
@@ -178,10 +181,16 @@ def appliances_in(rows: Rows, options: Options) -> ApplianceList | None:
     table, other_lines = found
     columns = Columns(table, options)
     count = np.nan_to_num(columns.amounts(columns.first("count"), {"x": 1, "pcs": 1}), nan=1.0)
-    (days_per_week, days), stated_kwh = _days(columns), _stated_kwh(columns)
-    watts, hours, duty = _watts(columns, count), _hours(columns, days_per_week), _duty_cycles(columns)
-    times, months, surge = _times(columns, hours), _months(columns), _surge_watts(columns, watts)
-    appliances, checks = [], []
+    days_per_week, days = _days(columns)
+    stated_kwh = _stated_kwh(columns)
+    watts = _watts(columns, count)
+    hours = _hours(columns, days_per_week)
+    duty = _duty_cycles(columns)
+    times = _times(columns, hours)
+    months = _months(columns)
+    surge = _surge_watts(columns, watts)
+    appliances = []
+    checks = []
     for row, label in enumerate(columns.texts(name_column(table))):
         if not (label or watts[row] > 0) or (count[row] == 0 and np.isnan(watts[row] * hours[row])):
             other_lines.append(f"line {table.lines[row]}: {label[:40] or 'no name and no power'}")

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, Rank, Severity
 from sizing.readers.load.peaks import Peaks
-from sizing.readers.table.hours import minutes_of
+from sizing.readers.table.calendar import minutes_of
 from sizing.wording import figure
 
 MAX_APPLIANCES = 2000
@@ -23,9 +23,16 @@ _USUAL_DAYS = ((), (0,), (0, 3), (0, 2, 4), (0, 1, 3, 4), range(5), range(6), ra
 """By the number of days a week."""
 
 APPLIANCES_SPREAD = Code(
-    "appliances-spread", "Each appliance's hours are spread over its times of use, which lowers the peak."
+    "appliances-spread",
+    "Each appliance's hours are spread over its times of use, which lowers the peak.",
+    rank=Rank(Severity.LESSER, 90),
+    advice="If you have measured the peak, set load.peak_kw.",
 )
-ASSUMED_DAYS = Code("assumed-days", "An appliance runs on some days of the week, and which ones is not stated.")
+ASSUMED_DAYS = Code(
+    "assumed-days",
+    "An appliance runs on some days of the week, and which ones is not stated.",
+    rank=Rank(Severity.LESSER, 110),
+)
 
 
 class Appliance(NamedTuple):
@@ -65,7 +72,8 @@ class Use(NamedTuple):
 
 
 def _weekdays(appliance: Appliance, label: str) -> Floats:
-    days, a_week = appliance.days, appliance.days_per_week
+    days = appliance.days
+    a_week = appliance.days_per_week
     if a_week is None:
         a_week = len(days or range(7))
     if not 0 <= a_week <= len(days or range(7)):
@@ -76,7 +84,9 @@ def _weekdays(appliance: Appliance, label: str) -> Floats:
 
 def use_of(name: str, appliance: Appliance) -> Use:
     """Its energy is spread evenly over its times. `name` is the list's."""
-    label, hours, duty = f'{name}: "{appliance.name}"', appliance.hours, appliance.duty_cycle
+    label = f'{name}: "{appliance.name}"'
+    hours = appliance.hours
+    duty = appliance.duty_cycle
     try:
         minutes = minutes_of(appliance.between)
     except ValueError as error:
@@ -138,7 +148,8 @@ def peaks_of(uses: Sequence[Use], scale_by_month: Floats) -> Peaks:
 
 def notices_of(name: str, uses: Sequence[Use]) -> list[Notice]:
     notices = []
-    spread_kw, together_kw = _by_minute_kw(uses).max(), peaks_of(uses, np.ones(12)).by_minute_kw.max()
+    spread_kw = _by_minute_kw(uses).max()
+    together_kw = peaks_of(uses, np.ones(12)).by_minute_kw.max()
     if together_kw > spread_kw * 1.001:
         notices.append(
             APPLIANCES_SPREAD(

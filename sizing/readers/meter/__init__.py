@@ -95,7 +95,8 @@ def _hides_load(other: Channel, chosen: Channel, left: list[Channel]) -> bool:
 
 
 def _notices(name: str, contents: Contents, chosen: list[Channel], wanted: str, options: Options) -> list[Notice]:
-    key, notices = options.key("column"), []
+    key = options.key("column")
+    notices = []
     if len(chosen) > max(sum(name.count(" + ") + 1 for name in options.columns), 1):
         labels = quoted([each.label for each in chosen])
         notices.append(SERIES_ADDED(f"{name}: {labels} are added up. To choose otherwise, set {key}.", key))
@@ -129,7 +130,8 @@ def read_meter(source: File, wanted: str, options: Options) -> tuple[Series, Rol
         parts = [recorder.series(each, a or b) for each, a, b in zip(chosen, rising, still, strict=True)]
     else:
         parts = [recorder.series(each, False) for each in joined(chosen)]
-    recording, labels = added([part.recording for part in parts]), [each.label for each in chosen]
+    recording = added([part.recording for part in parts])
+    labels = [each.label for each in chosen]
     columns = [each.column for each in chosen if each.column and each.kinds]
     recording = replace(
         recording,

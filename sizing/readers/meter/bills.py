@@ -10,7 +10,7 @@ import pandas as pd
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.recording import MAX_YEARS, TYPICAL_YEAR, VALUE, Recording, check_span
 from sizing.readers.table.calendar import month_of
 from sizing.readers.table.cells import is_total
@@ -30,7 +30,12 @@ _SPELLINGS = (
     r"(?P<month>\d\d?)[-/. ](?P<year>(?:19|20)\d\d)",
 )
 
-ASSUMED_SHAPE = Code("assumed-shape", "Only totals are known, and they are spread over the hours by an assumed shape.")
+ASSUMED_SHAPE = Code(
+    "assumed-shape",
+    "Only totals are known, and they are spread over the hours by an assumed shape.",
+    rank=Rank(Severity.COSTLY, 310),
+    for_clients=PlainWords("The load follows a standard daily pattern.", "Check the real peak at the site."),
+)
 ASSUMED_PERIODS = Code("assumed-periods", "Bills have one date each, which is taken as the end of the period.")
 
 
@@ -48,7 +53,8 @@ def _with_months_in_rows(table: Table) -> Table:
     names = [" ".join(cell for at, cell in enumerate(row[: months[0]]) if cell) for row in table.rows]
     header = ["month", *(name or f"line {line}" for name, line in zip(names, table.lines, strict=True))]
     rows = [[table.header[at], *table.cells(at)] for at in months]
-    kinds, above = ["text", *["number"] * len(names)], [*table.preamble, table.header[: months[0]]]
+    kinds = ["text", *["number"] * len(names)]
+    above = [*table.preamble, table.header[: months[0]]]
     return replace(
         table,
         preamble=above,
@@ -63,7 +69,8 @@ def _with_months_in_rows(table: Table) -> Table:
 
 def _months_in(table: Table, column: int) -> list[tuple[int, int | None]] | None:
     """Each row's month and year, if that is what the column holds."""
-    cells, is_named = table.cells(column), bool(table.matching(_MONTH, [column]))
+    cells = table.cells(column)
+    is_named = bool(table.matching(_MONTH, [column]))
     if table.kinds[column] == "number" and column and not is_named:
         return None
     found = [_month_and_year(cell) or (is_named and (month := month_of(cell)) and (month, None)) for cell in cells]
@@ -139,7 +146,8 @@ def stated_ends(table: Table, stamps: Stamps, options: Options) -> dict[pd.Times
     )
     if not (columns and stamps.columns) or table.kinds[stamps.columns[0]] != "date":
         return {}
-    starts, ends = dates_in(table, stamps.columns[0], options), dates_in(table, columns[0], options)
+    starts = dates_in(table, stamps.columns[0], options)
+    ends = dates_in(table, columns[0], options)
     return dict(
         zip(starts, ends if ends.isin(starts).mean() > 0.5 and (ends > starts).all() else ends + _DAY, strict=True)
     )

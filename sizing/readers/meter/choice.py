@@ -134,8 +134,10 @@ def _is_called(text: str, name: str) -> bool:
 
 def _named(name: str, contents: Contents, wanted: str, options: Options) -> list[Channel]:
     """A name is a channel's label, a column or a kind of row. Columns and kinds of row narrow each other."""
-    channels, chosen = contents.channels, list[Channel]()
-    columns, kinds = list[list[Channel]](), list[list[Channel]]()
+    channels = contents.channels
+    chosen: list[Channel] = []
+    columns: list[list[Channel]] = []
+    kinds: list[list[Channel]] = []
     labels = [channel.label for channel in channels]
     sums = [each.split(" + ") if set(each.split(" + ")) <= set(labels) else [each] for each in options.columns]
     for each in chain(*sums):

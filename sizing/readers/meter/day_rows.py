@@ -7,8 +7,8 @@ from itertools import groupby
 from sys import intern
 
 from sizing.readers.meter.words import Role, role_of
+from sizing.readers.table.calendar import parse_clock
 from sizing.readers.table.cells import kind_of
-from sizing.readers.table.dates import parse_clock
 from sizing.readers.table.layout import Table
 from sizing.readers.table.rows import check_size
 from sizing.readers.table.stamps import ROWS_OF_A_DAY
@@ -20,7 +20,8 @@ _A_TIME = r"\d+(?:[:.,]\d\d?)*[ab*]?(?: ?[ap]m)?"
 
 def is_label(table: Table, column: int) -> bool:
     """Whether its numbers name things, such as meters or registers, and measure nothing."""
-    name, cells = table.header[column], {table.bare(column, row[column]) for row in table.sample() if column < len(row)}
+    name = table.header[column]
+    cells = {table.bare(column, row[column]) for row in table.sample() if column < len(row)}
     if role_of(name) is Role.OTHER:
         return unit_in(name) is None and all(map(str.isdigit, cells))
     return unit_in(name) is None and len(cells) <= 40 and all(re.fullmatch(r"\d{7,}", cell) for cell in cells)
@@ -78,7 +79,8 @@ def _from_midnight(table: Table, columns: list[int]) -> list[int]:
 
 def _periods(cells: list[str], a_day: int) -> list[str]:
     """A day of 23 or 25 hours keeps just its own values, which are then counted through the day."""
-    an_hour, filled = a_day // 24, [cell for cell in cells if cell.strip("-")]
+    an_hour = a_day // 24
+    filled = [cell for cell in cells if cell.strip("-")]
     if len(cells) > a_day and not any(re.search("[1-9]", cell) for cell in cells[a_day:]):
         cells = cells[:a_day]
         filled = [cell for cell in cells if cell.strip("-")]
@@ -100,7 +102,8 @@ def turned(table: Table) -> Table | None:
         for n, row in enumerate(table.rows, 1)
     ]
     rows = [[table.header[at], *table.cells(at)] for at in dated]
-    kinds, lines = ["date", *["number"] * len(names)], [table.lines[0] - 1] * len(rows)
+    kinds = ["date", *["number"] * len(names)]
+    lines = [table.lines[0] - 1] * len(rows)
     return replace(table, header=["date", *names], kinds=kinds, rows=rows, lines=lines, titles={}, cell_units={})
 
 
@@ -110,7 +113,8 @@ def one_value_a_row(table: Table) -> Table | None:
         return None
     if (found := _day_columns(table)) is None:
         return None
-    columns, a_day = _from_midnight(table, found[0]), found[1]
+    columns = _from_midnight(table, found[0])
+    a_day = found[1]
     patterns = [_pattern(name) for name in table.header]
     alike = Counter(patterns)
     others = [
@@ -121,13 +125,12 @@ def one_value_a_row(table: Table) -> Table | None:
     check_size(table.name, len(table.rows) * a_day, len(table.rows) * a_day * (2 + len(others)))
     kept = {at for at in others if table.kinds[at] in ("date", "text") or is_label(table, at)}
     unit = unit_in(table.header[columns[0]]) or next(filter(None, (unit_in(table.header[at]) for at in others)), None)
-    rows, lines = [], []
+    rows = []
+    lines = []
     for line, row in zip(table.lines, table.rows, strict=True):
         cells = [*row, *[""] * len(table.header)]
-        periods, said = (
-            _periods([table.bare(at, cells[at]) for at in columns], a_day),
-            [cells[at] if at in kept else "" for at in others],
-        )
+        periods = _periods([table.bare(at, cells[at]) for at in columns], a_day)
+        said = [cells[at] if at in kept else "" for at in others]
         rows += [[intern(str(number)), intern(cell), *said] for number, cell in enumerate(periods, 1)]
         lines += [line] * len(periods)
     name = f"{a_day} values a day" + (f" ({unit.name})" if unit else "")

@@ -23,7 +23,8 @@ from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import UNITS, unit_in
 
-MAX_ELEMENTS, MAX_ENTRIES = 10_000_000, 200_000
+MAX_ELEMENTS = 10_000_000
+MAX_ENTRIES = 200_000
 
 _MAX_ELEMENTS_HELD = 500_000
 _LONGEST_LINK = 2000
@@ -56,7 +57,8 @@ class _Stream:
     """A file's text as `iterparse` asks for it, with no blanks before its first tag."""
 
     def __init__(self, source: File) -> None:
-        self._pieces, self._has_begun = source.pieces(), False
+        self._pieces = source.pieces()
+        self._has_begun = False
 
     def read(self, size: int) -> str:
         for piece in self._pieces:
@@ -68,7 +70,8 @@ class _Stream:
 
 def _finished(source: File) -> Iterator[Element]:
     """Each reading and each entry, once it is whole. It is then dropped, so that the tree stays small."""
-    parents, held = list[tuple[Element, int]](), 0
+    parents: list[tuple[Element, int]] = []
+    held = 0
     for count, (event, element) in enumerate(iterparse(cast("IO[str]", _Stream(source)), ("start", "end"))):
         if event == "start":
             parents.append((element, held))
@@ -87,7 +90,8 @@ def _finished(source: File) -> Iterator[Element]:
 
 
 def _entries(source: File) -> list[_Entry]:
-    entries, readings = [], []
+    entries = []
+    readings = []
     for element in _finished(source):
         if _tag(element) == "IntervalReading":
             parts = {_tag(part): (part.text or "").strip() for part in element.iter()}
@@ -118,7 +122,8 @@ class _Owners:
     """The entries of one kind, by the links that lead to them."""
 
     def __init__(self, entries: list[_Entry], kind: str) -> None:
-        self._entries, self._is_by_path = entries, kind != "ReadingType"
+        self._entries = entries
+        self._is_by_path = kind != "ReadingType"
         self._places = [place for place, entry in enumerate(entries) if entry.kind == kind]
         self._by_link: dict[str, list[int]] = {}
         for place in self._places:
@@ -150,7 +155,8 @@ def _channel(
     name: str, meter: str, role: Role, fields: dict[str, str], readings: list[tuple[int, int, float]]
 ) -> Channel:
     starts, seconds, values = np.array(readings, dtype=float).T
-    unit, is_register = _UNITS.get(fields.get("uom", "")), fields.get("accumulationBehaviour") in _REGISTERS
+    unit = _UNITS.get(fields.get("uom", ""))
+    is_register = fields.get("accumulationBehaviour") in _REGISTERS
     stamps = Stamps(pd.DatetimeIndex(pd.to_datetime(pd.Index(starts), unit="s")), np.zeros(len(starts)))
     words = [role.value, "as power" * (unit is UNITS["W"]), "by the day or longer" * bool(seconds.min() > 3600)]
     what = " ".join(filter(None, words))

@@ -26,7 +26,9 @@ def is_nem12(source: File) -> bool:
 
 def _records(source: File) -> list[list[str]]:
     """With the empty cells at their ends, which nemreader needs. It would skip a short day with no word."""
-    records, values, count = [], 0, 0
+    records = []
+    values = 0
+    count = 0
     for line, cells in enumerate(source.rows.cells, 1):
         row = [intern(cell.replace(",", ".")) for cell in cells]
         if row[:1] == ["200"] and len(row) > 8 and row[8].isdigit() and int(row[8]):
@@ -60,7 +62,8 @@ def nem12_contents(source: File) -> Contents:
                 continue
             clock = pd.DatetimeIndex([reading.t_start for reading in readings])
             values = [None if reading.quality_method == "N" else reading.read_value for reading in readings]
-            stamps, unit = Stamps(clock, np.full(len(clock), float(_MARKET_TIME_S))), unit_in(readings[0].uom)
+            stamps = Stamps(clock, np.full(len(clock), float(_MARKET_TIME_S)))
+            unit = unit_in(readings[0].uom)
             role = _ROLES.get(suffix[:1].upper(), Role.OTHER) if unit else Role.OTHER
             read = checked_readings(source.name, clock, np.array(values, dtype=float)).copy
             channels.append(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
-from sizing.notices import ASSUMED_UNIT, Code, Notice
+from sizing.notices import ASSUMED_UNIT, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.meter import bills, registers
 from sizing.readers.meter.channel import Channel, Contents
 from sizing.readers.meter.words import says_energy, says_register
@@ -27,7 +27,7 @@ from sizing.readers.series.recording import (
     undated_clock,
     when,
 )
-from sizing.readers.table.dates import parse_clock
+from sizing.readers.table.calendar import parse_clock
 from sizing.readers.table.elapsed import elapsed_seconds
 from sizing.readers.table.layout import Table
 from sizing.readers.table.options import Options
@@ -39,7 +39,13 @@ from sizing.wording import counted
 HISTORY = "Home Assistant"
 _MOST_KWH_IN_A_ROW = 50
 
-TYPICAL_DAY = Code("typical-day", "One day of load stands for every day of the year.")
+TYPICAL_DAY = Code(
+    "typical-day",
+    "One day of load stands for every day of the year.",
+    rank=Rank(Severity.COSTLY, 320),
+    for_clients=PlainWords("One day of use stands for the whole year.", "Check that it is a day of the hard season."),
+    advice="Check that it is a day of the hard season.",
+)
 
 
 def _order_of_the_day(table: Table, options: Options) -> Floats:
@@ -58,7 +64,10 @@ class Recorder:
     """Knows what all of a file's channels share."""
 
     def __init__(self, source: File, contents: Contents, wanted: str, options: Options) -> None:
-        self.source, self.contents, self.wanted, self.options = source, contents, wanted, options
+        self.source = source
+        self.contents = contents
+        self.wanted = wanted
+        self.options = options
         self.name = source.name
 
     def _assumed(self, channel: Channel, unit: str) -> tuple[Unit, list[Notice]]:
@@ -92,7 +101,9 @@ class Recorder:
         return channel.zone or self.options.zone or self.options.local_zone
 
     def is_register(self, channel: Channel) -> bool:
-        unit, stamps, options = UNITS.get(self.options.unit or "") or channel.unit, channel.stamps, self.options
+        unit = UNITS.get(self.options.unit or "") or channel.unit
+        stamps = channel.stamps
+        options = self.options
         if options.cumulative and (stamps is None or (unit and not unit.is_energy)):
             raise InputError(
                 f"{options.key('cumulative')} needs dates in {self.name}, and a unit of energy. Add the dates, or set "
@@ -116,10 +127,13 @@ class Recorder:
                 f'of each period. If it is that, set {self.options.key("unit")} to "kWh".'
             )
         order = np.argsort(stamps.clock, kind="stable")
-        stamps, kwh, table = stamps.only(order), channel.values[order] * unit.factor, channel.table
+        stamps = stamps.only(order)
+        kwh = channel.values[order] * unit.factor
+        table = channel.table
         starts, ends, warnings = bills.periods_of(table, stamps, self.options)
         if table and (stated := bills.stated_ends(table, stamps, self.options)):
-            starts, warnings = stamps.clock.normalize(), []
+            starts = stamps.clock.normalize()
+            warnings = []
             ends = pd.DatetimeIndex([stated[start] for start in starts])
         if len(kwh) > 8 and (np.diff(kwh) > 0).all() and self.options.cumulative is None:
             key = self.options.key("cumulative")
@@ -167,14 +181,19 @@ class Recorder:
         return record_undated(self.name, data, self._zone(channel), options, unit.is_energy), unit, warnings
 
     def _dated(self, channel: Channel, stamps: Stamps, unit: Unit | None) -> tuple[Recording, Unit, list[Notice]]:
-        values, valued = channel.values, ~np.isnan(channel.values)
+        values = channel.values
+        valued = ~np.isnan(channel.values)
         minutes = _usual_minutes(stamps.clock)
         if valued.any() and valued.mean() < 0.6 and minutes < (own := _usual_minutes(stamps.clock[valued])) <= 60:
-            stamps, values, minutes = stamps.only(valued), values[valued], own  # A column with a longer step.
+            # A column with a longer step.
+            stamps = stamps.only(valued)
+            values = values[valued]
+            minutes = own
         unit, warnings = (unit, []) if unit else self._unit_of_rows(channel, minutes)
         late = one_step_late(stamps.clock, minutes)
         if late and not (stamps.ends or self.options.stamps or isinstance(self.source, Frame) or channel.table is None):
-            stamps, key = stamps._replace(ends=True), self.options.key("stamps")
+            stamps = stamps._replace(ends=True)
+            key = self.options.key("stamps")
             message = f"{self.name} {late}, so its times are read as the ends of "
             warnings.append(ASSUMED_STAMPS(f'{message}intervals. If they are the starts, set {key} to "start".', key))
         data = pd.DataFrame({VALUE: values * unit.factor})
@@ -216,7 +235,8 @@ def _usual_minutes(clock: pd.DatetimeIndex) -> float:
 
 def joined(channels: list[Channel]) -> list[Channel]:
     """Kinds of row that take turns, such as day and night, are one series."""
-    first, stamps = channels[0], [each.stamps for each in channels if each.stamps]
+    first = channels[0]
+    stamps = [each.stamps for each in channels if each.stamps]
     if (
         len(stamps) < 2
         or len({(each.column, each.unit) for each in channels}) > 1

@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import Code
+from sizing.notices import Code, PlainWords, Rank, Severity
 from sizing.readers.series.gaps import SHORT_GAP_HOURS
 from sizing.readers.series.recording import STEPS_MINUTES, VALUE, Recording, check_span, when
 from sizing.readers.table.options import Options
@@ -18,7 +18,12 @@ _QUIET_HOURS = 24
 
 SPARSE_READINGS = Code("sparse-readings", "A meter's readings are far apart, which hides peaks.")
 RUNNING_TOTAL = Code("running-total", "A column is read as a meter's running total.")
-RISING_TOTALS = Code("rising-totals", "Bills rise from each to the next, as a meter's readings would.")
+RISING_TOTALS = Code(
+    "rising-totals",
+    "Bills rise from each to the next, as a meter's readings would.",
+    rank=Rank(Severity.GRAVE, 110),
+    for_clients=PlainWords("The bills look like a meter's running readings.", "Give each month's own use."),
+)
 TOTAL_FALLS = Code("total-falls", "A running total falls, and the falls are taken as faults or resets.")
 
 
@@ -46,7 +51,9 @@ def _running_total(readings: Floats) -> tuple[Floats, int, int]:
     A fall that the meter jumps back from is a fault. A fall by over half that it climbs from is a reset.
     """
     values = readings.copy()
-    before, here, after = values[:-2], values[1:-1], values[2:]
+    before = values[:-2]
+    here = values[1:-1]
+    after = values[2:]
     lone = (
         np.flatnonzero(
             (before <= after) & ((here < before) | (here > 2 * after - before + 1e-9) & (here > 1.1 * after))
@@ -54,7 +61,8 @@ def _running_total(readings: Floats) -> tuple[Floats, int, int]:
         + 1
     )
     values[lone] = values[lone - 1]
-    resets, faults = [0], len(lone)
+    resets = [0]
+    faults = len(lone)
     for at in (np.flatnonzero(np.diff(values) < 0) + 1).tolist():
         level = values[at - 1]
         if values[at] >= level:
@@ -65,7 +73,8 @@ def _running_total(readings: Floats) -> tuple[Floats, int, int]:
         else:
             values[at : max(back, at + 1)] = level
             faults += 1
-    total, reached = np.empty(len(values)), -values[0]
+    total = np.empty(len(values))
+    reached = -values[0]
     for start, stop in zip(resets, [*resets[1:], len(values)], strict=True):
         total[start:stop] = np.maximum.accumulate(values[start:stop]) + reached
         reached = total[stop - 1]

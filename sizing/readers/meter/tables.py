@@ -155,8 +155,10 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
         column: next((at for at in with_units if at > column), max(with_units, default=None)) for column in columns
     }
     measured = [column for column in columns if roles[column] not in (Role.OTHER, Role.COST, Role.PRICE)]
-    zone, unit_above = zone_of(table, stamps, options), _unit_above(table)
-    channels, used = [], timing | set(kinds) - {-1}
+    zone = zone_of(table, stamps, options)
+    unit_above = _unit_above(table)
+    channels = []
+    used = timing | set(kinds) - {-1}
     for words, rows in groups.items():
         part = table if rows is None else table.taking(rows)
         own_stamps = stamps if rows is None or stamps is None else stamps.only(rows)
@@ -172,7 +174,8 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
             and _is_steady(part, at)
         ]
         for column in columns:
-            name, unit_column = table.label(column), unit_columns[column]
+            name = table.label(column)
+            unit_column = unit_columns[column]
             unit_word = "" if unit_column is None or unit_in(name) else _usual_word(part, unit_column)
             role = min(roles[column], joint_role(unit_word, *said), key=list(Role).index)
             unit = next(filter(None, map(unit_in, (name, unit_word, *said))), None) or unit_above
@@ -217,7 +220,8 @@ def contents_of(source: File, options: Options) -> Contents:
     """A further block counts where its rows are timed as the main table's are."""
     table = source.table
     whole = _of_one_table(source, table, options)
-    parts, labels = [whole], {channel.label for channel in whole.channels}
+    parts = [whole]
+    labels = {channel.label for channel in whole.channels}
     whole.ignored += outside_the_table(source, blocks=False)
     whole.doubtful += lines_with_numbers(table)
     for block in table.blocks:

@@ -90,7 +90,8 @@ def _plain(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role:
-    text, unit = _plain(name), unit_in(name)
+    text = _plain(name)
+    unit = unit_in(name)
     electric = unit is not None and not unit.is_speed
     tests = (
         (Role.PRICE, re.search(_PRICE, text) and not (electric and re.search(_LOAD, text) and "/" not in text)),

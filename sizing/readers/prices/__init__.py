@@ -91,7 +91,8 @@ def _one_auction(table: Table, options: Options) -> tuple[Table, Options]:
                 f"{table.name} holds several areas. Set {options.key('column')} to one of: {', '.join(names)}."
             )
         if chosen:
-            table, options = table.only([area == chosen[0] for area in areas]), replace(options, column=None)
+            table = table.only([area == chosen[0] for area in areas])
+            options = replace(options, column=None)
     for column in table.matching("^sequence$")[:1]:
         table = table.only([not re.search(r"(^|equence )[2-9]$", cell) for cell in table.cells(column)])
         if not table.rows:
@@ -122,7 +123,9 @@ def read_prices(source: File, options: Options) -> PriceSeries:
     if format == "ENTSO-E":
         table, options = _one_auction(source.table, options)
         source = source.narrowed(table)
-    table, stamps, warnings = source.table, source.stamps(options), []
+    table = source.table
+    stamps = source.stamps(options)
+    warnings = []
     if stamps is None:
         raise InputError(
             f"{source.name} has no dates that can be read, and prices need them. Add a column of dates and times."

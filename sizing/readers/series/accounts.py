@@ -2,12 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.table.cells import is_total, kind_of
 from sizing.readers.table.layout import Table
 from sizing.readers.table.source import File
 
-DATA_IGNORED = Code("data-ignored", "A column, a kind of row or a block that could change the answer is not used.")
+DATA_IGNORED = Code(
+    "data-ignored",
+    "A column, a kind of row or a block that could change the answer is not used.",
+    rank=Rank(Severity.COSTLY, 200),
+    for_clients=PlainWords("Part of an input file is not used.", "Check that it holds none of the load."),
+)
 
 
 def quoted(names: Sequence[str], most: int = 30) -> str:
@@ -36,6 +41,7 @@ def outside_the_table(source: File, blocks: bool = True) -> list[str]:
 
 def account(source: File, used: Iterable[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names of the columns `used`, and of all the rest of the file."""
-    table, used = source.table, set(used)
+    table = source.table
+    used = set(used)
     ignored = [table.label(column) for column in range(len(table.header)) if column not in used]
     return tuple(map(table.label, sorted(used))), (*ignored, *outside_the_table(source))

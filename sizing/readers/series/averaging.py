@@ -30,9 +30,11 @@ def row_seconds(times: pd.DatetimeIndex) -> Floats:
 
 def averaged(data: pd.DataFrame, step_minutes: int, energy: bool) -> Averages:
     """Each step has the mean over the part of it that rows cover. With `energy` each row is a total."""
-    times, step = pd.DatetimeIndex(data.index), pd.Timedelta(minutes=step_minutes)
+    times = pd.DatetimeIndex(data.index)
+    step = pd.Timedelta(minutes=step_minutes)
     first = times[0].tz_convert(UTC) - (times[0].tz_localize(None) - times[0].tz_localize(None).floor(step))
-    starts, seconds = (times - first).total_seconds().to_numpy(), row_seconds(times)
+    starts = (times - first).total_seconds().to_numpy()
+    seconds = row_seconds(times)
     edges = np.arange(np.ceil((starts[-1] + seconds[-1]) / step.seconds - 1e-9) + 1) * step.seconds
     values = data.to_numpy(dtype=float) * (3600 / seconds[:, None] if energy else 1)
     known = np.isfinite(values)
@@ -43,7 +45,8 @@ def averaged(data: pd.DataFrame, step_minutes: int, energy: bool) -> Averages:
         amounts = rates * seconds[:, None]
         return np.asarray(np.diff((np.cumsum(amounts, axis=0) - amounts)[row] + rates[row] * into, axis=0))
 
-    sums, covered = in_each_step(np.where(known, values, 0)), in_each_step(known.astype(float))
+    sums = in_each_step(np.where(known, values, 0))
+    covered = in_each_step(known.astype(float))
     means = np.divide(sums, covered, out=np.full(sums.shape, np.nan), where=covered > 1e-6).round(9)
     highest = means[:, 0].copy()
     np.fmax.at(highest, (starts // step.seconds).astype(int)[known[:, 0]], values[known[:, 0], 0])

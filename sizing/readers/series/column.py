@@ -125,7 +125,8 @@ def read_wind(source: File, options: Options) -> Series:
     """Its speed, or a turbine's output."""
     if weather_reader(source):
         return from_weather_service(source, "wind", options)
-    table, stamps = source.table, source.stamps(options)
+    table = source.table
+    stamps = source.stamps(options)
     column = choose_column(table, stamps, "wind|turbine|eolic|viento", options)
     header = table.header[column]
     unit, warnings = stated_unit(source.name, header, unit_in(header), "wind", options)
@@ -141,7 +142,8 @@ def read_wind(source: File, options: Options) -> Series:
 def read_temperature(source: File, options: Options) -> Series:
     if weather_reader(source):
         return from_weather_service(source, "temperature", options)
-    table, stamps = source.table, source.stamps(options)
+    table = source.table
+    stamps = source.stamps(options)
     column = choose_column(table, stamps, "temp", options)
     warnings: list[Notice] = []
     values = celsius(source.name, table.header[column], mark_codes(numbers(table, column, options)), warnings)

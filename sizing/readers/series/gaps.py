@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sizing.errors import InputError
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.recording import MISSING_CODE, when
 from sizing.readers.table.options import Options
 from sizing.wording import counted
@@ -14,7 +14,13 @@ SHORT_GAP_HOURS = 3
 _MOST_IN_SHORT_GAPS = 0.05
 
 
-GAPS_FILLED = Code("gaps-filled", "Gaps in a file are filled.")
+GAPS_FILLED = Code(
+    "gaps-filled",
+    "Gaps in a file are filled.",
+    rank=Rank(Severity.COSTLY, 330),
+    for_clients=PlainWords("Gaps in the data are filled in.", "Check that they are not in the hard season."),
+    advice="Check that they are not in the hard season.",
+)
 
 
 def fill_advice(options: Options) -> str:
@@ -41,7 +47,8 @@ def _repeat_nearest_days(values: "pd.Series[float]", weekly: bool) -> "pd.Series
     clock = pd.DatetimeIndex(values.index).tz_localize(None)
     seconds = clock.as_unit("s").astype("int64").to_numpy()
     for days in (7, 1) if weekly else (1,):
-        phase, period = seconds % (days * 86400), seconds // (days * 86400)
+        phase = seconds % (days * 86400)
+        period = seconds // (days * 86400)
         rows = pd.DataFrame({"phase": phase, "period": period, "value": values.to_numpy()})
         rows = rows.sort_values("period", kind="stable")
         nearest = pd.merge_asof(rows.drop(columns="value"), rows.dropna(), on="period", by="phase", direction="nearest")

@@ -6,12 +6,22 @@ import numpy as np
 import pandas as pd
 
 from models.units import HOURS_PER_YEAR, Floats
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.recording import when
 from sizing.wording import figure
 
-ODD_LOAD = Code("odd-load", "The load is so large or so small that its unit is probably wrong.")
-ODD_PRICES = Code("odd-prices", "The prices are so high or so low that their unit is probably wrong.")
+ODD_LOAD = Code(
+    "odd-load",
+    "The load is so large or so small that its unit is probably wrong.",
+    rank=Rank(Severity.GRAVE, 60),
+    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+)
+ODD_PRICES = Code(
+    "odd-prices",
+    "The prices are so high or so low that their unit is probably wrong.",
+    rank=Rank(Severity.GRAVE, 70),
+    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+)
 
 
 def odd_load(name: str, load_kw: Floats, format: str, key: str) -> Iterator[Notice]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
-from sizing.notices import ASSUMED_TIMEZONE, ROWS_LEFT_OUT, Code, Notice
+from sizing.notices import ASSUMED_TIMEZONE, ROWS_LEFT_OUT, Code, Notice, Rank, Severity
 from sizing.readers.series import averaging, zones
 from sizing.readers.table.options import Options
 from sizing.readers.table.stamps import Stamps
@@ -29,8 +29,13 @@ _CODES = (-99, -99.9, -999, -999.9, -999.99, -9900, -9999, -9999.9, -99999)
 _MINUTE = pd.Timedelta(minutes=1)
 
 
-STEP_CHANGES = Code("step-changes", "The time between a file's rows changes.")
-ROWS_AVERAGED = Code("rows-averaged", "Short rows are averaged over a longer step, which lowers peaks.")
+STEP_CHANGES = Code("step-changes", "The time between a file's rows changes.", rank=Rank(Severity.LESSER, 160))
+ROWS_AVERAGED = Code(
+    "rows-averaged",
+    "Short rows are averaged over a longer step, which lowers peaks.",
+    rank=Rank(Severity.LESSER, 100),
+    advice="If you have measured the peak, set load.peak_kw.",
+)
 ASSUMED_STAMPS = Code(
     "assumed-stamps", "Time stamps may mark the starts or the ends of intervals, and the likelier is taken."
 )
@@ -79,7 +84,8 @@ def when(time: pd.Timestamp) -> str:
 
 def check_span(name: str, first: pd.Timestamp, last: pd.Timestamp, step_minutes: int = 60) -> None:
     """A few rows can ask for any number of steps between them."""
-    span, advice = f"{name} runs from {when(first)} to {when(last)}", "Check those dates, or give a shorter period."
+    span = f"{name} runs from {when(first)} to {when(last)}"
+    advice = "Check those dates, or give a shorter period."
     if last - first > pd.Timedelta(days=366 * MAX_YEARS):
         raise InputError(f"{span}, and the limit is {MAX_YEARS} years. {advice}")
     if (last - first) / _MINUTE > MAX_STEPS * step_minutes:
@@ -213,7 +219,8 @@ def _in_half_hours(stamps: Stamps, data: pd.DataFrame) -> tuple[Stamps, pd.DataF
 
 def one_step_late(clock: pd.DatetimeIndex, step_minutes: float) -> str | None:
     """Where stamps run from one step after midnight to a midnight, as the ends of intervals do: that, in words."""
-    first, last = clock.min(), clock.max()
+    first = clock.min()
+    last = clock.max()
     is_late = last == last.normalize() and (first - first.normalize()) / _MINUTE == step_minutes
     return f"runs from {when(first)} to {when(last)}" if is_late else None
 

@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 
 from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError
-from sizing.notices import Code
+from sizing.notices import Code, Rank, Severity
 from sizing.readers.series.gaps import SHORT_GAP_HOURS, fill_advice, fill_gaps
 from sizing.readers.series.recording import Recording, when
 from sizing.readers.table.options import Options
 from sizing.wording import counted
 
-PART_YEAR_UNUSED = Code("part-year-unused", "The days after a file's last whole year are not used.")
-LEAP_DAY_STANDS_IN = Code("leap-day-stands-in", "29 February stands in for a date that the file lacks.")
+PART_YEAR_UNUSED = Code(
+    "part-year-unused", "The days after a file's last whole year are not used.", rank=Rank(Severity.LESSER, 130)
+)
+LEAP_DAY_STANDS_IN = Code(
+    "leap-day-stands-in", "29 February stands in for a date that the file lacks.", rank=Rank(Severity.LESSER, 170)
+)
 
 
 def trim(recording: Recording) -> Recording:
@@ -53,8 +57,11 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
 
     It then stands in for the date that is missing, or with `keep_leap_day` stays where it is.
     """
-    name, step, data = recording.name, recording.step_minutes, recording.data
-    a_day, warnings = 1440 // step, []
+    name = recording.name
+    step = recording.step_minutes
+    data = recording.data
+    a_day = 1440 // step
+    warnings = []
     a_year = DAYS_PER_YEAR * a_day
     years = (len(data) + SHORT_GAP_HOURS * 60 // step) // a_year
     if not years and options.fill is None:
@@ -63,7 +70,8 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
             f"{counted(round(len(data) / a_day, 1), 'day')}. "
             f"Sizing takes a whole year. Give one, or {fill_advice(options)}."
         )
-    wanted, given = max(years, 1) * a_year, len(data)
+    wanted = max(years, 1) * a_year
+    given = len(data)
     if given < wanted:
         data = data.reindex(pd.date_range(data.index[0], periods=wanted + a_day, freq=pd.Timedelta(minutes=step)))
     leap = _leap_days(data, zone) & (not keep_leap_day)

@@ -47,7 +47,8 @@ def renumber_odd_days(clock: pd.DatetimeIndex, days: pd.DatetimeIndex, zone: tzi
 def _onto_the_clock(clock: pd.DatetimeIndex, local: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
     """Spring's skipped hour goes into autumn's repeated one, so that no energy is lost or made up."""
     second_pass = clock.tz_localize(zone, ambiguous=np.zeros(len(clock), dtype=bool), nonexistent="NaT")
-    skipped, repeated = np.flatnonzero(local.isna()), second_pass[local.notna() & (second_pass != local)]
+    skipped = np.flatnonzero(local.isna())
+    repeated = second_pass[local.notna() & (second_pass != local)]
     times = pd.Series(local)
     pairs = min(len(skipped), len(repeated))
     times.iloc[skipped[:pairs]] = repeated[:pairs]

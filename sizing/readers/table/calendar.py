@@ -2,8 +2,36 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sizing.readers.table.text import folded
+
+_CLOCK = re.compile(
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)?h?\s*"
+    r"(?P<half>[ap]\.?\s?m\.?)?\s*\(?(?P<zone>z|[a-z]{2,4}t|utc|uhr|uur|mes?z)?\)?"
+    r"(?:\s?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?: [a-z]{3,4}| ?[\[(].*[\])])?)?"
+    r"(?:\s*[-\u2013]\s+.*|\u2013.*|"
+    r"\s+(?:to|bis|tot|a|\u00e0)\s.*|-\d\d?:\d\d(?::\d\d| ?[ap]m))?",  # The end of an interval.
+    re.IGNORECASE,
+)
+_ZONE_HOURS = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "bst": 1,
+    "west": 1,
+    "cet": 1,
+    "cest": 2,
+    "mez": 1,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+}
+
 
 _MONTHS = (
     "jan ene gen sty tammi|feb fev lut helmi|mar mrt mrz maa mae|apr abr avr kwi huhti|may mai mei maj mag touko|"
@@ -15,6 +43,8 @@ _WEEKDAYS = (
     "mo lun seg maa|tu mar di ter|we mi mer woe qua|th jue jeu gio do qui|fr vie ven vr sex|sa za|su dom dim so zo"
 )
 _WEEKDAY_BY_START = {start: n for n, starts in enumerate(_WEEKDAYS.split("|")) for start in starts.split()}
+WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_ENGLISH_WEEKDAYS = {spelling: day for day, name in enumerate(WEEKDAY_NAMES) for spelling in (name, name[:3])}
 _GROUPS_OF_DAYS = {
     r"week ?ends?|fin(es)? de semana|wochenende|fine settimana": "sat-sun",
     r"week ?days?|work(ing)? ?days?|laborables?|entre semana|werktags?|werkdagen|en semaine|feriali": "mon-fri",
@@ -22,6 +52,32 @@ _GROUPS_OF_DAYS = {
 _ALL = r"all( year( round)?| days)?|year.round|always|daily|every ?day|todos?|diario|alle|taglich|tous|tutti"
 _TO = r" ?[-\u2013] ?| (?:to|a|al|au|bis|tot) "
 _AND = r"[,;&/+]| (?:and|y|und|et|en|e) "
+
+
+_MINUTES = np.arange(1440)
+
+
+class TimeOfDay(NamedTuple):
+    seconds: float
+    """Since midnight; 24:00 is a whole day."""
+    offset_seconds: float
+    """From UTC; NaN where it is not given."""
+
+
+def parse_clock(text: str) -> TimeOfDay | None:
+    """No text is midnight, as spreadsheets write it."""
+    found = _CLOCK.fullmatch(text or "0")
+    if found is None:
+        return None
+    hour = int(found["hour"])
+    minute = int(found["minute"] or 0)
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"][0] in "pP")
+    seconds = hour * 3600 + minute * 60 + float((found["second"] or "0").replace(",", "."))
+    offset = _ZONE_HOURS.get((found["zone"] or "").lower(), float("nan")) * 3600
+    if found["sign"]:
+        offset = int(found["sign"] + "1") * (int(found["hours"]) * 3600 + int(found["minutes"] or 0) * 60)
+    return TimeOfDay(seconds, offset) if minute < 60 and seconds <= 86400 else None
 
 
 def _by_start(word: str, numbers: dict[str, int]) -> int | None:
@@ -54,11 +110,56 @@ def months_in(text: str) -> tuple[int, ...]:
     raise ValueError('name the months, like "Jun-Aug" or "Jan, Jul".')
 
 
-def weekdays_in(text: str) -> tuple[int, ...]:
-    """From "Mon-Fri", "weekends" or "Mon, Thu". Monday is 0. Raises ValueError."""
+def _weekdays(text: str, number_of: Callable[[str], int | None]) -> tuple[int, ...] | None:
     text = folded(text)
     for words, days in _GROUPS_OF_DAYS.items():
         text = re.sub(words, days, text)
-    if weekdays := _members(text, lambda word: _by_start(word, _WEEKDAY_BY_START), range(7)):
+    return _members(text, number_of, range(7))
+
+
+def weekdays_in(text: str) -> tuple[int, ...]:
+    """Read days such as "Mon-Fri", "weekends" or "Mon, Thu", in any of the languages. Monday is 0."""
+    if weekdays := _weekdays(text, lambda word: _by_start(word, _WEEKDAY_BY_START)):
         return weekdays
     raise ValueError('name the days, like "Mon-Fri", "weekends" or "Mon, Thu".')
+
+
+def weekdays_of(days: object) -> tuple[int, ...]:
+    """Read the `days` of a tariff, an outage or a trip, which may be a list.
+
+    It is written as for `weekdays_in`, but each day needs its English name, so that "summer" is not taken for Sunday.
+    """
+    entries = days if isinstance(days, list) else [days]
+    found = [_weekdays(str(entry), _ENGLISH_WEEKDAYS.get) for entry in entries]
+    if not found or None in found:
+        raise ValueError('write "daily", "weekdays", "weekends", or a list such as ["mon", "thu"].')
+    return tuple(sorted({day for weekdays in found for day in weekdays or ()}))
+
+
+def spans_of(between: str) -> list[tuple[int, int]]:
+    """Read times such as "18:00-23:00" or "6-8, 22-1", as the minutes of the day at which each starts and stops."""
+    spans = []
+    for span in re.split(r"[,;&+/\n]| (?:and|y|und|et|en|e) ", between):
+        texts = [end.strip() for end in re.split(r"[-\u2013\u2014]| (?:to|a|\u00e0|bis|tot) ", span)]
+        ends = [parse_clock(text) if text else None for text in texts]
+        if len(ends) != 2 or ends[0] is None or ends[1] is None:
+            raise ValueError('write times of day like "18:00-23:00" or "6-8, 19-22".')
+        spans.append((round(ends[0].seconds / 60), round(ends[1].seconds / 60)))
+    return spans
+
+
+def minutes_of(between: str | None) -> NDArray[np.bool_]:
+    """Return whether each minute of the day is in the times `between`. With no times, every minute is."""
+    if not between:
+        return np.ones(1440, dtype=bool)
+    chosen = np.zeros(1440, dtype=bool)
+    for start, stop in spans_of(between):
+        chosen |= (_MINUTES - start) % 1440 < ((stop - start) % 1440 or 1440)
+    return chosen
+
+
+def hour_of(clock: str) -> float:
+    parsed = parse_clock(clock) if clock else None
+    if parsed is None:
+        raise ValueError('write a time of day like "08:00".')
+    return parsed.seconds / 3600

@@ -36,7 +36,8 @@ def _counter(table: Table) -> tuple[int, float | None] | None:
 def _counted(table: Table, options: Options, bare_unit_s: float | None) -> Floats | None:
     if (counter := _counter(table)) is None:
         return None
-    column, seconds = counter[0], counter[1] or bare_unit_s
+    column = counter[0]
+    seconds = counter[1] or bare_unit_s
     if seconds is None:
         raise InputError(f'{table.name}: "{table.header[column]}" has no unit. Rename it time_s, time_h or time_days.')
     return numbers(table, column, options) * seconds

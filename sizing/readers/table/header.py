@@ -35,23 +35,29 @@ def _stacked(rest: list[list[str]], names: list[str], units: list[str]) -> tuple
 
     says_nothing = (len(names) > 2 and len(set(names[1:])) == 1) or set(names[1:]) <= {"Analog", "Counter", "Status"}
     if says_nothing and len(names) > 1 and not names[0] and rest and len(rest[-1]) == len(names):
-        rest, names = rest[:-1], rest[-1]  # The same word over every column, or only its type, names none.
+        # The same word over every column, or only its type, names none.
+        names = rest[-1]
+        rest = rest[:-1]
     while rest and repeats(names) and 1 < len(rest[-1]) <= len(names):
         upper = _unmerged(_padded(rest[-1], len(names)))
         joined = [f"{group} {name}".strip() for group, name in zip(upper, names, strict=True)]
         if repeats(joined) >= repeats(names):
             break
-        rest, names = rest[:-1], joined
+        rest = rest[:-1]
+        names = joined
     return rest, names
 
 
 def header_of(above: list[list[str]], kinds: list[str], separator: str) -> tuple[list[list[str]], list[str]]:
     """Split the rows above the data into a preamble and the columns' names."""
-    rest, names, units = above[:-1], above[-1] if above else [], list[str]()
+    rest = above[:-1]
+    names = above[-1] if above else []
+    units: list[str] = []
     if rest and is_units(names) and (len(rest[-1]) >= len(names) or "" in rest[-1][1:]):
         width = max(len(rest[-1]), len(names))
         units = _padded([unit.strip("[]()-") for unit in names], width)
-        rest, names = rest[:-1], _padded(rest[-1], width)
+        names = _padded(rest[-1], width)
+        rest = rest[:-1]
         names = [span if unit else name for span, name, unit in zip(_unmerged(names), names, units, strict=True)]
     units = _padded(units, len(names))
     rest, names = _stacked(rest, names, units)
@@ -59,5 +65,6 @@ def header_of(above: list[list[str]], kinds: list[str], separator: str) -> tuple
     if separator == " " and len(kinds) == len(names) + 1 and kinds[:2] == ["date", "clock"]:
         names = [names[0], "", *names[1:]]
     if len(names) == 1 < len(kinds):
-        rest, names = above, []
+        rest = above
+        names = []
     return rest, [name.lstrip("# ") for name in names]

@@ -15,7 +15,8 @@ from sizing.readers.table.text import folded
 
 _MAX_BLOCKS = 200
 _MAX_CELLS_ABOVE = 100_000
-_LONGEST_NAME, _LONGEST_TITLE = 500, 2000
+_LONGEST_NAME = 500
+_LONGEST_TITLE = 2000
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,9 @@ def _blocks(
     last = len(is_data) - 1 - is_data[::-1].index(True)
     first_header = above[-1] if above else []
     block = _Block(above, titles={start + 1: _words(above[:-1])})
-    blocks, between, footer = {tuple(first_header): block}, list[int](), []
+    blocks = {tuple(first_header): block}
+    between: list[int] = []
+    footer = []
     for index in range(start, last + 1):
         if not is_data[index]:
             between.append(index)
@@ -226,10 +229,13 @@ def _data_flags(rows: Rows, sample: list[list[str]], kinds: list[str]) -> list[b
 
 def _with_dates_from_headings(rows: Rows, column: int) -> Rows | None:
     """Where each day's rows have only times, under a line with the date."""
-    cells, date, days = [], "", set()
+    cells = []
+    date = ""
+    days = set()
     for row in rows.cells:
         if 0 < len(row) <= 2 and (found := STAMP.fullmatch(row[-1])) and not found["clock"]:
-            date, row = found["date"], []
+            date = found["date"]
+            row = []
         elif date and column < len(row) and kind_of(row[column]) == "clock":
             row = held_like(row, [*row[:column], f"{date} {row[column]}", *row[column + 1 :]])
             days.add(date)
@@ -280,7 +286,8 @@ def _move_units_to_header(table: Table) -> None:
 
 def _alike(rows: Rows, used: list[int], first: int) -> bool:
     """Whether the row above the first sound ones is data too, if faulty: it holds numbers where they do."""
-    above, sound = rows.cells[used[first - 1]], rows.cells[used[first]]
+    above = rows.cells[used[first - 1]]
+    sound = rows.cells[used[first]]
     return any(kind_of(a) == kind_of(b) != "text" for a, b in zip(above, sound, strict=False) if a)
 
 

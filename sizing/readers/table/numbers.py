@@ -102,6 +102,7 @@ def measurable(values: Floats, where: Callable[[int], str]) -> Floats:
 
 def numbers(table: Table, column: int, options: Options) -> Floats:
     """NaN where a cell is blank or says so. Any other text is an error."""
-    cells, name = table.cells(column), table.header[column]
+    cells = table.cells(column)
+    name = table.header[column]
     values = _as_written(table, column, cells, options)
     return measurable(values, lambda row: f'{table.where(row)}: "{cells[row][:40]}" in column "{name}"')

@@ -69,9 +69,12 @@ def check_size(name: str, rows: int, cells: int) -> None:
 
 def gathered(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
     """Within the limits, and packed once they are many."""
-    kept, cells, characters = list[list[str]](), 0, 0
+    kept: list[list[str]] = []
+    cells = 0
+    characters = 0
     for row in rows:
-        cells, characters = cells + len(row), characters + sum(map(len, row))
+        cells = cells + len(row)
+        characters = characters + sum(map(len, row))
         check_size(name, len(kept) + 1, cells)
         if len(row) > MAX_COLUMNS:
             raise InputError(

@@ -38,7 +38,10 @@ class File:
     """Each stage is worked out when it is first needed, and once however many columns are read."""
 
     def __init__(self, path: Path, name: str, sheet: str | None = None, prefix: str = "") -> None:
-        self.name, self.content, self._sheet, self._prefix = name, read_bytes(path), sheet, prefix
+        self.name = name
+        self.content = read_bytes(path)
+        self._sheet = sheet
+        self._prefix = prefix
 
     @cached_property
     def sha256(self) -> str:
@@ -142,7 +145,9 @@ class Folder(File):
                 f"{name} is a folder. Name a file, "
                 f"or a folder of up to {_MAX_FILES:,} OMIE files such as marginalpdbc_20250101.1."
             )
-        self.name, self.files, size = name, list[File](), 0
+        self.name = name
+        self.files: list[File] = []
+        size = 0
         for each in latest.values():
             self.files.append(File(each, f"{name}/{each.name}"))
             if (size := size + len(self.files[-1].content)) > MAX_BYTES:

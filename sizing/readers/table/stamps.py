@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.readers.table.dates import STAMP, parse_clock, parse_date
+from sizing.readers.table.calendar import parse_clock
+from sizing.readers.table.dates import STAMP, parse_date
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
@@ -101,7 +102,8 @@ def unknown_order(table: Table, date: str, options: Options) -> InputError:
 
 def _days(table: Table, texts: list[str], options: Options) -> Floats:
     """Seconds from 1970 to each date."""
-    day_first, epoch = _day_first(table, texts, options), date(1970, 1, 1).toordinal()
+    day_first = _day_first(table, texts, options)
+    epoch = date(1970, 1, 1).toordinal()
     days = _each(table, texts, lambda text: parse_date(text, day_first), "a date")
     return np.array([(day.toordinal() - epoch) * _DAY_S for day in days], dtype=float)
 
@@ -185,8 +187,10 @@ def _cut_alike(cells: list[str]) -> tuple[list[str], list[str]] | None:
     first = STAMP.fullmatch(cells[0])
     if first is None or first.start("date") or len(set(map(len, cells))) > 1:
         return None
-    end, start = first.end("date"), first.start("clock")
-    dates, rests = [intern(cell[:end]) for cell in cells], [intern(cell[end:]) for cell in cells]
+    end = first.end("date")
+    start = first.start("clock")
+    dates = [intern(cell[:end]) for cell in cells]
+    rests = [intern(cell[end:]) for cell in cells]
     trials = [date + rests[0] for date in set(dates)] + [dates[0] + rest for rest in set(rests)]
     if all((m := STAMP.fullmatch(each)) and (m.span("date"), m.start("clock")) == ((0, end), start) for each in trials):
         clocks = {rest: rest[start - end :] for rest in set(rests)}
@@ -200,7 +204,8 @@ def _dates_and_clocks(table: Table, column: int) -> tuple[list[str], list[str]]:
         cells = list(pd.Series(cells).replace("", None).ffill().fillna(""))
     if cut := _cut_alike(cells):
         return cut
-    dates, clocks = [], []
+    dates = []
+    clocks = []
     for row, cell in enumerate(cells):
         if (found := STAMP.fullmatch(cell)) is None:
             raise InputError(f'{table.where(row)}: "{cell[:40]}" is not a date and time. Correct the row.')

@@ -49,7 +49,8 @@ def locate(file: str, folder: Path) -> Path:
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     try:
         with path.open("rb") as file:
             # A pipe or a device has no size to check beforehand.
@@ -96,7 +97,8 @@ def text_pieces(content: bytes, name: str) -> Iterator[str]:
     not_text = InputError(
         f"{name} holds bytes that no text has, so it is neither text nor xlsx. Unpack it, or save it as CSV or xlsx."
     )
-    held, is_empty = "", True
+    held = ""
+    is_empty = True
     try:
         for piece in _decoded(content):
             # These may be half of a line end, or the padding after the last line.

@@ -63,7 +63,8 @@ def unit_in(header: str) -> Unit | None:
 
 def celsius(name: str, header: str, values: Floats, warnings: list[Notice]) -> Floats:
     """From whichever scale the header names. No battery is at 150 C, so such values are kelvin."""
-    known, unit = values[np.isfinite(values)], folded(header)
+    known = values[np.isfinite(values)]
+    unit = folded(header)
     if re.search(r"(\b|deg ?)f\b|fahrenheit", unit):
         values = (values - 32) / 1.8
     elif re.search(r"\bk\b|kelvin", unit) or known.min(initial=np.inf) > 150:

@@ -41,7 +41,8 @@ def _text(value: object) -> str:
 
 def _check_elements(part: IO[bytes], name: str, held: int) -> int:
     """openpyxl lets go of each row and shared text once it is read. This adds all other elements to `held`."""
-    rows, starts = 0, list[int]()
+    rows = 0
+    starts: list[int] = []
 
     def start(tag: str, attributes: object) -> None:
         nonlocal held
@@ -52,13 +53,16 @@ def _check_elements(part: IO[bytes], name: str, held: int) -> int:
         nonlocal held, rows
         before = starts.pop()
         if tag.rpartition(":")[2] in ("row", "si"):
-            held, rows = before, rows + 1
+            held = before
+            rows = rows + 1
 
     def refuse_entity(*_: object) -> None:
         raise ValueError("it declares an entity")
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, refuse_entity
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.EntityDeclHandler = refuse_entity
     while piece := part.read(1 << 18):
         parser.Parse(piece)
         check_size(name, rows, 0)

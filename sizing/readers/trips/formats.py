@@ -117,7 +117,8 @@ def _is_epa_text(table: Table) -> bool:
 
 def _infer_unit(name: str, seconds: Floats, speed: Floats, columns: dict[str, Floats], options: Options) -> Unit:
     """From the distance that the positions, or else the odometer, show."""
-    steps, metres = np.diff(seconds), np.full(len(seconds) - 1, np.nan)
+    steps = np.diff(seconds)
+    metres = np.full(len(seconds) - 1, np.nan)
     if "latitude" in columns:
         metres = metres_between(columns["latitude"], columns["longitude"])
     if not np.nansum(metres) > 200 and "odometer_km" in columns and np.nanmax(columns["odometer_km"], initial=0):
@@ -142,7 +143,8 @@ def _measurements(table: Table, at: dict[str, int], options: Options) -> dict[st
         for name in at
         if name not in ("speed", "latitude", "longitude", "elevation")
     }
-    headers, columns = {name: folded(table.header[column]) for name, column in at.items()}, dict[str, Floats]()
+    headers = {name: folded(table.header[column]) for name, column in at.items()}
+    columns: dict[str, Floats] = {}
     if "latitude" in at and "longitude" in at:
         north, east = (_degrees(table, at[name], options) for name in ("latitude", "longitude"))
         no_fix = ((north == 0) & (east == 0)) | (np.abs(north) > 90)
@@ -173,7 +175,9 @@ def _measurements(table: Table, at: dict[str, int], options: Options) -> dict[st
 def read_log(source: File, options: Options) -> Log:
     if is_gpx(source):
         return _gpx(source)
-    table, format, warnings = source.table, "table", []
+    table = source.table
+    format = "table"
+    warnings = []
     if _is_epa_text(table) and not table.matching(_NAMES["speed"]):
         words = " ".join([table.words_above, *table.header])
         stated = unit_in(words[words.lower().rindex("speed") :])
@@ -190,12 +194,11 @@ def read_log(source: File, options: Options) -> Log:
         format = "LeafSpy"
     epoch = table.matching("^epoch time$", filled)
     seconds = numbers(table, epoch[0], options) if epoch else elapsed_seconds(source.narrowed(table), options, 1.0)
-    columns, in_feet = _measurements(table, at, options), False
+    columns = _measurements(table, at, options)
+    in_feet = False
     if "speed" in at:
-        speed, named = (
-            numbers(table, at["speed"], options),
-            UNITS.get(options.unit or "") or unit_in(table.header[at["speed"]].lower().removeprefix("cyc")),
-        )
+        speed = numbers(table, at["speed"], options)
+        named = UNITS.get(options.unit or "") or unit_in(table.header[at["speed"]].lower().removeprefix("cyc"))
         unit = named if named and named.is_speed else _infer_unit(source.name, seconds, speed, columns, options)
         warnings += (
             []
@@ -208,7 +211,8 @@ def read_log(source: File, options: Options) -> Log:
                 )
             ]
         )
-        columns["speed_m_per_s"], in_feet = speed * unit.factor, format == "LeafSpy" and unit.name == "mph"
+        columns["speed_m_per_s"] = speed * unit.factor
+        in_feet = format == "LeafSpy" and unit.name == "mph"
     elif "latitude" not in columns:
         raise InputError(
             f"{source.name} has no column of speed, nor of latitude and longitude. "

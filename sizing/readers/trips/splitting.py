@@ -11,7 +11,8 @@ from sizing.readers.globe import metres_between
 from sizing.readers.trips.log import Log, Trip
 from sizing.wording import counted, figure
 
-MAX_TRIPS, MAX_KM = 50_000, 1_000_000
+MAX_TRIPS = 50_000
+MAX_KM = 1_000_000
 
 _PAUSE_S = 120
 _PARKED_S = 600
@@ -67,7 +68,8 @@ def _flat_drive(seconds: Floats, columns: dict[str, Floats]) -> Drive:
     if "metres" not in columns:
         return from_speeds(seconds, np.abs(columns["speed_m_per_s"]))
     # Central differences, over at least two seconds either way.
-    early, late = np.maximum(seconds - 2, seconds[0]), np.minimum(seconds + 2, seconds[-1])
+    early = np.maximum(seconds - 2, seconds[0])
+    late = np.minimum(seconds + 2, seconds[-1])
     speeds = (np.interp(late, seconds, columns["metres"]) - np.interp(early, seconds, columns["metres"])) / (
         late - early
     )

@@ -100,7 +100,8 @@ def _read(
 
 
 def _at_site(weather: Weather, site: dict[str, float], **more: Any) -> Weather:
-    latitude, longitude = float(site["latitude"]), float(site["longitude"])
+    latitude = float(site["latitude"])
+    longitude = float(site["longitude"])
     altitude = site.get("elevation", site.get("altitude"))
     return replace(
         weather,
@@ -161,7 +162,8 @@ def epw(source: File, options: Options) -> Weather:
     with _parsing(source, "an EPW file") as iotools:
         lines = _epw_lines(source)
         data, about = iotools.read_epw(io.StringIO("\n".join(lines)))
-        local_zone, starts = fixed_zone(about["TZ"]), data.index
+        local_zone = fixed_zone(about["TZ"])
+        starts = data.index
         if (an_hour := int(lines[7].split(",")[2])) > 1:
             starts = starts + pd.to_timedelta(data.groupby(level=0).cumcount().to_numpy() * 60 / an_hour, "min")
         # PVGIS names the local zone but writes UTC, and counts its offset from the hour's end.

@@ -54,7 +54,8 @@ class Choice:
     picked: list[int]
 
     def _rivals(self, options: Options) -> Iterator[Notice]:
-        header, key = self.table.header, options.key("column")
+        header = self.table.header
+        key = options.key("column")
         kind = ", with --kind weather" if options.prefix == "--" else ""
         for quantity, at in self.chosen.items():
             others = [header[each] for each, column in self.known.items() if column.quantity == quantity and each != at]
@@ -84,7 +85,8 @@ class Choice:
 
         `mast_m` is the wind's height where its column does not give one.
         """
-        data, header = recording.data, self.table.header
+        data = recording.data
+        header = self.table.header
         used = {*self.chosen.values(), *also_used}
         unread = [at for at in range(len(header)) if at not in used]
         wind = self.chosen.get("wind_speed", self.chosen.get("wind_u"))
@@ -95,7 +97,9 @@ class Choice:
         return Weather(recording, wind_height_m=height_m or mast_m or STANDARD_HEIGHT_M)
 
     def _converted(self, at: int, values: Floats, warnings: list[Notice]) -> Floats:
-        name, header, column = self.table.name, self.table.header[at], self.known[at]
+        name = self.table.name
+        header = self.table.header[at]
+        column = self.known[at]
         if column.unknown_unit:
             raise InputError(
                 f'{name}: "{header}" is in "{column.unknown_unit}", which is not a unit that can be read. '

@@ -26,7 +26,8 @@ def with_global(weather: Weather) -> Weather:
     if weather.latitude_deg is None or weather.longitude_deg is None:
         return weather
     sun = pv.sun_position(weather.sun_times(weather.recording.times), weather.latitude_deg, weather.longitude_deg)
-    dni, dhi = data["dni"].to_numpy(), data["dhi"].to_numpy()
+    dni = data["dni"].to_numpy()
+    dhi = data["dhi"].to_numpy()
     ghi = np.where(np.isinf(dni), dni, sky.on_the_ground(np.where(np.isinf(dni), 0, dni), sun) + dhi)
     return replace(weather, recording=replace(weather.recording, data=data.assign(ghi=ghi)[["ghi", *data]]))
 
@@ -47,7 +48,8 @@ def whole_sky(name: str, data: pd.DataFrame, sun: pd.DataFrame, warnings: list[N
             f"global irradiance (GHI) is used. {advice}"
         )
         warnings.append(IRRADIANCE_DISAGREES(text, "weather.file"))
-    parts, total = (sky.on_the_ground(whole["dni"], sun) + whole["dhi"]).sum(), whole["ghi"].sum()
+    parts = (sky.on_the_ground(whole["dni"], sun) + whole["dhi"]).sum()
+    total = whole["ghi"].sum()
     if abs(parts - total) > _MOST_APART * total:
         text = (
             f"{name}: its direct and diffuse irradiance add up to {parts / max(total, 1) * 100:.0f} % of its "

@@ -14,7 +14,8 @@ from sizing.readers.table.text import MAX_BYTES
 from sizing.readers.weather.services import SERVICES, Request, Service
 
 CONNECT_S = 8.0
-SILENCE_S, MORE_SILENCE_S_PER_YEAR = 25.0, 5.0
+SILENCE_S = 25.0
+MORE_SILENCE_S_PER_YEAR = 5.0
 """A service works out its whole reply before it sends any."""
 WHOLE_REPLY_S = 600.0
 PAUSES_S = (1.0, 3.0)
@@ -57,7 +58,8 @@ def _refusal(service: Service, status: int, body: bytes) -> InputError:
 
 
 def _get(service: Service, request: Request, silence_s: float) -> tuple[int, bytes]:
-    give_up, body = time.monotonic() + WHOLE_REPLY_S, bytearray()
+    give_up = time.monotonic() + WHOLE_REPLY_S
+    body = bytearray()
     with requests.get(request.url, request.query, timeout=(CONNECT_S, silence_s), stream=True) as reply:
         while piece := reply.raw.read1(1 << 16, decode_content=True):
             body += piece
@@ -68,7 +70,8 @@ def _get(service: Service, request: Request, silence_s: float) -> tuple[int, byt
 
 def fetch(service: Service, request: Request, years: int) -> bytes:
     """The reply as it came."""
-    host, silence_s = urlsplit(request.url).hostname, SILENCE_S + MORE_SILENCE_S_PER_YEAR * years
+    host = urlsplit(request.url).hostname
+    silence_s = SILENCE_S + MORE_SILENCE_S_PER_YEAR * years
     try:
         status, body = _get(service, request, silence_s)
         for pause_s in PAUSES_S:

@@ -36,7 +36,8 @@ def on_level_ground(weather: Weather) -> Weather:
 
 
 def pvgis(source: File, options: Options) -> Weather:
-    table, text = source.table, Preamble(source.table).text
+    table = source.table
+    text = Preamble(source.table).text
     kwp = number_after(r"\(kWp\)\W+", text)
     outputs = {"pv_kw_per_kwp": (found[0], 1000 * kwp)} if kwp and (found := table.matching("^p$")) else {}
     format = "PVGIS TMY" if table.matching(r"^g\(h\)") else "PVGIS hourly"
@@ -83,7 +84,8 @@ def solaranywhere(source: File, options: Options) -> Weather:
 
 def sam(source: File, options: Options) -> Weather:
     """SAM CSV, which NSRDB and the WIND Toolkit use too. With a Minute column, the sun is at that minute."""
-    table, preamble = source.table, Preamble(source.table)
+    table = source.table
+    preamble = Preamble(source.table)
     hours = preamble.labelled("time zone", "timezone", "tz", "data timezone")
     local_hours = preamble.labelled("local time zone", "site timezone")
     if hours is None or abs(hours) > 14 or abs(local_hours or 0) > 14:
@@ -129,7 +131,9 @@ def era5(source: File, options: Options) -> Weather:
 
 def ninja(source: File, options: Options) -> Weather:
     """The output of the array or the turbine that was ordered, in kW."""
-    table, text, outputs = source.table, Preamble(source.table).text, {}
+    table = source.table
+    text = Preamble(source.table).text
+    outputs = {}
     capacity_kw = number_after(r"capacity\W+", text)
     for at in table.matching("^electricity"):
         if re.search(r"wind power|\bturbine\b", text, re.IGNORECASE) or table.matching("^wind speed"):

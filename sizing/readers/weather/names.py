@@ -22,7 +22,8 @@ class Quantity(NamedTuple):
 
 
 _LIGHT = "(?:solar)?(?:ir)?rad(?:iance|iation)?"
-_DIRECT, _DIFFUSE = r"(?:dire[ck]t|beam|diret)", r"dif+us"
+_DIRECT = r"(?:dire[ck]t|beam|diret)"
+_DIFFUSE = r"dif+us"
 _TILTED = r"(?:\bpoa\b|tilt|plane of array|in.?plane|inclin|geneigt|\bgti\b)"
 # A column that has the words of several is the first of them.
 QUANTITIES = {
@@ -119,9 +120,11 @@ def _by_name(key: str, header: str, legend: str) -> Column | None:
     quantity = QUANTITIES[key]
     stated = quantity.unit_in(header)
     text = _bare(stated.rest if stated else header)
-    name, asides = re.sub(_BRACKETS, " ", text), re.findall(_BRACKETS, text)
+    name = re.sub(_BRACKETS, " ", text)
+    asides = re.findall(_BRACKETS, text)
     if not stated and (unbracketed := re.search(r"(?<= )\S+/\S+ *$", name)):
-        name, asides = name[: unbracketed.start()], [*asides, unbracketed[0]]
+        name = name[: unbracketed.start()]
+        asides = [*asides, unbracketed[0]]
     rank = _rank(quantity, name)
     if rank is None or re.search(_OTHER_THINGS, " ".join(asides)):
         return None
@@ -159,7 +162,8 @@ def identify(header: str, legend: str = "") -> Column | None:
 
 def seems_to_be(header: str, quantity: str) -> bool:
     """For a column that `identify` did not know, but that the user may well expect to be read."""
-    text, words = units.plain_text(header[:200]), QUANTITIES[quantity].words
+    text = units.plain_text(header[:200])
+    words = QUANTITIES[quantity].words
     if quantity == "dni":
         words = rf"{words}|{_DIRECT}"
     return bool(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sizing.errors import InputError
-from sizing.notices import Code
+from sizing.notices import Code, PlainWords, Rank, Severity
 from sizing.readers.globe import metres_between
 from sizing.readers.table.options import Options
 from sizing.readers.weather.weather import Weather
@@ -13,7 +13,12 @@ from sizing.readers.weather.weather import Weather
 NEARBY_KM = 50
 FAR_KM = 300
 
-WEATHER_OF_ELSEWHERE = Code("weather-of-elsewhere", "The weather file is for a place some way from the stated one.")
+WEATHER_OF_ELSEWHERE = Code(
+    "weather-of-elsewhere",
+    "The weather file is for a place some way from the stated one.",
+    rank=Rank(Severity.COSTLY, 190),
+    for_clients=PlainWords("The weather is from some way off.", "Get the weather of the site."),
+)
 
 
 def distance_km(one: tuple[float, float], other: tuple[float, float]) -> float:

@@ -7,16 +7,35 @@ import numpy as np
 import pandas as pd
 
 from models.units import Floats
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.zones import standard_time
 from sizing.wording import figure
 
 SUN_OUT_OF_PLACE = Code(
-    "sun-out-of-place", "The sun in a file does not peak near noon, so its time zone is probably wrong."
+    "sun-out-of-place",
+    "The sun in a file does not peak near noon, so its time zone is probably wrong.",
+    rank=Rank(Severity.GRAVE, 240),
+    for_clients=PlainWords("The sun and the load may be hours out of step.", "Check the time zones."),
 )
-SUN_AT_NIGHT = Code("sun-at-night", "A weather file has irradiance while the sun is down.")
-DIM_SUN = Code("dim-sun", "The irradiance is so low that its unit is probably wrong.")
-CONSTANT_WIND = Code("constant-wind", "The wind speed never changes, so it cannot have been measured.")
+SUN_AT_NIGHT = Code(
+    "sun-at-night",
+    "A weather file has irradiance while the sun is down.",
+    rank=Rank(Severity.GRAVE, 250),
+    for_clients=PlainWords("The sun and the load may be hours out of step.", "Check the time zones."),
+)
+DIM_SUN = Code(
+    "dim-sun",
+    "The irradiance is so low that its unit is probably wrong.",
+    rank=Rank(Severity.GRAVE, 90),
+    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+)
+CONSTANT_WIND = Code(
+    "constant-wind",
+    "The wind speed never changes, so it cannot have been measured.",
+    rank=Rank(Severity.GRAVE, 280),
+    for_clients=PlainWords("The wind speed is no measurement.", "Get measured wind before buying a turbine."),
+    advice="Get measured wind before buying a turbine.",
+)
 
 
 def _hours_after_noon(output: Floats, hour_of_day: Floats) -> float:
@@ -42,14 +61,16 @@ def sun_out_of_place(
     `stamps_key` is for a file whose format leaves open what its stamps mark.
     """
     if longitude_deg is None:
-        late_h, limit_h = _hours_after_noon(output, _hour_of_day(times.tz_convert(standard_time(zone)))), 2.5
+        late_h = _hours_after_noon(output, _hour_of_day(times.tz_convert(standard_time(zone))))
+        limit_h = 2.5
     else:
         from pvlib.solarposition import equation_of_time_spencer71
 
         ahead_h = longitude_deg / 15 + equation_of_time_spencer71(times.day_of_year.to_numpy()) / 60
         # The root weighs dawn and dusk, which afternoon clouds do not move.
         daylight = np.maximum(output, 0) ** 0.25
-        late_h, limit_h = _hours_after_noon(daylight, _hour_of_day(times.tz_convert("UTC")) + ahead_h), 0.7
+        late_h = _hours_after_noon(daylight, _hour_of_day(times.tz_convert("UTC")) + ahead_h)
+        limit_h = 0.7
     if abs(late_h) > limit_h and output.any():
         night = ", with sun at night" if abs(late_h) > 1.5 else ""
         ends = (

@@ -39,7 +39,8 @@ class Preamble:
     """Its settings are labels with their values beside them, or a row of labels over a row of values."""
 
     def __init__(self, table: Table) -> None:
-        self._table, self._rows = table, table.preamble[:300]
+        self._table = table
+        self._rows = table.preamble[:300]
         self.text = "\n".join(" ".join(row)[:2000] for row in self._rows)
         self._labelled: dict[str, str] = {}
         for row, below in pairwise([*self._rows, []]):

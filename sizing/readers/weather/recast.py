@@ -69,7 +69,8 @@ def tmy2(source: File, options: Options) -> Weather:
         hours, north, *latitude, east, degrees, minutes, altitude = re.findall(TMY2_STATION, station.lower())[0]
         columns: dict[str, Iterable[Any]] = {"year": [TYPICAL_YEAR] * len(lines)}
         columns |= {name: [int(line[start:end]) for line in lines] for name, (start, end) in _TMY2_COLUMNS.items()}
-        table, zone = _as_table(source, [], columns), fixed_zone(int(hours))
+        table = _as_table(source, [], columns)
+        zone = fixed_zone(int(hours))
     weather = read_table(table, "TMY2", options, zone)
     return replace(
         weather,

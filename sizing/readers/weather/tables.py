@@ -117,7 +117,9 @@ def read_table(
 ) -> Weather:
     """`zone` is the format's. `outputs` are columns that only the format knows, each with its place and divisor."""
     source = source.narrowed(_with_its_names(source.table))
-    table, preamble, outputs = source.table, Preamble(source.table), outputs or {}
+    table = source.table
+    preamble = Preamble(source.table)
+    outputs = outputs or {}
     places = [at for at, _ in outputs.values()]
     choice = choose(table, {**(legend or {}), **preamble.legend()}, places, options)
     no_data = number_after(r"no data value\W*? ", preamble.text)
@@ -138,7 +140,8 @@ def read_table(
     stamps = _stamps(source, options, warnings)
     in_order = pd.DataFrame({name: data[name] for name in (*COLUMNS, "poa_sky") if name in data})
     recording = _record(table, stamps, in_order, choice.totals, zone_of(table, stamps, options, zone), options)
-    (latitude, longitude), placing = preamble.position(), []
+    latitude, longitude = preamble.position()
+    placing = []
     if latitude is None and longitude is None:
         (north, latitude), (east, longitude) = (
             _steady(table, name, options) for name in ("^lat(itude)?$", "^lon(gitude)?$")
@@ -158,7 +161,8 @@ def read_table(
 
 def as_instants(weather: Weather) -> Weather:
     """For rows that are readings at their stamp: each belongs to the step in which it falls."""
-    recording, first = weather.recording, weather.recording.times[0]
+    recording = weather.recording
+    first = weather.recording.times[0]
     late = first.minute % recording.step_minutes
     data = recording.data.set_axis(recording.times - pd.Timedelta(minutes=late))
     return replace(weather, recording=replace(recording, data=data), sun_minutes=late)
@@ -182,7 +186,8 @@ def _with_starts_only(source: File) -> File:
 
 def plain(source: File, options: Options) -> Weather:
     """Its preamble may give the site, the zone and what its stamps mark, as those of PVsyst, Solargis and CAMS do."""
-    preamble, intervals = Preamble(source.table), _with_starts_only(source)
+    preamble = Preamble(source.table)
+    intervals = _with_starts_only(source)
     made_by = (name for name, mark in _MAKERS.items() if re.search(mark, preamble.text, re.IGNORECASE | re.MULTILINE))
     format = next(made_by, "table")
     mark = "start" if intervals is not source else preamble.stamps_mark()

@@ -91,7 +91,9 @@ def _found(match: re.Match[str], conversion: Conversion) -> Found:
 def irradiance_unit(text: str) -> Found | None:
     if (match := _last(_IRRADIANCE, text)) is None:
         return None
-    amount, per, area = match["amount"], match["per"] or match["per_after"], _SQUARE_METRES[match["area"]]
+    amount = match["amount"]
+    per = match["per"] or match["per_after"]
+    area = _SQUARE_METRES[match["area"]]
     if amount in _WATTS:
         return None if per else _found(match, Conversion(_WATTS[amount] / area))
     return _found(match, Conversion(_WATT_HOURS[amount] / area / _HOURS.get(per, 1.0), is_total=per is None))

@@ -15,7 +15,8 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.wording import figure
 
-MAX_JSON_BYTES, MAX_JSON_VALUES = 60_000_000, 4_000_000
+MAX_JSON_BYTES = 60_000_000
+MAX_JSON_VALUES = 4_000_000
 
 _MOST_SUN_MINUTES = 120
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from sizing.report.charts.look import BLUE, COLOURS, GREY, ORANGE, figure
 from sizing.report.words.life import life_figures
-from sizing.report.words.summary import amount, percent
+from sizing.wording import amount, percent
 
 Ends = tuple[float | None, float | None]
 
@@ -54,7 +54,8 @@ def life_bars(
     ranges: Mapping[str, Ends] | None = None,
 ) -> go.Figure:
     known = dict(sorted(((name, life) for name, life in lives.items() if life), key=lambda each: -each[1]))
-    names, years = list(known), list(known.values())
+    names = list(known)
+    years = list(known.values())
     shares = [(calendar_shares or {}).get(name) for name in names]
     ends = [(ranges or {}).get(name, (None, None)) for name in names]
     labels = [

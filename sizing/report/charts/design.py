@@ -1,5 +1,6 @@
 """Charts of one design's life."""
 
+import calendar
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from models.units import DAYS_PER_YEAR
-from sizing.report.charts.grid import grid_charts
-from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, figure, mark_line
+from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, as_text, figure, mark_line
 from sizing.report.charts.operation import by_month, hardest_week, soc_map
 from sizing.report.words.battery import life_of
 from sizing.report.words.cash_flow import paid_by_year
+from sizing.report.words.comparisons import label
 from sizing.report.words.decision import baseline_name, saving_of
 from sizing.report.words.summary import currency
-from sizing.studies.design.simulation import Simulation
+from sizing.studies.simulate.on_grid import LONGEST_CUT_HOURS
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import estimate
+
+_CHARGES = {"fixed_charge": ("Fixed", GREY), "demand_charge": ("Demand", ORANGE), "energy_charge": ("Energy", BLUE)}
+
 
 _PARTS = {
     "battery": "Battery",
@@ -34,6 +40,46 @@ _COSTS = {
     "grid_cost": ("Bills", GREY, 1),
     "salvage_value": ("Worth at the end", GREEN, -1),
 }
+
+
+def _bills(result: Simulation) -> Chart:
+    bars = [
+        go.Bar(
+            x=list(calendar.month_abbr)[1:],
+            y=result.months[column + suffix],
+            name=f"{name}, {when}",
+            offsetgroup=when,
+            marker_color=colour,
+            opacity=opacity,
+        )
+        for when, suffix, opacity in (("before", "_before", 0.4), ("after", "", 1.0))
+        for column, (name, colour) in _CHARGES.items()
+        if result.months[[column, f"{column}_before"]].to_numpy().any()
+    ]
+    chart = figure(bars, "", f"Bill ({currency(result) or 'money'} a month)", barmode="relative", height=300)
+    caption = "The mean of all years. Pale bars are with nothing bought. Exports are taken off the energy charge."
+    return Chart("The bill before and after", caption, chart, "money")
+
+
+def _survival(backup: pd.DataFrame) -> Chart:
+    longest = min(backup["hours_new"].max() * 1.1 + 1, LONGEST_CUT_HOURS)
+    hours = np.linspace(0, longest, 200)
+    lines = [
+        go.Scatter(x=hours, y=[100 * (backup[column] >= each).mean() for each in hours], name=name, line_color=colour)
+        for column, name, colour in (("hours_new", "When new", BLUE), ("hours_old", "When old", ORANGE))
+    ]
+    chart = figure(lines, "Length of the cut (hours)", "Cuts ridden through (%)", yaxis_range=[0, 102], height=300)
+    return Chart(
+        "How long it lasts in a cut",
+        "What must stay on, in a cut that may start at any hour of the year.",
+        chart,
+        "energy",
+    )
+
+
+def grid_charts(result: Simulation) -> list[Chart]:
+    bills = [_bills(result)] if result.months[["bill", "bill_before"]].to_numpy().any() else []
+    return bills + ([] if result.backup is None else [_survival(result.backup)])
 
 
 def _by_day(result: Simulation, column: str) -> np.ndarray:
@@ -129,7 +175,8 @@ def _spent_so_far(result: Simulation, subject: str) -> Chart:
 
 
 def _money(result: Simulation, subject: str) -> list[Chart]:
-    costs, money = result.costs[result.costs[list(_COSTS)].any(axis=1)], currency(result) or "money"
+    costs = result.costs[result.costs[list(_COSTS)].any(axis=1)]
+    money = currency(result) or "money"
     by_part = _stacked(costs, costs["part"].map(_PARTS), "", f"Present cost ({money})")
     by_year = _stacked(result.cash_flow, result.cash_flow["year"], "Year", f"Paid ({money})")
     by_year.update_layout(height=250, xaxis_dtick=len(result.years) // 26 + 1)
@@ -146,3 +193,28 @@ def design_charts(result: Simulation, subject: str) -> list[Chart]:
         [_health(result, subject), _charge(result, subject), soc_map(result)] if result.design.capacity_kwh else []
     )
     return [*money, by_month(result), hardest_week(result), *grid_charts(result), *battery]
+
+
+def strategies_chart(result: Simulation) -> Chart:
+    assert result.strategies is not None
+    (first, _), *others = result.strategies.items()
+    money = currency(result)
+    bars = go.Bar(
+        x=[record["saving"] for _, record in others],
+        y=[label(name, record["bound"]) for name, record in others],
+        text=[as_text(estimate(record["saving"], money)) for _, record in others],
+        orientation="h",
+        marker_color=[GREY if name == "perfect" else BLUE for name, _ in others],
+        hoverinfo="skip",
+    )
+    title = f"Saving over the project ({money or 'money'} today)"
+    chart = figure([bars], title, "", height=120 + 50 * len(others), yaxis_autorange="reversed")
+    ends = [0.0, *(record["saving"] for _, record in others)]
+    room = 0.2 * (max(ends) - min(ends) or 1.0)  # For a label beside a short bar.
+    lowest = min(ends) - room if min(ends) < 0 else 0.0
+    chart.update_xaxes(range=[lowest, max(ends) + room])
+    caption = (
+        f"The same equipment, against {label(first).lower()}. The battery's replacements are counted. "
+        "No real controller knows the future, as the grey bar does."
+    )
+    return Chart("What a better controller is worth", caption, chart)

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from models.units import DAYS_PER_YEAR
 from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, Chart, day_map, figure
-from sizing.studies.design.simulation import Simulation
+from sizing.studies.simulate.simulation import Simulation
 
 _SOURCES = {
     "pv_kw": ("Solar", ORANGE),
@@ -27,7 +27,7 @@ _NEEDS = {
 }
 
 
-class Hardest(NamedTuple):
+class HardestYear(NamedTuple):
     steps: pd.DataFrame
     """Of the hardest year, indexed by the local clock of the input series."""
     need: str | None
@@ -35,15 +35,17 @@ class Hardest(NamedTuple):
     words: str
 
 
-def hardest_year(result: Simulation) -> Hardest:
+def hardest_year(result: Simulation) -> HardestYear:
     """The year with most of the gravest need, or with the least energy left in the battery. Of equals, the last."""
     steps = result.trajectory
     need = next((column for column in _NEEDS if steps[column].any()), None)
     if need:
-        scores, why = steps[need].groupby(steps["year"]).sum(), _NEEDS[need]
+        scores = steps[need].groupby(steps["year"]).sum()
+        why = _NEEDS[need]
     else:
         left = ((steps["soc"] - (result.design.soc_min or 0)) * steps["soh"]).fillna(0)
-        scores, why = -left.groupby(steps["year"]).min(), "the battery comes closest to empty"
+        scores = -left.groupby(steps["year"]).min()
+        why = "the battery comes closest to empty"
     equals = scores.index[np.isclose(scores, scores.max(), rtol=1e-6, atol=1e-9)]
     if len(scores) == 1:
         words = "The project has one year."
@@ -53,11 +55,12 @@ def hardest_year(result: Simulation) -> Hardest:
         words = f"Year {equals[-1]} is one of {len(equals)} equally hard years, in which {why}."
     else:
         words = f"Year {equals[-1]} is the hardest: {why}."
-    return Hardest(steps[steps["year"] == equals[-1]].set_index("input_time").tz_localize(None), need, words)
+    return HardestYear(steps[steps["year"] == equals[-1]].set_index("input_time").tz_localize(None), need, words)
 
 
 def by_month(result: Simulation) -> Chart:
-    months, names = result.months, list(calendar.month_abbr)[1:]
+    months = result.months
+    names = list(calendar.month_abbr)[1:]
     traces = [
         go.Bar(x=names, y=months[f"{column}h"], name=name, marker_color=colour)
         for column, (name, colour) in _SOURCES.items()
@@ -78,21 +81,23 @@ def soc_map(result: Simulation) -> Chart:
     return Chart("State of charge by day and hour", year.words, chart)
 
 
-def _week_of(year: Hardest) -> pd.DataFrame:
+def _week_of(year: HardestYear) -> pd.DataFrame:
     """The seven days with most of the need, or else those that lead to the lowest charge."""
-    steps, a_week = year.steps, len(year.steps) * 7 // DAYS_PER_YEAR
+    steps = year.steps
+    steps_per_week = len(year.steps) * 7 // DAYS_PER_YEAR
     if year.need:
-        sums = steps[year.need].rolling(a_week).sum().to_numpy()[a_week - 1 :]
+        sums = steps[year.need].rolling(steps_per_week).sum().to_numpy()[steps_per_week - 1 :]
         equals = np.flatnonzero(np.isclose(sums, sums.max()))
         first_run = equals[equals - np.arange(len(equals)) == equals[0]]
         start = int(first_run[len(first_run) // 2])  # A short need then stands in the middle of its week.
     else:
-        start = min(max(int(steps["soc"].fillna(0).argmin()) - a_week * 5 // 7, 0), len(steps) - a_week)
-    return steps.iloc[start : start + a_week]
+        start = min(max(int(steps["soc"].fillna(0).argmin()) - steps_per_week * 5 // 7, 0), len(steps) - steps_per_week)
+    return steps.iloc[start : start + steps_per_week]
 
 
 def hardest_week(result: Simulation) -> Chart:
-    year, has_battery = hardest_year(result), bool(result.design.capacity_kwh)
+    year = hardest_year(result)
+    has_battery = bool(result.design.capacity_kwh)
     week = _week_of(year)
     traces = [
         go.Scatter(

@@ -10,17 +10,18 @@ from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Ch
 from sizing.report.words.battery import life_of
 from sizing.report.words.decision import unserved_share
 from sizing.report.words.design import LABELS, picks, sizes
-from sizing.report.words.summary import currency, estimate
+from sizing.report.words.summary import currency
 from sizing.search.record import Design
 from sizing.studies.min_battery import MinBattery
 from sizing.studies.pareto import Front
+from sizing.wording import estimate
 
 _MOST_POINTS = 3000
 _MARKS = ((GREEN, "square"), (ORANGE, "diamond"), (PURPLE, "triangle-up"))
 
 
 def _hover(design: Design, money: str) -> str:
-    lines = [*sizes(design).split(", "), f"Cost in all {estimate(design.npc, as_text(money))}"]
+    lines = [*sizes(design), f"Cost in all {estimate(design.npc, as_text(money))}"]
     lines += [f"Battery life {life_of(design)}"] if design.capacity_kwh else []
     lines.append(f"Unserved {unserved_share(design.unserved_fraction)}")
     return "<br>".join(lines)
@@ -63,8 +64,10 @@ def front_chart(result: Front) -> Chart:
 
 
 def _by_size(result: Front | MinBattery, curve: pd.DataFrame, y: str = "unserved_kwh") -> go.Figure:
-    money, years = currency(result), result.provenance["scenario"]["project"]["years"]
-    draw, within = partial(_points, x="capacity_ah", y=y, money=money), curve["within_limits"]
+    money = currency(result)
+    years = result.scenario.project.years
+    draw = partial(_points, x="capacity_ah", y=y, money=money)
+    within = curve["within_limits"]
     traces = [
         draw(curve, mode="lines", line_color=GREY, showlegend=False),
         draw(curve[~within], name="Outside the limits", mode="markers", marker={"color": RED, "symbol": "x"}),

@@ -1,24 +1,33 @@
 """What a proposal assumes and what it leaves out, for a client."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+from sizing.readers.table.builtin import BUILTIN_PREFIX
 from sizing.readers.table.text import bare_name
 from sizing.report.words.equipment import existing_sizes
 from sizing.report.words.life import RANGE_MEANS
-from sizing.report.words.summary import amount, currency, estimate, listed, percent, project_years
-from sizing.studies.design.peak import Peak
-from sizing.studies.design.simulation import Simulation
-from sizing.wording import counted
+from sizing.report.words.summary import currency, project_years
+from sizing.scenario.battery import BatterySection
+from sizing.scenario.generation import PvArray, PvSection, WeatherSection
+from sizing.scenario.generator import GeneratorSection
+from sizing.scenario.grid import PricesSection
+from sizing.scenario.load import LoadSection
+from sizing.scenario.project import ProjectSection
+from sizing.site.generation import ARRAY_OF_THE_FILE
+from sizing.studies.simulate.margins import Peak
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, counted, estimate, listed, percent
 
-Section = Mapping[str, Any]
 _COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]
 
 
-def _source(file: str) -> str:
-    if file.startswith("builtin:"):
-        return f"the built-in example year of {file.removeprefix('builtin:').replace('-', ' ').title()}"
-    return "data given by a program" if file.startswith("<pandas") else f"the file {bare_name(file)}"
+def _source(file: object) -> str:
+    """Say where a series came from."""
+    if not isinstance(file, str):
+        return "data given by a program"
+    if file.startswith(BUILTIN_PREFIX):
+        return f"the built-in example year of {file.removeprefix(BUILTIN_PREFIX).replace('-', ' ').title()}"
+    return f"the file {bare_name(file)}"
 
 
 def _rise(rate: float) -> str:
@@ -27,19 +36,19 @@ def _rise(rate: float) -> str:
     return f"{'rises' if rate > 0 else 'falls'} by {percent(abs(rate))} a year against inflation"
 
 
-def _load(result: Simulation, load: Section) -> str:
-    if load["file"]:
-        basis = _source(load["file"])
-    elif load["appliances"]:
+def _load(result: Simulation, load: LoadSection) -> str:
+    if load.file is not None:
+        basis = _source(load.file)
+    elif load.appliances:
         basis = "a list of appliances"
     else:
-        basis = "monthly bills" if load["monthly_kwh"] else f"a standard {load['profile']} pattern"
+        basis = "monthly bills" if load.monthly_kwh else f"a standard {load.profile} pattern"
     steps = result.trajectory[result.trajectory["year"] == 1]
-    kwh = (steps["load_kw"] + steps["switched_off_kw"]).sum() * result.provenance["step_minutes"] / 60
-    rate = load["growth_per_year"]
+    kwh = (steps["load_kw"] + steps["switched_off_kw"]).sum() * result.step_hours
+    rate = load.growth_per_year
     growth = f"It {'grows' if rate > 0 else 'falls'} by {percent(abs(rate))} a year." if rate else "It does not grow."
-    critical = result.on_grid and load["critical_share"] < 1
-    in_a_cut = f" In a power cut, {percent(load['critical_share'])} of it stays on." if critical else ""
+    critical = result.on_grid and load.critical_share < 1
+    in_a_cut = f" In a power cut, {percent(load.critical_share)} of it stays on." if critical else ""
     return f"{estimate(kwh, 'kWh')} in the first year, from {basis}. {growth}{in_a_cut}"
 
 
@@ -52,77 +61,83 @@ def _peak(result: Simulation, peak: Peak) -> str:
     return f"{when} system must carry up to {amount(peak.kw, 'kW', 2)}{start}.{aided}{unchecked}"
 
 
-def _weather(weather: Section) -> str:
-    latitude, longitude, place = weather["latitude_deg"], weather["longitude_deg"], ""
+def _weather(weather: WeatherSection) -> str:
+    latitude = weather.latitude_deg
+    longitude = weather.longitude_deg
+    place = ""
     if latitude is not None and longitude is not None:
         place = f", for {abs(latitude):.2f}° {'NS'[latitude < 0]}, {abs(longitude):.2f}° {'EW'[longitude < 0]}"
-    return f"From {_source(weather['file'])}{place}. It repeats through the project."
+    return f"From {_source(weather.file)}{place}. It repeats through the project."
 
 
-def _panels(result: Simulation, pv: Section) -> str:
+def _panels(result: Simulation, pv: PvSection) -> str:
     each_kwp = estimate(result.years["pv_kwh"].iloc[0] / result.design.pv_kwp, "kWh")
-    output = f"Each kWp gives {each_kwp} in the first year, and {percent(pv['degradation_per_year'])} less each year."
-    if pv["file"]:
-        return f"From {_source(pv['file'])}. {output}"
-    if any(each.code == "array-of-the-file" for each in result.notices):
+    output = f"Each kWp gives {each_kwp} in the first year, and {percent(pv.degradation_per_year)} less each year."
+    if pv.file is not None:
+        return f"From {_source(pv.file)}. {output}"
+    if any(each.kind == ARRAY_OF_THE_FILE for each in result.notices):
         return f"They face as in the weather file. {output}"
+    arrays: Sequence[PvArray | PvSection] = pv.arrays or [pv]
     ways = [
-        f"{_COMPASS[round(each['azimuth_deg'] / 45) % 8]} at a tilt of {each['tilt_deg']:.0f}°"
-        for each in pv["arrays"] or [pv]
-        if each["azimuth_deg"] is not None and each["tilt_deg"] is not None
+        f"{_COMPASS[round(each.azimuth_deg / 45) % 8]} at a tilt of {each.tilt_deg:.0f}°"
+        for each in arrays
+        if each.azimuth_deg is not None and each.tilt_deg is not None
     ]
     return f"They face {listed(ways)}. {output}" if ways else output
 
 
-def _battery(result: Simulation, battery: Section) -> str:
-    given = battery["temperature_c"]
+def _battery(result: Simulation, battery: BatterySection) -> str:
+    given = battery.temperature_c
     temperature = f"is kept at {given:g} °C" if isinstance(given, int | float) else "has a temperature that varies"
+    range_means = RANGE_MEANS if result.life_range else ""
     return (
-        f"It {temperature}, and wears as the model {battery['ageing']['model']} says. It is replaced when it is worn "
-        f"out, or after {counted(battery['calendar_life_years'], 'year')}. {RANGE_MEANS * bool(result.life_range)}"
+        f"It {temperature}, and wears as the model {battery.ageing['model']} says. It is replaced when it is worn "
+        f"out, or after {counted(battery.calendar_life_years, 'year')}. {range_means}"
     ).strip()
 
 
-def _generator(result: Simulation, generator: Section) -> str:
-    quiet = result.design.generator_kw and generator["quiet"]
-    hours = f" It never runs in the hours {quiet if isinstance(quiet, str) else listed(quiet)}." if quiet else ""
-    litre = amount(generator["fuel_price_per_l"], currency(result), 4)
-    return f"Fuel costs {litre} a litre, and its price {_rise(generator['fuel_escalation_per_year'])}.{hours}"
+def _generator(result: Simulation, generator: GeneratorSection) -> str:
+    quiet = result.design.generator_kw and generator.quiet
+    hours = f" It never runs in the hours {quiet}." if quiet else ""
+    litre = amount(generator.fuel_price_per_l, currency(result), 4)
+    return f"Fuel costs {litre} a litre, and its price {_rise(generator.fuel_escalation_per_year)}.{hours}"
 
 
-def _grid(result: Simulation, prices: Section | None) -> str:
+def _grid(result: Simulation, prices: PricesSection | None) -> str:
     hours = result.on_grid.outage_hours_per_year if result.on_grid else 0
     cuts = f"It is down for {estimate(hours, 'hours', 2)} a year." if hours else "It never fails."
-    return f"{cuts} The tariff {_rise(prices['escalation_per_year'])}." if prices else cuts
+    return f"{cuts} The tariff {_rise(prices.escalation_per_year)}." if prices else cuts
 
 
-def _money(result: Simulation, project: Section) -> str:
-    inflation = f", with inflation of {percent(project['inflation_rate'])}" if project["inflation_rate"] else ""
-    salvage = " What the parts are still worth at the end is taken off." if project["salvage"] else ""
+def _money(result: Simulation, project: ProjectSection) -> str:
+    inflation = f", with inflation of {percent(project.inflation_rate)}" if project.inflation_rate else ""
+    salvage = " What the parts are still worth at the end is taken off." if project.salvage else ""
     return (
         f"The cost over {counted(project_years(result), 'year')} is the net present cost: the price, replacements, "
-        f"upkeep, fuel and bills, with later payments discounted at {percent(project['discount_rate'])} a "
+        f"upkeep, fuel and bills, with later payments discounted at {percent(project.discount_rate)} a "
         f"year{inflation}.{salvage} The payback counts no interest."
     )
 
 
 def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
     """Each with what it is about."""
-    scenario, design, baseline = result.provenance["scenario"], result.design, result.baseline
-    yield "Load", _load(result, scenario["load"])
+    scenario = result.scenario
+    design = result.design
+    baseline = result.baseline
+    yield "Load", _load(result, scenario.load)
     if result.peak:
         yield "Peak", _peak(result, result.peak)
-    if scenario["weather"]:
-        yield "Weather", _weather(scenario["weather"])
-    if design.pv_kwp:
-        yield "Panels", _panels(result, scenario["pv"])
-    if design.capacity_kwh:
-        yield "Battery", _battery(result, scenario["battery"])
-    if design.generator_kw or (baseline and baseline.generator_kw):
-        yield "Generator", _generator(result, scenario["generator"])
+    if scenario.weather:
+        yield "Weather", _weather(scenario.weather)
+    if scenario.pv and design.pv_kwp:
+        yield "Panels", _panels(result, scenario.pv)
+    if scenario.battery and design.capacity_kwh:
+        yield "Battery", _battery(result, scenario.battery)
+    if scenario.generator and (design.generator_kw or (baseline and baseline.generator_kw)):
+        yield "Generator", _generator(result, scenario.generator)
     if result.on_grid:
-        yield "Grid", _grid(result, scenario["prices"])
-    yield "Money", _money(result, scenario["project"])
+        yield "Grid", _grid(result, scenario.prices)
+    yield "Money", _money(result, scenario.project)
     if baseline and baseline.generator_kw and not result.on_grid:
         kw = amount(baseline.generator_kw, "kW", 2)
         litres = estimate(baseline.fuel_l / project_years(result), "litres")
@@ -131,7 +146,7 @@ def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
 
 
 def left_out(result: Simulation) -> list[str]:
-    has_fixed_cost = result.provenance["scenario"]["project"]["fixed_cost"]
+    has_fixed_cost = result.scenario.project.fixed_cost
     return [
         "Mounting, cables, protection, transport and labour"
         + (", beyond the line for installation." if has_fixed_cost else ": the price is for the listed parts alone."),

@@ -5,12 +5,13 @@ from typing import Any
 
 from sizing.report.words.decision import cost_digits, saving_of, yearly_kwh
 from sizing.report.words.life import life_figures, life_in_words
-from sizing.report.words.summary import currency, estimate
+from sizing.report.words.summary import currency
 from sizing.search.record import Design
-from sizing.studies.design.simulation import Simulation
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import estimate
 
 WHY_NO_RANGE = "A range is given only where the ageing model, as it is set, was checked against measured cells."
-_LIFE = ("battery_life_years", "battery_life_years_low", "battery_life_years_high")
+LIFE_KEYS = ("battery_life_years", "battery_life_years_low", "battery_life_years_high")
 
 
 def life_of(design: Design) -> str:
@@ -19,7 +20,7 @@ def life_of(design: Design) -> str:
 
 def life_cell(record: Mapping[Any, Any]) -> str:
     """In years, from a design's record."""
-    return life_figures(*(record[key] for key in _LIFE))
+    return life_figures(*(record[key] for key in LIFE_KEYS))
 
 
 def no_range_sentence(design: Design) -> list[str]:

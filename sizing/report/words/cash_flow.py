@@ -6,8 +6,9 @@ import pandas as pd
 
 from models.units import ROUNDING
 from sizing.report.words.decision import baseline_name, saving_of
-from sizing.report.words.summary import amount, currency, place_of
-from sizing.studies.design.simulation import Simulation
+from sizing.report.words.summary import currency
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, place_of
 
 _RUNNING = {"om_cost": "Upkeep", "fuel_cost": "Fuel", "grid_cost": "Bills"}
 _BOUGHT = ["capital_cost", "replacement_cost"]
@@ -23,7 +24,8 @@ _NAMES = {
 
 def bill_of_materials(result: Simulation) -> list[list[str]]:
     """Its last row is the total. It is the sum of the printed rows, and the capital cost but for their rounding."""
-    parts, money = result.parts, currency(result)
+    parts = result.parts
+    money = currency(result)
     decimals = 2 if (parts[["cost_each", "cost"]].astype(float).round(2) % 1).to_numpy().any() else 0
 
     def priced(cost: float) -> str:
@@ -56,7 +58,8 @@ def replaced_by_year(result: Simulation) -> dict[int, list[str]]:
 
 def cash_flow_rows(result: Simulation) -> list[list[str]]:
     """The yearly figures are rounded to one place, so that each row adds up."""
-    flow, replaced = result.cash_flow, replaced_by_year(result)
+    flow = result.cash_flow
+    replaced = replaced_by_year(result)
     place = min(place_of(float(flow[list(_RUNNING)].abs().to_numpy().max()) or 100.0), 1)
     table = pd.DataFrame({"Equipment": flow[_BOUGHT].sum(axis=1).round(max(place, 0))})
     for column, name in _RUNNING.items():

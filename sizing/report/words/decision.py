@@ -4,22 +4,14 @@ from dataclasses import dataclass
 
 from models.units import ROUNDING
 from sizing.report.words.equipment import changes_something, existing_sizes, shopping_list
-from sizing.report.words.summary import (
-    amount,
-    currency,
-    estimate,
-    listed,
-    percent,
-    place_of,
-    price,
-    project_years,
-    share,
-)
-from sizing.result import Result
+from sizing.report.words.summary import battery_of, currency, project_years
+from sizing.result import SiteResult
+from sizing.scenario.site import NO_PRICE
 from sizing.search.record import Design
-from sizing.studies.design.on_grid import LONGEST_CUT_HOURS
-from sizing.studies.design.simulation import Simulation
-from sizing.wording import counted
+from sizing.site.grid import FREE_GRID
+from sizing.studies.simulate.on_grid import LONGEST_CUT_HOURS
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, counted, estimate, listed, percent, place_of, price, share
 
 _BASELINES = {"grid": "the grid alone", "generator": "a generator alone", "existing": "the site as it is"}
 _MOST_DIGITS = 7
@@ -48,27 +40,27 @@ def digits_to_tell_apart(first: float, second: float) -> int:
     return min(3 + max(more, 0), _MOST_DIGITS)
 
 
-def cost_digits(result: Result, design: Design) -> int:
+def cost_digits(result: SiteResult, design: Design) -> int:
     """Return the significant digits for a design's cost over the project, so that its saving shows."""
     if isinstance(result, Simulation) and result.baseline and design == result.design:
         return digits_to_tell_apart(design.npc, result.baseline.npc)
     return 3
 
 
-def lifetime_cost(result: Result, design: Design) -> str:
+def lifetime_cost(result: SiteResult, design: Design) -> str:
     net = " (after what it earns, and its worth at the end)" if design.npc < design.capital_cost else ""
     cost = estimate(design.npc, currency(result), cost_digits(result, design))
     return f"{cost} in all over {counted(project_years(result), 'year')}{net}"
 
 
-def with_costs(result: Result, design: Design) -> str:
+def with_costs(result: SiteResult, design: Design) -> str:
     """The parts that are bought and what they cost, to follow a verb such as "Buy"."""
     nothing = "no new equipment" if any(existing_sizes(result)) else "no equipment"
     things = listed(shopping_list(result, design)) or nothing
     return f"{things}: {price(design.capital_cost, currency(result))} now, and {lifetime_cost(result, design)}"
 
 
-def has_or_adds(result: Result) -> str:
+def has_or_adds(result: SiteResult) -> str:
     """Return the verb that goes before `with_costs` in a description of a design."""
     return "adds" if any(existing_sizes(result)) else "has"
 
@@ -77,40 +69,42 @@ def unserved_share(fraction: float) -> str:
     return "under 0.01 %" if 0 < fraction < 0.0001 else percent(fraction, 2)
 
 
-def yearly_kwh(result: Result, total_kwh: float) -> str:
+def yearly_kwh(result: SiteResult, total_kwh: float) -> str:
     kwh = total_kwh / project_years(result)
     return f"{'under 0.1 kWh' if kwh < 0.1 else estimate(kwh, 'kWh', 2)} a year"
 
 
-def _unserved(result: Result, design: Design) -> str:
+def _unserved(result: SiteResult, design: Design) -> str:
     hours = design.unserved_hours / project_years(result)
     time = "under an hour" if hours < 1 else f"about {counted(round(hours, min(place_of(hours, 2), 0)), 'hour')}"
     return f"leaves {unserved_share(design.unserved_fraction)} of the load unserved ({time} a year)"
 
 
-def service_sentence(result: Result, design: Design) -> list[str]:
+def service_sentence(result: SiteResult, design: Design) -> list[str]:
     """For a design that is within the limits, and still goes short."""
     return [f"It {_unserved(result, design)}, which the limits allow."] if design.unserved_kwh else []
 
 
-def outside_sentence(result: Result, design: Design) -> str:
+def outside_sentence(result: SiteResult, design: Design) -> str:
     """Why a design is outside the limits."""
-    search, faults = result.provenance["scenario"]["search"], []
+    search = result.scenario.search
+    faults = []
     if design.overload_kw:
         faults.append(f"is {amount(design.overload_kw, 'kW', 2)} too weak for the load's peak or surge")
-    if design.unserved_fraction > (most := search["max_unserved_fraction"]):
+    if design.unserved_fraction > (most := search.max_unserved_fraction or 0.0):
         faults.append(f"{_unserved(result, design)}, where {percent(most) if most else 'none'} is allowed")
-    hours, most = design.generator_hours / project_years(result), search["max_generator_hours_per_year"]
-    if most is not None and hours > most:
-        faults.append(f"runs its generator for {amount(hours, 'hours')} a year, where {amount(most)} are allowed")
-    least = search["min_autonomy_hours"]
+    hours = design.generator_hours / project_years(result)
+    most_hours = search.max_generator_hours_per_year
+    if most_hours is not None and hours > most_hours:
+        faults.append(f"runs its generator for {amount(hours, 'hours')} a year, where {amount(most_hours)} are allowed")
+    least = search.min_autonomy_hours
     if least and design.autonomy_hours is not None and design.autonomy_hours < least:
         autonomy = amount(design.autonomy_hours, "hours")
         faults.append(f"carries the load for {autonomy} on its battery when old, where {amount(least)} are asked")
     return f"This design is outside the limits, so do not buy it as it is. It {'. It '.join(faults)}."
 
 
-def settings_sentences(result: Result, design: Design) -> list[str]:
+def settings_sentences(result: SiteResult, design: Design) -> list[str]:
     """How to set the controller, so that the system runs as it was simulated."""
     ceiling = design.soc_max if design.capacity_kwh and design.soc_max != 1 else None
     reserve = design.reserve_soc if (design.reserve_soc or 0) > (design.soc_min or 0) else None
@@ -124,7 +118,7 @@ def settings_sentences(result: Result, design: Design) -> list[str]:
     settings = [what.format(percent(soc)) for what, soc in levels.items() if soc is not None]
     sentences = [f"Set the battery's levels of charge: {listed(settings)}."] if settings else []
     if ceiling is not None:
-        model = result.provenance["scenario"]["battery"]["ageing"]["model"]
+        model = battery_of(result).ageing["model"]
         sentences[0] += f" What is gained by not charging it fully rests on one ageing model, {model}."
     return sentences
 
@@ -141,7 +135,8 @@ class Saving:
 
 def saving_of(result: Simulation) -> Saving | None:
     """None where there is nothing to compare with, or where the design does not do the job."""
-    design, baseline = result.design, result.baseline
+    design = result.design
+    baseline = result.baseline
     if baseline is None or result.saving is None or not (baseline.npc and design.within_limits):
         return None
     return Saving(baseline_name(result), baseline.npc, result.saving if abs(result.saving) >= _NO_DIFFERENCE else 0.0)
@@ -151,8 +146,8 @@ def payback_time(years: float) -> str:
     return "under a year" if years < 1 else counted(round(years, place_of(years, 2)), "year")
 
 
-def lacks_prices(result: Result) -> bool:
-    return any(each.code in ("no-price", "free-grid") for each in result.notices)
+def lacks_prices(result: SiteResult) -> bool:
+    return any(each.kind in (NO_PRICE, FREE_GRID) for each in result.notices)
 
 
 def _payback(result: Simulation, saving: Saving) -> str:

@@ -7,14 +7,14 @@ import pandas as pd
 
 from sizing.report.words.battery import life_cell
 from sizing.report.words.decision import cost_digits, unserved_share
-from sizing.report.words.summary import amount, currency, estimate, percent, price, project_years, share
-from sizing.result import Result
+from sizing.report.words.summary import currency, project_years
+from sizing.result import SiteResult
 from sizing.search.record import Design
 from sizing.studies.best import Best
-from sizing.studies.design.simulation import Simulation
 from sizing.studies.min_battery import MinBattery
 from sizing.studies.pareto import Front
-from sizing.wording import counted
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, counted, estimate, percent, price, share
 
 PICK_LABELS = {"cheapest": "Cheapest", "knee": "Balanced", "longest_lived": "Longest-lived"}
 LABELS = {
@@ -33,14 +33,14 @@ def battery_size(design: Design) -> str:
     return f"{amount(design.capacity_ah, 'Ah', 4)} ({amount(design.capacity_kwh, 'kWh', 4)})"
 
 
-def sizes(design: Design) -> str:
+def sizes(design: Design) -> list[str]:
     parts = [
         design.capacity_kwh and f"{battery_size(design)} used from {window(design)}",
         design.pv_kwp and f"{amount(design.pv_kwp, 'kWp', 4)} of PV",
         design.wind_count and counted(design.wind_count, "turbine"),
         design.generator_kw and f"a {amount(design.generator_kw, 'kW', 4)} generator",
     ]
-    return ", ".join(part for part in parts if part) or "no battery and no generation"
+    return [part for part in parts if part] or ["no battery and no generation"]
 
 
 def window(design: Design) -> str:
@@ -49,17 +49,20 @@ def window(design: Design) -> str:
     return f"{design.soc_min * 100:g} to {design.soc_max * 100:g} %"
 
 
-def design_table(result: Result, designs: Mapping[str, Design]) -> list[list[str]]:
+def design_table(result: SiteResult, designs: Mapping[str, Design]) -> list[list[str]]:
     """A row about a part is left out where no design has that part."""
-    money, years = currency(result), project_years(result)
-    on_grid = bool(result.provenance["scenario"]["prices"] or result.provenance["scenario"]["grid"])
-    asks_autonomy = result.provenance["scenario"]["search"]["min_autonomy_hours"]
+    money = currency(result)
+    years = project_years(result)
+    on_grid = result.scenario.on_grid
+    asks_autonomy = result.scenario.search.min_autonomy_hours
 
     def a_year(total: float, unit: str) -> str:
         return "none" if total / years < 0.0005 else estimate(total / years, unit)
 
     def column(name: str, design: Design) -> dict[str, tuple[object, str]]:
-        battery, generator, short = design.capacity_kwh, design.generator_kw, design.unserved_kwh
+        battery = design.capacity_kwh
+        generator = design.generator_kw
+        short = design.unserved_kwh
         return {
             "": (True, name),
             "Within the limits": (not design.within_limits, "yes" if design.within_limits else "NO"),

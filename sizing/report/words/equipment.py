@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from sizing.report.words.summary import amount, currency, listed, price
-from sizing.result import Result
+from sizing.report.words.summary import battery_of, currency, panel_of
+from sizing.result import SiteResult
 from sizing.search.record import Design
-from sizing.studies.design.simulation import Simulation
-from sizing.wording import counted
+from sizing.studies.simulate.simulation import Simulation
+from sizing.wording import amount, counted, listed, price
 
 
 class Sizes(NamedTuple):
@@ -16,13 +16,18 @@ class Sizes(NamedTuple):
     generator_kw: float
 
 
-def existing_sizes(result: Result) -> Sizes:
-    scenario = result.provenance["scenario"]
-    keys = {"pv": "existing_kwp", "wind": "existing_count", "inverter": "existing_kw", "generator": "existing_kw"}
-    return Sizes(*(scenario[name][key] if scenario[name] else 0 for name, key in keys.items()))
+def existing_sizes(result: SiteResult) -> Sizes:
+    """Return the sizes of the parts that the site has today."""
+    scenario = result.scenario
+    return Sizes(
+        pv_kwp=scenario.pv.existing_kwp if scenario.pv else 0,
+        wind_count=scenario.wind.existing_count if scenario.wind else 0,
+        inverter_kw=scenario.inverter.existing_kw if scenario.inverter else 0,
+        generator_kw=scenario.generator.existing_kw if scenario.generator else 0,
+    )
 
 
-def kept_sizes(result: Result, design: Design) -> Sizes:
+def kept_sizes(result: SiteResult, design: Design) -> Sizes:
     """Panels and turbines always stay. An inverter or a generator stays where the design has one of its size."""
     existing = existing_sizes(result)
     return existing._replace(
@@ -31,7 +36,7 @@ def kept_sizes(result: Result, design: Design) -> Sizes:
     )
 
 
-def dropped_sizes(result: Result, design: Design) -> Sizes:
+def dropped_sizes(result: SiteResult, design: Design) -> Sizes:
     """Return what the design takes out of use. An inverter with nothing behind it is out of use today as well."""
     existing = existing_sizes(result)
     kept = kept_sizes(result, design)
@@ -39,7 +44,7 @@ def dropped_sizes(result: Result, design: Design) -> Sizes:
     return Sizes(0, 0, inverter_kw, existing.generator_kw - kept.generator_kw)
 
 
-def changes_something(result: Result, design: Design) -> bool:
+def changes_something(result: SiteResult, design: Design) -> bool:
     return bool(shopping_list(result, design)) or any(dropped_sizes(result, design))
 
 
@@ -48,9 +53,8 @@ def _rated(part: str, name: str | None, kw: float) -> str:
     return f'the {part} "{name}" ({amount(kw, "kW", 4)})' if name else f"{article} {part} of {amount(kw, 'kW', 4)}"
 
 
-def shopping_list(result: Result, design: Design) -> list[str]:
+def shopping_list(result: SiteResult, design: Design) -> list[str]:
     """List what the design buys. What the site has already is left out."""
-    scenario = result.provenance["scenario"]
     kept = kept_sizes(result, design)
     more = " more" if kept.pv_kwp else ""
     kwp = amount(design.pv_kwp - kept.pv_kwp, "kWp", 4)
@@ -58,13 +62,13 @@ def shopping_list(result: Result, design: Design) -> list[str]:
     things = []
     if design.pv_panels:
         panels = counted(design.pv_panels, "more panel" if kept.pv_kwp else "panel")
-        things.append(f"{panels} of {scenario['pv']['panel_w']:g} W ({kwp})")
+        things.append(f"{panels} of {panel_of(result)} ({kwp})")
     elif design.pv_kwp > kept.pv_kwp:
         things.append(f"{kwp}{more} of solar panels")
     if turbines := design.wind_count - kept.wind_count:
         things.append(counted(turbines, "more wind turbine" if kept.wind_count else "wind turbine"))
     if design.battery_units:
-        unit_kwh = scenario["battery"]["unit_kwh"]
+        unit_kwh = battery_of(result).unit_kwh
         things.append(f"{counted(design.battery_units, 'battery unit')} of {unit_kwh:g} kWh ({kwh})")
     elif design.capacity_kwh:
         things.append(f"a battery of {kwh}")
@@ -85,7 +89,7 @@ def _named(sizes: Sizes) -> list[str]:
     return [name for name, size in zip(names, sizes, strict=True) if size]
 
 
-def kept_sentences(result: Result, design: Design) -> list[str]:
+def kept_sentences(result: SiteResult, design: Design) -> list[str]:
     """Say what becomes of the existing equipment, as one paragraph."""
     kept = kept_sizes(result, design)
     dropped = dropped_sizes(result, design)

@@ -10,7 +10,6 @@ import streamlit as st
 import sizing
 from sizing.report.charts.design import design_charts
 from sizing.report.charts.search import front_chart, front_points
-from sizing.report.words.summary import listed
 from sizing.result import Result
 from sizing.search.record import Design, design_at
 from sizing.studies.pareto import Front
@@ -19,6 +18,7 @@ from sizing.web.project import save_buttons
 from sizing.web.running import attempt, outcome_of
 from sizing.web.showing import answer, charts, draw, literal, report_button
 from sizing.web.steps.equipment import made_up_prices
+from sizing.wording import listed
 
 START = "start the search"
 """Set in the session, it spares the visitor a second button."""
@@ -46,7 +46,8 @@ def _sizes_of(design: Design, scenario: dict[str, Any]) -> dict[str, Any]:
 def _front_and_its_pick(result: Front, scenario: dict[str, Any]) -> None:
     st.caption("Click a point to see that design.")
     chart = draw(front_chart(result), f"front {id(result)}", on_select="rerun", selection_mode="points")
-    simulation, subject = result.simulation, "the knee"
+    simulation = result.simulation
+    subject = "the knee"
     if picked := chart.selection.points:
         points = front_points(result, picked[0]["curve_number"]).reset_index(drop=True)
         sizes = _sizes_of(design_at(points, picked[0]["point_index"]), scenario)
@@ -54,7 +55,8 @@ def _front_and_its_pick(result: Front, scenario: dict[str, Any]) -> None:
         if outcome.found is None:
             st.error(literal("\n".join(outcome.problems)))
             return
-        simulation, subject = outcome.found, "the picked design"
+        simulation = outcome.found
+        subject = "the picked design"
         answer(simulation, partial(report_button, simulation, "Download this design's proposal", "proposal.html"))
     assert simulation is not None
     for at, each in enumerate(design_charts(simulation, subject)):
@@ -63,7 +65,8 @@ def _front_and_its_pick(result: Front, scenario: dict[str, Any]) -> None:
 
 def show(draft: Draft, page: str) -> tuple[str, ...]:
     """Returns the problems that kept the study from an answer."""
-    question, scenario = st.radio("Question", list(_STUDIES), horizontal=True), deepcopy(draft.data)
+    question = st.radio("Question", list(_STUDIES), horizontal=True)
+    scenario = deepcopy(draft.data)
     study: Callable[..., Result] = getattr(sizing, _STUDIES[question])
     outcome = outcome_of(
         page,

@@ -4,14 +4,20 @@ from typing import Any
 
 import streamlit as st
 
-from sizing.scenario.grid import Connection
+from sizing.scenario.grid import GridSection
 from sizing.web.draft import parsed, parsed_list
 from sizing.web.form import Field, Form
 from sizing.web.questions import QUESTIONS, choices_of
 
-_OFF, _ON = "No, it is off the grid", "Yes, it is on the grid"
-_SHEET, _MARKET, _URDB = "A price sheet", "A file of market prices", "A tariff from OpenEI"
-_NEVER, _DRAWN, _ROTA, _LISTED = "Never", "Now and then", "On a rota", "As listed in a file"
+_OFF = "No, it is off the grid"
+_ON = "Yes, it is on the grid"
+_SHEET = "A price sheet"
+_MARKET = "A file of market prices"
+_URDB = "A tariff from OpenEI"
+_NEVER = "Never"
+_DRAWN = "Now and then"
+_ROTA = "On a rota"
+_LISTED = "As listed in a file"
 _HOURS = {"between": ("Between", parsed), "days": ("Days", parsed_list), "months": ("Months", parsed_list)}
 _PERIODS = {"per_kwh": ("Price of a kWh", parsed), **_HOURS, "sell_per_kwh": ("Paid for an export", parsed)}
 _HOW_TO_WRITE = "Write times like 17:00-21:00, days like weekdays or mon, thu, and months like 6, 7, 8."
@@ -30,7 +36,8 @@ def _sheet(form: Form) -> str | None:
     periods = periods if isinstance(periods, list) else []
     has_base = bool(periods) and isinstance(periods[0], dict) and list(periods[0]) == ["per_kwh"]
     base = form.typed("base price", periods[0]["per_kwh"] if has_base else None, Field("Price of a kWh"))
-    first, others = [] if base is None else [{"per_kwh": base}], periods[has_base:]
+    first = [] if base is None else [{"per_kwh": base}]
+    others = periods[has_base:]
     form.draft.set("prices.tariff", first + others or None)
     st.caption(f"Hours with prices of their own, if there are any. A later row wins. {_HOW_TO_WRITE}")
     periods = first + (form.rows("periods", others or None, _PERIODS) or [])
@@ -104,7 +111,7 @@ def fields(form: Form) -> str | None:
                 "grid.export_kw": Field("Export limit (kW)", unset="none"),
             }
         )
-        default, *others = choices_of(Connection, "strategy")
+        default, *others = choices_of(GridSection, "strategy")
         names = {name: _STRATEGIES.get(name, name) for name in others}
         form.choice("grid.strategy", "How the battery is run", names, _STRATEGIES[default])
     return to_do

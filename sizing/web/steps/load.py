@@ -8,7 +8,10 @@ from sizing.web.draft import Draft, parsed, parsed_list
 from sizing.web.form import Field, Form, words
 from sizing.web.questions import QUESTIONS
 
-_BILLS, _APPLIANCES, _FILE, _YEAR = "Twelve bills", "A list of appliances", "A file", "A year's total"
+_BILLS = "Twelve bills"
+_APPLIANCES = "A list of appliances"
+_FILE = "A file"
+_YEAR = "A year's total"
 _KEYS = [f"load.{key}" for key in ("file", "appliances", "monthly_kwh", "annual_kwh", "profile", *QUESTIONS)]
 _SHAPES = {
     "household": "A home: most in the evening",
@@ -44,7 +47,8 @@ def _bills(form: Form) -> str | None:
         form.fields({"load.monthly_kwh": "Bills"})
         return None
     st.caption("The energy on each month's bill, in kWh.")
-    months, totals = calendar.month_name[1:], list(given or [""] * 12)
+    months = calendar.month_name[1:]
+    totals = list(given or [""] * 12)
     for first in (0, 6):
         for at, column in enumerate(st.columns(6), first):
             with column:
@@ -81,7 +85,8 @@ def _year(form: Form) -> str | None:
 
 
 def fields(form: Form) -> str | None:
-    draft, home = form.draft, {"load.profile": "household"}
+    draft = form.draft
+    home = {"load.profile": "household"}
     way = form.one_of(
         "What do you have?", {_BILLS: home, _APPLIANCES: {}, _FILE: {}, _YEAR: home}, _KEYS, _found(draft)
     )

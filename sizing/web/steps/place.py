@@ -15,7 +15,9 @@ from sizing.web.running import attempt, with_progress
 from sizing.web.showing import literal
 from sizing.web.uploads import free_path
 
-_FETCH, _FILE, _SAMPLE = "From a map position", "From a file", "A sample, to try things out"
+_FETCH = "From a map position"
+_FILE = "From a file"
+_SAMPLE = "A sample, to try things out"
 _SAMPLES = {"builtin:greensboro": "Greensboro, North Carolina", "builtin:sand-point": "Sand Point, Alaska"}
 _POSITION = {
     "weather.latitude_deg": Field("Latitude", "In decimal degrees. South is negative.", unset="such as -13.96"),
@@ -24,7 +26,8 @@ _POSITION = {
 
 
 def _fetch(form: Form) -> None:
-    draft, url = form.draft, next(iter(sys.argv[1:]), None)
+    draft = form.draft
+    url = next(iter(sys.argv[1:]), None)
     form.fields(_POSITION)
     position = [draft.get(key) for key in _POSITION]
     left, right = st.columns(2)

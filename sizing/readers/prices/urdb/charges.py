@@ -62,7 +62,8 @@ def _open_ended(record: Record, tiers: list[Tier], place: str) -> Tiers:
 def _energy_tiers(record: Record, tiers: list[dict[str, Any]], place: str) -> Tiers:
     if not any("rate" in tier or "adj" in tier for tier in tiers):
         record.refuse(f'{place} has no "rate", so energy has no price')
-    read, unit = [], "kwh"
+    read = []
+    unit = "kwh"
     for at, tier in enumerate(tiers):
         unit = str(tier.get("unit", unit)).strip().lower()
         if unit not in _BOUNDS:
@@ -79,7 +80,8 @@ def _energy_tiers(record: Record, tiers: list[dict[str, Any]], place: str) -> Ti
 
 def _nested(record: Record, tiers: list[Tier], place: str) -> list[Tier]:
     """A tier in kWh/kW may be only the heading of a block, which the tiers in kWh after it divide."""
-    flat, block = [], inf
+    flat = []
+    block = inf
     for at, (tier, following) in enumerate(pairwise(tiers)):
         if tier.up_to_per_kw < inf and following.up_to < inf:
             if not tier.price or any(later.up_to_per_kw < inf for later in tiers[at + 1 :]):
@@ -106,7 +108,8 @@ def energy(record: Record) -> dict[str, Any]:
             record.refuse(f"{key} is missing, so energy has no price")
         record.assume(f"it has no {key}, so energy is taken as free, unless you set prices.import_fee_per_kwh")
         return {}
-    periods, timetable = record.structure(key), record.timetable("energy")
+    periods = record.structure(key)
+    timetable = record.timetable("energy")
     tiers: list[Tiers] = [(Tier(0.0),)] * len(periods)
     sell = np.full(len(periods), np.nan)
     for at in np.unique(timetable):
@@ -128,7 +131,8 @@ def _demand_tiers(record: Record, key: str, unit_key: str) -> list[Tiers]:
         record.assume(f"a kVA in {key} is billed as a kW, as at a power factor of 1")
     if found[2]:
         record.assume(f'{key} is in "{unit}", and is billed on the peak of the month for each of its days')
-    kw, times = _KW_PER_HP if found[1] == "hp" else 1.0, _TIMES_A_MONTH["$/day" if found[2] else "$/month"]
+    kw = _KW_PER_HP if found[1] == "hp" else 1.0
+    times = _TIMES_A_MONTH["$/day" if found[2] else "$/month"]
     periods = []
     for number, tiers in enumerate(record.structure(key)):
         places = {f"{key}[{number}][{at}]": tier for at, tier in enumerate(tiers)}
@@ -160,7 +164,8 @@ def demand(record: Record) -> dict[str, Any]:
 
 
 def ratchet(record: Record) -> Ratchet | None:
-    share, months_back = record.amount("lookbackpercent"), record.amount("lookbackrange")
+    share = record.amount("lookbackpercent")
+    months_back = record.amount("lookbackrange")
     if not share:
         return None
     if not 0 < share <= 100 or months_back not in range(121):

@@ -16,7 +16,8 @@ MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
 
 KEY = "prices.urdb"
-_MOST_PERIODS, _MOST_TIERS = 300, 50
+_MOST_PERIODS = 300
+_MOST_TIERS = 50
 _API_ENDINGS = {
     "strux$": "structure",
     "sched$": "schedule",
@@ -96,7 +97,9 @@ class Record:
     """One record's fields. Each method refuses what it cannot read, and notes what it has to assume."""
 
     def __init__(self, source: File) -> None:
-        self.name, self.fields, self.notices = source.name, _only_record(source), list[Notice]()
+        self.name = source.name
+        self.fields = _only_record(source)
+        self.notices: list[Notice] = []
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.name}: {problem}. Correct the record from the utility's own tariff sheet.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sizing.notices import Code, Notice
+from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.prices.urdb.record import KEY, STRUCTURES, Record, has_amount
 
 _PART_OF_THE_BILL = {"delivery": "the energy itself", "energy": "its delivery"}
@@ -24,7 +24,13 @@ _CHARGES = {
     *("minmonthlycharge", "annualmincharge", "mincharge", "minchargeunits"),
 }
 
-CHARGE_NOT_BILLED = Code("charge-not-billed", "A tariff holds a charge that is left out of the bill.")
+CHARGE_NOT_BILLED = Code(
+    "charge-not-billed",
+    "A tariff holds a charge that is left out of the bill.",
+    rank=Rank(Severity.COSTLY, 160),
+    for_clients=PlainWords("The tariff has a charge that is left out.", "Compare with a real bill."),
+    advice="Compare with a real bill.",
+)
 
 
 def not_billed(record: Record) -> Iterator[Notice]:

@@ -1,1 +1,0 @@
-"""The compiled back end: designs are vector lanes, and time is the outer loop."""

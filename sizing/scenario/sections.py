@@ -1,0 +1,94 @@
+"""What the sections' own checks are made of: keys that need or exclude each other, and keys that do nothing."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field, PlainValidator
+
+from sizing.errors import InputProblem
+from sizing.notices import IGNORED_KEY, Notice
+from sizing.scenario.values import Section, Source, ZoneName
+
+ALTERNATIVES = {
+    "load": ("profile", "appliances"),
+    "battery": ("capacity_ah", "capacity_kwh"),
+    "prices": ("file", "tariff", "urdb"),
+    "wind": ("turbine", "power_curve"),
+    "generator": ("kw", "options"),
+    "inverter": ("kw", "options"),
+}
+"""Keys of which a section takes one."""
+
+
+class CheckedSection(Section):
+    """A section with checks that the types of its keys cannot make."""
+
+    def problems(self) -> Iterator[InputProblem]:
+        """What keeps it from running."""
+        yield from ()
+
+    def notices(self) -> Iterator[Notice]:
+        """Settings that run, but may well not be what was meant."""
+        yield from ()
+
+
+def needs(name: str, section: Section, /, **examples: str) -> Iterator[InputProblem]:
+    """Yield a problem unless the section has one of the keys in `examples`, each of which comes with a value to show."""
+    if all(getattr(section, key) is None for key in examples):
+        dotted = [f"{name}.{key}" for key in examples]
+        lines = " or ".join(f"{key} = {value}" for key, value in examples.items())
+        yield InputProblem(f"{dotted[0]} is missing. Under [{name}], add {lines}.", dotted)
+
+
+def ignored(name: str, section: Section, keys: list[str], why: str) -> Iterator[Notice]:
+    if given := [f"{name}.{key}" for key in keys if key in section.model_fields_set]:
+        yield IGNORED_KEY(f"{', '.join(given)}: ignored, because {why}.", given[0])
+
+
+class FileSection(CheckedSection):
+    file: Source = None
+    """The file's path, which starts from the scenario's folder. In Python you may give pandas data in its place."""
+    sheet: str | None = None
+    """The sheet to read from an xlsx file. It is needed only if several sheets hold data."""
+    timezone: ZoneName | None = None
+    """The time zone of the file's time stamps, if the file does not say. Unset: `project.timezone`."""
+    decimal: Literal[".", ","] | None = None
+    """The file's decimal mark. It is needed only if the numbers can be read either way."""
+    date_order: Literal["day-first", "month-first"] | None = None
+    """Whether 03/04 is 3 April or 4 March. It is needed only if the dates can be read either way."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a time stamp marks the start or the end of its interval.
+
+    Unset: the start, unless the file shows otherwise.
+    """
+    fill: Literal["repeat", "zero"] | None = None
+    """How to fill long gaps, codes such as -999 and the rest of a short year: with the nearest like day, or with zeros.
+
+    Unset: such a file is refused.
+    """
+    step_minutes: Annotated[float, Field(ge=0.01, le=60)] | None = None
+    """The minutes from one row to the next, for a file with no times.
+
+    Its rows start on 1 January. Unset: the rows are taken to cover one day or one year.
+    """
+
+
+def _columns(value: object) -> object:
+    names = value if isinstance(value, list) else [value]
+    if names and all(type(name) in (str, int) for name in names):
+        return value
+    raise ValueError("must be a column's name in quotes, its place, or a list of these.")
+
+
+class SeriesSection(FileSection):
+    column: Annotated[str | int | list[str | int], PlainValidator(_columns)] | None = None
+    """What to read from `file`, if there is a choice: a column's name, its place counted from 1, or a kind of row.
+
+    For a load or for PV output, a list of these is added up.
+    """
+
+    def unused_without_a_file(self, name: str, still_used: tuple[str, ...] = ()) -> Iterator[Notice]:
+        if self.file is None:
+            of_any_file = [key for key in FileSection.model_fields if key not in ("file", *still_used)]
+            keys = ["column", "unit", "cumulative", "file_kwp", *of_any_file]
+            yield from ignored(name, self, keys, f"there is no {name}.file")

@@ -1,1 +1,0 @@
-"""One search after another."""

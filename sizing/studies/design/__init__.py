@@ -1,1 +1,0 @@
-"""One design, looked at closely."""

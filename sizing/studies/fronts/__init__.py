@@ -1,1 +1,0 @@
-"""The search that `pareto` and `best` share."""

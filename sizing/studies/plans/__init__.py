@@ -1,1 +1,0 @@
-"""What a car's schedules come to."""

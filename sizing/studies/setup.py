@@ -1,0 +1,114 @@
+"""What every sizing study begins with."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, get_args
+
+from dispatch.simulator import Backend, Simulator, available_cores
+from sizing.errors import InputError, suggest
+from sizing.notices import Notice
+from sizing.scenario.loading import sizing_scenario
+from sizing.scenario.search import RiskSection
+from sizing.scenario.sections import ignored
+from sizing.scenario.site import Scenario
+from sizing.search.automatic import FOR_EVERY_COMBINATION, with_ranges
+from sizing.search.axes import Axis, unit_notices
+from sizing.search.evaluation import SizingProblem
+from sizing.search.limits import limits_of
+from sizing.search.space import search_space
+from sizing.site import parts
+from sizing.site.build import Site, build_site
+from sizing.studies.provenance import fingerprint
+from sizing.work.runner import CheckpointFolder, runner_for
+
+_EVOLVE = ("best", "pareto")
+_WITH_A_CONFIDENCE = (*_EVOLVE, "min-battery")
+
+
+_MAX_THREADS = 1024
+
+
+def unused_keys(command: str, site: Site) -> Iterator[Notice]:
+    search = site.scenario.search
+    risk = site.scenario.risk
+    load = site.scenario.load
+    chooses = search.confidence is not None and command in _WITH_A_CONFIDENCE
+    draws = chooses or command == "risk"
+    is_used = {
+        "objectives": command in ("pareto", "sweep") or search.objectives == ["npc"],
+        "confidence": command in _WITH_A_CONFIDENCE,
+        "population": command in _EVOLVE,
+        "generations": command in _EVOLVE,
+        "seed": command in _EVOLVE or draws or bool(site.system.grid and site.system.grid.outage_rate),
+    }
+    why = f"{command} has no use for it"
+    yield from ignored("search", search, [key for key, used in is_used.items() if not used], why)
+    if draws:
+        yield from ignored("risk", risk, [] if chooses else ["futures_to_choose"], why)
+        return
+    why = f"{command} draws no futures here"
+    yield from ignored("risk", risk, [key for key in RiskSection.model_fields if key != "load_growth_per_year"], why)
+    advice = "" if load.growth_per_year else ". For a load that grows in every study, set load.growth_per_year"
+    yield from ignored("risk", risk, ["load_growth_per_year"], why + advice)
+
+
+def prepare(scenario: Scenario, threads: int | None, backend: Backend, command: str | None = None) -> SizingProblem:
+    """With a `command`, the site's warnings also name the keys that it does not use."""
+    if backend not in get_args(Backend):
+        raise InputError(f'backend = "{backend}": not known. {suggest(backend, get_args(Backend))}')
+    if threads is not None and not 1 <= threads <= _MAX_THREADS:
+        raise InputError(f"threads = {threads}: must be 1 to {_MAX_THREADS}. Leave it out to use every core.")
+    site = build_site(scenario)
+    unused = unused_keys(command, site) if command else ()
+    site = replace(site, warnings=(*site.warnings, *unit_notices(scenario), *unused))
+    simulator = Simulator(site.system, backend, threads or available_cores())
+    limits = limits_of(site, for_front=command in ("pareto", "sweep"))
+    return with_ranges(SizingProblem(site, search_space(scenario), limits, simulator), FOR_EVERY_COMBINATION)
+
+
+def with_ageing(problem: SizingProblem, table: dict[str, Any]) -> SizingProblem:
+    """The same study under another ageing model, without reading the files again."""
+    site = problem.site
+    scenario = sizing_scenario(site.scenario, {"battery.ageing": table})
+    assert scenario.battery is not None
+    system = replace(site.system, battery=parts.battery(scenario.battery))
+    return replace(
+        problem,
+        site=replace(site, scenario=scenario, system=system),
+        simulator=replace(problem.simulator, system=system),
+    )
+
+
+def _fixing(axis: Axis) -> str:
+    if axis.is_a_choice:
+        return f"keep one of {axis.key}"
+    return f"--set {axis.key}={'SIZE' if axis.automatic else format(axis.values[len(axis.values) // 2], 'g')}"
+
+
+def one_design_only(scenario: Scenario, command: str) -> Scenario:
+    if searched := [axis for axis in search_space(scenario).axes if axis.automatic or len(axis.values) > 1]:
+        searched.sort(key=lambda axis: axis.is_a_choice)
+        raise InputError(
+            f"{command} runs one design, but {', '.join(axis.key for axis in searched)} "
+            f"{'have' if len(searched) > 1 else 'has'} several values. Use best or pareto, or fix the sizes: "
+            + " ".join(
+                f"and {_fixing(axis)}" if axis.is_a_choice and at else _fixing(axis) for at, axis in enumerate(searched)
+            )
+        )
+    return scenario
+
+
+@contextmanager
+def study(
+    command: str,
+    scenario: Scenario,
+    threads: int | None,
+    backend: Backend,
+    checkpoint: CheckpointFolder,
+    scheduler: str | None,
+) -> Iterator[SizingProblem]:
+    """An evaluator whose work is checkpointed and distributed, where the user asked for that."""
+    problem = prepare(scenario, threads, backend, command)
+    with runner_for([command, fingerprint(scenario, problem.site.sources)], checkpoint, scheduler) as runner:
+        yield replace(problem, runner=runner)

@@ -1,1 +1,0 @@
-"""What a study begins with, and what its result rests on."""

@@ -1,0 +1,163 @@
+"""One design's whole run, as a result."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dispatch.accounts import outlays, replacement_times
+from dispatch.system import Designs, Trace
+from models.bill import Bill
+from models.units import HOURS_PER_YEAR
+from sizing.notices import Notice
+from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, SiteResult
+from sizing.search.evaluation import SizingProblem
+from sizing.search.overload import backup_overload_words
+from sizing.search.record import Design, design_at
+from sizing.search.space import Indices
+from sizing.site.build import Site
+from sizing.studies.battery_life import check_tested_range, no_life_range
+from sizing.studies.provenance import basis_of
+from sizing.studies.simulate import notices as design_warnings
+from sizing.studies.simulate.baseline import Baseline, baseline_of, payback_of, site_today
+from sizing.studies.simulate.life_range import LifeRange, holds_for_any_life, life_range
+from sizing.studies.simulate.margins import Peak, TightestMoment, peak_of, tightest_moment
+from sizing.studies.simulate.on_grid import OnGrid, backup_table, bill_of, on_grid
+from sizing.studies.simulate.tables import (
+    ageing_profile_of,
+    cash_flow_table,
+    costs_table,
+    months_table,
+    parts_table,
+    trajectory_table,
+    years_table,
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulation(SiteResult):
+    command = "simulate"
+    design: Design = field(metadata=SPREAD_IN_JSON)
+    battery_replaced_at_years: tuple[float, ...]
+    tightest: TightestMoment | None
+    outside_tested_range: dict[str, float] | None
+    costs: pd.DataFrame = field(repr=False)
+    cash_flow: pd.DataFrame = field(repr=False)
+    years: pd.DataFrame = field(repr=False)
+    trajectory: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
+    models: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
+    strategies: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
+    life_range: LifeRange | None = None
+    baseline: Baseline | None = None
+    payback_years: float | None = None
+    on_grid: OnGrid | None = None
+    peak: Peak | None = None
+    parts: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    months: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    baseline_cash_flow: pd.DataFrame | None = field(default=None, repr=False)
+    backup: pd.DataFrame | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+    saving: float | None = None
+    """The baseline's net present cost less the design's."""
+    holds_for_any_life: bool | None = None
+    """Whether the design is within the limits for every life that was tried in the battery's range."""
+    replaced_at_years: dict[str, list[float]] = field(default_factory=dict, repr=False)
+    """By part, the times at which a replacement is paid for."""
+
+    @property
+    def step_hours(self) -> float:
+        """The length of a row of `trajectory`."""
+        return HOURS_PER_YEAR * len(self.years) / len(self.trajectory)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = super()._tables()
+        for name, column, records in (("models", "model", self.models), ("strategies", "strategy", self.strategies)):
+            if records:
+                tables[name] = pd.json_normalize([{column: key, **record} for key, record in records.items()])
+        return tables
+
+
+class _BaselineRun(NamedTuple):
+    """The site as it is today."""
+
+    baseline: Baseline
+    bill: Bill
+    cash_flow: pd.DataFrame
+
+
+def _run_today(problem: SizingProblem) -> _BaselineRun | None:
+    today = site_today(problem)
+    if today is None:
+        return None
+    index = today.space.most_generous
+    designs = today.space.designs(index)
+    operation = today.simulator.run(designs)
+    bill = bill_of(today.site.system, operation)
+    record = design_at(today.evaluator.records(index, operation), 0)
+    baseline = baseline_of(today.site.system, record, float(bill.total[0].sum()))
+    return _BaselineRun(baseline, bill, cash_flow_table(today.site, designs, operation))
+
+
+def _ageing_checks(site: Site, designs: Designs, trace: Trace) -> tuple[dict[str, float] | None, list[Notice]]:
+    """Return the shares of the battery's use that lie outside the model's tests, and the notices about the model."""
+    if not (site.scenario.battery and designs.capacity_kwh[0]):
+        return None, []
+    ageing = site.scenario.battery.ageing
+    shares, notices = check_tested_range(
+        ageing["model"], site.system.battery.ageing, ageing_profile_of(site.system, designs, trace)
+    )
+    return shares, [*notices, *no_life_range(ageing, "battery.ageing")]
+
+
+def simulate_in_detail(problem: SizingProblem, index: Indices, subject: str) -> Simulation:
+    """Run one design in full detail, beside the site as it is today.
+
+    The result's warnings are those about this design alone, which they call `subject`, and about the ageing model.
+    """
+    site = problem.site
+    system = site.system
+    designs = problem.space.designs(index)
+    operation = problem.simulator.run(designs, trace=True)
+    trace = operation.trace
+    assert trace is not None
+    design = design_at(problem.evaluator.records(index, operation), 0)
+    trajectory = trajectory_table(site, design, designs.capacity_kwh[0], trace)
+    shares, ageing_warnings = _ageing_checks(site, designs, trace)
+
+    today = _run_today(problem)
+    after = bill_of(system, operation)
+    before = today.bill if today else after
+    costs = costs_table(site, designs, operation)
+    cash_flow = cash_flow_table(site, designs, operation)
+    years = years_table(site, designs, operation, trajectory, after)
+    paid = outlays(system, site.prices, designs, operation)
+
+    backs_up = system.grid and (design.capacity_kwh or design.generator_kw)
+    keeps_its_promise = backs_up and not backup_overload_words(problem, index)
+    backup = backup_table(problem.simulator, designs, trace) if keeps_its_promise else None
+    ends = life_range(problem, index) if design.capacity_kwh else None
+    return Simulation(
+        outside_tested_range=shares,
+        design=design,
+        battery_replaced_at_years=tuple(operation.battery_renewal.at_years[0].tolist()),
+        replaced_at_years={part: times for part, each in paid.items() if (times := replacement_times(each))},
+        tightest=tightest_moment(design, designs.capacity_kwh[0], trajectory),
+        costs=costs,
+        years=years,
+        cash_flow=cash_flow,
+        baseline=today.baseline if today else None,
+        baseline_cash_flow=today.cash_flow if today else None,
+        saving=today.baseline.npc - design.npc if today else None,
+        payback_years=payback_of(cash_flow, today.cash_flow) if today else None,
+        on_grid=on_grid(system, before, after, years, backup) if system.grid else None,
+        peak=peak_of(problem.limits.requirement, problem.evaluator.ratings(index))
+        if backs_up or not system.grid
+        else None,
+        parts=parts_table(site.scenario, system.existing, design, designs, costs),
+        months=months_table(site, trajectory, before, after),
+        backup=backup,
+        life_range=ends,
+        holds_for_any_life=holds_for_any_life(problem, index, design, ends) if ends else None,
+        trajectory=trajectory,
+        warnings=(*ageing_warnings, *design_warnings.of_design(problem, index, design, subject, trace)),
+        **basis_of(problem),
+    )
