@@ -13,7 +13,7 @@ _ROWS_A_PIECE = 2000
 
 
 def plain(value: Any) -> Any:
-    """In JSON's own types. A table becomes a list of records."""
+    """Convert a value to JSON's own types. A table becomes a list of records."""
     if isinstance(value, pd.DataFrame):
         names = value.columns.tolist()
         columns = [[None if cell != cell else cell for cell in cells.tolist()] for _, cells in value.items()]
@@ -27,7 +27,7 @@ def plain(value: Any) -> Any:
 
 
 def json_pieces(document: Mapping[str, Any]) -> Iterator[str]:
-    """One key a line, and in a table one record a line."""
+    """Yield a JSON object piece by piece, with one key a line, and in a table one record a line."""
     encode = json.JSONEncoder(allow_nan=False).encode
     for count, (key, value) in enumerate(document.items()):
         yield f"{',' if count else '{'}\n  {encode(key)}: "

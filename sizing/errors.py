@@ -1,4 +1,4 @@
-"""The two ways in which a study ends without an answer."""
+"""The two ways in which a study ends without an answer, and the hints that go with a misspelt name."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -43,7 +43,7 @@ class InputError(ValueError):
 
 
 class NoDesignError(Exception):
-    """No design meets the limits. `reason` is one of the short codes that docs/commands.md lists."""
+    """The error when no design meets the limits. `reason` is one of the short codes that docs/commands.md lists."""
 
     def __init__(self, reason: str, message: str) -> None:
         super().__init__(reason, message)
@@ -55,7 +55,7 @@ class NoDesignError(Exception):
 
 
 def closest(found: object, choices: Iterable[str]) -> str | None:
-    """The choice that was probably meant: a near spelling, or the only one that begins so."""
+    """Return the choice that was probably meant: a near spelling, or the only one that begins so."""
     word = str(found).lower()
     by_lower = {choice.lower(): choice for choice in choices}
     longer = [choice for choice in by_lower if choice.startswith(word)]
@@ -64,6 +64,7 @@ def closest(found: object, choices: Iterable[str]) -> str | None:
 
 
 def suggest(found: object, choices: Iterable[str]) -> str:
+    """Return a sentence that names the choice that was probably meant, or else lists them all."""
     choices = list(choices)
     meant = closest(found, choices)
     return f'Did you mean "{meant}"?' if meant else f"Choose from: {', '.join(choices)}."

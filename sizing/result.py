@@ -13,11 +13,13 @@ from sizing.scenario.site import Scenario
 
 NOT_IN_JSON = {"json": "left out"}
 SPREAD_IN_JSON = {"json": "spread"}
-"""The field's own keys stand beside the others."""
+"""The own keys of a field with this metadata stand beside the result's others."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
+    """The answer of a study. Its fields become the keys of its JSON, and its tables become CSV files."""
+
     command: ClassVar[str]
     advises_a_design: ClassVar[bool] = False
     """Such a result has its warnings in the order of their rank."""
@@ -46,7 +48,7 @@ class Result:
         return answer
 
     def _document(self) -> dict[str, Any]:
-        """The JSON object, with its tables still as DataFrames."""
+        """Return the JSON object, with its tables still as DataFrames."""
         head = {key: self.provenance[key] for key in ("tool", "version", "format_version")}
         return {
             **head,
@@ -58,18 +60,18 @@ class Result:
         }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        """Its own, and those of the results that it holds."""
+        """Return its own tables, and those of the results that it holds."""
         tables = {name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame)}
         for inner in (value for value in vars(self).values() if isinstance(value, Result)):
             tables |= {name: table for name, table in inner._tables().items() if name not in tables}
         return tables
 
     def _texts(self) -> dict[str, str]:
-        """Other files to save, by name."""
+        """Return the other files to save, by name."""
         return {}
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return what `--json` prints."""
         document: dict[str, Any] = plain(self._document())
         return document
 
@@ -92,5 +94,5 @@ class CarResult(Result):
 
 
 def numbered(table: pd.DataFrame, column: str) -> pd.DataFrame:
-    """With a first column that counts the rows from 1."""
+    """Return the table with a first column that counts the rows from 1."""
     return table.set_axis(table.index + 1).rename_axis(column).reset_index()

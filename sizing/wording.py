@@ -1,4 +1,4 @@
-"""How messages and reports write numbers."""
+"""How messages and reports write numbers and lists."""
 
 import math
 
@@ -8,7 +8,7 @@ _LARGEST_SHOWN = 1e12
 
 
 def figure(value: float, digits: int = 3) -> str:
-    """With no exponent: about so many significant digits, but every digit before the point."""
+    """Write a number with no exponent. It has about so many significant digits, but every digit before the point."""
     if not abs(value) < _LARGEST_SHOWN:
         return "more than a trillion" if value > 0 else "less than minus a trillion"
     whole = len(f"{abs(value):.0f}")
@@ -17,40 +17,41 @@ def figure(value: float, digits: int = 3) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    """Such as "1 row" or "1,200 rows"."""
+    """Write a count with its noun, such as "1 row" or "1,200 rows"."""
     return f"{figure(count)} {noun}{'' if figure(count) == '1' else 's'}"
 
 
 def place_of(value: float, digits: int = 3) -> int:
-    """The decimals that `round` takes to keep so many significant digits."""
+    """Return the decimals that `round` takes to keep so many significant digits."""
     return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
 
 
 def amount(value: float | None, unit: str = "", digits: int = 3) -> str:
-    """For a size, a count or a reading: about so many significant digits, but every digit before the point."""
+    """Write a size, a count or a reading, with about so many significant digits, but every digit before the point."""
     if value is None or not math.isfinite(value):
         return "-"
     return f"{figure(value, digits)} {unit}".strip()
 
 
 def estimate(value: float | None, unit: str = "", digits: int = 3) -> str:
-    """For what a simulation foretells: no more than so many significant digits, as in 41,300."""
+    """Write what a simulation foretells, with no more than so many significant digits, as in 41,300."""
     if value is None or not math.isfinite(value):
         return "-"
     return amount(round(value, min(place_of(value, digits), digits)), unit, digits)
 
 
 def price(value: float, money: str = "") -> str:
-    """A sum of stated prices, which is known to the unit."""
+    """Write a sum of stated prices, which is known to the unit."""
     return amount(value, money, 2)
 
 
 def percent(fraction: float | None, digits: int = 3) -> str:
+    """Write a fraction in per cent."""
     return amount(None if fraction is None else fraction * 100, "%", digits)
 
 
 def share(fraction: float | None) -> str:
-    """In whole per cent, but never 0 or 100 for what is only near them."""
+    """Write a fraction in whole per cent, but never as 0 or 100 where it is only near them."""
     if fraction is None or not math.isfinite(fraction):
         return "-"
     if ROUNDING < fraction < 0.005:
@@ -59,4 +60,5 @@ def share(fraction: float | None) -> str:
 
 
 def listed(things: list[str]) -> str:
+    """Join things as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))

@@ -59,14 +59,14 @@ def _site(scenario: CarScenario, market: Market) -> Site:
 
 
 def _rows_at(times: pd.DatetimeIndex, step_minutes: int, moments: pd.DatetimeIndex) -> tuple[Ints, Flags]:
-    """The last of the rising `times` at or before each moment, and whether its step holds the moment."""
+    """Return the last of the rising `times` at or before each moment, and whether its step holds the moment."""
     rows = np.maximum(times.as_unit("ns").searchsorted(moments, side="right") - 1, 0)
     since = np.asarray((moments - times[rows]) / pd.Timedelta(minutes=step_minutes))
     return rows, (since >= 0) & (since < 1)
 
 
 def _on_like_days(moments: pd.DatetimeIndex, times: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
-    """The same times of day, on the dates of `times` that have the same weekday and are nearest in the year.
+    """Return the same times of day, on the dates of `times` that have the same weekday and are nearest in the year.
 
     A date in the same month is preferred, since profiles, bills and appliances change with the month.
     """
@@ -84,7 +84,7 @@ def _on_like_days(moments: pd.DatetimeIndex, times: pd.DatetimeIndex, zone: tzin
 
 
 def _beyond_the_years(site: Site, name: str, moments: pd.DatetimeIndex) -> tuple[Recording, Ints, Flags]:
-    """A file as it was read, its row for each moment, and where only that has a value, as on 29 February."""
+    """Return a file as it was read, its row for each moment, and where only that has a value, as on 29 February."""
     year = site.files.years[name]
     source = site.files.weather if name == "weather" else site.files.series[name]
     assert source is not None
@@ -96,7 +96,7 @@ def _beyond_the_years(site: Site, name: str, moments: pd.DatetimeIndex) -> tuple
 
 
 def _in_the_years_of(moments: pd.DatetimeIndex, timeline: Timeline) -> Timeline:
-    """The calendar years that the moments touch, without 29 February."""
+    """Return the calendar years that the moments touch, without 29 February."""
     standard = standard_time(timeline.zone)
     step = pd.Timedelta(minutes=timeline.step_minutes)
     first, last = moments[[0, -1]].tz_convert(standard).year
@@ -105,7 +105,10 @@ def _in_the_years_of(moments: pd.DatetimeIndex, timeline: Timeline) -> Timeline:
 
 
 def _load_kw(site: Site, moments: pd.DatetimeIndex) -> Floats:
-    """A profile or a list of appliances is laid on the plan's own dates. A file lends like days for those it lacks."""
+    """Return the house's load at these moments.
+
+    A profile or a list of appliances is laid on the plan's own dates. A file lends like days for those it lacks.
+    """
     files = site.files
     section = site.scenario.load
     series = site.files.series.get("load")
@@ -125,7 +128,10 @@ def _load_kw(site: Site, moments: pd.DatetimeIndex) -> Floats:
 
 
 def _pv_kw_per_kwp(site: Site, moments: pd.DatetimeIndex) -> Floats:
-    """By local date and time, as in sizing. Where its data have no 29 February, 1 March stands in."""
+    """Return the PV output at these moments, by local date and time, as in sizing.
+
+    Where its data have no 29 February, 1 March stands in.
+    """
     timeline = site.timeline
     files = site.files
     section = site.scenario.pv
@@ -143,6 +149,7 @@ def _pv_kw_per_kwp(site: Site, moments: pd.DatetimeIndex) -> Floats:
 def house_kw(
     scenario: CarScenario, market: Market, sources: dict[str, File], warnings: list[Notice]
 ) -> tuple[Floats, Floats]:
+    """Return the house's load and its PV output in each step of the plan."""
     load = scenario.load
     pv = scenario.pv
     none = np.zeros(len(market.timeline.times))

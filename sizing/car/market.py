@@ -42,11 +42,13 @@ ONE_SEASON = Code("one-season", "A tariff changes with the month, and the plan c
 
 @dataclass(frozen=True)
 class Market:
+    """The steps of a plan, with their prices."""
+
     timeline: Timeline
     price: Floats
-    """For a kWh, before fees and tax."""
+    """The price of a kWh, before fees and tax."""
     sell_price: Floats
-    """Before fees."""
+    """What an exported kWh earns, before fees."""
     tariff: Tariff
 
 
@@ -70,7 +72,7 @@ def _stated_start(start: str, local: tzinfo) -> pd.Timestamp:
 def _span(
     plan: PlanSection, first: pd.Timestamp, last: pd.Timestamp | None, local: tzinfo
 ) -> tuple[pd.Timestamp, pd.Timestamp]:
-    """`first` and `last` apply where the plan does not state its own."""
+    """Return the start and the end of the plan. `first` and `last` apply where the plan does not state its own."""
     first = _stated_start(plan.start, local) if plan.start else _local(first, local)
     if plan.days is None and last is not None:
         return first, last
@@ -121,7 +123,10 @@ def _prices_within(
 def _on_files(
     plan: PlanSection, terms: TariffTerms, edges: list[int], local: tzinfo | None, warnings: list[Notice]
 ) -> _Steps:
-    """Unless the plan says otherwise, it lasts as long as all the files have prices."""
+    """Take the steps from the price files.
+
+    Unless the plan says otherwise, it lasts as long as all of them have prices.
+    """
     options = {name: options_of(f"{name}.", section, local or UTC) for name, section in terms.markets.items()}
     recordings = {name: read_prices(terms.sources[name], options[name]).recording for name in options}
     local = local or next(iter(recordings.values())).times.tz or UTC
@@ -157,6 +162,7 @@ def _one_season(plan: PlanSection, terms: TariffTerms) -> Iterator[Notice]:
 def read_market(
     scenario: CarScenario, section: PricesSection, sources: dict[str, File], warnings: list[Notice]
 ) -> Market:
+    """Read `[prices]`, and lay it on the steps of the plan. The files that it opens go into `sources`."""
     local = zone(scenario.project.timezone) if scenario.project.timezone else None
     terms = read_terms(section, scenario.folder, exports=scenario.grid.export_kw != 0, sells_at_own_price=True)
     sources |= terms.sources

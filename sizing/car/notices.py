@@ -1,4 +1,4 @@
-"""Notices about a car's scenario: the keys that a command does not use, and the charges that a plan only approximates."""
+"""Notices about a car's scenario: keys that a command does not use, and charges that a plan only approximates."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -32,6 +32,7 @@ def _approximate(key: str, what: str) -> Notice:
 
 
 def approximated_charges(section: PricesSection, tariff: Tariff) -> Iterator[Notice]:
+    """Yield a notice for each charge that the plan cannot price exactly."""
     if not all(prices_rise(charge.tiers) for charge in tariff.demand_charges):
         yield _approximate("urdb", "prices each demand charge at the tier that charging on arrival would reach")
     if not tiers_are_convex(tariff):
@@ -50,6 +51,7 @@ def approximated_charges(section: PricesSection, tariff: Tariff) -> Iterator[Not
 
 
 def house_over_the_limit(house_kw: Floats, import_kw: float | None) -> Iterator[Notice]:
+    """Yield a notice if the house alone takes more than the connection gives."""
     if import_kw is not None and house_kw.max() > import_kw:
         yield HOUSE_OVER_IMPORT_LIMIT(
             f"The house alone takes up to {house_kw.max():,.1f} kW, which is more than grid.import_kw = {import_kw:g}. "
@@ -73,6 +75,7 @@ def _unused(
 
 
 def unused_by_v2g(scenario: CarScenario) -> Iterator[Notice]:
+    """Yield notices for the keys that only `ev-life` or a site uses. One file may serve both commands."""
     yield from _unused(scenario, ["second_life"], _OF_A_ROUTINE, "only ev-life uses that")
     for name, keys in SITE_ONLY.items():
         if section := getattr(scenario, name):
@@ -80,6 +83,7 @@ def unused_by_v2g(scenario: CarScenario) -> Iterator[Notice]:
 
 
 def unused_by_ev_life(scenario: CarScenario) -> Iterator[Notice]:
+    """Yield notices for the keys that only `v2g` uses."""
     why = "only v2g uses that"
     yield from _unused(scenario, ["prices", "grid", "plan", "load", "pv", "weather"], _OF_A_PLAN, why)
     if any(trip.soc_at_leave is not None for trip in scenario.trips):

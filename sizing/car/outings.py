@@ -31,7 +31,7 @@ class _Measured(NamedTuple):
     kwh: float
     km: float | None
     hours: float
-    """Of driving."""
+    """The time of driving."""
 
 
 def _driven(drives: list[Drive], car: ResolvedCar) -> _Measured:
@@ -43,7 +43,7 @@ def _driven(drives: list[Drive], car: ResolvedCar) -> _Measured:
 
 
 def _stated(trip: TripSection, car: ResolvedCar) -> _Measured:
-    """Of a trip that is given by its distance, its energy or both."""
+    """Measure a trip that is given by its distance, its energy or both."""
     km = trip.distance_km
     kwh = trip.energy_kwh
     if kwh is None:
@@ -81,7 +81,7 @@ def _clashes(week: list[Absence]) -> Iterator[str]:
 def absences(
     scenario: CarScenario, car: ResolvedCar, sources: dict[str, File], warnings: list[Notice]
 ) -> list[Absence]:
-    """In order from Monday. The logs that it opens go into `sources`."""
+    """Return the week's trips, in order from Monday. The logs that it opens go into `sources`."""
     week = []
     free_from_h = dict.fromkeys(range(7), _FIRST_LEAVE_H)
     for number, trip in enumerate(scenario.trips, 1):

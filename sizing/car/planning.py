@@ -30,6 +30,7 @@ _EVENING_H = 18
 def with_charges(
     problem: ChargingProblem, section: PricesSection, tariff: Tariff, warnings: list[Notice]
 ) -> ChargingProblem:
+    """Give the problem the convex form of the tariff's demand charges, tiers and net metering."""
     warnings += approximated_charges(section, tariff)
     if not (tariff.demand_charges or tariff.surcharges or tariff.net_metering):
         return problem
@@ -45,13 +46,18 @@ def with_charges(
 
 
 class Departure(NamedTuple):
+    """The start of a trip, with the energy that the car should have then."""
+
     step: int
-    """The first in which the car is away."""
+    """The first step in which the car is away."""
     wanted_kwh: float
 
 
 def _lay_out(week: list[Absence], market: Market, capacity_kwh: float) -> tuple[Floats, Floats, list[Departure]]:
-    """The car counts as away for the whole of any step that a trip touches."""
+    """Return for each step whether the car is plugged in and what driving takes, and the departures.
+
+    The car counts as away for the whole of any step that a trip touches.
+    """
     count = len(market.timeline.times)
     days = market.timeline.local_days(before=2)
     plugged = np.ones(count)
@@ -87,6 +93,7 @@ def build_problem(
     sources: dict[str, File],
     warnings: list[Notice],
 ) -> tuple[ChargingProblem, list[Departure]]:
+    """Put the car, its trips, its house and the prices together as the problem of a plan."""
     if untimed := [str(number) for number, trip in enumerate(scenario.trips, 1) if trip.leave is None]:
         raise InputError(
             f'trips, number {", ".join(untimed)}: a plan needs its times. Add leave = "08:00" and back = "18:00".'
@@ -134,7 +141,7 @@ def build_problem(
 
 
 def evenings(problem: ChargingProblem, market: Market, weekdays: tuple[int, ...] = tuple(range(7))) -> Flags:
-    """Each day's first step at home from 18:00 on, at which a fixed daily export begins."""
+    """Mark each day's first step at home from 18:00 on, at which a fixed daily export begins."""
     at_home = (
         (problem.plugged > 0)
         & (market.timeline.clock.hour >= _EVENING_H)

@@ -22,8 +22,10 @@ _KEYS = [each.name for each in fields(Vehicle)]
 
 @dataclass(frozen=True)
 class ResolvedCar:
+    """A car whose every figure is known, from the scenario, a vehicle file or the catalogue."""
+
     section: VehicleSection
-    """With all that its model gave filled in."""
+    """The section, with all that its model gave filled in."""
     standing: dict[str, str]
     source: File | None
 
@@ -42,7 +44,7 @@ class ResolvedCar:
 
     @property
     def vehicle(self) -> Vehicle:
-        """Only driving needs a motor and a mass."""
+        """The car as the model of driving takes it. Only that needs a motor and a mass."""
         if lacking := [f"vehicle.{key}" for key in ("motor_kw", "kerb_kg") if getattr(self.section, key) is None]:
             raise InputError(f"To work out a drive, set {' and '.join(lacking)}, or name a vehicle.model.")
         return Vehicle(**{key: value for key in _KEYS if (value := getattr(self.section, key)) is not None})
@@ -65,6 +67,7 @@ def _from_file(name: str, folder: Path) -> tuple[dict[str, Any], File]:
 
 
 def resolve(scenario: CarScenario) -> ResolvedCar:
+    """Fill in the car's unset keys from its vehicle file, and then from the catalogue."""
     given = _stated(scenario.vehicle)
     source = None
     if (name := given.get("model")) and name not in CATALOGUE:
@@ -84,6 +87,7 @@ def resolve(scenario: CarScenario) -> ResolvedCar:
 
 
 def vehicle_file(car: ResolvedCar, vehicle: Vehicle, heading: str) -> str:
+    """Write a vehicle as the text of a TOML file."""
     values = {
         key: round(value, 5) if isinstance(value, float) else value
         for key, value in vars(vehicle).items()

@@ -12,7 +12,7 @@ for _group in ("sizing", "risk", "car", "data"):
 
 
 def _start_lean() -> None:
-    """Settings for a process that is the command's own. A program that imports `sizing` keeps its own."""
+    """Change settings that suit only a process of the command's own. A program that imports `sizing` keeps its own."""
     # The libraries' imports make over a million objects that never die, so the first collection waits for those.
     gc.set_threshold(1_500_000)
     gc.callbacks.append(lambda phase, info: gc.set_threshold(100_000))
@@ -23,6 +23,7 @@ def _start_lean() -> None:
 
 
 def main() -> None:
+    """Run the `sizing` command."""
     _start_lean()
     try:
         app(prog_name="sizing")

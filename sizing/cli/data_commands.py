@@ -1,4 +1,4 @@
-"""The commands that look at files and ageing models."""
+"""The commands that fetch and look at files, and that fit and compare ageing models."""
 
 import sys
 from json import dumps

@@ -1,4 +1,4 @@
-"""The `sizing` command itself. Its subcommands import nothing heavy until they run."""
+"""The `sizing` command itself, and the flags that its subcommands share. None imports anything heavy until it runs."""
 
 import signal
 from contextlib import suppress

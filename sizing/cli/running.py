@@ -58,16 +58,18 @@ def explaining_failures(as_json: bool) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Run:
+    """The things that a command needs around its study."""
+
     overrides: dict[str, Any]
     progress: Callable[[int, int], None]
     finish: Callable[["Result"], None]
 
     def work(self, threads: int | None, checkpoint: Path | None, scheduler: str | None) -> dict[str, Any]:
-        """The arguments that say how a long study is run."""
+        """Return the arguments that say how a long study is run."""
         return {"threads": threads, "checkpoint": checkpoint, "scheduler": scheduler, "progress": self.progress}
 
     def with_flags(self, flags: dict[str, Any]) -> dict[str, Any]:
-        """The overrides, and the keys that flags stand for."""
+        """Return the overrides, and the keys that flags stand for."""
         return self.overrides | {key: value for key, value in flags.items() if value is not None}
 
 
@@ -85,6 +87,7 @@ def _print(result: "Result", as_json: bool) -> None:
 
 @contextmanager
 def running(settings: list[str] | None, as_json: bool, out: Path | None, trajectory: bool = False) -> Iterator[Run]:
+    """Set a command up, and turn whatever the user has caused into a message and an exit status."""
     with explaining_failures(as_json), terminal.ProgressBar() as bar:
         from sizing.report.folder import check_folder, files_of, save
         from sizing.scenario.overrides import parse_settings

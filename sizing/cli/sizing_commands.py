@@ -87,7 +87,7 @@ def simulate(
 
 
 def _search(study: str) -> Callable[..., None]:
-    """The searches take the same flags."""
+    """Make the command for one of the searches, which all take the same flags."""
 
     def command(
         scenario: ScenarioFile,

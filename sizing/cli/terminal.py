@@ -16,12 +16,12 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 def _harmless(text: str) -> str:
-    """A file's text must not be able to steer the terminal."""
+    """Blank out control characters, so that a file's text cannot steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def say(text: str, stream: TextIO) -> None:
-    """Wrapped for a person at a terminal, and whole for a program."""
+    """Print a text. It is wrapped for a person at a terminal, and whole for a program."""
     lines = _harmless(text).split("\n")
     if stream.isatty():
         width = min(shutil.get_terminal_size().columns, 110)
@@ -30,13 +30,14 @@ def say(text: str, stream: TextIO) -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print warnings on standard error."""
     sys.stdout.flush()
     for warning in warnings:
         say(f"Warning: {warning}", sys.stderr)
 
 
 def show(summary: "Summary", notices: "Ranked") -> None:
-    """The decision, the notices that matter, and then the figures."""
+    """Print the decision, the notices that matter, and then the figures."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -59,7 +60,7 @@ def show(summary: "Summary", notices: "Ranked") -> None:
 
 
 def describe(entry: tuple[Any, dict[Any, Any]]) -> str:
-    """A name, and under it each of its facts."""
+    """Write a name, and under it each of its facts."""
     lines = [str(entry[0])]
     for key, value in entry[1].items():
         text = ", ".join(f"{name}={each}" for name, each in value.items()) if isinstance(value, dict) else str(value)
@@ -76,13 +77,14 @@ def describe(entry: tuple[Any, dict[Any, Any]]) -> str:
 
 
 class ProgressBar:
-    """On standard error. Where that is no terminal, a line now and then stands in for the bar."""
+    """A progress bar on standard error. Where that is no terminal, a line now and then stands in for the bar."""
 
     def __init__(self) -> None:
         self._bar: Any = None
         self._last_line = time.monotonic()
 
     def update(self, done: int, total: int) -> None:
+        """Show how much of the work is done."""
         if not sys.stderr.isatty():
             if time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:
                 self._last_line = time.monotonic()
@@ -98,6 +100,7 @@ class ProgressBar:
         self._bar.update(self._bar.task_ids[0], completed=done, total=total)
 
     def close(self) -> None:
+        """Take the bar off the terminal."""
         if self._bar is not None:
             self._bar.stop()
 

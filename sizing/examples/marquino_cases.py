@@ -12,6 +12,8 @@ _AIR_X = {"turbine": "air-x", "cost_each": 0}
 
 
 class Case(NamedTuple):
+    """One of the ten cases, as changes to the common scenario."""
+
     title: str
     changes: dict[str, Any]
     command: str = "simulate"

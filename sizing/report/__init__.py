@@ -1,4 +1,8 @@
-"""Results for people: sentences, charts, the HTML page and the results folder."""
+"""Results for people: sentences, charts, the HTML page and the results folder.
+
+Each command has a module here with its name, which has `TITLE`, `summary` and `charts`. Those of the quick commands
+import plotly only within `charts`, so that the terminal does not wait for it.
+"""
 
 from importlib import import_module
 from types import ModuleType
@@ -17,13 +21,16 @@ def _module(result: Result) -> ModuleType:
 
 
 def title_of(result: Result) -> str:
+    """Return the title of a result's report."""
     return str(_module(result).TITLE)
 
 
 def summary_of(result: Result) -> Summary:
+    """Return a result's short answer."""
     summary: Summary = _module(result).summary(result)
     return summary
 
 
 def charts_of(result: Result) -> list["Chart"]:
+    """Return a result's charts."""
     return list(_module(result).charts(result))

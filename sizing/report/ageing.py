@@ -24,6 +24,7 @@ def _lives_in_words(result: Ageing) -> str:
 
 
 def summary(result: Ageing) -> Summary:
+    """Say how long the battery lasts under each model."""
     years = len(next(iter(result.models.values())).soh_by_year)
     shown = sorted({1, min(10, years), years})
     rows = [["", "Life (years)", "Cycles", "Calendar share", *(f"SOH year {year}" for year in shown), "Outside tests"]]
@@ -46,6 +47,7 @@ def summary(result: Ageing) -> Summary:
 
 
 def charts(result: Ageing) -> list[Chart]:
+    """Draw each model's fade, and its life."""
     soh = soh_lines({name: fade.soh_by_year for name, fade in result.models.items()})
     for end in result.end_of_life_sohs:
         end_of_life_line(soh, end)

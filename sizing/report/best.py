@@ -32,6 +32,7 @@ def _verdict(result: Best) -> str:
 
 
 def summary(result: Best) -> Summary:
+    """Say what to buy, what it costs and what it saves."""
     design = result.design
     designs = {"Best": result.design}
     sentences = [
@@ -55,6 +56,7 @@ def summary(result: Best) -> Summary:
 
 
 def charts(result: Best) -> list["Chart"]:
+    """Draw the life of the best design."""
     from sizing.report.charts.design import design_charts
 
     return design_charts(result, "this design")

@@ -34,6 +34,7 @@ def _when_to_replace(result: Calibration) -> str:
 
 
 def summary(result: Calibration) -> Summary:
+    """Say how long the battery lasts by its own readings, and when to replace it."""
     rows = result.checkups
     end = percent(result.ageing["end_of_life_soh"])
     life = life_in_words(result.life_years, result.life_years_low, result.life_years_high)
@@ -53,6 +54,7 @@ def summary(result: Calibration) -> Summary:
 
 
 def charts(result: Calibration) -> list["Chart"]:
+    """Draw the readings, with the fit and its band."""
     import plotly.graph_objects as go
 
     from sizing.report.charts.ageing import end_of_life_line

@@ -14,12 +14,14 @@ TITLE = pareto.TITLE
 
 
 def summary(result: Demo) -> Summary:
+    """Describe the front, and the smallest battery on PV alone."""
     front = pareto.summary(result, {"PV alone": result.min_battery.design})
     alone = f"With no generator and no wind, the {smallest_sentence(result.min_battery)}"
     return Summary([*front.sentences, alone], front.table, [*front.details, *smallest_details(result.min_battery)])
 
 
 def charts(result: Demo) -> list["Chart"]:
+    """Draw the front, and the smallest battery on PV alone."""
     from sizing.report.charts.search import smallest_chart
 
     return pareto.charts(result, smallest_chart(result.min_battery, "The smallest battery on PV alone"))

@@ -9,6 +9,8 @@ from sizing.wording import amount, estimate
 
 
 class Box(NamedTuple):
+    """One part in the diagram, and whether it gives or takes energy."""
+
     name: str
     size: str
     colour: str
@@ -17,6 +19,8 @@ class Box(NamedTuple):
 
 
 class Diagram(NamedTuple):
+    """The parts on each side of the inverter."""
+
     dc: list[Box]
     inverter: Box
     """It is drawn only where something is on the DC side."""
@@ -24,6 +28,7 @@ class Diagram(NamedTuple):
 
 
 def diagram_of(result: Simulation) -> Diagram:
+    """Lay out the one-line diagram of a design."""
     design = result.design
     scenario = result.scenario
     dc = []

@@ -20,6 +20,7 @@ def _lives(result: EvLife) -> dict[str, FirstLife]:
 
 
 def summary(result: EvLife) -> Summary:
+    """Say how long the battery lasts in the car, with and without its export, and in a second life."""
     lives = _lives(result)
     count = len(result.life.soh_by_year)
     table = result.scenario.vehicle.ageing_table
@@ -63,6 +64,7 @@ def summary(result: EvLife) -> Summary:
 
 
 def charts(result: EvLife) -> list[Chart]:
+    """Draw the battery's fade in both lives, and the week's state of charge."""
     line = go.Scatter(x=result.week["time_h"] / 24, y=result.week["soc"] * 100, mode="lines", line_color=BLUE)
     days = {
         "xaxis_tickvals": list(range(15)),

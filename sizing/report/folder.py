@@ -43,6 +43,7 @@ _WRITTEN = ".sizing-files.json"
 
 
 def files_of(command: str, trajectory: bool = False) -> list[str]:
+    """Return the files that a command may write. They are known before it runs."""
     tables = _TABLES.get(command, "").split()
     if trajectory:
         tables.append("trajectory")
@@ -66,7 +67,7 @@ def _sha256(path: Path) -> str:
 
 
 def _ours(folder: Path) -> dict[str, str]:
-    """The files that we wrote and that are unchanged, with their hashes.
+    """Return the files that we wrote and that are unchanged, with their hashes.
 
     The list has a hash for each name. While a run replaces the files, it has both the old hash and the new.
     """
@@ -93,7 +94,7 @@ def check_folder(folder: Path, names: Iterable[str] = ALWAYS, inputs: Container[
 
 
 def write_new(stem: str, suffix: str, text: str) -> Path:
-    """In the working folder, under the first name that is free."""
+    """Write a file in the working folder, under the first name that is free."""
     path = next(path for n in count(1) if not (path := Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}")).exists())
     with _writing(Path()), path.open("x", encoding="utf-8") as file:
         file.write(text)
@@ -101,7 +102,7 @@ def write_new(stem: str, suffix: str, text: str) -> Path:
 
 
 def as_csv_text(table: pd.DataFrame) -> pd.DataFrame:
-    """A spreadsheet would run text that begins like a formula; an apostrophe in front keeps it text."""
+    """Put an apostrophe before text that begins like a formula, which a spreadsheet would otherwise run."""
 
     def defused(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
@@ -129,7 +130,10 @@ def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
 
 
 def _move_in(folder: Path, aside: Path, names: list[str], inputs: Container[str]) -> None:
-    """The earlier results all go, but for one that this run has read. However it ends, the list knows our files."""
+    """Move the new results into the folder.
+
+    The earlier results all go, but for one that this run has read. However it ends, the list knows our files.
+    """
     old = _ours(folder)
     new = {name: _sha256(aside / name) for name in names}
     kept = {name: digest for name, digest in old.items() if digest in inputs}

@@ -52,6 +52,7 @@ _COLUMNS = {
 
 
 def summary(result: Inspection) -> Summary:
+    """Say how the file was read, and give its totals."""
     gaps = f"{counted(result.missing, 'step')} without a value" if result.missing else "no gaps"
     rows = [
         ["Rows", f"{result.rows:,}"],
@@ -92,6 +93,7 @@ def _over_time(values: "pd.Series[float]", title: str, unit: str) -> Chart:
 
 
 def charts(result: Inspection) -> list[Chart]:
+    """Draw the file's series over time, and by day and hour."""
     if result.kind == "trip":
         steps = result.data[:: len(result.data) // 5000 + 1]
         line = go.Scatter(x=steps["time_s"] / 60, y=steps["speed_km_per_h"], line_color=BLUE)

@@ -22,6 +22,7 @@ def _range(values: "pd.Series[float]", unit: str = "") -> str:
 
 
 def summary(result: Marquino) -> Summary:
+    """Give each case's battery, unserved energy and lives."""
     rows = [["Case", "Ah", "Unserved", *(f"Life {letter}" for letter in MODELS)]]
     for number, case in CASES.items():
         records = result.cases[result.cases["case"] == number]
@@ -43,6 +44,7 @@ def summary(result: Marquino) -> Summary:
 
 
 def charts(result: Marquino) -> list[Chart]:
+    """Draw the lives under each model, and the two cases that vary a size."""
     cases = result.cases
     single = cases[~cases["case"].isin([7, 10])]
     bars = [

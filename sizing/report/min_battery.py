@@ -34,7 +34,7 @@ def _deciding_limit(result: MinBattery) -> str:
 
 
 def smallest_sentence(result: MinBattery) -> str:
-    """To follow a word such as "The"."""
+    """Name the smallest battery, in words that follow one such as "The"."""
     return f"smallest battery that {_deciding_limit(result)} is {battery_size(result.design)}."
 
 
@@ -55,6 +55,7 @@ def _at_each_end(result: MinBattery) -> list[str]:
 
 
 def smallest_details(result: MinBattery) -> list[str]:
+    """Set the smallest battery beside the rule of thumb, and say when it is pressed hardest."""
     sentences = [
         f"When new, the smallest battery holds {estimate(result.autonomy_days, 'days', 2)} of the load. The four-day "
         f"rule of thumb gives {estimate(result.rule_of_thumb_ah, 'Ah')} ({estimate(result.rule_of_thumb_kwh, 'kWh')})."
@@ -71,6 +72,7 @@ def smallest_details(result: MinBattery) -> list[str]:
 
 
 def summary(result: MinBattery) -> Summary:
+    """Say which battery is the smallest that is enough, and what the whole system costs."""
     design = result.design
     designs = {"Smallest battery": result.design}
     sentences = [
@@ -88,6 +90,7 @@ def summary(result: MinBattery) -> Summary:
 
 
 def charts(result: MinBattery) -> list["Chart"]:
+    """Draw the unserved energy against the battery's size, and the life of the answer."""
     from sizing.report.charts.design import design_charts
     from sizing.report.charts.search import smallest_chart
 

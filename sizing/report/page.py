@@ -22,11 +22,12 @@ _LETTERHEAD = ("client", "installer", "logo")
 
 
 def table_html(table: list[list[str]]) -> str:
+    """Render a summary's table."""
     return _TEMPLATES.get_template("table.html").render(table=table)
 
 
 def report_html(result: Result) -> str:
-    """The report of one design is a proposal."""
+    """Render a result's report. The report of one design is a proposal."""
     summary = summary_of(result)
     name = result.scenario.project.name if isinstance(result, SiteResult | CarResult) else ""
     charts = charts_of(result)

@@ -23,7 +23,7 @@ def _buy(result: Front, design: Design, opening: str) -> str:
 
 
 def _trades(result: Front, cheapest: Design, knee: Design, longest: Design) -> list[str]:
-    """What the other two picks give for their money."""
+    """Say what the other two picks give for their money."""
     money = currency(result)
     sentences = []
     if knee != cheapest:
@@ -39,7 +39,7 @@ def _trades(result: Front, cheapest: Design, knee: Design, longest: Design) -> l
 
 
 def summary(result: Front, beside: dict[str, Design] | None = None) -> Summary:
-    """`beside` are more designs for its table."""
+    """Describe the cheapest, the balanced and the longest-lived design. `beside` are more designs for its table."""
     cheapest = result.cheapest
     knee = result.knee
     longest = result.longest_lived
@@ -63,7 +63,10 @@ def summary(result: Front, beside: dict[str, Design] | None = None) -> Summary:
 
 
 def charts(result: Front, by_size: "Chart | None" = None) -> list["Chart"]:
-    """`by_size` takes the place of the chart of the knee with other batteries."""
+    """Draw the front, and the life of its knee.
+
+    `by_size` takes the place of the chart of the knee with other batteries.
+    """
     from sizing.report.charts.design import design_charts
     from sizing.report.charts.search import front_chart, knee_by_size
 

@@ -33,6 +33,8 @@ _NOTICES_ON_THE_COVER = 2
 
 
 class Tile(NamedTuple):
+    """One figure on the first page, with its label and a note."""
+
     label: str
     figure: str
     note: str
@@ -100,7 +102,7 @@ def _life_tile(design: Design) -> Tile:
 
 
 def _figure_tiles(result: Simulation) -> list[Tile]:
-    """The figures that a client looks for. A design outside the limits shows what it lacks, and no saving."""
+    """Return the figures that a client looks for. A design outside the limits shows what it lacks, and no saving."""
     design = result.design
     tiles = _money_tiles(result)
     if design.unserved_kwh and not design.within_limits:
@@ -148,7 +150,7 @@ def _paragraphs(result: Simulation) -> list[str]:
 
 
 def proposal_of(result: Simulation) -> dict[str, Any]:
-    """What the proposal's template shows, besides what every report has."""
+    """Return what the proposal's template shows, besides what every report has."""
     project = result.scenario.project
     today = pd.Timestamp(date.today())
     return {

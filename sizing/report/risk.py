@@ -21,7 +21,10 @@ _LEVELS = {10: "Low (1 in 10)", 50: "Middle", 90: "High (1 in 10)"}
 
 
 def _decision(result: Risk) -> str:
-    """A share that was counted on some futures is never given as a certainty."""
+    """Say how likely the design is to be enough.
+
+    A share that was counted on some futures is never given as a certainty.
+    """
     passed = round(result.probability_within_limit * result.scenarios)
     futures = result.scenarios
     low = math.floor(result.probability_low * 100)
@@ -36,6 +39,7 @@ def _decision(result: Risk) -> str:
 
 
 def summary(result: Risk) -> Summary:
+    """Say how often the design is enough, and how its cost and its battery's life vary."""
     design = result.design
     money = currency(result)
     outage = result.worst_outage
@@ -72,6 +76,7 @@ def summary(result: Risk) -> Summary:
 
 
 def charts(result: Risk) -> list[Chart]:
+    """Draw how the time without power, the cost and the battery's life spread over the futures."""
     futures = result.futures
     hours = futures["unserved_hours"].sort_values(ascending=False).to_numpy("f4")
     shares = (pd.Series(range(1, len(hours) + 1)) / len(hours) * 100).to_numpy("f4")

@@ -15,7 +15,7 @@ _SIZES = ["capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "inverter_kw"]
 
 
 def _swings(result: Sensitivity) -> pd.DataFrame:
-    """For each key, its cheapest and its dearest run; the widest swing first."""
+    """Return each key's cheapest and dearest run, with the widest swing first."""
     rows = []
     for key, runs in result.runs.dropna(subset="npc").groupby("key", sort=False):
         low, high = (runs.sort_values("npc").iloc[at] for at in (0, -1))
@@ -52,6 +52,7 @@ def _whether_it_holds(result: Sensitivity) -> list[str]:
 
 
 def summary(result: Sensitivity) -> Summary:
+    """Say which keys change what to buy, and which moves the cost most."""
     money = currency(result)
     base = result.base.npc
     costs = [
@@ -71,6 +72,7 @@ def summary(result: Sensitivity) -> Summary:
 
 
 def charts(result: Sensitivity) -> list[Chart]:
+    """Draw how far each key moves the cost, as a tornado chart."""
     swings = _swings(result)
     bars = [
         go.Bar(

@@ -54,6 +54,7 @@ def _decision(result: Simulation) -> list[str]:
 
 
 def summary(result: Simulation) -> Summary:
+    """Say whether the design is enough, what it costs and how long its battery lasts."""
     design = result.design
     sentences = [
         *_decision(result),
@@ -84,6 +85,7 @@ def summary(result: Simulation) -> Summary:
 
 
 def charts(result: Simulation) -> list["Chart"]:
+    """Draw the design's life, after any comparison of strategies or of ageing models."""
     from sizing.report.charts.ageing import life_bars
     from sizing.report.charts.design import design_charts, strategies_chart
     from sizing.report.charts.look import Chart

@@ -12,6 +12,7 @@ TITLE = "Sites compared"
 
 
 def summary(result: Sites) -> Summary:
+    """Say what to buy for each site."""
     solved = result.sites[result.sites["status"] == "ok"]
     count = len(result.sites)
     if solved.empty:
@@ -35,6 +36,7 @@ def summary(result: Sites) -> Summary:
 
 
 def charts(result: Sites) -> list[Chart]:
+    """Draw each site's cost and battery."""
     solved = result.sites.dropna(subset="npc")[:100]
     layout = {"height": 120 + 26 * len(solved), "yaxis_autorange": "reversed", "yaxis_type": "category"}
     return [

@@ -64,6 +64,7 @@ def _many_trips(result: Trips) -> list[list[str]]:
 
 
 def summary(result: Trips) -> Summary:
+    """Say what energy the trips take, and how they were driven."""
     trips = result.trips
     car = result.scenario.vehicle
     km = trips["distance_km"].sum()
@@ -159,6 +160,7 @@ def _bars(
 
 
 def charts(result: Trips) -> list[Chart]:
+    """Draw the trips' speed, charge, energy and range."""
     trips = result.trips[:_MOST_ROWS]
     means = result.by_length
     names = trips["name"].tolist()

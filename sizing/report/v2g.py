@@ -58,6 +58,7 @@ def _life(record: Mapping[Any, Any]) -> tuple[float | None, float | None, float 
 
 
 def summary(result: V2g) -> Summary:
+    """Say whether a two-way charger is worth buying, and set the plan beside its baselines."""
     money = currency(result)
     plans = {"v2g": result.plan, **result.baselines}
     perfect = result.scenario.plan.foresight == "perfect"
@@ -83,7 +84,7 @@ def _local(result: V2g) -> pd.DataFrame:
 
 
 def week_chart(result: V2g) -> Chart:
-    """Of the week with the median amount of export, among those that have any."""
+    """Draw the plan in the week with the median amount of export, among those that have any."""
     steps = _local(result)
     weeks = [week for _, week in steps.groupby(pd.DatetimeIndex(steps.index).to_period("W"))]
     whole = [week for week in weeks if len(week) > 0.9 * max(map(len, weeks))]
@@ -137,6 +138,7 @@ def week_chart(result: V2g) -> Chart:
 
 
 def charts(result: V2g) -> list[Chart]:
+    """Draw a week of the plan, what each way of charging costs, and the gain against the battery's life."""
     money = currency(result) or "money"
     plans = {"v2g": result.plan, **result.baselines}
     front = result.front

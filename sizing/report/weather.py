@@ -11,6 +11,7 @@ TITLE = "Downloaded weather"
 
 
 def summary(result: WeatherDownload) -> Summary:
+    """Say where the weather was saved, and how to use it in a scenario."""
     as_read = inspect.summary(result)
     sentences = [
         f"Saved {result.path}. Source: {result.credit}",

@@ -18,7 +18,7 @@ DEFAULT_MODEL = "naumann-lfp"
 
 @cache
 def parameters(name: str) -> type[Section]:
-    """The schema of one model's table, taken from the model's own fields and bounds."""
+    """Return the schema of one model's table, taken from the model's own fields and bounds."""
     declared = MAKERS[name].parameters
     kinds = get_type_hints(declared, include_extras=True)
     fields: dict[str, Any] = {key: (kinds[key], each.default) for key, each in signature(declared).parameters.items()}
@@ -39,22 +39,23 @@ def _complete(value: object) -> dict[str, Any]:
 
 
 Ageing = Annotated[dict[str, Any], PlainValidator(_complete)]
-"""Once checked, always the whole table."""
+"""Once it is checked, this is always the whole table."""
 
 
 def ageing_model(table: dict[str, Any]) -> AgeingModel:
+    """Make the model that a checked table describes."""
     return _made(json.dumps(table))
 
 
 @lru_cache(maxsize=32)
 def _made(table_json: str) -> AgeingModel:
-    """Some models fit their dead bands when they are made."""
+    """Make a model once for each table, since some fit their dead bands when they are made."""
     table = json.loads(table_json)
     return MAKERS[table.pop("model")](**table)
 
 
 def like(table: dict[str, Any], name: str) -> dict[str, Any]:
-    """The table of the model `name`, with the same end of life. For the same model, `table` itself."""
+    """Return the table of the model `name`, with the same end of life. For the same model, `table` itself."""
     shared = {key: table[key] for key in ("end_of_life_soh",) if key in table and key in parameters(name).model_fields}
     return table if name == table["model"] else {"model": name, **shared}
 
@@ -64,7 +65,10 @@ def _with_defaults(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def changed_law(table: dict[str, Any]) -> list[str]:
-    """The parameters that make it another law than the model's own. A datasheet's end of life is part of its law."""
+    """Return the parameters that make it another law than the model's own.
+
+    A datasheet's end of life is part of its law.
+    """
     name = table["model"]
     free = () if name == "datasheet" else ("end_of_life_soh",)
     return [
@@ -73,7 +77,7 @@ def changed_law(table: dict[str, Any]) -> list[str]:
 
 
 def life_spread(table: dict[str, Any]) -> Spread | None:
-    """The factors from this table's life to a true one, or None where nothing measured says what they are."""
+    """Return the factors from this table's life to a true one, or None where nothing measured says what they are."""
     if table["model"] != CALIBRATED:
         return None if changed_law(table) else MEASURED.get(table["model"])
     whole = _with_defaults(table)
@@ -83,7 +87,7 @@ def life_spread(table: dict[str, Any]) -> Spread | None:
 
 
 def with_life_factor(table: dict[str, Any], factor: float) -> dict[str, Any]:
-    """The same model, ageing so that on the same use it lasts `factor` times as long.
+    """Return the same model, ageing so that on the same use it lasts `factor` times as long.
 
     Only values change, so the same compiled kernel runs it. Ask `life_spread` of `table`, not of the result.
     """

@@ -1,4 +1,4 @@
-"""`[battery]`."""
+"""The section `[battery]`."""
 
 import re
 from collections.abc import Iterator
@@ -27,6 +27,8 @@ Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 class Shed(Section):
+    """A room whose temperature follows the outdoor air slowly."""
+
     weather_lag_hours: Annotated[float, Field(ge=0, le=8760)] = 0.0
     above_c: Annotated[float, Field(ge=-30, le=50)] = 0.0
 
@@ -38,7 +40,7 @@ def _form(value: object) -> str:
 
 
 def _as_table(value: object) -> object:
-    """A file's name, or pandas data, is short for a table with that as its `file`."""
+    """Turn a file's name, or pandas data, into a table with that as its `file`."""
     is_file = isinstance(value, pd.Series | pd.DataFrame) or (
         isinstance(value, str) and re.search(r"\.[a-zA-Z]+$", value)
     )

@@ -32,6 +32,8 @@ from sizing.scenario.values import (
 
 
 class CarProjectSection(Section):
+    """The names, the span, the money and the clock of a car's study."""
+
     name: str = ""
     """The report's title."""
     years: Annotated[int, Field(ge=1, le=100)] = 15
@@ -233,7 +235,7 @@ class TripSection(FileSection):
 
 
 class ExportSection(Section):
-    """For `ev-life`, an export to the grid after each day's last trip.
+    """An export to the grid after each day's last trip, for `ev-life`.
 
     `v2g` uses it for its baseline `fixed_export`.
     """
@@ -247,12 +249,14 @@ class ExportSection(Section):
 
 
 class DailyUse(Section):
+    """One part of what a second-life battery delivers each day."""
+
     kw: Positive
     hours: Annotated[float, Field(gt=0, le=24)]
 
 
 class SecondLifeSection(CheckedSection):
-    """For `ev-life`, the battery's later use as a stationary store, which is discharged and refilled once a day."""
+    """The battery's later use as a stationary store, for `ev-life`. It is discharged and refilled once a day."""
 
     from_soh: Annotated[float, Field(gt=0.1, le=1)] = 0.8
     """The state of health at which the battery leaves the car."""
@@ -271,7 +275,7 @@ class SecondLifeSection(CheckedSection):
 
 
 class PlanSection(Section):
-    """For `v2g`, the period to plan and how the plan is made."""
+    """The period that `v2g` plans, and how the plan is made."""
 
     foresight: Literal["perfect", "day-ahead"] = "perfect"
     """Whether the plan knows all prices in advance, or only those that are already published."""

@@ -15,6 +15,7 @@ from sizing.scenario.values import Section
 
 
 def parts_of(document: "Document") -> list[CheckedSection]:
+    """Return the sections that have checks of their own."""
     return [section for _, section in document if isinstance(section, CheckedSection)]
 
 
@@ -25,11 +26,11 @@ class Document(Section):
 
     @property
     def folder(self) -> Path:
-        """Where its relative paths start."""
+        """The folder from which its relative paths start."""
         return self._folder
 
     def file_sections(self) -> dict[str, FileSection]:
-        """By their dotted keys."""
+        """Return the sections that can name a file, by their dotted keys."""
         sections = dict(self)
         for name, section in self:
             if isinstance(section, Section):

@@ -1,4 +1,4 @@
-"""The checks on what a site already has, which the sections of four parts share."""
+"""What the sections of the parts share: products to choose among, and the checks on what a site already has."""
 
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Self
@@ -40,6 +40,8 @@ TAKEN_FOR_EXISTING = Code(
 
 
 class Product(Section):
+    """A generator or an inverter that is on offer."""
+
     name: Annotated[str, Field(min_length=1, max_length=200)]
     kw: Amount | None = None
     kva: Amount | None = None
@@ -57,11 +59,14 @@ class Product(Section):
 
 
 class InverterProduct(Product):
+    """An inverter that is on offer, which may have figures of its own."""
+
     standby_w: Amount | None = None
     surge_kw: Positive | None = None
 
 
 def age_without_a_part(name: str, section: Section, existing_key: str, *age_keys: str) -> Iterator[InputProblem]:
+    """Yield a problem for each age that is given for a part that the site does not have."""
     for key in age_keys:
         if getattr(section, key) and not getattr(section, existing_key):
             yield InputProblem(
@@ -72,7 +77,7 @@ def age_without_a_part(name: str, section: Section, existing_key: str, *age_keys
 
 
 def existing_above_the_total(total_key: str, total: Any, existing_key: str, existing: float) -> Iterator[InputProblem]:
-    """Panels and turbines are only added to, so their total cannot be less than what is there."""
+    """Yield a problem if the total of panels or turbines is less than what is there. They are only added to."""
     if total is not None and total != AUTO and values_of(total)[-1] < existing:
         yield InputProblem(
             f"{existing_key} = {existing:g}: that is more than {total_key} = {shown(total)}, which is the total and "
@@ -82,6 +87,7 @@ def existing_above_the_total(total_key: str, total: Any, existing_key: str, exis
 
 
 def sizes_below_existing(total_key: str, total: Any, existing_key: str, existing: float) -> Iterator[Notice]:
+    """Yield a notice if some of the totals to try are less than what is there."""
     if total is not None and total != AUTO and values_of(total)[0] < existing:
         yield BELOW_EXISTING(
             f"{total_key} is the total, and includes {existing_key} = {existing:g}. Its smaller values are taken as "
@@ -91,6 +97,7 @@ def sizes_below_existing(total_key: str, total: Any, existing_key: str, existing
 
 
 def past_its_life(name: str, section: Section, age_key: str, life_key: str) -> Iterator[Notice]:
+    """Yield a notice if an existing part has reached the end of its life."""
     age = getattr(section, age_key)
     life = getattr(section, life_key)
     if life is not None and age >= life:
@@ -103,7 +110,9 @@ def past_its_life(name: str, section: Section, age_key: str, life_key: str) -> I
 
 
 def keeping_notices(name: str, kw: Any, options: Sequence[Product] | None, existing_kw: float) -> Iterator[Notice]:
-    """Of a generator or an inverter, which is kept wherever a design has one of its size."""
+    """Yield the notices about an existing generator or inverter, which is kept wherever a design has one of its
+    size.
+    """
     if not existing_kw:
         return
     sizes = [] if kw is None else values_of(kw)

@@ -1,4 +1,4 @@
-"""`[pv]` and `[wind]`: the renewable sources."""
+"""The sections `[weather]`, `[pv]` and `[wind]`: the renewable sources, and what drives them."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -76,7 +76,7 @@ class WeatherSection(FileSection):
 
 
 class PvArray(Section):
-    """Panels that face one way."""
+    """The panels that face one way."""
 
     share: Fraction
     """This array's share of `pv.kwp`. The shares add up to 1."""
@@ -199,7 +199,7 @@ class PvSection(SeriesSection):
 
 
 class WindSection(SeriesSection):
-    """Wind turbines of one kind, which feed the DC side.
+    """The wind turbines, which are all of one kind and feed the DC side.
 
     Give a `turbine`, a `power_curve`, or a `file` with one turbine's output.
     """

@@ -1,4 +1,4 @@
-"""`[generator]`."""
+"""The section `[generator]`."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""`[prices]` and `[grid]`: the mains, and what they cost."""
+"""The sections `[prices]` and `[grid]`: the mains, and what it costs."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -15,7 +15,7 @@ _MOST_PERIODS = 300
 
 
 class Hours(Section):
-    """Some hours of the year, on the local clock."""
+    """A set of hours of the year, on the local clock."""
 
     between: Times | None = None
     days: Days = "daily"
@@ -23,16 +23,22 @@ class Hours(Section):
 
 
 class Fee(Hours):
+    """A fee on the energy that is bought in some hours."""
+
     per_kwh: Money
 
 
 class Period(Hours):
+    """The prices of a tariff in some hours."""
+
     per_kwh: Money
     sell_per_kwh: Money | None = None
     demand_per_kw: Amount | None = None
 
 
 class PriceFile(SeriesSection):
+    """A file of market prices."""
+
     unit: Literal["per_mwh", "per_kwh", "cents_per_kwh"] | None = None
     """The unit of the prices in `file`. Unset: the unit in the file's header."""
 
@@ -44,7 +50,7 @@ Selling = Annotated[
 
 
 class PricesSection(PriceFile):
-    """What the grid's energy costs.
+    """The cost of the grid's energy.
 
     Give a `tariff`, a `urdb` record, or a `file` of market prices. See [tariffs](tariffs.md).
     """
@@ -116,6 +122,8 @@ class OutageFile(FileSection):
 
 
 class DrawnOutages(Section):
+    """The rate of outages that are drawn at random."""
+
     per_year: Annotated[float, Field(ge=0, le=10_000)]
     mean_hours: Annotated[float, Field(ge=1 / 12, le=HOURS_PER_YEAR)]
 
@@ -128,7 +136,9 @@ def _outage_form(value: object) -> str | None:
 
 
 def _keys_of(form: type[Section]) -> BeforeValidator:
-    """The usual advice on a misspelt key knows only the first form that a value may take."""
+    """Check a table's keys against one form, since the usual advice on a misspelt key knows only a value's first
+    form.
+    """
 
     def check(value: object) -> object:
         for key in value if isinstance(value, dict) else ():

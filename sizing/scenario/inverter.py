@@ -1,4 +1,4 @@
-"""`[inverter]`."""
+"""The section `[inverter]`."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -62,7 +62,10 @@ class InverterSection(CheckedSection):
 
     @property
     def total_kw(self) -> Searched[Positive] | None:
-        """It is None where the inverter has no limit, and where it is chosen among products."""
+        """The size or sizes to try.
+
+        It is None where the inverter has no limit, and where it is chosen among products.
+        """
         return self.existing_kw if self.kw is None and self.existing_kw and not self.options else self.kw
 
     def problems(self) -> Iterator[InputProblem]:

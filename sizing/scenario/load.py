@@ -1,4 +1,4 @@
-"""`[load]`: what the system must supply."""
+"""The section `[load]`: what the system must supply."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
@@ -38,6 +38,8 @@ def _months(value: object) -> tuple[int, ...]:
 
 
 class ApplianceEntry(Section):
+    """One appliance in a scenario's own list."""
+
     name: str = "appliance"
     watts: Amount
     count: Count = 1
@@ -50,13 +52,15 @@ class ApplianceEntry(Section):
     surge_watts: Amount | None = None
 
     def as_read(self) -> dict[str, Any]:
-        """The fields of `sizing.readers.load.appliances.ApplianceEntry`."""
+        """Return the fields of `sizing.readers.load.appliances.ApplianceEntry`."""
         parsers = {"between": _listed, "days": _days, "months": _months}
         fields = {key: parsers[key](value) if key in parsers else value for key, value in self if value is not None}
         return {"quantity" if key == "count" else key: value for key, value in fields.items()}
 
 
 class Bills(SeriesSection):
+    """A file of energy bills."""
+
     unit: Literal["Wh", "kWh", "MWh"] | None = None
     cumulative: bool | None = None
 

@@ -29,6 +29,7 @@ _MAX_BYTES = 5_000_000
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Read a TOML file, or raise an `InputError` that shows the faulty line."""
     text = read_text(path, _MAX_BYTES)
     try:
         return tomli.loads(text)
@@ -45,7 +46,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """A copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome."""
+    """Return a copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome."""
     if isinstance(value, BaseModel):
         value = {key: item for key, item in value if key in value.model_fields_set}
     if isinstance(value, Mapping):
@@ -60,7 +61,7 @@ def _plain(value: Any) -> Any:
 
 
 def _validate(schema: type[Whole], data: dict[str, Any], folder: Path) -> tuple[Whole, list[InputProblem]]:
-    """The scenario without its faulty keys, so that the checks across keys can still run on the rest."""
+    """Return the scenario without its faulty keys, so that the checks across keys can still run on the rest."""
     try:
         return schema.model_validate(data, context=folder), []
     except ValidationError as failure:
@@ -79,7 +80,7 @@ def _follows_from(problem: InputProblem, faults: list[InputProblem]) -> bool:
 
 
 def checked_section(schema: type[Checked], data: dict[str, Any], prefix: str) -> Checked:
-    """For settings that come from flags or arguments, which messages name with `prefix`."""
+    """Check settings that come from flags or arguments, which messages name with `prefix`."""
     try:
         return schema.model_validate(_plain(data))
     except ValidationError as failure:
@@ -115,10 +116,12 @@ def _check(schema: type[Whole], data: dict[str, Any], folder: Path) -> Whole:
 
 
 def sizing_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenario:
+    """Do as `load_scenario`, but refuse a scenario that is not a site's."""
     return _check(Scenario, *_read(scenario, overrides))
 
 
 def car_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> CarScenario:
+    """Do as `load_scenario`, but refuse a scenario that is not a car's."""
     return _check(CarScenario, *_read(scenario, overrides))
 
 

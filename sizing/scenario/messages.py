@@ -30,7 +30,7 @@ _RULES = {
 
 
 def shown(value: object, width: int = 80) -> str:
-    """A value much as TOML spells it."""
+    """Write a value much as TOML spells it."""
     if isinstance(value, BaseModel):
         value = value.model_dump()
     if isinstance(value, dict):
@@ -122,6 +122,7 @@ def _rule(error: ErrorDetails, key: str, choices: list[str]) -> str:
 
 
 def explain(schema: type[BaseModel], data: dict[str, Any], failure: ValidationError) -> Iterator[InputProblem]:
+    """Yield a problem for each error that pydantic found."""
     for error in failure.errors():
         # A location also holds the tags of union members, which are no keys.
         unknown = error["type"] == "extra_forbidden"

@@ -12,7 +12,7 @@ _SHORT_FOR = {"ageing": "model", "monthly_kwh": "file"}
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """From ``key=value`` texts. A value is TOML; a bare word is text, since shells swallow quotes."""
+    """Read overrides from ``key=value`` texts. A value is TOML; a bare word is text, since shells swallow quotes."""
     overrides = {}
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
@@ -46,7 +46,10 @@ def override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
 
 
 def _displaced_in_load(table: dict[str, Any], key: str, overrides: Mapping[str, Any]) -> list[str]:
-    """A file may be a whole load, or bills that a profile spreads."""
+    """Return the keys of `[load]` that setting `key` removes.
+
+    A file may be a whole load, or bills that a profile spreads.
+    """
     if key == "profile":
         return (
             ["file"]
@@ -76,7 +79,10 @@ def _set(table: dict[str, Any], parents: list[str], key: str, value: Any, overri
 
 
 def _override_rows(rows: list[dict[str, Any]], rest: str, value: Any, dotted: str) -> None:
-    """``trips.repeats`` is that of every trip, and ``trips.0.repeats`` that of the first."""
+    """Set a key in a list of tables.
+
+    ``trips.repeats`` is that of every trip, and ``trips.0.repeats`` that of the first.
+    """
     first, _, key = rest.partition(".")
     if first.isdecimal() and (int(first) >= len(rows) or not key):
         raise InputError(f"{dotted}: write it like trips.0.repeats, with a number from 0 to {len(rows) - 1}.")

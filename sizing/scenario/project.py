@@ -1,4 +1,4 @@
-"""`[project]`: the names on the proposal, the span, the money and the clock."""
+"""The section `[project]`: the names on the proposal, the span, the money and the clock."""
 
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +11,7 @@ from sizing.scenario.values import Amount, Rate, Section, ZoneName
 
 
 def _logo(file: object, info: ValidationInfo) -> Logo:
-    """Read as the scenario is checked, so that no study runs in vain. The context is the scenario's folder."""
+    """Read the logo as the scenario is checked, so that no study runs in vain. The context is the scenario's folder."""
     if isinstance(file, Logo):
         return file
     if not isinstance(file, str) or not file.strip():
@@ -23,6 +23,8 @@ def _logo(file: object, info: ValidationInfo) -> Logo:
 
 
 class ProjectSection(Section):
+    """The names on the proposal, the span of the project, its money and its clock."""
+
     name: str = ""
     """The report's title."""
     client: Annotated[str, Field(max_length=200)] = ""

@@ -1,4 +1,4 @@
-"""`[search]` and `[risk]`: what to seek, and in which futures."""
+"""The sections `[search]` and `[risk]`: what to seek, and in which futures."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -18,7 +18,7 @@ Objective = Literal[
 
 
 class SearchSection(CheckedSection):
-    """What a search aims for, and the limits that a design must meet."""
+    """The aims of a search, and the limits that a design must meet."""
 
     objectives: Annotated[list[Objective], Field(min_length=1)] = ["npc", "battery_life_years"]  # noqa: RUF012
     """The aims that `pareto` and `sweep` trade against each other.

@@ -1,4 +1,4 @@
-"""What the sections' own checks are made of: keys that need or exclude each other, and keys that do nothing."""
+"""What the sections are built from: the base of those with checks or with a file, and the checks that many share."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -17,23 +17,23 @@ ALTERNATIVES = {
     "generator": ("kw", "options"),
     "inverter": ("kw", "options"),
 }
-"""Keys of which a section takes one."""
+"""A section takes only one of these keys."""
 
 
 class CheckedSection(Section):
     """A section with checks that the types of its keys cannot make."""
 
     def problems(self) -> Iterator[InputProblem]:
-        """What keeps it from running."""
+        """Yield what keeps the scenario from running."""
         yield from ()
 
     def notices(self) -> Iterator[Notice]:
-        """Settings that run, but may well not be what was meant."""
+        """Yield notices about settings that run, but may well not be what was meant."""
         yield from ()
 
 
 def needs(name: str, section: Section, /, **examples: str) -> Iterator[InputProblem]:
-    """Yield a problem unless the section has one of the keys in `examples`, each of which comes with a value to show."""
+    """Yield a problem unless the section has one of the keys in `examples`. Each comes with a value to show."""
     if all(getattr(section, key) is None for key in examples):
         dotted = [f"{name}.{key}" for key in examples]
         lines = " or ".join(f"{key} = {value}" for key, value in examples.items())
@@ -41,11 +41,14 @@ def needs(name: str, section: Section, /, **examples: str) -> Iterator[InputProb
 
 
 def ignored(name: str, section: Section, keys: list[str], why: str) -> Iterator[Notice]:
+    """Yield a notice if any of these keys is set, since they do nothing for the reason `why`."""
     if given := [f"{name}.{key}" for key in keys if key in section.model_fields_set]:
         yield IGNORED_KEY(f"{', '.join(given)}: ignored, because {why}.", given[0])
 
 
 class FileSection(CheckedSection):
+    """A section that can name a file, with the keys that say how to read it."""
+
     file: Source = None
     """The file's path, which starts from the scenario's folder. In Python you may give pandas data in its place."""
     sheet: str | None = None
@@ -81,6 +84,8 @@ def _columns(value: object) -> object:
 
 
 class SeriesSection(FileSection):
+    """A section whose file holds one series among its columns."""
+
     column: Annotated[str | int | list[str | int], PlainValidator(_columns)] | None = None
     """What to read from `file`, if there is a choice: a column's name, its place counted from 1, or a kind of row.
 
@@ -88,6 +93,7 @@ class SeriesSection(FileSection):
     """
 
     def unused_without_a_file(self, name: str, still_used: tuple[str, ...] = ()) -> Iterator[Notice]:
+        """Yield a notice if keys for reading a file are set where there is none."""
         if self.file is None:
             of_any_file = [key for key in FileSection.model_fields if key not in ("file", *still_used)]
             keys = ["column", "unit", "cumulative", "file_kwp", *of_any_file]

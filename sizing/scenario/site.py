@@ -65,7 +65,10 @@ class Scenario(Document):
 
     @property
     def pv_on_ac(self) -> bool:
-        """Existing panels have an inverter of their own, unless the scenario says otherwise."""
+        """Whether the panels are AC-coupled.
+
+        Existing ones have an inverter of their own, unless the scenario says otherwise.
+        """
         if self.pv is None:
             return False
         if "coupling" in self.pv.model_fields_set:
@@ -92,13 +95,16 @@ class Scenario(Document):
 
 
 def foresight_of(scenario: Scenario) -> Foresight | None:
-    """On a grid it is the battery that is planned, and off it the generator."""
+    """Return the strategy, if it is one that plans.
+
+    On a grid it is the battery that is planned, and off it the generator.
+    """
     section = scenario.grid if scenario.on_grid else scenario.generator
     return cast(Foresight, section.strategy) if section and section.strategy in get_args(Foresight) else None
 
 
 def _buys_none(scenario: Scenario, name: str) -> bool:
-    """Whether the part is wholly there already. Its replacements then cost every design the same."""
+    """Return whether the part is wholly there already. Its replacements then cost every design the same."""
     section = getattr(scenario, name)
     total_key, existing_key = _SIZES[name]
     existing = getattr(section, existing_key)
@@ -122,7 +128,7 @@ def _unpriced(scenario: Scenario) -> Iterator[str]:
 
 
 def notices_of(scenario: Scenario) -> Iterator[Notice]:
-    """Settings that run, but may well not be what was meant."""
+    """Yield notices about settings that run, but may well not be what was meant."""
     generator = scenario.generator
     grid = scenario.grid
     if unpriced := list(_unpriced(scenario)):

@@ -74,7 +74,7 @@ Number = TypeVar("Number")
 
 
 class Range(Section, Generic[Number]):
-    """From `min` in steps of `step`, up to `max` where a step lands on it."""
+    """The values from `min` in steps of `step`, up to `max` where a step lands on it."""
 
     min: Number
     max: Number
@@ -98,6 +98,7 @@ class Range(Section, Generic[Number]):
         return _range, (self.min, self.max, self.step)
 
     def values(self) -> list[float]:
+        """Return all of its values."""
         first, step, count = self._decimals()
         return [float(first + index * step) for index in range(count)]
 
@@ -127,7 +128,7 @@ Sized = Annotated[
 
 
 def values_of(size: float | list[Any] | Range[Any] | Literal["auto"]) -> list[float]:
-    """In rising order, each once. An automatic size has none until the site is known."""
+    """Return the values of a size in rising order, each once. An automatic size has none until the site is known."""
     if isinstance(size, str):
         return []
     if isinstance(size, Range):
@@ -148,7 +149,7 @@ Source = Annotated[Any, PlainValidator(_source)]
 
 
 def zone(name: str) -> tzinfo:
-    """An IANA zone, or a fixed offset such as UTC+05:30."""
+    """Read an IANA zone, or a fixed offset such as UTC+05:30."""
     if fixed := re.fullmatch(r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5][05]))?", name):
         offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
         return timezone(-offset if fixed[1] == "-" else offset)
@@ -168,7 +169,7 @@ def _date(text: str) -> None:
 
 
 def readable_by(parse: Callable[[Any], object]) -> Callable[[Any], Any]:
-    """The value stays as it was written, so that results can echo it."""
+    """Make a check that a value can be parsed. The value stays as it was written, so that results can echo it."""
 
     def check(value: Any) -> Any:
         parse(value)

@@ -26,7 +26,7 @@ _SMALLEST_GENERATOR_KW = 1.0
 
 
 class Resolution(NamedTuple):
-    """About how many steps each range has. With panels or battery units it may have five times as many."""
+    """The rough number of steps in each range. With panels or battery units it may have five times as many."""
 
     battery: int
     pv: int
@@ -81,12 +81,15 @@ def _least_top(problem: SizingProblem, axis: Axis) -> float:
 
 
 def _least_sold(problem: SizingProblem, axis: Axis) -> float:
-    """A generator of a few hundred watts may cost least on paper, but none is sold. A smaller load still gets one."""
+    """Return the smallest size that can be bought.
+
+    A generator of a few hundred watts may cost least on paper, but none is sold. A smaller load still gets one.
+    """
     return min(_SMALLEST_GENERATOR_KW, problem.site.requirement.peak_kw) if axis.column == "generator_kw" else 0.0
 
 
 def _round_step(about: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no more than `about`."""
+    """Return the largest of 1, 2 and 5 times a power of ten that is no more than `about`."""
     power = 10.0 ** math.floor(math.log10(about))
     return max(digit * power for digit in (1, 2, 5) if digit * power <= about * (1 + 1e-9))
 
@@ -117,7 +120,7 @@ def _values(axis: Axis, top: float, count: int, least_top: float, least_sold: fl
 def with_ranges(
     problem: SizingProblem, resolution: Resolution, reach: Mapping[str, int] | None = None
 ) -> SizingProblem:
-    """`reach` says, by column, how many times wider than at first a range is."""
+    """Give each automatic axis its values. `reach` says, by column, how many times wider than at first a range is."""
     space = problem.space
     for axis in (axis for axis in space.axes if axis.automatic):
         times = (reach or {}).get(axis.column, 1)
@@ -193,7 +196,7 @@ def widening(
 
 
 def ranges_of(problem: SizingProblem) -> dict[str, dict[str, float | bool | None]]:
-    """What was searched, by key. `step` is None where the values are not evenly spaced.
+    """Describe what was searched, by key. `step` is None where the values are not evenly spaced.
 
     An automatic range may hold a few values between its steps, such as the size of an existing part.
     """

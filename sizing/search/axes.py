@@ -21,7 +21,7 @@ WHOLE_UNITS = Code(
 
 
 class ProductSpecs(NamedTuple):
-    """What comes with a value of the generator's or the inverter's axis."""
+    """The figures that come with a value of the generator's or the inverter's axis."""
 
     name: str | None = None
     cost: float = 0.0
@@ -31,18 +31,20 @@ class ProductSpecs(NamedTuple):
 
 
 class Axis(NamedTuple):
+    """One dimension of the search space, with the values to try along it."""
+
     key: str
-    """In the scenario."""
+    """Its name in the scenario."""
     column: str
-    """In a design record."""
+    """Its name in a design record."""
     values: Floats
     automatic: bool = False
     unit: float | None = None
-    """Of one panel or one battery unit, in the unit of `values`."""
+    """The size of one panel or one battery unit, in the unit of `values`."""
     products: tuple[ProductSpecs, ...] = ()
-    """One for each value, or none."""
+    """There is one for each value, or none at all."""
     applies: bool = True
-    """False for a level of SOC that means nothing in this scenario. A design's record leaves it empty."""
+    """It is false for a level of SOC that means nothing in this scenario. A design's record leaves that empty."""
     existing: float = 0.0
     """The size that the site has today."""
     most: float = math.inf
@@ -66,13 +68,13 @@ class Axis(NamedTuple):
 
 
 def units_in(sizes: Floats, unit: float) -> Floats:
-    """NaN for a size that is no whole number of them."""
+    """Count the units in each size. The count is NaN for a size that is no whole number of them."""
     count = np.round(sizes / unit)
     return np.asarray(np.where(np.isclose(count * unit, sizes, rtol=1e-6, atol=0), count, np.nan))
 
 
 def _in_whole_units(values: Floats, unit: float) -> Floats:
-    """The nearest to each, within the given ends where any whole size lies between those."""
+    """Move each value to the nearest whole size, within the given ends where any whole size lies between those."""
     counts = np.maximum(np.round(values / unit), values > 0)
     lowest = np.ceil(values[0] / unit - 1e-6)
     highest = np.floor(values[-1] / unit + 1e-6)
@@ -85,7 +87,7 @@ def _axis(key: str, column: str, size: Any, unit: float | None = None) -> Axis:
 
 
 def _level(key: str, given: Any, applies: bool, otherwise: float) -> Axis:
-    """A level of SOC. Where it does not apply, the simulator gets `otherwise`."""
+    """Make the axis of a level of SOC. Where it does not apply, the simulator gets `otherwise`."""
     is_set = applies and given is not None
     return _axis(key, key.partition(".")[2], given if is_set else otherwise)._replace(applies=is_set)
 
@@ -150,7 +152,7 @@ def existing_product(axis: Axis, unnamed: ProductSpecs) -> ProductSpecs:
 
 
 def _or_the_existing_one(axis: Axis, existing_kw: float, unnamed: ProductSpecs) -> Axis:
-    """Where there is a choice among products, keeping the existing part is one of the choices."""
+    """Add the existing part to the choices, where there is a choice among products."""
     axis = axis._replace(existing=existing_kw)
     if not (existing_kw and axis.is_a_choice and len(axis.values) > 1) or existing_kw in axis.values:
         return axis
@@ -198,7 +200,10 @@ def _inverter(section: InverterSection) -> Axis:
 
 
 def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
-    """An automatic axis holds only its least size, until `sizing.search.automatic` has seen the site."""
+    """Make all the axes of a scenario.
+
+    An automatic axis holds only its least size, until `sizing.search.automatic` has seen the site.
+    """
     battery = scenario.battery or BatterySection()
     generator = scenario.generator
     grid = scenario.grid
@@ -220,6 +225,7 @@ def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
 
 
 def unit_notices(scenario: Scenario) -> Iterator[Notice]:
+    """Yield a notice for each size that is no whole number of panels or of battery units."""
     for axis, what in ((_capacity(scenario.battery or BatterySection()), "battery units"), (_pv(scenario), "panels")):
         section, key = axis.key.split(".")
         if axis.unit is None or axis.automatic:

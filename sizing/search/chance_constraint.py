@@ -1,7 +1,11 @@
-"""Whether designs pass in enough of the futures on which a search chooses, found with as few runs as will tell.
+"""The chance constraint: a design must be within the limits in a given share of the Monte Carlo futures.
 
-A design meets first the futures in which the designs most like it have failed, and no more once its verdict is certain.
-The order changes the work, but no verdict.
+It is judged on a fixed sample of futures (sample average approximation), with as few runs as will tell. A design meets
+first the futures in which the designs most like it have failed, and no more once its verdict is certain. The order
+changes the work, but no verdict.
+
+Costs and lives stay those of the data's own years. Only the designs that would be the answer, or are next in line, meet
+the futures. They are screened on the hardest of those, and the rest are spent only on what is left at the end.
 """
 
 import heapq
@@ -34,7 +38,7 @@ _USUAL_FAILURES = 200
 
 
 def _run_pairs(sampler: Sampler, item: tuple[Indices, Rows, int]) -> pd.DataFrame:
-    """Each design in one future of a batch: whether it passes, and how many years it takes to tell."""
+    """Run each design in one future of a batch. Return whether it passes, and how many years it takes to tell."""
     indices, futures, number = item
     batch = sampler.batch(CHOOSING, number)
     evaluator = sampler.evaluator
@@ -54,7 +58,7 @@ def _run_pairs(sampler: Sampler, item: tuple[Indices, Rows, int]) -> pd.DataFram
 
 
 class ChanceConstraint:
-    """It remembers how each design fared in each future that it has met."""
+    """The test of designs on the futures. It remembers how each design fared in each future that it has met."""
 
     def __init__(self, monte_carlo: MonteCarlo, confidence: float) -> None:
         self.problem = monte_carlo.problem
@@ -75,6 +79,7 @@ class ChanceConstraint:
         return self.problem.site.system.foresight is None
 
     def is_met_by(self, indices: Indices, progress: Progress = None) -> Flags:
+        """Return whether each design passes in enough of the futures. The verdict is certain."""
         rows = self._rows(indices)
         while len(undecided := np.unique(rows[~self._are_decided(rows)])):
             for _ in self._meet_more(undecided):
@@ -83,14 +88,17 @@ class ChanceConstraint:
         return self._failures(rows) <= self._may_fail
 
     def screen(self, indices: Indices) -> Flags:
-        """False is certain. True may only mean that a design has done well in the hardest futures."""
+        """Return whether each design may meet the constraint, from fewer runs.
+
+        False is certain. True may only mean that a design has done well in the hardest futures.
+        """
         rows = self._rows(indices)
         while len(doubtful := np.unique(rows[self._are_doubtful(rows)])):
             list(self._meet_more(doubtful))
         return self._failures(rows) <= self._may_fail
 
     def has_screened(self, indices: Indices) -> bool:
-        """Whether `screen` would take no run for these."""
+        """Return whether `screen` would take no run for these."""
         return not self._are_doubtful(self._rows(indices)).any()
 
     def _rows(self, indices: Indices) -> Rows:
@@ -113,14 +121,19 @@ class ChanceConstraint:
         return (failures > self._may_fail) | (failures + self._count - self._met(rows) <= self._may_fail)
 
     def _are_doubtful(self, rows: Rows) -> Flags:
-        """A design looks safe once it has met twice as many futures as would fail it, and has failed few of them."""
+        """Return whether each design needs more screening.
+
+        It is through once it has met twice as many futures as would fail it, and has failed few of them.
+        """
         met = self._met(rows)
         enough = 2 * (self._may_fail + 1)
         does_well = (met >= enough) & (self._failures(rows) <= 2 * (1 - self.confidence) * met)
         return ~(does_well | self._are_decided(rows))
 
     def _hardest_first(self, row: int, known: Rows) -> Rows:
-        """The futures that a design has yet to meet, by the failures for each year that the nearest `known` ran."""
+        """Return the futures that a design has yet to meet, by the failures for each year that the nearest `known`
+        ran.
+        """
         distance = (np.abs(self._indices[known] - self._indices[row]) / self.problem.space.shape).sum(axis=1)
         alike = known[np.argsort(distance, kind="stable")[:_LIKE_DESIGNS]]
         # A future that none of them has met ranks below those that some have failed, and above the others.
@@ -132,7 +145,10 @@ class ChanceConstraint:
         return np.asarray(order[self._years[row, order] == 0])
 
     def _next_runs(self, rows: Rows) -> Iterator[tuple[Rows, Rows]]:
-        """Designs and their futures, by batch. Each gets enough to fail it, or half as many again as it has met."""
+        """Yield designs and their futures, by batch.
+
+        Each gets enough to fail it, or half as many again as it has met.
+        """
         known = np.flatnonzero(self._years.any(axis=1))
         failures = self._failures(rows)
         met = self._met(rows)
@@ -152,7 +168,7 @@ class ChanceConstraint:
                 yield designs[runs[start : start + _RUNS_PER_TASK]], futures[runs[start : start + _RUNS_PER_TASK]]
 
     def _meet_more(self, rows: Rows) -> Iterator[None]:
-        """One round. It yields after each task."""
+        """Run one round. It yields after each task."""
         tasks = list(self._next_runs(rows))
         items = [(self._indices[designs], futures % BATCH, int(futures[0] // BATCH)) for designs, futures in tasks]
         for (designs, futures), table in zip(tasks, self._prospects.map(_run_pairs, items), strict=True):
@@ -176,14 +192,20 @@ def _none_is_reliable(confidence: float) -> NoDesignError:
 
 
 def _at_once(constraint: ChanceConstraint, failures: int) -> int:
-    """A lone design leaves lanes idle. The more have failed, the likelier it is that those next in line are needed."""
+    """Return how many designs to screen together.
+
+    A lone design leaves lanes idle. The more have failed, the likelier it is that those next in line are needed.
+    """
     return min(1 + failures, _MOST_AT_ONCE) if constraint.has_spare_lanes else 1
 
 
 def chance_constrained_smallest(
     constraint: ChanceConstraint, smallest: Indices, npc: list[float], progress: Progress
 ) -> Indices:
-    """The cheapest candidate is tried. If it fails, its combination's next size that passes takes its place."""
+    """Return the cheapest of the smallest batteries that also meets the constraint.
+
+    The cheapest candidate is tried. If it fails, its combination's next size that passes takes its place.
+    """
     problem = constraint.problem
     count = constraint.problem.space.shape[0]
     waiting = [_Candidate(cost, row, int(smallest[row, 0])) for row, cost in enumerate(npc)]
@@ -227,7 +249,7 @@ def chance_constrained_smallest(
 def _with_runners_up(
     records: pd.DataFrame, objectives: Sequence[str], rows: pd.Index, screened: set[int], count: int
 ) -> pd.Index:
-    """With the designs that would come to the front if these failed, and so on, until there are `count`."""
+    """Add the designs that would come to the front if these failed, and so on, until there are `count`."""
     while len(rows) < count and len(more := front_of(records.drop(rows), objectives).index.difference(list(screened))):
         rows = rows.union(more)
     return rows
@@ -236,7 +258,7 @@ def _with_runners_up(
 def chance_constrained_front(
     constraint: ChanceConstraint, indices: Indices, records: pd.DataFrame, progress: Progress
 ) -> tuple[Indices, pd.DataFrame]:
-    """Designs on the front that fail are struck out, and the front's neighbours tried, until all on it are safe."""
+    """Strike out the front's designs that fail, and try its neighbours, until all on it meet the constraint."""
     problem = constraint.problem
     objectives = constraint.problem.site.scenario.search.objectives
     records = records.copy()

@@ -1,4 +1,4 @@
-"""What a set of futures can vouch for, and the second check of designs that were chosen on futures."""
+"""What a set of futures can vouch for, and the out-of-sample check of designs that were chosen on futures."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -36,6 +36,7 @@ BELOW_CONFIDENCE = Code(
 
 
 def about_the_weather(monte_carlo: MonteCarlo) -> tuple[str, list[Notice]]:
+    """Say how the futures' weather is drawn, with a notice if it all comes from one year."""
     uncertainty = monte_carlo.sampler.uncertainty
     if uncertainty.weather_years > 1:
         return f"{uncertainty.weather_years} real years in random order", []
@@ -50,6 +51,7 @@ def about_the_weather(monte_carlo: MonteCarlo) -> tuple[str, list[Notice]]:
 
 
 def about_the_ageing(monte_carlo: MonteCarlo, futures: pd.DataFrame) -> Iterator[Notice]:
+    """Yield notices about the ageing models that the futures use."""
     own, *others = monte_carlo.sampler.tables
     if monte_carlo.settings.vary_ageing_rate and life_spread(own) is None:
         why = f"no spread of lives is known for this use of {own['model']}"
@@ -79,14 +81,14 @@ def _below_the_level(checks: Mapping[str, Mapping[str, float]], confidence: floa
 
 
 def searching_and_checking(problem: SizingProblem, progress: Progress) -> list[Progress]:
-    """The two stages of a study that may have a confidence."""
+    """Return the two stages of a study that may have a confidence."""
     return stages(progress, 4, 0 if problem.site.scenario.search.confidence is None else 1)
 
 
 def check_out_of_sample(
     monte_carlo: MonteCarlo, chosen: Mapping[str, Indices], confidence: float, typical: Design, progress: Progress
 ) -> tuple[dict[str, Any], list[Notice]]:
-    """The `confidence` entry of a search's result, and its warnings."""
+    """Run the chosen designs on fresh futures. Return the `confidence` entry of the result, and its warnings."""
     distinct = {index.tobytes(): index for index in chosen.values()}
     parts = stages(progress, *[1] * len(distinct))
     futures = {key: monte_carlo.run(index, part) for (key, index), part in zip(distinct.items(), parts, strict=True)}

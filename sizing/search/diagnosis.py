@@ -40,7 +40,9 @@ def _probe_larger_batteries(problem: SizingProblem) -> NoDesignError | None:
 
 
 def _carries_without_a_battery(problem: SizingProblem) -> bool:
-    """Whether the search may leave the battery out, and the largest generator then carries the peak and the surge."""
+    """Return whether the search may leave the battery out, and the largest generator then carries the peak and the
+    surge.
+    """
     no_battery = with_capacities(problem.space.most_generous, np.zeros(1, dtype=np.intp))
     ratings = problem.evaluator.ratings(no_battery)
     claims_nothing = problem.space.on_grid and problem.limits.unserved_fraction > 0
@@ -50,7 +52,10 @@ def _carries_without_a_battery(problem: SizingProblem) -> bool:
 
 
 def inverter_too_small(problem: SizingProblem) -> NoDesignError | None:
-    """It needs no simulation, so a search asks it first. Each inverter is judged with an endless battery."""
+    """Return the error if no inverter on offer is large enough.
+
+    It needs no simulation, so a search asks it first. Each inverter is judged with an endless battery.
+    """
     space = problem.space
     system = problem.site.system
     endless = replace(problem, space=space.with_values(space.axes[0].column, np.array([1e15])))
@@ -96,7 +101,10 @@ def _advice(problem: SizingProblem) -> Iterator[str]:
 
 
 def diagnose(problem: SizingProblem) -> NoDesignError:
-    """Judged on the largest of every part, so that what falls short is the thing that is named."""
+    """Find out why no design is within the limits.
+
+    The largest of every part is judged, so that what falls short is named.
+    """
     if too_small := inverter_too_small(problem):
         return too_small
     system = problem.site.system

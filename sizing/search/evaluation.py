@@ -1,4 +1,4 @@
-"""From designs in the search space to their records, with no more than a worker on another machine needs."""
+"""From designs in the search space to their records, in batches, on threads or on a cluster."""
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -31,6 +31,8 @@ _PLANNED_PER_BATCH = 128
 
 @dataclass(frozen=True)
 class DesignEvaluator:
+    """The simulator with its prices and limits. It holds no more than a worker on another machine needs."""
+
     simulator: Simulator
     prices: PartPrices
     space: Space
@@ -38,6 +40,7 @@ class DesignEvaluator:
     life_spread: Spread | None
 
     def ratings(self, indices: Indices) -> Ratings:
+        """Return the ratings with which each design carries a peak."""
         space = self.space
         return Ratings(
             capacity_kwh=space.size_of(indices, "capacity_kwh") * space.initial_soh,
@@ -47,7 +50,10 @@ class DesignEvaluator:
         )
 
     def overload_kw(self, indices: Indices) -> Floats:
-        """On a grid, a design with no backup claims to carry nothing. Its outages simply count as unserved."""
+        """Return by how much each design fails to carry the peak or the surge.
+
+        On a grid, a design with no backup claims to carry nothing. Its outages simply count as unserved.
+        """
         backup = self.space.size_of(indices, "capacity_kwh") + self.space.size_of(indices, "generator_kw")
         claims = (backup > 0) | (not self.space.on_grid)
         return np.where(claims, np.max(self.limits.requirement.shortfalls_kw(self.ratings(indices)), axis=0), 0.0)
@@ -63,11 +69,11 @@ class DesignEvaluator:
         return np.asarray(np.divide(delivered_kwh, drawn_kw, out=with_no_load, where=drawn_kw > 0))
 
     def fails_unsimulated(self, indices: Indices) -> Flags:
-        """Whether each design breaks a limit that its sizes alone decide."""
+        """Return whether each design breaks a limit that its sizes alone decide."""
         return (self.overload_kw(indices) > 0) | (self.limits.lacking_autonomy(self.autonomy_hours(indices)) > 0)
 
     def are_within_limits(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats) -> Flags:
-        """That one field of the records, without the work of the others."""
+        """Return whether each design is within the limits, without the work of the records' other fields."""
         figures = {
             "unserved_fraction": _unserved_fraction(operation, yearly_load_kwh),
             "generator_hours": operation.yearly.generator_hours.sum(axis=1),
@@ -77,11 +83,11 @@ class DesignEvaluator:
         return np.asarray(self.limits.excess(figures) == 0)
 
     def records(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats | None = None) -> pd.DataFrame:
-        """A row for each design, with the fields of `sizing.Design`."""
+        """Return a row for each design, with the fields of `sizing.Design`."""
         return self.completed(indices, self.outcomes(indices, operation, yearly_load_kwh))
 
     def outcomes(self, indices: Indices, operation: Operation, yearly_load_kwh: Floats | None = None) -> pd.DataFrame:
-        """The part of the records that takes a simulation. It is what a checkpoint keeps."""
+        """Return the part of the records that takes a simulation. It is what a checkpoint keeps."""
         system = self.simulator.system
         prices = self.prices
         designs = self.space.designs(indices)
@@ -166,7 +172,7 @@ def _unserved_fraction(operation: Operation, yearly_load_kwh: Floats) -> Floats:
 
 
 def _counted(axis: Axis, sizes: dict[str, Floats]) -> "pd.Series[Any] | None":
-    """Whole numbers, or None."""
+    """Count the panels or the battery units that each design buys. A count is None where it is not whole."""
     if axis.unit is None:
         return None
     counts = units_in(sizes[axis.column] - axis.existing, axis.unit)
@@ -174,6 +180,7 @@ def _counted(axis: Axis, sizes: dict[str, Floats]) -> "pd.Series[Any] | None":
 
 
 def run_designs(evaluator: DesignEvaluator, item: tuple[Indices, bool]) -> pd.DataFrame:
+    """Simulate one batch of designs, and return their outcomes. This is the task that a runner is given."""
     indices, passing_only = item
     allowance = None
     if passing_only:
@@ -186,6 +193,8 @@ def run_designs(evaluator: DesignEvaluator, item: tuple[Indices, bool]) -> pd.Da
 
 @dataclass(frozen=True)
 class SizingProblem:
+    """The inputs of a search: the site, the designs on offer, the limits, and the means to run them."""
+
     site: Site
     space: Space
     limits: Limits
@@ -205,7 +214,9 @@ class SizingProblem:
         return identity_of(self.evaluator)
 
     def evaluate(self, indices: Indices, progress: Progress = None, passing_only: bool = False) -> pd.DataFrame:
-        """With `passing_only`, a design is given up once it breaks a limit.
+        """Simulate these designs, and return a record for each.
+
+        With `passing_only`, a design is given up once it breaks a limit.
 
         Its figures then only show how far off it is.
         """

@@ -1,4 +1,4 @@
-"""Which designs no other beats, and which of those to point out."""
+"""The Pareto front: which designs no other beats, which of those to point out, and the archive that a search keeps."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _NO_DESIGN = 1e9
 
 
 def scores(records: pd.DataFrame, objectives: Sequence[str]) -> Floats:
-    """A column for each objective, in which less is better. No battery ranks last on life."""
+    """Return a column for each objective, in which less is better. No battery ranks last on life."""
     columns = [
         -records[name].fillna(0.0) if name == "battery_life_years" else records[name].fillna(_WORST)
         for name in objectives
@@ -26,7 +26,7 @@ def scores(records: pd.DataFrame, objectives: Sequence[str]) -> Floats:
 
 
 def front_of(records: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
-    """The designs within the limits that no other beats, cheapest first. Of equals, the cheapest stays."""
+    """Return the designs within the limits that no other beats, cheapest first. Of equals, the cheapest stays."""
     import moocore
 
     order = ["npc", "capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "soc_min", "soc_max"]
@@ -41,7 +41,10 @@ def front_of(records: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
 
 
 def picks_of(front: pd.DataFrame, objectives: Sequence[str]) -> dict[str, int]:
-    """Labels of rows. With each objective scaled from 0 to 1 over the front, the knee has the least sum."""
+    """Return the row labels of the cheapest design, the longest-lived and the knee.
+
+    With each objective scaled from 0 to 1 over the front, the knee has the least sum.
+    """
     values = scores(front, objectives)
     scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
     rows = {
@@ -53,7 +56,7 @@ def picks_of(front: pd.DataFrame, objectives: Sequence[str]) -> dict[str, int]:
 
 
 class Archive:
-    """Everything evaluated so far, and its front."""
+    """The designs that a search has tried, so that none is simulated twice, and their front."""
 
     def __init__(self, problem: SizingProblem, objectives: list[str]) -> None:
         self._evaluator = problem
@@ -68,14 +71,16 @@ class Archive:
         return len(self._verdicts)
 
     def untried(self, indices: Indices) -> Indices:
+        """Return those of these designs that make sense and have not been tried, each once."""
         indices = np.unique(indices[self._evaluator.space.is_design(indices)], axis=0)
         return np.asarray(indices[np.array([row.tobytes() not in self._verdicts for row in indices], dtype=bool)])
 
     def beside_the_front(self) -> Indices:
-        """The untried designs that are one step from it along an axis."""
+        """Return the untried designs that are one step from it along an axis."""
         return self.untried(self._evaluator.space.neighbours(self.front))
 
     def add(self, indices: Indices) -> None:
+        """Simulate these designs, and update the front."""
         if not len(indices):
             return
         records = self._evaluator.evaluate(indices, passing_only=True)
@@ -88,12 +93,14 @@ class Archive:
         self.front = np.concatenate([self.front, indices])[self._front_records.index]
 
     def verdicts(self, indices: Indices) -> Floats:
-        """A row for each design: its scores, and last how far it is outside the limits."""
+        """Return a row for each design: its scores, and last how far it is outside the limits."""
         no_design = np.full(len(self._objectives) + 1, _NO_DESIGN)
         return np.array([self._verdicts.get(row.tobytes(), no_design) for row in indices])
 
     def tried(self) -> Indices:
+        """Return all the designs that have been tried."""
         return np.concatenate(self._indices)
 
     def everything(self) -> tuple[Indices, pd.DataFrame]:
+        """Return all the designs that have been tried, with their records."""
         return self.tried(), pd.concat(self._records, ignore_index=True)

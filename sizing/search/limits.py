@@ -17,18 +17,23 @@ UNSERVED_OBJECTIVES = {"unserved_kwh", "unserved_fraction"}
 
 @dataclass(frozen=True)
 class Limits:
+    """The constraints of a search."""
+
     unserved_fraction: float
     generator_hours: float
-    """Over the project."""
+    """The most hours over the whole project."""
     requirement: PeakRequirement
     autonomy_hours: float = 0.0
 
     def allowance(self, load_kwh: Floats | float) -> Allowance:
-        """A design that passes it is surely outside the limits. `load_kwh` is that of the project."""
+        """Return the totals at which the simulator may give a design up.
+
+        A design that passes it is surely outside the limits. `load_kwh` is that of the project.
+        """
         return Allowance(self.unserved_fraction * load_kwh * (1 + ROUNDING), self.generator_hours * (1 + ROUNDING))
 
     def excess(self, records: pd.DataFrame | Mapping[str, Floats]) -> Floats:
-        """Zero for a design within the limits, and larger the further it is outside."""
+        """Return each design's constraint violation: zero within the limits, and larger the further it is outside."""
         unserved = np.asarray(records["unserved_fraction"]) - self.unserved_fraction
         hours = np.asarray(records["generator_hours"])
         overload = np.asarray(records["overload_kw"]) / max(
@@ -56,6 +61,7 @@ def _peak_requirement(site: Site) -> PeakRequirement:
 
 
 def limits_of(site: Site, for_front: bool = False) -> Limits:
+    """Read the limits from the scenario. A front that trades unserved energy has no limit on it, unless one is set."""
     search = site.scenario.search
     unserved = search.max_unserved_fraction
     hours = search.max_generator_hours_per_year

@@ -1,4 +1,4 @@
-"""From a GA's cheapest design to one that no nearby design beats.
+"""A pattern search that takes the genetic search's cheapest design to one that no nearby design beats.
 
 The cheapest design lies against a limit, along which one size must rise as another falls, at a rate that is not known.
 So sizes are moved two at a time, by short and long strides alike. A part that is there or not makes valleys of its own,
@@ -36,7 +36,7 @@ def _moves(space: Space) -> Indices:
 
 
 def _narrowing_moves(space: Space) -> list[Indices]:
-    """Where each design is dear to try: a few directions at a time, by strides that halve."""
+    """Return rounds of moves for designs that are dear to try: a few directions at a time, by strides that halve."""
     shape = np.array(space.shape)
     rounds = []
     for share in (1 / 16, 1 / 32, 1 / 64, 1 / 128, 0):
@@ -51,7 +51,7 @@ def _narrowing_moves(space: Space) -> list[Indices]:
 
 
 def _ranked(archive: Archive, indices: Indices) -> Indices:
-    """Those within the limits first, by cost, and then the others by how far off they are."""
+    """Sort designs: first those within the limits, by cost, and then the others by how far off they are."""
     cost, excess = archive.verdicts(indices).T
     return indices[np.lexsort((cost, excess))]
 
@@ -67,7 +67,7 @@ def _descend(archive: Archive, space: Space, centre: Indices, moves: Indices) ->
 
 
 def _valleys(archive: Archive, space: Space) -> list[tuple[int, Indices]]:
-    """The best design with each other value of a short axis, and with or without the part of a long one."""
+    """Return the best design with each other value of a short axis, and with or without the part of a long one."""
     ranked = _ranked(archive, archive.tried())
     cost, excess = archive.verdicts(ranked).T
     ranked = ranked[(excess == 0) & (cost <= cost[0] + _PROMISING * abs(cost[0]))]
@@ -97,7 +97,7 @@ def _plainer_designs(space: Space, best: Indices, values_a_line: int) -> Indices
 
 
 def refine_by_local_search(archive: Archive, space: Space, sparingly: bool = False, progress: Progress = None) -> None:
-    """The archive's one objective is the cost."""
+    """Descend from the best design, and from the best of each valley. The archive's one objective is the cost."""
     rounds = _narrowing_moves(space) if sparingly else [_moves(space)]
 
     first, *in_valleys, last = stages(progress, _MOST_VALLEYS / 2, *[1] * _MOST_VALLEYS, 1)

@@ -15,14 +15,17 @@ _DESIGNS_PER_WAVE = 256
 
 
 def with_capacities(combinations: Indices, capacities: Indices) -> Indices:
-    """Each combination with the first capacity, then each with the second, and so on."""
+    """Return each combination with the first capacity, then each with the second, and so on."""
     indices = np.tile(combinations, (len(capacities), 1))
     indices[:, 0] = np.repeat(capacities, len(combinations))
     return indices
 
 
 def smallest_batteries(problem: SizingProblem, progress: Progress) -> tuple[Indices, pd.DataFrame]:
-    """Cheapest first. A combination for which no size is enough is left out."""
+    """Return each combination with its smallest battery, and their records, with the cheapest first.
+
+    A combination for which no size is enough is left out.
+    """
     still_open = problem.space.every_design(capacities=1)
     count = problem.space.shape[0]
     indices = []

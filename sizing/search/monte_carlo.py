@@ -1,4 +1,4 @@
-"""Designs over many futures. All designs face the same ones."""
+"""Monte Carlo simulation: designs run through many futures. All designs face the same ones (common random numbers)."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,15 +25,18 @@ from sizing.work.runner import Task
 BATCH = 32
 """Futures are drawn this many at a time, under one ageing model. Changing it changes what a seed means."""
 CHOOSING = 0
+"""A search chooses its answer on this stream of futures."""
 CHECKING = 1
-"""Two streams of futures that have nothing in common."""
+"""The answer is checked on this one. The two have nothing in common."""
 _MOST_KEPT_BYTES = 100e6
 """A search meets the futures on which it chooses again and again, so the first of them are drawn only once."""
 
 
 class Batch(NamedTuple):
+    """The futures that are drawn together, with all that it takes to run them."""
+
     simulator: Simulator
-    """With the batch's own ageing model."""
+    """It has the batch's own ageing model."""
     futures: Futures
     yearly_load_kwh: Floats
     ample_generator_kw: Floats
@@ -43,23 +46,26 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Sampler:
-    """What a task needs in order to draw and run any batch."""
+    """The source of the futures. It holds what a task needs in order to draw and run any batch."""
 
     evaluator: DesignEvaluator
     uncertainty: Uncertainty
     tables: tuple[dict[str, Any], ...]
-    """Of the ageing models, the scenario's own first."""
+    """The tables of the ageing models, with the scenario's own first."""
     vary_ageing_rate: bool
     price_noise: float
     seed: int
     _kept: dict[tuple[int, int], Batch] = field(default_factory=dict, repr=False, compare=False)
 
     def model_of(self, batch: int) -> int:
-        """Every other batch has the scenario's own."""
+        """Return the number of a batch's ageing model. Every other batch has the scenario's own."""
         return 1 + batch // 2 % (len(self.tables) - 1) if batch % 2 and len(self.tables) > 1 else 0
 
     def life_factor(self, batch: int) -> float:
-        """A model's batches take the quantiles 1/2, 1/4, 3/4, 1/8 and so on, which cover its spread evenly."""
+        """Return the factor on the battery's life in a batch.
+
+        A model's batches take the quantiles 1/2, 1/4, 3/4, 1/8 and so on, which cover its spread evenly.
+        """
         model = self.model_of(batch)
         if not self.vary_ageing_rate or (spread := life_spread(self.tables[model])) is None:
             return 1.0
@@ -68,6 +74,7 @@ class Sampler:
         return spread.factor(int(bits[::-1], 2) / 2 ** len(bits))
 
     def batch(self, stream: int, number: int) -> Batch:
+        """Draw a batch of futures. The same seed, stream and number always give the same one."""
         if kept := self._kept.get((stream, number)):
             return kept
         rng = np.random.default_rng([self.seed, stream, number])
@@ -115,6 +122,8 @@ def _run_batch(sampler: Sampler, item: tuple[Indices, int, int]) -> pd.DataFrame
 
 
 class Proportion(NamedTuple):
+    """The share of the futures in which a design passes."""
+
     probability: float
     low: float
     high: float
@@ -122,6 +131,7 @@ class Proportion(NamedTuple):
 
 
 def proportion_of(passes: "pd.Series[bool]") -> Proportion:
+    """Return the share of passes, with Wilson's 95 % interval."""
     n = len(passes)
     p = float(passes.mean())
     z = 1.959964
@@ -135,7 +145,7 @@ def proportion_of(passes: "pd.Series[bool]") -> Proportion:
 
 
 def _model_names(own: dict[str, Any], settings: RiskSection) -> list[str]:
-    """The battery's own, and then the others that the futures take."""
+    """Return the name of the battery's own ageing model, and then those of the others that the futures take."""
     others = settings.ageing_models
     chemistry = ageing_model(own).about().chemistry
     if others is None and (settings.vary_ageing_rate or chemistry == "any"):
@@ -165,6 +175,8 @@ def _uncertainty(site: Site) -> Uncertainty:
 
 
 class MonteCarlo:
+    """The futures of one sizing problem, with the means to run designs through them."""
+
     def __init__(self, problem: SizingProblem) -> None:
         site = problem.site
         battery = problem.site.scenario.battery
@@ -184,10 +196,11 @@ class MonteCarlo:
         return identity_of(self.sampler)
 
     def map(self, task: Task, items: Sequence[tuple[Any, ...]]) -> Iterator[pd.DataFrame]:
+        """Run a task for each item through the problem's runner, with the sampler as its context."""
         return self.problem.runner.map(task, self.sampler, self.key, items, self.problem.simulator.threads)
 
     def run(self, index: Indices, progress: Progress = None) -> pd.DataFrame:
-        """A row for each of the futures on which no design is ever chosen."""
+        """Run one design through the futures on which no design is ever chosen, and return a row for each."""
         tables = []
         count = self.settings.futures
         items = [(index, CHECKING, number) for number in range(math.ceil(count / BATCH))]

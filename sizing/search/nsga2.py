@@ -25,7 +25,7 @@ _LEAST_PATIENCE = 15
 
 
 class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
-    """It finds what pymoo's default does, which measures every distance between designs.
+    """A quicker way to find the duplicates that pymoo's default finds, which measures every distance between designs.
 
     pymoo's `HashDuplicateElimination` will not do: it applies its key function to that function's own result.
     """
@@ -38,7 +38,7 @@ class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
 
 
 def _algorithm(space: Space, search: SearchSection) -> Any:
-    """Its variables are the indices along the axes that are searched."""
+    """Set up NSGA-II. Its variables are the indices along the axes that are searched."""
     Config.warnings["not_compiled"] = False  # It would go to standard output.
     shape = np.array(space.shape)
     free = shape > 1

@@ -23,7 +23,7 @@ from sizing.work.progress import Progress, stages
 
 
 class SearchResult(NamedTuple):
-    """What a search tried, and where there is a confidence, the design that the data's own years would give."""
+    """The designs that a search tried. With a confidence, `typical` is the one that the data's own years would give."""
 
     problem: SizingProblem
     indices: Indices
@@ -33,16 +33,21 @@ class SearchResult(NamedTuple):
     """The number of designs that a search for the cheapest tried first."""
 
     def rows(self) -> dict[str, int]:
+        """Return the row of each of the front's picks."""
         objectives = self.problem.site.scenario.search.objectives
         return picks_of(front_of(self.records, objectives), objectives)
 
     def cheapest(self) -> Design:
+        """Return the cheapest design within the limits."""
         return design_at(self.records, self.rows()["cheapest"])
 
     def checked_out_of_sample(
         self, names: Mapping[str, str], progress: Progress
     ) -> tuple[dict[str, Any] | None, list[Notice]]:
-        """The result's `confidence` and its warnings. `names` gives each pick to check the name that it has there."""
+        """Return the result's `confidence` and its warnings.
+
+        `names` gives each pick to check the name that it has there.
+        """
         level = self.problem.site.scenario.search.confidence
         if level is None or self.typical is None:
             return None, []
@@ -51,7 +56,10 @@ class SearchResult(NamedTuple):
 
 
 def _sparing(problem: SizingProblem) -> SearchSection:
-    """A design that looks ahead takes a hundred times as long, so fewer are bred, unless the user says how many."""
+    """Return the settings for a strategy that plans.
+
+    A design that looks ahead takes a hundred times as long, so fewer are bred, unless the user says how many.
+    """
     search = problem.site.scenario.search
     axes = max(len(problem.space.searched), 2)
     fewer = {"population": 16 * axes, "generations": 2 * axes if search.objectives == ["npc"] else 20}
@@ -63,14 +71,20 @@ def _settings(problem: SizingProblem) -> SearchSection:
 
 
 def _is_run_whole(problem: SizingProblem) -> bool:
-    """About half of NSGA-II's offspring are new. A space no larger than that is quicker run whole."""
+    """Return whether to simulate every design.
+
+    About half of NSGA-II's offspring are new. A space no larger than that is quicker run whole.
+    """
     search = _settings(problem)
     most = min(search.population * search.generations / 2, MAX_DESIGNS)
     return problem.space.size <= most or not problem.space.searched
 
 
 def _search(problem: SizingProblem, progress: Progress, also: Indices | None = None) -> SearchResult:
-    """`also` are designs to try, whether or not the search comes upon them."""
+    """Search the space as it is, with no range widened.
+
+    `also` are designs to try, whether or not the search comes upon them.
+    """
     if too_small := inverter_too_small(problem):
         raise too_small
     plans = problem.site.system.foresight is not None

@@ -30,8 +30,9 @@ def _at_the_peak(requirement: PeakRequirement, ratings: Ratings, load: str, when
             f"The inverter is too small: {peak}, and inverter.kw is {ratings.inverter_kw[0]:g}{beside}. No battery can "
             f"make up for that. It takes an inverter of {peak_kw - helped_kw:.4g} kW or more.{not_counted}"
         )
+    battery_kw = requirement.inverted_kw(ratings)[0]
     return (
-        f"There is too little power: {peak}, and the battery gives {requirement.inverted_kw(ratings)[0]:.4g} kW{beside}. "
+        f"There is too little power: {peak}, and the battery gives {battery_kw:.4g} kW{beside}. "
         f"It takes a larger battery, or a higher battery.max_c_rate.{not_counted}"
     )
 

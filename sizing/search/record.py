@@ -53,7 +53,7 @@ class Design:
     setpoint_soc: float | None = None
     reserve_soc: float | None = None
     overload_kw: float = 0.0
-    """By how much it fails to carry the peak or the surge."""
+    """The power by which it fails to carry the peak or the surge."""
     renewable_fraction: float | None = None
     grid_cost: float = 0.0
     import_kwh: float = 0.0
@@ -63,4 +63,5 @@ class Design:
 
 
 def design_at(records: pd.DataFrame, label: int) -> Design:
+    """Return one row of a table of records as a `Design`."""
     return Design(**plain(records.loc[[label]])[0])

@@ -24,6 +24,8 @@ _ALWAYS_INDEXED = 6
 
 @dataclass(frozen=True)
 class Space:
+    """The search space: its axes, and what it takes to turn a row of indices into a design."""
+
     every_axis: tuple[Axis, ...]
     voltage_v: float
     soc_initial: float
@@ -33,7 +35,9 @@ class Space:
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
-        """Those that a row of indices has: capacity, PV, turbines, generator, the SOC window, and others that vary."""
+        """The axes that a row of indices has: capacity, PV, turbines, generator, the SOC window, and others that
+        vary.
+        """
         return tuple(axis for at, axis in enumerate(self.every_axis) if at < _ALWAYS_INDEXED or len(axis.values) > 1)
 
     @property
@@ -49,9 +53,11 @@ class Space:
         return [axis for axis in self.axes if len(axis.values) > 1]
 
     def axis(self, column: str) -> Axis:
+        """Return the axis that has this column in a design record."""
         return next(axis for axis in self.every_axis if axis.column == column)
 
     def with_values(self, column: str, values: Floats) -> "Space":
+        """Return the same space with other values along one axis."""
         axes = (axis._replace(values=values) if axis.column == column else axis for axis in self.every_axis)
         return replace(self, every_axis=tuple(axes))
 
@@ -86,14 +92,14 @@ class Space:
         return own
 
     def is_design(self, indices: Indices) -> Flags:
-        """Where several levels of SOC are searched, some of their combinations make no sense."""
+        """Return whether each row makes sense. Where several levels of SOC are searched, some combinations do not."""
         floor, ceiling, start, setpoint = (
             self._values(indices, column) for column in ("soc_min", "soc_max", "start_soc", "setpoint_soc")
         )
         return (floor < ceiling) & (start <= np.minimum(ceiling, setpoint))
 
     def neighbours(self, indices: Indices) -> Indices:
-        """The designs one step from any of these along one axis, each once."""
+        """Return the designs one step from any of these along one axis, each once."""
         steps = np.concatenate([np.eye(len(self.axes), dtype=np.intp), -np.eye(len(self.axes), dtype=np.intp)])
         near = np.unique(
             np.clip(indices[:, None] + steps, 0, np.array(self.shape) - 1).reshape(-1, len(self.axes)), axis=0
@@ -101,7 +107,7 @@ class Space:
         return np.asarray(near[self.is_design(near)])
 
     def every_design(self, capacities: int | None = None) -> Indices:
-        """With `capacities`, only the first so many of those."""
+        """Return all the designs in the space. With `capacities`, only the first so many of those."""
         shape = (capacities or self.shape[0], *self.shape[1:])
         if math.prod(shape) > MAX_DESIGNS:
             axes = " x ".join(f"{len(axis.values):,} {axis.key}" for axis in self.searched)
@@ -120,7 +126,9 @@ class Space:
         return np.asarray((sizes > 0).any(axis=0)), np.asarray((sizes > existing).any(axis=0))
 
     def _keeps_an_unstated_inverter(self, indices: Indices) -> Flags:
-        """Existing panels or turbines on the DC side have some inverter already, even if the scenario gives none.
+        """Return whether each design keeps an inverter that the scenario does not describe.
+
+        Existing panels or turbines on the DC side have some inverter already, even if the scenario gives none.
 
         A design that adds nothing to them keeps it. With nothing known of it, it is free and has no limit.
         """
@@ -129,7 +137,10 @@ class Space:
         return has_parts & ~has_new_parts & (not inverter.existing) & np.isfinite(self._values(indices, "inverter_kw"))
 
     def size_of(self, indices: Indices, column: str) -> Floats:
-        """By its column in a design record. A design with nothing on the DC bus needs no inverter."""
+        """Return one size of each design, by its column in a design record.
+
+        A design with nothing on the DC bus needs no inverter.
+        """
         capacity = self.every_axis[0]
         if column in ("capacity_ah", "capacity_kwh") and column != capacity.column:
             convert = charge_ah if column == "capacity_ah" else energy_kwh
@@ -141,11 +152,15 @@ class Space:
         return self._values(indices, column)
 
     def sizes(self, indices: Indices) -> dict[str, Floats]:
+        """Return all the sizes of these designs, by column."""
         columns = ["capacity_ah", "capacity_kwh", *(axis.column for axis in self.every_axis[1:])]
         return {column: self.size_of(indices, column) for column in columns}
 
     def of_product(self, indices: Indices, column: str, field: str) -> NDArray[Any]:
-        """A field of each design's generator or inverter. It is None or zero where the design has no such part."""
+        """Return a field of each design's generator or inverter.
+
+        It is None or zero where the design has no such part.
+        """
         axis = self.axis(column)
         products = axis.products or (ProductSpecs(),) * len(axis.values)
         values = np.array([getattr(each, field) for each in products], dtype=object if field == "name" else float)
@@ -157,6 +172,7 @@ class Space:
         return np.where(self.size_of(indices, column) > 0, values, np.array(None if field == "name" else 0.0))
 
     def designs(self, indices: Indices) -> Designs:
+        """Turn rows of indices into the designs that the simulator takes."""
         sizes = self.sizes(indices)
         sizes |= {
             "soc_initial": np.minimum(self.soc_initial, sizes["soc_max"]),
@@ -170,6 +186,7 @@ class Space:
 
 
 def search_space(scenario: Scenario) -> Space:
+    """Make the search space of a scenario."""
     battery = scenario.battery or BatterySection()
     return Space(
         axes_of(scenario),

@@ -1,4 +1,4 @@
-"""Put a scenario's series and parts together."""
+"""Put a scenario's series and parts together, on a timeline whose steps fit all that goes by the clock."""
 
 import math
 from collections.abc import Iterator
@@ -46,14 +46,14 @@ LOAD_OUT_OF_PROPORTION = Code(
 
 
 def _shortened(timeline: Timeline, *minutes: int) -> Timeline:
-    """With a step that divides each of `minutes`, or else with the shortest."""
+    """Return the timeline with a step that divides each of `minutes`, or else with the shortest."""
     step_minutes = math.gcd(timeline.step_minutes, *minutes)
     step_minutes = step_minutes if step_minutes % FINEST_MINUTES == 0 else FINEST_MINUTES
     return Timeline(timeline.zone, step_minutes, subdivided(timeline.times, timeline.step_minutes, step_minutes))
 
 
 def fitted_timeline(scenario: Scenario, files: SiteFiles, mains: GridInputs | None) -> Timeline:
-    """Its steps also fit the tariff, the outages and the generator's quiet hours."""
+    """Return the files' common timeline, with steps that also fit the tariff, the outages and the quiet hours."""
     timeline = common_timeline(files.years.values(), files.zone, scenario.project.years)
     edges = [mains.step_minutes] if mains else []
     if scenario.generator and scenario.generator.quiet:
@@ -63,7 +63,7 @@ def fitted_timeline(scenario: Scenario, files: SiteFiles, mains: GridInputs | No
 
 
 def quiet_steps(scenario: Scenario, timeline: Timeline) -> Flags | None:
-    """A step is quiet if any of it is."""
+    """Return the steps in which the generator must not run. A step is quiet if any of it is."""
     if not (scenario.generator and scenario.generator.quiet):
         return None
     clock = timeline.finest_clock()
@@ -74,10 +74,12 @@ def quiet_steps(scenario: Scenario, timeline: Timeline) -> Flags | None:
 
 @dataclass(frozen=True)
 class Site:
+    """A scenario with its files read, and with all that the simulator takes."""
+
     scenario: Scenario
     files: SiteFiles
     sources: dict[str, File]
-    """Those of `files`, and the grid's."""
+    """The sources of `files`, and the grid's."""
     timeline: Timeline
     system: System
     prices: PartPrices
@@ -111,7 +113,7 @@ def _largest(size: Any) -> float:
 
 
 def _scale_warnings(scenario: Scenario, system: System) -> Iterator[Notice]:
-    """A load in the wrong unit shows against the sizes that the user has in mind."""
+    """Warn of a load in the wrong unit, which shows against the sizes that the user has in mind."""
     pv = scenario.pv
     wind = scenario.wind
     generator = scenario.generator
@@ -133,7 +135,7 @@ def _scale_warnings(scenario: Scenario, system: System) -> Iterator[Notice]:
 
 
 def _grid_warnings(scenario: Scenario, mains: GridInputs) -> list[Notice]:
-    """A site with nothing to export is told nothing of what exports earn."""
+    """Return the notices about the grid. A site with nothing to export is told nothing of what exports earn."""
     if scenario.pv or scenario.wind or (scenario.grid and scenario.grid.export_from_battery):
         return list(mains.notices)
     return [each for each in mains.notices if each.kind not in (ASSUMED_SELL_PRICE, ASSUMED_METERING)]
@@ -169,6 +171,7 @@ def _grid(
 
 
 def build_site(scenario: Scenario) -> Site:
+    """Read a scenario's files, and build its `System`."""
     files = read_files(scenario)
     if scenario.wind and scenario.wind.file is None and files.weather:  # The same wind cools the panels.
         files.weather = replace(files.weather, wind_height_m=generation.measured_height_m(scenario.wind, files))

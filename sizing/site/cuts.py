@@ -1,4 +1,4 @@
-"""The cuts of a file, on a calendar that repeats."""
+"""The outages that a file lists, on a calendar that repeats."""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ OUTAGES_READ = Code("outages-read", "A file of outages does not cover whole year
 
 @dataclass(frozen=True, eq=False)
 class ListedCuts:
-    """In minutes of `position`. They repeat after so many `years`."""
+    """The outages of a file, in minutes of `position`. They repeat after so many `years`."""
 
     starts: Ints
     ends: Ints
@@ -31,6 +31,7 @@ class ListedCuts:
 
 
 def listed_cuts(name: str, cuts: Cuts, zone: tzinfo, notices: list[Notice]) -> ListedCuts:
+    """Place a file's outages on the calendar, and add notices about what is assumed."""
     step = pd.Timedelta(minutes=FINEST_MINUTES)
     begin = cuts.starts.floor(step)
     end = cuts.ends.ceil(step)
@@ -60,6 +61,7 @@ def listed_cuts(name: str, cuts: Cuts, zone: tzinfo, notices: list[Notice]) -> L
 
 
 def down_at(cuts: ListedCuts, minutes: Ints) -> Flags:
+    """Return whether the mains is down at each of these minutes of `position`."""
     down = np.zeros(cuts.years * MINUTES_PER_YEAR // FINEST_MINUTES, dtype=bool)
     for start, end in zip(cuts.starts // FINEST_MINUTES, cuts.ends // FINEST_MINUTES, strict=True):
         first = start % len(down)

@@ -26,7 +26,7 @@ LOAD_SCALED = Code("load-scaled", "A load file is scaled to the energy that you 
 
 
 def _parts(section: LoadSection, files: SiteFiles) -> tuple[str | None, str | None]:
-    """The names of the series that gives the load's shape, and of the one that gives its totals."""
+    """Return the names of the series that gives the load's shape, and of the one that gives its totals."""
     names = [name for name in ("load", APPLIANCES, BILLS) if name in files.series]
     totals = [name for name in names if files.series[name].periods is not None]
     shapes = [name for name in names if name not in totals]
@@ -46,7 +46,7 @@ def _parts(section: LoadSection, files: SiteFiles) -> tuple[str | None, str | No
 
 
 def _as_given(name: str, files: SiteFiles, timeline: Timeline) -> Floats:
-    """Appliances keep their weekdays, whatever year the timeline has."""
+    """Lay one series on the timeline, unscaled. Appliances keep their weekdays, whatever year the timeline has."""
     year = files.years[name]
     if uses := files.series[name].appliances:
         clock = replace(timeline, zone=year.times.tz or timeline.zone).finest_clock()
@@ -57,7 +57,7 @@ def _as_given(name: str, files: SiteFiles, timeline: Timeline) -> Floats:
 
 
 def _from_profile(profile: str, files: SiteFiles, timeline: Timeline) -> Floats:
-    """With a mean of 1 kW."""
+    """Lay a standard profile on the timeline, with a mean of 1 kW."""
     southern = bool(files.weather and (files.weather.latitude_deg or 0) < 0)
     shape = timeline.means(load.shape(profile, timeline.finest_clock(), southern))
     # Each year of a longer series has the same energy, whatever its weekdays.
@@ -162,13 +162,13 @@ def _ignored_outages_key(section: LoadSection, files: SiteFiles, outages: Outage
 
 
 def is_metered(section: LoadSection, files: SiteFiles) -> bool:
-    """Whether the load comes from a meter's file or from bills."""
+    """Return whether the load comes from a meter's file or from bills."""
     shape, totals = _parts(section, files)
     return bool(totals or (shape and not files.series[shape].appliances))
 
 
 def is_a_standard_profile(section: LoadSection, files: SiteFiles) -> bool:
-    """Whether the load's shape is a mean over many customers, which has none of their peaks."""
+    """Return whether the load's shape is a mean over many customers, which has none of their peaks."""
     return _parts(section, files)[0] is None and section.profile != "constant"
 
 
@@ -192,7 +192,7 @@ def load_kw(
 
 
 def _monthly_kwh(load_kw: Floats, timeline: Timeline) -> Floats:
-    """In the mean year."""
+    """Return each month's energy in the mean year."""
     return np.asarray(np.bincount(timeline.months(), load_kw) * HOURS_PER_YEAR / len(load_kw), dtype=float)
 
 
@@ -201,7 +201,7 @@ def _ratio(above: Floats, below: Floats) -> Floats:
 
 
 def peaks(section: LoadSection, files: SiteFiles, timeline: Timeline, load_kw: Floats) -> Peaks:
-    """Of the first year, as the data have them, and scaled as `load_kw` is."""
+    """Return the first year's brief peaks, as the data have them, and scaled as `load_kw` is."""
     clock = timeline.finest_clock()
     name = _parts(section, files)[0] or ""
     series = files.series.get(name)

@@ -36,7 +36,7 @@ _READERS = {"pv": read_pv, "wind": read_wind, TEMPERATURE: read_temperature, "lo
 
 
 def wanted_columns(scenario: Scenario, weather: Weather) -> list[str]:
-    """Only the columns in use have to be there, and whole."""
+    """Return the weather's columns that the scenario uses. Only those have to be there, and whole."""
     data = weather.recording.data
     has = [column for column in COLUMNS if column in data and np.isfinite(data[column]).any()]
     wanted: list[str] = []
@@ -72,7 +72,7 @@ def wanted_columns(scenario: Scenario, weather: Weather) -> list[str]:
 
 @dataclass
 class SiteFiles:
-    """What was read, by the name of its section."""
+    """The contents of a scenario's files, by the name of the section that names each."""
 
     zone: tzinfo
     sources: dict[str, File] = field(default_factory=dict)
@@ -83,10 +83,12 @@ class SiteFiles:
 
 
 def columns_of(column: str | int | Sequence[str | int] | None) -> list[str]:
+    """Turn the key `column` into a list of names."""
     return [] if column is None else [str(each) for each in ([column] if isinstance(column, str | int) else column)]
 
 
 def options_of(prefix: str, section: FileSection, local_zone: tzinfo, **more: Any) -> Options:
+    """Turn a section's keys into the options that a reader takes."""
     given = {key: value for key, value in section if key in Options.__dataclass_fields__} | more
     columns = columns_of(given.pop("column", None))
     stated = zone(section.timezone) if section.timezone else None
@@ -95,7 +97,7 @@ def options_of(prefix: str, section: FileSection, local_zone: tzinfo, **more: An
 
 
 def _open(scenario: Scenario, name: str, files: SiteFiles) -> File:
-    """A file that two sections name is opened once."""
+    """Open the file of a section. A file that two sections name is opened once."""
     sections = scenario.file_sections()
     section = sections[name]
     for other, source in files.sources.items():
@@ -108,7 +110,7 @@ def _open(scenario: Scenario, name: str, files: SiteFiles) -> File:
 
 
 def _given(scenario: Scenario) -> dict[str, FileSection]:
-    """The series to read, each with the section that holds its settings."""
+    """Return the series to read, each with the section that holds its settings."""
     load = scenario.load
     sections = scenario.file_sections()
     given = {name: sections[name] for name in _READERS if name in sections and sections[name].file is not None}
@@ -137,7 +139,7 @@ def _collecting(problems: list[str]) -> Iterator[None]:
 
 
 def read_files(scenario: Scenario) -> SiteFiles:
-    """Raises `InputError` with the problems of all the files."""
+    """Read all the files, or raise an `InputError` with the problems of all of them."""
     problems: list[str] = []
     read: dict[str, tuple[Recording, Options]] = {}
     stated = zone(scenario.project.timezone) if scenario.project.timezone else None

@@ -49,7 +49,7 @@ ASSUMED_AIR_DENSITY = Code("assumed-air-density", "The site's altitude is not kn
 
 
 def orientation(section: PvSection, latitude_deg: float) -> tuple[float, float]:
-    """Tilt and azimuth, with their defaults."""
+    """Return the tilt and azimuth, with their defaults."""
     tilt = abs(latitude_deg) if section.tilt_deg is None else section.tilt_deg
     to_the_equator = 180.0 if latitude_deg >= 0 else 0.0
     return tilt, to_the_equator if section.azimuth_deg is None else section.azimuth_deg
@@ -61,7 +61,7 @@ def _array(section: PvSection, latitude_deg: float, local_times: pd.DatetimeInde
 
 
 def _arrays(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> list[tuple[float, pv.Array]]:
-    """Each with its share of the kWp."""
+    """Return each array of panels with its share of the kWp."""
     arrays = section.arrays or [PvArray(share=1)]
     whole = _array(section, latitude_deg, local_times)
     total = sum(each.share for each in arrays)
@@ -71,7 +71,7 @@ def _arrays(section: PvSection, latitude_deg: float, local_times: pd.DatetimeInd
 
 
 def _for_panels(weather: Weather, year: Recording, warnings: list[Notice]) -> pd.DataFrame:
-    """With the wind at 10 m, no negative irradiance, and usual values for what is lacking."""
+    """Return the weather with the wind at 10 m, no negative irradiance, and usual values for what is lacking."""
     lacking = {column: value for column, value in _STAND_INS.items() if column not in year.data}
     for name, value in lacking.items():
         text = (
@@ -92,7 +92,7 @@ def _for_panels(weather: Weather, year: Recording, warnings: list[Notice]) -> pd
 def _faces_the_pole(
     array: pv.Array, latitude_deg: float, data: pd.DataFrame, sun: pd.DataFrame, key: str
 ) -> Iterator[Notice]:
-    """Judged by what it costs, since near the equator that may be much or nothing."""
+    """Warn of panels that face the pole. That is judged by its cost, which near the equator may be much or nothing."""
     if np.cos(np.radians(array.azimuth_deg)) * latitude_deg <= 0.5 * abs(latitude_deg):
         return
     turned = replace(array, azimuth_deg=(180 - array.azimuth_deg) % 360)
@@ -183,7 +183,10 @@ def _unclipped_pv(section: PvSection, files: SiteFiles, warnings: list[Notice]) 
 
 
 def converter_efficiency(section: PvSection, on_ac: bool, files: SiteFiles) -> float:
-    """Measured output already has this loss in it, and on the DC side it is among `pv.losses`."""
+    """Return the efficiency of the panels' own converter.
+
+    Measured output already has this loss in it, and on the DC side it is among `pv.losses`.
+    """
     if section.converter_efficiency is not None:
         return section.converter_efficiency
     from_irradiance = section.file is None and not _gives_only_output(files.years["weather"])
@@ -198,11 +201,12 @@ def pv_output(section: PvSection, on_ac: bool, files: SiteFiles, warnings: list[
 
 
 def power_curve(section: WindSection) -> wind.PowerCurve:
-    """Empty where the scenario gives none."""
+    """Return the turbine's power curve. It is empty where the scenario gives none."""
     return wind.TURBINES[section.turbine] if section.turbine else [(a, b) for a, b in section.power_curve or []]
 
 
 def measured_height_m(section: WindSection, files: SiteFiles) -> float:
+    """Return the height at which the wind was measured."""
     if series := files.series.get("wind"):
         return section.measured_height_m or height_in(series.column or "") or series.wind_height_m
     return section.measured_height_m or (files.weather.wind_height_m if files.weather else wind.STANDARD_HEIGHT_M)
@@ -229,6 +233,7 @@ def _air_density(section: WindSection, files: SiteFiles, year: Recording, warnin
 
 
 def turbine_output(section: WindSection, files: SiteFiles, warnings: list[Notice]) -> tuple[Floats, Recording]:
+    """Return what one turbine gives, and the recording on whose steps that is."""
     year = files.years["weather" if section.file is None else "wind"]
     values = year.data["wind_speed" if section.file is None else VALUE].to_numpy()
     curve = power_curve(section)

@@ -54,6 +54,8 @@ PRICES_PART_USED = Code(
 
 @dataclass(frozen=True, eq=False)
 class GridInputs:
+    """The tariff and the outages as they were read, before there is a timeline."""
+
     terms: TariffTerms
     markets: dict[str, Recording]
     """Whole years of the price files."""
@@ -67,7 +69,7 @@ class GridInputs:
 
     @property
     def outage_rate(self) -> OutageRate | None:
-        """Set only where outages are drawn."""
+        """The rate of outages, where they are drawn at random."""
         return self.outages if isinstance(self.outages, OutageRate) else None
 
 
@@ -92,20 +94,23 @@ def _markets(terms: TariffTerms, files: SiteFiles, notices: list[Notice]) -> dic
 
 
 def _drawn_step(rate: OutageRate) -> int:
-    """At least two steps to a mean cut, so that cuts differ in length."""
+    """Return a step of which a mean outage has at least two, so that outages differ in length."""
     most = rate.mean_hours * 30 if rate.per_year else 60
     return max(step for step in STEPS_MINUTES if step <= max(most, FINEST_MINUTES))
 
 
 def _step_minutes(edges: list[int], files: SiteFiles) -> int:
-    """`edges` are minutes of local time. The series' own steps may begin off the hour."""
+    """Return the longest step on which all these edges fall.
+
+    `edges` are minutes of local time. The series' own steps may begin off the hour.
+    """
     if edges:
         edges = edges + [int(position(each.times[:1], files.zone)[0]) for each in files.years.values()]
     return max((step for step in STEPS_MINUTES if math.gcd(*edges) % step == 0), default=FINEST_MINUTES)
 
 
 def _metered_load(files: SiteFiles) -> Recording | None:
-    """Bills have no steps and no weekdays of their own."""
+    """Return the load's own recording, unless it is bills. Bills have no steps and no weekdays of their own."""
     load = files.years.get("load")
     return load if load and files.series["load"].periods is None else None
 
@@ -136,7 +141,7 @@ def _dated_load(files: SiteFiles) -> Recording | None:
 
 
 def read_grid(prices: PricesSection | None, grid: GridSection | None, folder: Path, files: SiteFiles) -> GridInputs:
-    """With no `prices`, the mains is free."""
+    """Read the tariff and the outages. With no `prices`, the mains is free."""
     grid = grid or GridSection()
     zone = files.zone
     terms = read_terms(prices or _FREE, folder, exports=grid.export_kw != 0, sells_at_own_price=False)
@@ -169,7 +174,7 @@ def read_grid(prices: PricesSection | None, grid: GridSection | None, folder: Pa
 
 
 def _clock(load: Recording | None, timeline: Timeline) -> pd.DatetimeIndex:
-    """The local time of each step, on the load's own dates where it has any."""
+    """Return the local time of each step, on the load's own dates where it has any."""
     if load is None:
         return timeline.clock
     rows = timeline.place(np.arange(len(load.times), dtype=float), load).astype(int)
@@ -179,7 +184,10 @@ def _clock(load: Recording | None, timeline: Timeline) -> pd.DatetimeIndex:
 
 
 def tariff_on(inputs: GridInputs, files: SiteFiles, timeline: Timeline, load_kw: Floats | None = None) -> Tariff:
-    """With `load_kw`, a tiered price is that of the tier which the load reaches, and not that of the first."""
+    """Lay the tariff on the timeline.
+
+    With `load_kw`, a tiered price is that of the tier which the load reaches, and not that of the first.
+    """
     clock = _clock(_dated_load(files), timeline)
     step = timeline.step_minutes
     minutes = position(clock, timeline.zone)
@@ -195,7 +203,7 @@ def tariff_on(inputs: GridInputs, files: SiteFiles, timeline: Timeline, load_kw:
 
 
 def outages_on(inputs: GridInputs, timeline: Timeline, years: int, seed: int) -> Flags | None:
-    """True while the mains is down.
+    """Return whether the mains is down in each step.
 
     It is as long as the timeline where it repeats with that. Drawn cuts, and a file of more years than the timeline
     has, span all the `years`.

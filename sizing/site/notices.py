@@ -1,4 +1,4 @@
-"""Notices about a scenario whose comparison rests on something that no real site has."""
+"""Notices about a site whose comparison rests on something that no real site has, or whose strategy plans ahead."""
 
 from collections.abc import Iterator
 
@@ -109,7 +109,10 @@ def _unstated_inverter(scenario: Scenario) -> Iterator[Notice]:
 
 
 def premise_notices(scenario: Scenario, finance: Finance, is_metered: bool) -> Iterator[Notice]:
-    """`is_metered` says whether the load comes from a meter's file or from bills."""
+    """Yield notices about what the comparison rests on.
+
+    `is_metered` says whether the load comes from a meter's file or from bills.
+    """
     yield from _free_parts(scenario)
     yield from _negative_rate(scenario, finance)
     yield from _load_beside_panels(scenario, is_metered)
@@ -174,6 +177,7 @@ def _foresight_notices(scenario: Scenario, system: System) -> Iterator[Notice]:
 
 
 def strategy_notices(scenario: Scenario, system: System) -> Iterator[Notice]:
+    """Yield what a user must know about a strategy that plans ahead."""
     if system.foresight == "predictive" and system.grid and system.grid.down is not None:
         yield from _unreserved(scenario)
     if system.foresight == "perfect":

@@ -31,6 +31,8 @@ OUTAGE_LOAD_GUESSED = Code(
 
 
 class Outages(NamedTuple):
+    """The outages, as the load's data may have met them."""
+
     up_share: Floats
     """For each step of the timeline, the share of the years in which the mains is up then."""
     are_timed: bool
@@ -148,6 +150,7 @@ def whole_metered_load(
 
 
 def totals_notice(name: str, load_kw: Floats, outages: Outages) -> Notice:
+    """Say that totals are taken to lack the load of the outages, and how much is added for that."""
     added_kwh = (load_kw * (1 - outages.up_share)).mean() * HOURS_PER_YEAR
     return OUTAGES_IN_LOAD(
         f"{name} is taken to hold only what was used while the grid was up. The load in the outages comes on top, at "

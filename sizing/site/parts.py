@@ -1,4 +1,4 @@
-"""From a scenario's sections to the models' parameter sets."""
+"""From a scenario's sections to the records of its equipment and its prices."""
 
 import math
 from dataclasses import fields
@@ -38,6 +38,7 @@ def battery(section: BatterySection) -> Battery:
 
 
 def inverter(section: InverterSection | None) -> Inverter:
+    """Make the record of the inverter. With no section, it is an ideal one."""
     if section is None:
         return Inverter()
     has_standby = bool(section.standby_w) or any(product.standby_w for product in section.options or [])
@@ -54,6 +55,7 @@ def generator(section: GeneratorSection | None) -> Generator:
 
 
 def existing(scenario: Scenario) -> Existing:
+    """Collect the parts that the site already has."""
     parts = {}
     if pv := scenario.pv:
         parts["pv"] = ExistingPart(pv.existing_kwp, pv.age_years)
@@ -84,13 +86,17 @@ def _price(section: Section | None, cost_key: str, om_key: str, life_key: str) -
 
 
 def _battery_price(section: BatterySection | None) -> Price:
-    """A used battery is priced by its nameplate, but simulated by what is left of it."""
+    """Return the price of each kWh that is simulated.
+
+    A used battery is priced by its nameplate, but simulated by what is left of it.
+    """
     price = _price(section, "cost_per_kwh", "om_per_kwh_year", "calendar_life_years")
     left = section.initial_soh if section else 1.0
     return Price(price.capital / left, price.replacement / left, price.om / left, price.life)
 
 
 def running_prices(prices: PartPrices) -> RunningPrices:
+    """Pick out the prices that a plan weighs against the tariff."""
     generator = prices.generator
     return RunningPrices(
         battery_per_kwh=prices.battery.replacement,
@@ -102,6 +108,7 @@ def running_prices(prices: PartPrices) -> RunningPrices:
 
 
 def prices(scenario: Scenario) -> PartPrices:
+    """Collect the prices of all the parts."""
     project = scenario.project
     return PartPrices(
         Finance(project.years, economics.real_rate(project.discount_rate, project.inflation_rate), project.salvage),

@@ -33,11 +33,14 @@ class Shortfalls(NamedTuple):
 
 @dataclass(frozen=True)
 class PeakRequirement:
-    """In the year of the largest load. On a grid it is that of the critical load in an outage."""
+    """The brief loads to carry, in the year of the largest load.
+
+    On a grid they are the critical load's in an outage.
+    """
 
     peak_kw: float = 0.0
     quiet_peak_kw: float = 0.0
-    """In the hours in which the generator must not run."""
+    """The peak in the hours in which the generator must not run."""
     surge_kw: float = 0.0
     is_brief: bool = False
     """Whether the peak is above the load's highest step. If it is not, the simulation itself tests the battery."""
@@ -51,7 +54,7 @@ class PeakRequirement:
     surge_by: str = ""
 
     def for_share(self, share: float) -> "PeakRequirement":
-        """Return the need of this share of the load."""
+        """Return the requirement of this share of the load."""
         return replace(self, **{key: getattr(self, key) * share for key in ("peak_kw", "quiet_peak_kw", "surge_kw")})
 
     def inverted_kw(self, ratings: Ratings) -> Floats:
@@ -71,6 +74,7 @@ class PeakRequirement:
         return np.where(ratings.capacity_kwh > 0, from_the_battery, ratings.generator_kw)
 
     def shortfalls_kw(self, ratings: Ratings) -> Shortfalls:
+        """Return what each design lacks at the peak, in quiet hours and at the surge."""
         inverted_kw = self.inverted_kw(ratings)
         lacks = Shortfalls(
             at_peak=self.peak_kw - inverted_kw - self.generated_kw(ratings),
@@ -92,7 +96,7 @@ def _highest(peaks: Peaks, by_minute_kw: Floats) -> tuple[float, str]:
 
 
 def peak_requirement_of(scenario: Scenario, system: System, peaks: Peaks) -> PeakRequirement:
-    """Work out the need of the whole load, as if there were no grid."""
+    """Work out the requirement of the whole load, as if there were no grid."""
     load = scenario.load
     battery = scenario.battery or BatterySection()
     growth = float(system.load_growth_by_day[: system.days].max())

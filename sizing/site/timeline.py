@@ -1,4 +1,4 @@
-"""One timeline for series that differ in year, zone, start, step and length."""
+"""The one timeline of sites and of cars, on which series that differ in year, zone, start, step and length meet."""
 
 import math
 from collections.abc import Iterable
@@ -20,25 +20,30 @@ MINUTES_PER_YEAR = DAYS_PER_YEAR * 1440
 
 
 def on_the_clock(clock: pd.DatetimeIndex, local: tzinfo | None) -> pd.DatetimeIndex:
-    """A time that comes twice is the first, and one that is skipped is the next that exists."""
+    """Give local times their zone.
+
+    A time that comes twice is the first, and one that is skipped is the next that exists.
+    """
     return clock.tz_localize(local, ambiguous=np.ones(len(clock), dtype=bool), nonexistent="shift_forward")
 
 
 def position(times: pd.DatetimeIndex, zone: tzinfo) -> Ints:
-    """In minutes, on a calendar of local standard time that has no leap days."""
+    """Return times as minutes on a calendar of local standard time that has no leap days."""
     local = times.tz_convert(standard_time(zone))
     day = local.day_of_year - 1 - (local.is_leap_year & (local.month > 2))
     return np.asarray(local.year.astype("int64") * MINUTES_PER_YEAR + day * 1440 + local.hour * 60 + local.minute)
 
 
 def subdivided(starts: pd.DatetimeIndex, step_minutes: int, every_minutes: int = FINEST_MINUTES) -> pd.DatetimeIndex:
-    """The UTC starts of the shorter steps within each step."""
+    """Return the UTC starts of the shorter steps within each step."""
     within = np.arange(0, step_minutes, every_minutes).astype("timedelta64[m]")
     return pd.DatetimeIndex((starts.tz_convert(None).to_numpy()[:, None] + within).ravel(), tz=UTC)
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """A run of equal steps, with the site's time zone."""
+
     zone: tzinfo
     step_minutes: int
     times: pd.DatetimeIndex
@@ -90,24 +95,28 @@ class Timeline:
         return values.take(minutes // recording.step_minutes, mode="wrap")
 
     def months(self) -> NDArray[np.intp]:
-        """Of each step, by the local clock. January is 0."""
+        """Return the month of each step, by the local clock. January is 0."""
         return np.asarray(self.clock.month - 1, dtype=np.intp)
 
     def finest_clock(self) -> pd.DatetimeIndex:
-        """The local clock at the finest step."""
+        """Return the local clock at the finest step."""
         return subdivided(self.times, self.step_minutes).tz_convert(self.zone).tz_localize(None)
 
     def means(self, finest: Floats) -> Floats:
-        """Over each step, of values at the times of `finest_clock`."""
+        """Average values at the times of `finest_clock` over each step."""
         return np.asarray(finest.reshape(len(self.times), -1).mean(axis=1))
 
 
 def years_in(recording: Recording) -> int:
+    """Return the number of whole years in a recording."""
     return len(recording.data) * recording.step_minutes // MINUTES_PER_YEAR
 
 
 def common_timeline(recordings: Iterable[Recording], zone: tzinfo, project_years: int) -> Timeline:
-    """The longest recording gives the dates; of equals, the first. The step is one on which all of them fall."""
+    """Make the timeline on which all these recordings can be placed.
+
+    The longest recording gives the dates; of equals, the first. The step is one on which all of them fall.
+    """
     recordings = list(recordings)
     new_year = pd.Timestamp(TYPICAL_YEAR, 1, 1, tz=standard_time(zone)).tz_convert(UTC)
     lead = max(recordings, key=years_in, default=None)

@@ -27,6 +27,8 @@ _MAX_YEARS = 1000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ageing(Result):
+    """The result of `ageing`: one use of a battery under several models."""
+
     command = "ageing"
     period_hours: float
     cycles_per_year: float
@@ -47,7 +49,7 @@ class Ageing(Result):
 
 
 def ageing_models() -> pd.DataFrame:
-    """Each model's chemistry, test cell, tested range, source and parameters."""
+    """List each model's chemistry, test cell, tested range, source and parameters."""
     rows = []
     for name, make in MODELS.items():
         model = make()
@@ -67,7 +69,7 @@ def ageing_models() -> pd.DataFrame:
 
 
 def _tables_of(names: Sequence[str], overrides: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each override goes to every chosen model that has such a parameter."""
+    """Return the checked table of each model. Each override goes to every chosen model that has such a parameter."""
     problems = [f'There is no model "{name}". {suggest(name, MODELS)}' for name in names if name not in MAKERS]
     known = {name: [key for key in parameters(name).model_fields if key != "model"] for name in names if name in MAKERS}
     every = list(dict.fromkeys(key for keys in known.values() for key in keys))
@@ -99,7 +101,8 @@ def ageing(
     progress: Progress = None,
     **settings: Any,
 ) -> Ageing:
-    """SOH under each of `models`, or all, for a repeating profile with columns time, soc and temperature_c.
+    """Work out the SOH under each of `models`, or all, for a repeating profile with columns time, soc and
+    temperature_c.
 
     `overrides` sets the models' parameters. `settings` are keys for the file, such as ``decimal=","``.
     """

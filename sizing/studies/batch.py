@@ -1,4 +1,4 @@
-"""One search after another, each giving a row of one table."""
+"""One search after another, each giving a row of one table. `sensitivity` and `sites` share it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
@@ -22,11 +22,13 @@ Aim = Literal["cheapest", "min-battery"]
 
 
 def for_lowest_cost(scenario: Scenario, best: Aim, threads: int | None) -> SizingProblem:
+    """Prepare a scenario for a search whose one objective is the cost."""
     scenario = sizing_scenario(scenario, {"search.objectives": ["npc"]})
     return prepare(scenario, threads, "numba", "best" if best == "cheapest" else best)
 
 
 def best_design(problem: SizingProblem, best: Aim, runner: Runner, progress: Progress) -> Best | MinBattery:
+    """Run the search that `best` names."""
     find = find_smallest if best == "min-battery" else find_best
     return find(replace(problem, runner=runner), progress)
 
@@ -34,7 +36,7 @@ def best_design(problem: SizingProblem, best: Aim, runner: Runner, progress: Pro
 def best_rows(
     cases: Sequence[Scenario | InputError], best: Aim, threads: int | None, runner: Runner, progress: Progress
 ) -> Iterator[dict[str, Any]]:
-    """A case that fails gets a row that says why."""
+    """Search each case, and yield its row. A case that fails gets a row that says why."""
     for case, stage in zip(cases, stages(progress, *[1] * len(cases)), strict=True):
         try:
             if isinstance(case, InputError):
@@ -54,6 +56,7 @@ def best_rows(
 
 
 def as_table(first: Mapping[str, Sequence[Any]], rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Join the columns `first` and the rows of `best_rows` into one table."""
     names = [each.name for each in fields(Design)]
     released = names.index("within_limits") + 1  # Newer columns come last, so that none moves.
     columns = [
@@ -68,5 +71,6 @@ def as_table(first: Mapping[str, Sequence[Any]], rows: list[dict[str, Any]]) -> 
 
 
 def check_best(best: str) -> None:
+    """Refuse a name that is not that of a search."""
     if best not in get_args(Aim):
         raise InputError(f'best = "{best}": not known. {suggest(best, get_args(Aim))}')

@@ -1,4 +1,4 @@
-"""How far an ageing model can be trusted on a given use."""
+"""A battery's life under a given use, with its range, and how far the ageing model can be trusted there."""
 
 import math
 from collections import defaultdict
@@ -52,6 +52,7 @@ LIFE_TOO_LONG = Code("life-too-long", "A model gives a longer life than real bat
 
 
 def why_no_range(table: dict[str, Any]) -> str:
+    """Say why this table's lives have no range."""
     name = table["model"]
     model = ageing_model(table)
     if name == CALIBRATED:
@@ -64,7 +65,7 @@ def why_no_range(table: dict[str, Any]) -> str:
 
 
 def no_life_ranges(tables: Iterable[dict[str, Any]], key: str | None = None) -> list[Notice]:
-    """That these `ageing` tables give lives with no range: a notice for each reason."""
+    """Return a notice for each reason why some of these `ageing` tables give lives with no range."""
     names = defaultdict(list)
     for table in tables:
         if not life_spread(table):
@@ -77,11 +78,12 @@ def no_life_ranges(tables: Iterable[dict[str, Any]], key: str | None = None) -> 
 
 
 def no_life_range(table: dict[str, Any], key: str | None = None) -> list[Notice]:
-    """Empty where the table's lives have a range."""
+    """Return a notice if this table's lives have no range."""
     return no_life_ranges([table], key)
 
 
 def caveats(model: AgeingModel, profile: Profile) -> list[Notice]:
+    """Return a notice for each known weakness of the model in this use."""
     return [MODEL_CAVEAT(text) for text in model.about().warnings(profile.usage())]
 
 
@@ -94,6 +96,7 @@ def _span(label: str, span: tuple[float, float] | None, unit: str) -> str | None
 
 
 def tested_range(model: AgeingModel) -> str:
+    """Describe the conditions in which the model's cells were tested."""
     tested = model.about().tested
     spans = (
         _span("stored", tested.storage_c, " C"),
@@ -116,18 +119,22 @@ def _warnings(name: str, model: AgeingModel, profile: Profile, shares: Outside) 
 
 
 def check_tested_range(name: str, model: AgeingModel, profile: Profile) -> tuple[dict[str, float], list[Notice]]:
-    """The shares outside the model's tested range, and the warnings that are due."""
+    """Return the shares outside the model's tested range, and the warnings that are due."""
     shares = outside(model.about().tested, profile)
     return shares._asdict(), list(_warnings(name, model, profile, shares))
 
 
 def outside_columns(shares: Mapping[str, float] | None) -> dict[str, float]:
-    """The shares of `check_tested_range` as a table's cells, which are empty where there was nothing to judge."""
+    """Return the shares of `check_tested_range` as a table's cells, which are empty where there was nothing to
+    judge.
+    """
     return {f"outside_{key}": shares[key] if shares else math.nan for key in Outside._fields}
 
 
 @dataclass(frozen=True)
 class ModelFade:
+    """A battery's fade and life under one ageing model."""
+
     soh_by_year: tuple[float, ...]
     life_years: float | None
     cycles_to_end_of_life: float | None
@@ -142,12 +149,13 @@ class ModelFade:
 
 
 def per_year(profile: Profile) -> tuple[float, float]:
-    """Counted cycles, and equivalent full cycles."""
+    """Return the profile's counted cycles and its equivalent full cycles in a year."""
     rounds = HOURS_PER_YEAR / profile.hours.sum()
     return float(rainflow.count_repeating(profile.soc).weight.sum() * rounds), float(profile.moved.sum() / 2 * rounds)
 
 
 def implausible_life(name: str, model: AgeingModel, life_years: float) -> Iterator[Notice]:
+    """Yield a notice if a life is longer than real batteries reach."""
     if life_years <= _HARD_TO_BELIEVE_YEARS:
         return
     life = "an endless life" if life_years == np.inf else f"a life of about {life_years:,.0f} years"
@@ -162,17 +170,19 @@ def implausible_life(name: str, model: AgeingModel, life_years: float) -> Iterat
 
 
 def finite(years: float) -> float | None:
-    """None for a time that never comes."""
+    """Return a time in years, or None if it never comes."""
     return float(years) if np.isfinite(years) else None
 
 
 def life_range(spread: Spread | None, life: float | None) -> tuple[float | None, float | None]:
+    """Return the low and the high end of a life, or None for each where no range is known."""
     return (None, None) if spread is None or life is None else spread.around(life)
 
 
 def fade_under(
     name: str, model: AgeingModel, profile: Profile, years: int, spread: Spread | None = None
 ) -> tuple[ModelFade, list[Notice]]:
+    """Replay a profile through one model, and return the fade with its notices."""
     from dispatch.replay import replay  # It loads numba.
 
     fade = replay(model, profile, years)

@@ -22,6 +22,8 @@ from sizing.work.runner import CheckpointFolder
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Best(Simulation):
+    """The result of `best`: the cheapest design in full detail, and how it was found."""
+
     command = "best"
     evaluations: int
     ranges: dict[str, dict[str, Any]] = field(repr=False)
@@ -38,6 +40,7 @@ def _why_no_battery(problem: SizingProblem, design: Design) -> str | None:
 
 
 def find_best(problem: SizingProblem, progress: Progress) -> Best:
+    """Search a prepared problem for its cheapest design."""
     searching, checking = searching_and_checking(problem, progress)
     found = search_cheapest(problem, searching)
     problem = found.problem
@@ -67,6 +70,9 @@ def best(
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Best:
-    """The cheapest design over the project, in full detail. Raises `NoDesignError` if none is within the limits."""
+    """Find the cheapest design over the project, in full detail.
+
+    Raises `NoDesignError` if none is within the limits.
+    """
     with study("best", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as problem:
         return find_best(problem, progress)

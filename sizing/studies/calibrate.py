@@ -40,21 +40,23 @@ _OTHER_NAMES = {"lifepo4": "LFP", "ncm": "NMC"} | dict.fromkeys(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Calibration(Result):
+    """The result of `calibrate`: an ageing model that is fitted to one battery, and the life that it gives."""
+
     command = "calibrate"
     chemistry: str
     life_years: float
-    """From new, if the use goes on as it was."""
+    """The life from new, if the use goes on as it was."""
     life_years_low: float
     life_years_high: float
     age_years: float
-    """At the last reading."""
+    """The age at the last reading."""
     new_on: str | None
     """The date from which the life counts, if the rows are dated."""
     new_capacity: float | None
     """What an SOH of 1 stands for, in the unit of the file's capacities."""
     knee_days: float | None
     ageing: dict[str, Any]
-    """For `battery.ageing` or `vehicle.ageing`."""
+    """This table can be given as `battery.ageing` or `vehicle.ageing`."""
     checkups: pd.DataFrame = field(repr=False)
     curve: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
 

@@ -19,6 +19,8 @@ from sizing.work.progress import Progress, stages
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Demo(Front):
+    """The result of `demo`: a front, and the smallest battery on PV alone."""
+
     command = "demo"
     min_battery: MinBattery
 
@@ -33,7 +35,7 @@ def demo(
     backend: Backend = "numba",
     progress: Progress = None,
 ) -> Demo:
-    """The front for the example house, and its smallest battery on PV alone."""
+    """Find the front for the example house, and its smallest battery on PV alone."""
     scenario = sizing_scenario(example_scenario("house"), overrides)
     if scenario.battery is None:
         raise InputError("The demo sizes a battery, so it needs its [battery].")

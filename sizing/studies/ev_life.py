@@ -42,6 +42,8 @@ EXPORT_CUT_SHORT = Code("export-cut-short", "The daily export stops early to lea
 
 @dataclass(frozen=True)
 class FirstLife:
+    """The battery's life in the car."""
+
     soh_by_year: tuple[float, ...]
     life_years: float | None
     cycles_to_end_of_life: float | None
@@ -56,8 +58,10 @@ class FirstLife:
 
 @dataclass(frozen=True)
 class StationaryLife:
+    """The battery's second life, as a stationary store."""
+
     soh_by_year: tuple[float, ...]
-    """Of the capacity that it arrived with."""
+    """These are shares of the capacity that it arrived with."""
     capacity_kwh: float
     daily_use_kwh: float
     soc_after_use: float
@@ -70,6 +74,8 @@ class StationaryLife:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EvLife(CarResult):
+    """The result of `ev_life`."""
+
     command = "ev-life"
     soc_after_driving: float
     export_kwh_per_day: float
@@ -192,7 +198,7 @@ def _second_life(
 
 
 def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
-    """The battery's life under a weekly routine, with and without its export, and then its second life."""
+    """Work out the battery's life under a weekly routine, with and without its export, and then its second life."""
     checked = car_scenario(scenario, overrides)
     car = resolve(checked)
     sources: dict[str, File] = {}

@@ -16,6 +16,7 @@ EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "exa
 
 
 def example_text(example: str) -> str:
+    """Return an example scenario as TOML, with its comments."""
     cases = {f"marquino-{number}": case for number, case in CASES.items()}
     if example in EXAMPLES:
         return EXAMPLES[example].read_text(encoding="utf-8")
@@ -29,7 +30,7 @@ def example_text(example: str) -> str:
 
 
 def example_scenario(example: str) -> dict[str, Any]:
-    """As a dictionary, so that a user's paths start from the working folder."""
+    """Return an example as a dictionary, so that a user's paths start from the working folder."""
     return tomllib.loads(example_text(example))
 
 

@@ -33,6 +33,8 @@ _NOT_COMPARABLE = NOT_COMPARABLE(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Marquino(SiteResult):
+    """The result of `marquino`."""
+
     command = "marquino"
     advises_a_design = False
     cases: pd.DataFrame = field(repr=False)
@@ -40,7 +42,7 @@ class Marquino(SiteResult):
 
 
 def _within_the_project(problem: SizingProblem) -> SizingProblem:
-    """The same run, but not carried on for centuries to find the battery's life."""
+    """Return the same run, but not carried on for centuries to find the battery's life."""
     system = problem.site.system
     battery = replace(system.battery, calendar_life_years=min(system.battery.calendar_life_years, system.years))
     return replace(problem, simulator=replace(problem.simulator, system=replace(system, battery=battery)))
@@ -72,7 +74,10 @@ def _problems(number: int, overrides: dict[str, Any], threads: int | None) -> It
 
 
 def marquino(overrides: Overrides = None, *, threads: int | None = None, progress: Progress = None) -> Marquino:
-    """`overrides` apply to every case that has their section, as in ``{"weather.file": "site.epw"}``."""
+    """Run the ten cases under each of the four ageing models.
+
+    `overrides` apply to every case that has their section, as in ``{"weather.file": "site.epw"}``.
+    """
     overrides = dict(overrides or {})
     if "weather.file" in overrides:  # The examples' own time zones are those of their own weather.
         overrides.setdefault("project.timezone", None)

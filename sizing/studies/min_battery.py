@@ -45,6 +45,8 @@ LARGER_BATTERY_FAILS = Code(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MinBattery(SiteResult):
+    """The result of `min_battery`: the smallest battery that is enough, and how the sizes around it fare."""
+
     command = "min-battery"
     design: Design = field(metadata=SPREAD_IN_JSON)
     safe_from_ah: float | None
@@ -56,7 +58,7 @@ class MinBattery(SiteResult):
     outside_tested_range: dict[str, float] | None
     ranges: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     life_range: LifeRange | None = None
-    """With the smallest battery at each end. None with a confidence, whose answer rests on the futures."""
+    """It has the smallest battery at each end too. It is None with a confidence, whose answer rests on the futures."""
     curve: pd.DataFrame = field(repr=False)
     combinations: pd.DataFrame = field(repr=False)
     simulation: Simulation = field(repr=False, metadata=NOT_IN_JSON)
@@ -80,6 +82,7 @@ def _too_narrow(problem: SizingProblem, found: MinBattery) -> set[str]:
 
 
 def find_smallest(problem: SizingProblem, progress: Progress) -> MinBattery:
+    """Search a prepared problem for its smallest battery."""
     if problem.site.scenario.battery is None:
         raise InputError('There is no [battery] to size. Add one, with capacity_kwh = "auto".')
     smallest = widening(problem, FOR_EVERY_COMBINATION, _smallest, _too_narrow, progress)
@@ -155,10 +158,10 @@ def min_battery(
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> MinBattery:
-    """The smallest battery in the search space that is within the limits, through all of its ageing.
+    """Find the smallest battery in the search space that is within the limits, through all of its ageing.
 
-    Where other sizes are searched too, each combination of them has its smallest battery, and the answer is
-    the cheapest of those. Raises `NoDesignError`, with the reason, when no size is enough.
+    Where other sizes are searched too, each combination of them has its smallest battery, and the answer is the
+    cheapest of those. Raises `NoDesignError`, with the reason, when no size is enough.
     """
     checked = sizing_scenario(scenario, overrides)
     with study("min-battery", checked, threads, backend, checkpoint, scheduler) as problem:

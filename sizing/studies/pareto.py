@@ -40,6 +40,8 @@ NO_DESIGN = Code(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Front(SiteResult):
+    """The result of `pareto`: the designs that no other beats, and three picks among them."""
+
     command = "pareto"
     objectives: tuple[str, ...]
     evaluations: int
@@ -51,15 +53,16 @@ class Front(SiteResult):
     longest_lived: Design | None
     knee: Design | None
     outside_tested_range: dict[str, float] | None
-    """For the knee."""
+    """These shares are the knee's."""
     front: pd.DataFrame = field(repr=False)
     knee_curve: pd.DataFrame | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
     """The knee with other batteries."""
     simulation: Simulation | None = field(repr=False, metadata=NOT_IN_JSON)
-    """Of the knee. It and the three picks are None only where a sweep finds nothing within the limits."""
+    """The knee in full detail. It and the three picks are None only where a sweep finds nothing within the limits."""
 
 
 def front_fields(problem: SizingProblem, indices: Indices, records: pd.DataFrame) -> dict[str, Any]:
+    """Work out the fields of a `Front` from the designs that were tried."""
     objectives = problem.site.scenario.search.objectives
     front = front_of(records, objectives)
     found = {
@@ -94,6 +97,7 @@ def front_fields(problem: SizingProblem, indices: Indices, records: pd.DataFrame
 
 
 def find_front(problem: SizingProblem, progress: Progress) -> Front:
+    """Search a prepared problem for its front."""
     searching, checking = searching_and_checking(problem, progress)
     found = search_front(problem, searching)
     front = Front(**front_fields(found.problem, found.indices, found.records))
@@ -118,6 +122,9 @@ def pareto(
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Front:
-    """The front of the scenario's objectives, by NSGA-II. Raises `NoDesignError` if nothing is within limits."""
+    """Find the front of the scenario's objectives, by NSGA-II.
+
+    It raises `NoDesignError` if nothing is within the limits.
+    """
     with study("pareto", sizing_scenario(scenario, overrides), threads, backend, checkpoint, scheduler) as problem:
         return find_front(problem, progress)

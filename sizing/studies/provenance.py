@@ -21,10 +21,13 @@ FORMAT_VERSION = 1
 
 
 def head() -> dict[str, Any]:
+    """Return the name and the versions with which every result's JSON begins."""
     return {"tool": TOOL, "version": __version__, "format_version": FORMAT_VERSION}
 
 
 def settings(section: Section, only_stated: bool = False) -> dict[str, Any]:
+    """Write a section or a scenario as plain data. With `only_stated`, the defaults are left out."""
+
     def written(value: Any) -> Any:
         if isinstance(value, Section | Range):
             return settings(value, only_stated)
@@ -44,7 +47,7 @@ def fingerprint(scenario: Section, sources: Mapping[str, File] | None = None) ->
 
 
 def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dict[str, Any]]:
-    """The defaults that follow from other keys, or from the files."""
+    """Return the defaults that follow from other keys, or from the files."""
     scenario = site.scenario
     files = site.files
     weather = site.files.weather
@@ -131,6 +134,7 @@ def basis_of(problem: SizingProblem) -> SiteBasis:
 
 
 def hashes(sources: Mapping[str, File]) -> dict[str, dict[str, str]]:
+    """Return the name and the SHA-256 of each input file."""
     return {name: {"file": file.name, "sha256": file.sha256} for name, file in sources.items()}
 
 

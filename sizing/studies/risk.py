@@ -25,6 +25,8 @@ from sizing.work.runner import CheckpointFolder
 
 @dataclass(frozen=True)
 class Outage:
+    """An unbroken run of steps with unserved load, in one future."""
+
     future: int
     year: int
     date: str
@@ -34,9 +36,11 @@ class Outage:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Risk(SiteResult):
+    """The result of `risk`: how one design fares over the Monte Carlo futures."""
+
     command = "risk"
     design: Design = field(metadata=SPREAD_IN_JSON)
-    """On the data's own years."""
+    """Its figures are those of the data's own years."""
     outside_tested_range: dict[str, float] | None
     scenarios: int
     probability_within_limit: float
@@ -51,12 +55,12 @@ class Risk(SiteResult):
     worst_outage: Outage | None
     weather: str
     ageing_models: dict[str, int]
-    """How many futures each had."""
+    """The number of futures that each model had."""
     futures: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
 
 
 def _worst_outage(monte_carlo: MonteCarlo, index: Indices, future: int) -> Outage:
-    """The unbroken run of short steps with the most unserved energy."""
+    """Find the unbroken run of short steps with the most unserved energy."""
     site = monte_carlo.problem.site
     batch = monte_carlo.sampler.batch(CHECKING, future // BATCH)
     system = written_out(batch.simulator.system, batch.futures, future % BATCH)
@@ -80,7 +84,7 @@ def risk(
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Risk:
-    """The chance that one design stays within the limits, and the spread of its cost and battery life."""
+    """Estimate the chance that one design stays within the limits, and the spread of its cost and battery life."""
     checked = one_design_only(sizing_scenario(scenario, overrides), "risk")
     with study("risk", checked, threads, "numba", checkpoint, scheduler) as problem:
         monte_carlo = MonteCarlo(problem)

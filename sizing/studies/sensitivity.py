@@ -19,6 +19,8 @@ from sizing.work.runner import CheckpointFolder, runner_for
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sensitivity(SiteResult):
+    """The result of `sensitivity`: the best design as written, and a row for each value that was tried."""
+
     command = "sensitivity"
     base: Design
     runs: pd.DataFrame = field(repr=False)

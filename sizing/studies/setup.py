@@ -1,4 +1,4 @@
-"""What every sizing study begins with."""
+"""What every study of a site begins with: from a checked scenario to a `SizingProblem`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +30,7 @@ _MAX_THREADS = 1024
 
 
 def unused_keys(command: str, site: Site) -> Iterator[Notice]:
+    """Yield notices for the keys that are set, but that this command has no use for."""
     search = site.scenario.search
     risk = site.scenario.risk
     load = site.scenario.load
@@ -54,7 +55,10 @@ def unused_keys(command: str, site: Site) -> Iterator[Notice]:
 
 
 def prepare(scenario: Scenario, threads: int | None, backend: Backend, command: str | None = None) -> SizingProblem:
-    """With a `command`, the site's warnings also name the keys that it does not use."""
+    """Read a scenario's files, and set up its search space and its limits.
+
+    With a `command`, the site's warnings also name the keys that it does not use.
+    """
     if backend not in get_args(Backend):
         raise InputError(f'backend = "{backend}": not known. {suggest(backend, get_args(Backend))}')
     if threads is not None and not 1 <= threads <= _MAX_THREADS:
@@ -68,7 +72,7 @@ def prepare(scenario: Scenario, threads: int | None, backend: Backend, command: 
 
 
 def with_ageing(problem: SizingProblem, table: dict[str, Any]) -> SizingProblem:
-    """The same study under another ageing model, without reading the files again."""
+    """Return the same study under another ageing model, without reading the files again."""
     site = problem.site
     scenario = sizing_scenario(site.scenario, {"battery.ageing": table})
     assert scenario.battery is not None
@@ -87,6 +91,7 @@ def _fixing(axis: Axis) -> str:
 
 
 def one_design_only(scenario: Scenario, command: str) -> Scenario:
+    """Return the scenario, or refuse it if any size has several values."""
     if searched := [axis for axis in search_space(scenario).axes if axis.automatic or len(axis.values) > 1]:
         searched.sort(key=lambda axis: axis.is_a_choice)
         raise InputError(
@@ -108,7 +113,7 @@ def study(
     checkpoint: CheckpointFolder,
     scheduler: str | None,
 ) -> Iterator[SizingProblem]:
-    """An evaluator whose work is checkpointed and distributed, where the user asked for that."""
+    """Prepare a problem whose work is checkpointed and distributed, where the user asked for that."""
     problem = prepare(scenario, threads, backend, command)
     with runner_for([command, fingerprint(scenario, problem.site.sources)], checkpoint, scheduler) as runner:
         yield replace(problem, runner=runner)

@@ -30,6 +30,8 @@ SITE_FAILED = Code(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sites(Result):
+    """The result of `sites`, with a row for each site."""
+
     command = "sites"
     sites: pd.DataFrame = field(repr=False)
 
@@ -54,7 +56,7 @@ def sites(
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Sites:
-    """The best design for each scenario in a folder, or for each row of a `table` of overrides to one scenario."""
+    """Find the best design for each scenario in a folder, or for each row of a `table` of overrides to one scenario."""
     check_best(best)
     if not isinstance(table, str | os.PathLike | None):
         raise InputError("The table of sites must be a file. Save it as CSV, and give its path.")

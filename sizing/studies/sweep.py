@@ -15,6 +15,8 @@ from sizing.work.runner import CheckpointFolder
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep(Front):
+    """The result of `sweep`: a front, and the record of every design."""
+
     command = "sweep"
     designs: pd.DataFrame = field(repr=False)
 
@@ -29,7 +31,7 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = None,
 ) -> Sweep:
-    """Every design in the search space, and their exact front, which is empty if nothing is within the limits."""
+    """Simulate every design in the search space for the exact front, which is empty if nothing is within the limits."""
     checked = sizing_scenario(scenario, overrides)
     if checked.search.confidence is not None:
         raise InputError(

@@ -33,6 +33,8 @@ PLACE_AT_SEA = Code("place-at-sea", "The position is on the open sea, so a sign 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WeatherDownload(Inspection):
+    """The result of `weather`: the saved file as it is read, and how to use it."""
+
     command = "weather"
     path: str
     source: str
@@ -122,7 +124,7 @@ def _taken(path: Path) -> InputError:
 
 
 def _save(path: Path, reply: bytes) -> None:
-    """Into a new file, which goes again unless it is whole."""
+    """Write the reply into a new file, which goes again unless it is whole."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("xb")

@@ -13,7 +13,10 @@ from sizing.tariff.timetable import at
 
 
 def real_calendar(clock: pd.DatetimeIndex, step_minutes: int) -> Calendar:
-    """Of any span of local times with their zone. A billing year is twelve months from the one it begins in."""
+    """Make the billing calendar of any span of local times with their zone.
+
+    A billing year is twelve months from the one it begins in.
+    """
     first = clock[0].month - 1
     year = np.asarray((clock.year - clock[0].year) * MONTHS + clock.month - 1 - first, dtype=np.int64) // MONTHS
     days, share = np.zeros((2, year[-1] + 1, MONTHS))
@@ -28,7 +31,10 @@ def real_calendar(clock: pd.DatetimeIndex, step_minutes: int) -> Calendar:
 
 
 def bare_prices(terms: TariffTerms, clock: pd.DatetimeIndex, markets: Mapping[str, Floats]) -> tuple[Floats, Floats]:
-    """Of buying and of selling, before fees and tax. The second is NaN where exports are given away."""
+    """Return the prices of buying and of selling, before fees and tax.
+
+    The second is NaN where exports are given away.
+    """
     rates = terms.rates
     first_tiers = np.array([tiers[0].price for tiers in rates.energy])
     buy = markets[BUY] if BUY in markets else first_tiers[at(rates.energy_period, clock)]
@@ -49,7 +55,10 @@ def _surcharges(terms: TariffTerms, tiers: Tiers) -> Tiers:
 
 
 def _carry_to(timetable: Ints) -> Ints:
-    """A surplus stays in its period. If a month lacks that, it goes to the one that takes over most of its hours."""
+    """Return the period into which each period's surplus is carried in each month.
+
+    A surplus stays in its period. If a month lacks that, it goes to the one that takes over most of its hours.
+    """
     carry_to = np.tile(np.arange(timetable.max() + 1), (MONTHS, 1))
     for month, now in enumerate(timetable):
         before = timetable[month - 1]
@@ -59,7 +68,7 @@ def _carry_to(timetable: Ints) -> Ints:
 
 
 def _demand_charges(rates: Rates, month: Ints, demand_period: Ints) -> Iterator[DemandCharge]:
-    """From the month and the demand period of each bucket."""
+    """Yield the demand charges, given the month and the demand period of each bucket."""
     for number in np.unique(month).tolist():
         within = month == number
         if tiers := rates.monthly_demand[number]:
@@ -72,7 +81,10 @@ def _demand_charges(rates: Rates, month: Ints, demand_period: Ints) -> Iterator[
 def lay_on_steps(
     terms: TariffTerms, clock: pd.DatetimeIndex, step_minutes: int, calendar: Calendar, markets: Mapping[str, Floats]
 ) -> Tariff:
-    """`clock` has the local start of each step, and `markets` the prices of `terms.markets` in each."""
+    """Make the `Tariff` for a run of steps.
+
+    `clock` has the local start of each step, and `markets` the prices of `terms.markets` in each.
+    """
     section = terms.section
     rates = terms.rates
     price, sell = bare_prices(terms, clock, markets)

@@ -39,6 +39,8 @@ ASSUMED_METERING = Code(
 
 @dataclass(frozen=True, eq=False)
 class TariffTerms:
+    """The contents of `[prices]`, as timetables that are not yet laid on any steps."""
+
     section: PricesSection
     rates: Rates
     fees: Floats
@@ -56,7 +58,10 @@ class TariffTerms:
 
 
 def _from_periods(periods: list[Period]) -> Rates:
-    """Periods with the same price of energy count as one, which matters to net metering."""
+    """Turn a list of periods into timetables.
+
+    Periods with the same price of energy count as one, which matters to net metering.
+    """
     winner = last_to_cover(periods)
     if (winner < 0).any():
         raise InputError(
@@ -75,7 +80,10 @@ def _from_periods(periods: list[Period]) -> Rates:
 
 
 def _inherited_sell(periods: list[Period], notices: list[Notice]) -> Floats | None:
-    """A period with no selling price takes that of an earlier one for the same hours, or else the lowest."""
+    """Return the timetable of selling prices, where some periods state one.
+
+    A period with no selling price takes that of an earlier one for the same hours, or else the lowest.
+    """
     stating = [period for period in periods if period.sell_per_kwh is not None]
     if not stating:
         return None
@@ -95,7 +103,10 @@ def _inherited_sell(periods: list[Period], notices: list[Notice]) -> Floats | No
 
 
 def _sell_timetable(section: PricesSection, rates: Rates, notices: list[Notice]) -> Floats:
-    """NaN is left where a market's price, or the assumed one, is to go."""
+    """Return the timetable of the stated selling prices.
+
+    NaN is left where a market's price, or the assumed one, is to go.
+    """
     if section.sell is None and section.sell_per_kwh is None:
         inherited = _inherited_sell(section.tariff or [], notices)
         return rates.sell_per_kwh if inherited is None else inherited
@@ -160,7 +171,7 @@ def _with_stated_charges(section: PricesSection, rates: Rates) -> Rates:
 
 
 def read_terms(section: PricesSection, folder: Path, *, exports: bool, sells_at_own_price: bool) -> TariffTerms:
-    """Without `exports`, nothing is said about what they earn."""
+    """Read `[prices]`, and open its files. Without `exports`, nothing is said about what they earn."""
     markets = {BUY: section, SELL: section.sell}
     files = {name: each for name, each in markets.items() if isinstance(each, PriceFile) and each.file is not None}
     sources = {name: open_source(each.file, folder, each.sheet, f"{name}.") for name, each in files.items()}

@@ -1,4 +1,4 @@
-"""What is stated by month, weekday and time of day."""
+"""Timetables, which have a value for each month, weekday and minute of the day."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -26,7 +26,7 @@ PAST_MIDNIGHT = Code("past-midnight", "Hours that pass midnight on some days onl
 
 
 def last_to_cover(listed: Sequence[Hours]) -> Ints:
-    """A timetable of the index of the last entry that covers each minute, or -1."""
+    """Return a timetable of the index of the last entry that covers each minute, or -1."""
     table = np.full(TIMETABLE, -1)
     for index, hours in enumerate(listed):
         months = np.array(hours.months or range(1, MONTHS + 1)) - 1
@@ -35,11 +35,12 @@ def last_to_cover(listed: Sequence[Hours]) -> Ints:
 
 
 def at(table: NDArray[Value], clock: pd.DatetimeIndex) -> NDArray[Value]:
+    """Look up a timetable at these local times."""
     return table[clock.month - 1, clock.day_of_week, clock.hour * 60 + clock.minute]
 
 
 def edges(tables: Iterable[NDArray[Any]]) -> list[int]:
-    """The minutes of the day at which any of the timetables changes. Midnight counts if the weekdays differ."""
+    """Return the minutes of the day at which any of the timetables changes. Midnight counts if the weekdays differ."""
     found = []
     for table in map(np.nan_to_num, tables):
         found += (np.flatnonzero(np.diff(table).any(axis=(0, 1))) + 1).tolist()
@@ -48,10 +49,12 @@ def edges(tables: Iterable[NDArray[Any]]) -> list[int]:
 
 
 def varies_by_weekday(table: NDArray[Any]) -> bool:
+    """Return whether a timetable differs between the days of the week."""
     return bool(np.diff(np.nan_to_num(table), axis=1).any())
 
 
 def varies_by_month(table: NDArray[Any]) -> bool:
+    """Return whether a timetable differs between the months."""
     return bool(np.diff(np.nan_to_num(table), axis=0).any())
 
 
@@ -60,7 +63,7 @@ def _time(minute: int) -> str:
 
 
 def first_of(chosen: Flags) -> str:
-    """The first run of chosen minutes, in words."""
+    """Describe the first run of chosen minutes in words."""
     month, day, start = map(int, np.argwhere(chosen)[0])
     end = start + int(np.append(chosen[month, day, start:], False).argmin())
     run = np.asarray(chosen[:, :, start:end].all(axis=2))
@@ -75,6 +78,7 @@ def _ends_at_midnight(hours: Hours) -> bool:
 
 
 def past_midnight(key: str, listed: Sequence[Hours]) -> Iterator[Notice]:
+    """Warn of hours that pass midnight on some days only, since they are taken within each of those days."""
     for number, hours in enumerate(listed, 1):
         minutes = minutes_of(hours.between)
         days = weekdays_of(hours.days)
@@ -91,6 +95,7 @@ def past_midnight(key: str, listed: Sequence[Hours]) -> Iterator[Notice]:
 
 
 def off_the_step(minutes: list[int], step_minutes: int) -> Iterator[Notice]:
+    """Warn if any of these minutes of the day lies within a step."""
     if astray := [minute for minute in minutes if minute % step_minutes]:
         later = astray[0] + -astray[0] % step_minutes
         yield TIMES_ROUNDED(

@@ -1,4 +1,9 @@
-"""A folder with one file for each finished task. Runs are deterministic, so a resumed one asks for the same tasks."""
+"""Checkpoints: a folder with one file for each finished task, and the name under which a task is kept.
+
+Runs are deterministic, so a resumed one asks for the same tasks. A task's name covers every field of every object in
+its context, so a new field is covered as soon as it exists. A dataclass field that cannot change a result, such as a
+number of threads, opts out with ``compare=False``.
+"""
 
 import hashlib
 import json
@@ -63,6 +68,8 @@ def identity_of(context: object) -> str:
 
 
 class Checkpoint:
+    """The folder of one run. It is refused if it belongs to other inputs."""
+
     def __init__(self, folder: Path, fingerprint: str) -> None:
         self._folder = folder
         manifest = {"tool": "battery-sizing", "format_version": FORMAT_VERSION, "inputs": fingerprint}
@@ -77,7 +84,7 @@ class Checkpoint:
             raise InputError(f"{folder} is the checkpoint of other inputs, and is left as it is. Name another folder.")
 
     def _write(self, name: str, write: Callable[[IO[bytes]], object]) -> None:
-        """Whole or not at all, even if the power fails."""
+        """Write a file whole or not at all, even if the power fails."""
         try:
             with tempfile.NamedTemporaryFile(dir=self._folder, suffix=".part", delete=False) as file:
                 write(file)
@@ -88,10 +95,11 @@ class Checkpoint:
             raise InputError(f"Cannot write to the checkpoint {self._folder}: {error.strerror}.") from None
 
     def has(self, key: str) -> bool:
+        """Return whether a task's result is kept."""
         return (self._folder / f"{key}.npz").exists()
 
     def get(self, key: str) -> pd.DataFrame | None:
-        """None for a task that is not there, or whose file is damaged."""
+        """Return a task's result, or None if it is not there or its file is damaged."""
         try:
             with (self._folder / f"{key}.npz").open("rb") as file, np.load(file, allow_pickle=False) as columns:
                 return pd.DataFrame(dict(columns))
@@ -99,5 +107,6 @@ class Checkpoint:
             return None
 
     def put(self, key: str, table: pd.DataFrame) -> None:
+        """Keep a task's result."""
         columns = {str(name): values.to_numpy() for name, values in table.items()}
         self._write(f"{key}.npz", lambda file: np.savez(file, allow_pickle=False, **columns))

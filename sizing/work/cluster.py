@@ -21,6 +21,8 @@ def _version() -> str:
 
 
 class Cluster:
+    """A connection to a Dask scheduler whose workers have this version of the package."""
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -58,7 +60,10 @@ class Cluster:
                 ) from None
 
     def map(self, task: Callable[[Any, Any], Any], context: Any, key: str, items: Sequence[Any]) -> Iterator[Any]:
-        """The context is sent once. It goes as a task, not as scattered data, so that it outlives any worker."""
+        """Run a task for each item, and yield the results in order.
+
+        The context is sent once. It goes as a task, not as scattered data, so that it outlives any worker.
+        """
         if key not in self._sent:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # It is large for a task, and meant to be.
@@ -72,4 +77,5 @@ class Cluster:
             yield self._result(futures.pop())
 
     def close(self) -> None:
+        """Close the connection."""
         self._client.close()

@@ -5,13 +5,14 @@ from itertools import accumulate
 from typing import TypeAlias, TypeVar
 
 Progress: TypeAlias = Callable[[int, int], None] | None
-"""Called now and then with the work done and the work in all. A study's never falls, and ends at its total."""
+"""This is called now and then with the work done and the work in all. A study's never falls, and ends at its total."""
 Item = TypeVar("Item")
 
 _WHOLE = 10_000
 
 
 def report(progress: Progress, done: int, total: int) -> None:
+    """Tell the caller how much is done, if it asked to be told."""
     if progress:
         progress(done, total)
 
@@ -22,7 +23,7 @@ def finish(progress: Progress) -> None:
 
 
 def reporting(progress: Progress, items: Collection[Item]) -> Iterator[Item]:
-    """The items, each after a report of how many came before it. The last report follows the last item."""
+    """Yield the items, each after a report of how many came before it. The last report follows the last item."""
     for done, item in enumerate(items):
         report(progress, done, len(items))
         yield item
@@ -31,7 +32,7 @@ def reporting(progress: Progress, items: Collection[Item]) -> Iterator[Item]:
 
 
 def stages(progress: Progress, *weights: float) -> list[Progress]:
-    """One progress for each stage of some work. A weight is about how long that stage takes.
+    """Return one progress for each stage of some work. A weight is about how long that stage takes.
 
     Each stage counts in its own units, and may count again from nothing or be left out. The whole never falls.
     """

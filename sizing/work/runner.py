@@ -25,6 +25,8 @@ _QUEUED_A_THREAD = 4
 
 
 def digest(*parts: Any) -> str:
+    """Return a hash of some plain values and arrays."""
+
     def spelt(part: Any) -> bytes:
         return (
             part.astype("<f8").tobytes()
@@ -36,7 +38,10 @@ def digest(*parts: Any) -> str:
 
 
 def _on_threads(task: Task, context: Any, items: Sequence[Any], threads: int) -> Iterator[pd.DataFrame]:
-    """Some wait in line, so that a slow task leaves no thread idle. They are dropped if the caller stops early."""
+    """Run the tasks on threads, and yield their results in order.
+
+    Some wait in line, so that a slow task leaves no thread idle. They are dropped if the caller stops early.
+    """
     pool = ThreadPoolExecutor(threads)
     queued: deque[Future[pd.DataFrame]] = deque()
     try:
@@ -51,13 +56,15 @@ def _on_threads(task: Task, context: Any, items: Sequence[Any], threads: int) ->
 
 @dataclass(frozen=True)
 class Runner:
+    """The place where tasks run, and where their results are kept."""
+
     checkpoint: Checkpoint | None = None
     cluster: Cluster | None = None
 
     def map(
         self, task: Task, context: Any, key: str, items: Sequence[tuple[Any, ...]], threads: int = 1
     ) -> Iterator[pd.DataFrame]:
-        """``task(context, item)`` for each item, in order. `key` is the `identity_of` the context."""
+        """Yield ``task(context, item)`` for each item, in order. `key` is the `identity_of` the context."""
         store = self.checkpoint
         keys = [digest(key, task.__name__, *item) if store else "" for item in items]
         kept = [bool(store and store.has(each)) for each in keys]
@@ -79,7 +86,7 @@ class Runner:
 
 @contextmanager
 def runner_for(inputs: Any, checkpoint: CheckpointFolder, scheduler: str | None) -> Iterator[Runner]:
-    """`inputs` is all that the run depends on."""
+    """Open the checkpoint and the cluster that the user asked for. `inputs` is all that the run depends on."""
     store = Checkpoint(Path(checkpoint), digest(inputs)) if checkpoint else None
     cluster = Cluster(scheduler) if scheduler else None
     try:

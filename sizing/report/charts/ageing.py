@@ -13,6 +13,7 @@ Ends = tuple[float | None, float | None]
 
 
 def soh_lines(curves: Mapping[str, Sequence[float]]) -> go.Figure:
+    """Draw the state of health by year, with a line for each name."""
     traces = [
         go.Scatter(
             x=list(range(len(soh) + 1)),
@@ -36,12 +37,13 @@ def soh_lines(curves: Mapping[str, Sequence[float]]) -> go.Figure:
 
 
 def end_of_life_line(chart: go.Figure, soh: float) -> go.Figure:
+    """Add a line at the state of health at which a life ends."""
     line = {"color": GREY, "dash": "dot"}
     return chart.add_hline(100 * soh, line=line, annotation_text="end of life", annotation_position="bottom left")
 
 
 def whiskers(names: Sequence[str], ends: Sequence[Ends]) -> go.Scatter:
-    """A line over each named bar that has a range, from end to end."""
+    """Draw a line over each named bar that has a range, from end to end."""
     points = [point for name, end in zip(names, ends, strict=True) for point in product([*end, None], [name])]
     x, y = zip(*points, strict=True) if points else ((), ())
     marker = {"symbol": "line-ns-open", "size": 8, "color": "#20242A"}
@@ -53,6 +55,7 @@ def life_bars(
     calendar_shares: Mapping[str, float | None] | None = None,
     ranges: Mapping[str, Ends] | None = None,
 ) -> go.Figure:
+    """Draw a bar for each life, the longest first, with its range and its share of calendar ageing."""
     known = dict(sorted(((name, life) for name, life in lives.items() if life), key=lambda each: -each[1]))
     names = list(known)
     years = list(known.values())

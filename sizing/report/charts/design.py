@@ -1,4 +1,4 @@
-"""Charts of one design's life."""
+"""Charts of one design's life: its battery, its money, its bills and its backup."""
 
 import calendar
 from typing import Any
@@ -78,6 +78,7 @@ def _survival(backup: pd.DataFrame) -> Chart:
 
 
 def grid_charts(result: Simulation) -> list[Chart]:
+    """Draw the bills of a site on the grid, and how long it lasts in an outage."""
     bills = [_bills(result)] if result.months[["bill", "bill_before"]].to_numpy().any() else []
     return bills + ([] if result.backup is None else [_survival(result.backup)])
 
@@ -154,7 +155,7 @@ def _stacked(costs: pd.DataFrame, x: "pd.Series[Any]", x_title: str, y_title: st
 
 
 def _spent_so_far(result: Simulation, subject: str) -> Chart:
-    """Beside the baseline, the lines cross at the payback."""
+    """Draw the money that has been spent by each year. Beside the baseline, the lines cross at the payback."""
     flows = {subject.capitalize(): (result.cash_flow, BLUE)}
     if saving_of(result) and result.baseline and result.baseline_cash_flow is not None:
         flows[baseline_name(result).capitalize()] = (result.baseline_cash_flow, GREY)
@@ -188,6 +189,7 @@ def _money(result: Simulation, subject: str) -> list[Chart]:
 
 
 def design_charts(result: Simulation, subject: str) -> list[Chart]:
+    """Draw all the charts of one design, which their titles call `subject`."""
     money = _money(result, subject) if result.design.npc else []
     battery = (
         [_health(result, subject), _charge(result, subject), soc_map(result)] if result.design.capacity_kwh else []
@@ -196,6 +198,7 @@ def design_charts(result: Simulation, subject: str) -> list[Chart]:
 
 
 def strategies_chart(result: Simulation) -> Chart:
+    """Draw what each dispatch strategy saves against the first."""
     assert result.strategies is not None
     (first, _), *others = result.strategies.items()
     money = currency(result)

@@ -30,6 +30,8 @@ _AXIS = {
 
 @dataclass(frozen=True)
 class Chart:
+    """A figure with its title and its caption."""
+
     title: str
     caption: str
     figure: go.Figure
@@ -38,11 +40,12 @@ class Chart:
 
 
 def as_text(words: str) -> str:
-    """Plotly reads tags and %{...} in labels, so a user's words must be escaped."""
+    """Escape a user's words, since Plotly reads tags and %{...} in labels."""
     return escape(words, quote=False).replace("%{", "% {")
 
 
 def figure(traces: list[Any], x_title: str, y_title: str, **layout: Any) -> go.Figure:
+    """Make a figure in the shared look."""
     return go.Figure(
         traces,
         {
@@ -59,14 +62,17 @@ def figure(traces: list[Any], x_title: str, y_title: str, **layout: Any) -> go.F
 
 
 def mark_line(chart: go.Figure, x: float, name: str, **line: str) -> None:
-    """An upright line. It is named in the legend, once for each name, where no label can cross a line or another."""
+    """Add an upright line.
+
+    It is named in the legend, once for each name, where no label can cross a line or another.
+    """
     is_new = all(shape.name != name for shape in chart.layout.shapes)
     chart.add_vline(x, name=name, showlegend=is_new, line={"width": 2, **line}, opacity=1)
     chart.update_layout(showlegend=True)
 
 
 def day_map(values: "pd.Series[float]", unit: str, **style: Any) -> go.Figure:
-    """Days across and hours up. The index is the local clock."""
+    """Draw a heat map with days across and hours up. The index is the local clock."""
     clock = pd.DatetimeIndex(values.index)
     table = values.groupby([clock.hour, clock.normalize()]).mean().unstack()
     heat = go.Heatmap(

@@ -28,15 +28,20 @@ _NEEDS = {
 
 
 class HardestYear(NamedTuple):
+    """The year in which a design is pressed hardest, and the words that say why."""
+
     steps: pd.DataFrame
-    """Of the hardest year, indexed by the local clock of the input series."""
+    """Its steps, indexed by the local clock of the input series."""
     need: str | None
     """The first of `_NEEDS` that the project has any of."""
     words: str
 
 
 def hardest_year(result: Simulation) -> HardestYear:
-    """The year with most of the gravest need, or with the least energy left in the battery. Of equals, the last."""
+    """Find the year with most of the gravest need, or with the least energy left in the battery.
+
+    Of equals, the last.
+    """
     steps = result.trajectory
     need = next((column for column in _NEEDS if steps[column].any()), None)
     if need:
@@ -59,6 +64,7 @@ def hardest_year(result: Simulation) -> HardestYear:
 
 
 def by_month(result: Simulation) -> Chart:
+    """Draw where each month's energy comes from."""
     months = result.months
     names = list(calendar.month_abbr)[1:]
     traces = [
@@ -76,13 +82,14 @@ def by_month(result: Simulation) -> Chart:
 
 
 def soc_map(result: Simulation) -> Chart:
+    """Draw the state of charge through the hardest year, by day and hour."""
     year = hardest_year(result)
     chart = day_map(year.steps["soc"] * 100, "%", zmin=0, zmax=100).update_xaxes(tickformat="%b")
     return Chart("State of charge by day and hour", year.words, chart)
 
 
 def _week_of(year: HardestYear) -> pd.DataFrame:
-    """The seven days with most of the need, or else those that lead to the lowest charge."""
+    """Return the seven days with most of the need, or else those that lead to the lowest charge."""
     steps = year.steps
     steps_per_week = len(year.steps) * 7 // DAYS_PER_YEAR
     if year.need:
@@ -96,6 +103,7 @@ def _week_of(year: HardestYear) -> pd.DataFrame:
 
 
 def hardest_week(result: Simulation) -> Chart:
+    """Draw the supply, the load and the state of charge in the hardest week."""
     year = hardest_year(result)
     has_battery = bool(result.design.capacity_kwh)
     week = _week_of(year)

@@ -32,7 +32,7 @@ def _thinned(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def front_points(result: Front, trace: int) -> pd.DataFrame:
-    """The records behind one trace of `front_chart`."""
+    """Return the records behind one trace of `front_chart`."""
     return pd.DataFrame([vars(list(picks(result).values())[trace - 1])]) if trace else _thinned(result.front)
 
 
@@ -48,6 +48,7 @@ def _axis_title(column: str, money: str) -> str:
 
 
 def front_chart(result: Front) -> Chart:
+    """Draw the front on its first two objectives, with the three picks marked."""
     money = currency(result)
     y, x = list(dict.fromkeys([*result.objectives, "npc", "battery_life_years"]))[:2]
     traces = [_points(result.front, x, y, money, name="Front", mode="markers", marker={"color": BLUE, "size": 7})]
@@ -78,7 +79,10 @@ def _by_size(result: Front | MinBattery, curve: pd.DataFrame, y: str = "unserved
 
 
 def knee_by_size(result: Front, subject: str) -> list[Chart]:
-    """Where a generator leaves nothing unserved, it is its time that a larger battery saves."""
+    """Draw the knee's unserved energy against the size of its battery.
+
+    Where a generator leaves nothing unserved, it is its time that a larger battery saves.
+    """
     curve = result.knee_curve
     if curve is None or len(curve) < 2:
         return []
@@ -92,6 +96,7 @@ def knee_by_size(result: Front, subject: str) -> list[Chart]:
 
 
 def smallest_chart(result: MinBattery, title: str) -> Chart:
+    """Draw the unserved energy against the battery's size, with the smallest that is enough marked."""
     chart = _by_size(result, result.curve)
     mark_line(chart, result.design.capacity_ah, "Smallest", color=GREEN)
     if result.rule_of_thumb_ah <= 1.5 * result.curve["capacity_ah"].max():

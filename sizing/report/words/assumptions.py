@@ -120,7 +120,7 @@ def _money(result: Simulation, project: ProjectSection) -> str:
 
 
 def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
-    """Each with what it is about."""
+    """Yield each assumption of a proposal, with what it is about."""
     scenario = result.scenario
     design = result.design
     baseline = result.baseline
@@ -146,6 +146,7 @@ def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
 
 
 def left_out(result: Simulation) -> list[str]:
+    """List what the price and the simulation leave out."""
     has_fixed_cost = result.scenario.project.fixed_cost
     return [
         "Mounting, cables, protection, transport and labour"

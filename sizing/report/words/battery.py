@@ -15,16 +15,17 @@ LIFE_KEYS = ("battery_life_years", "battery_life_years_low", "battery_life_years
 
 
 def life_of(design: Design) -> str:
+    """Write the life of a design's battery for a sentence."""
     return life_in_words(design.battery_life_years, design.battery_life_years_low, design.battery_life_years_high)
 
 
 def life_cell(record: Mapping[Any, Any]) -> str:
-    """In years, from a design's record."""
+    """Write the life in a design's record for a table's cell, in years."""
     return life_figures(*(record[key] for key in LIFE_KEYS))
 
 
 def no_range_sentence(design: Design) -> list[str]:
-    """The notice `no-life-range` says more."""
+    """Say why a battery's life has no range, if it has none. The notice `no-life-range` says more."""
     return [WHY_NO_RANGE] if design.capacity_kwh and design.battery_life_years_low is None else []
 
 
@@ -56,7 +57,7 @@ def _ends(result: Simulation) -> list[str]:
 
 
 def life_sentences(result: Simulation) -> list[str]:
-    """As one paragraph."""
+    """Say in one paragraph how long the battery lasts, and what each end of that range does."""
     design = result.design
     if not design.capacity_kwh:
         return []

@@ -23,7 +23,10 @@ _NAMES = {
 
 
 def bill_of_materials(result: Simulation) -> list[list[str]]:
-    """Its last row is the total. It is the sum of the printed rows, and the capital cost but for their rounding."""
+    """Lay out the table of what is bought.
+
+    Its last row is the total. It is the sum of the printed rows, and the capital cost but for their rounding.
+    """
     parts = result.parts
     money = currency(result)
     decimals = 2 if (parts[["cost_each", "cost"]].astype(float).round(2) % 1).to_numpy().any() else 0
@@ -44,11 +47,12 @@ def bill_of_materials(result: Simulation) -> list[list[str]]:
 
 
 def paid_by_year(flow: pd.DataFrame) -> "pd.Series[float]":
-    """What the parts are worth at the end is no money in hand, and is left out."""
+    """Return what is paid in each year. What the parts are worth at the end is no money in hand, and is left out."""
     return flow[[*_BOUGHT, *_RUNNING]].sum(axis=1)
 
 
 def replaced_by_year(result: Simulation) -> dict[int, list[str]]:
+    """Return the names of the parts that are replaced in each year."""
     replaced: dict[int, list[str]] = {}
     for part, name in _NAMES.items():
         for year in sorted({math.ceil(at - ROUNDING) for at in result.replaced_at_years.get(part, [])}):
@@ -57,7 +61,10 @@ def replaced_by_year(result: Simulation) -> dict[int, list[str]]:
 
 
 def cash_flow_rows(result: Simulation) -> list[list[str]]:
-    """The yearly figures are rounded to one place, so that each row adds up."""
+    """Lay out the table of what is paid in each year.
+
+    The yearly figures are rounded to one place, so that each row adds up.
+    """
     flow = result.cash_flow
     replaced = replaced_by_year(result)
     place = min(place_of(float(flow[list(_RUNNING)].abs().to_numpy().max()) or 100.0), 1)

@@ -1,4 +1,4 @@
-"""The dispatch strategies side by side, in words."""
+"""Several designs or strategies side by side, in words and tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -28,6 +28,7 @@ def _costs(saving: float, money: str) -> str:
 
 
 def strategies_summary(result: Simulation) -> Summary:
+    """Say what a better controller is worth, with a row for each strategy."""
     assert result.strategies is not None
     records = result.strategies
     money = currency(result)
@@ -59,13 +60,13 @@ def strategies_summary(result: Simulation) -> Summary:
 
 
 def in_a_sentence(header: list[str], row: list[str]) -> str:
-    """A row of the table, for an answer whose one table holds something else."""
+    """Write a row of the table, for an answer whose one table holds something else."""
     cells = [f"{name.lower()} {cell}" for name, cell in zip(header[1:], row[1:], strict=True) if cell != "-"]
     return f"{row[0]}: {', '.join(cells)}."
 
 
 def design_rows(records: Sequence[tuple[str, Mapping[Any, Any]]]) -> list[list[str]]:
-    """From each record with its label. A size that no design has is left out."""
+    """Lay out a table with a row for each labelled design record. A size that no design has is left out."""
     sizes = {key: name for key, name in _SIZES.items() if any(record[key] > 0 for _, record in records)}
     rows = [["", *sizes.values(), "Battery life (years)", "Price now", "Cost in all"]]
     for label, record in records:

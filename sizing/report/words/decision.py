@@ -20,11 +20,12 @@ _NO_DIFFERENCE = 0.5
 
 
 def _has_a_new_generator(result: Simulation) -> bool:
-    """Whether the baseline is given a generator that the site does not have."""
+    """Return whether the baseline is given a generator that the site does not have."""
     return bool(result.baseline and result.baseline.generator_kw and not existing_sizes(result).generator_kw)
 
 
 def baseline_name(result: Simulation) -> str:
+    """Return the words for what the design is compared with."""
     assert result.baseline is not None
     if result.baseline.kind == "existing" and _has_a_new_generator(result):
         return "the site as it is with a generator"
@@ -48,13 +49,14 @@ def cost_digits(result: SiteResult, design: Design) -> int:
 
 
 def lifetime_cost(result: SiteResult, design: Design) -> str:
+    """Write a design's cost over the project."""
     net = " (after what it earns, and its worth at the end)" if design.npc < design.capital_cost else ""
     cost = estimate(design.npc, currency(result), cost_digits(result, design))
     return f"{cost} in all over {counted(project_years(result), 'year')}{net}"
 
 
 def with_costs(result: SiteResult, design: Design) -> str:
-    """The parts that are bought and what they cost, to follow a verb such as "Buy"."""
+    """Write the parts that are bought and what they cost, to follow a verb such as "Buy"."""
     nothing = "no new equipment" if any(existing_sizes(result)) else "no equipment"
     things = listed(shopping_list(result, design)) or nothing
     return f"{things}: {price(design.capital_cost, currency(result))} now, and {lifetime_cost(result, design)}"
@@ -66,10 +68,12 @@ def has_or_adds(result: SiteResult) -> str:
 
 
 def unserved_share(fraction: float) -> str:
+    """Write the share of the load that goes unserved."""
     return "under 0.01 %" if 0 < fraction < 0.0001 else percent(fraction, 2)
 
 
 def yearly_kwh(result: SiteResult, total_kwh: float) -> str:
+    """Write a project's total as kWh a year."""
     kwh = total_kwh / project_years(result)
     return f"{'under 0.1 kWh' if kwh < 0.1 else estimate(kwh, 'kWh', 2)} a year"
 
@@ -81,12 +85,12 @@ def _unserved(result: SiteResult, design: Design) -> str:
 
 
 def service_sentence(result: SiteResult, design: Design) -> list[str]:
-    """For a design that is within the limits, and still goes short."""
+    """Say how much a design that is within the limits still leaves unserved, if anything."""
     return [f"It {_unserved(result, design)}, which the limits allow."] if design.unserved_kwh else []
 
 
 def outside_sentence(result: SiteResult, design: Design) -> str:
-    """Why a design is outside the limits."""
+    """Say why a design is outside the limits."""
     search = result.scenario.search
     faults = []
     if design.overload_kw:
@@ -105,7 +109,7 @@ def outside_sentence(result: SiteResult, design: Design) -> str:
 
 
 def settings_sentences(result: SiteResult, design: Design) -> list[str]:
-    """How to set the controller, so that the system runs as it was simulated."""
+    """Say how to set the controller, so that the system runs as it was simulated."""
     ceiling = design.soc_max if design.capacity_kwh and design.soc_max != 1 else None
     reserve = design.reserve_soc if (design.reserve_soc or 0) > (design.soc_min or 0) else None
     levels = {
@@ -130,11 +134,11 @@ class Saving:
     against: str
     baseline_npc: float
     amount: float
-    """Below zero where the design costs more."""
+    """It is below zero where the design costs more."""
 
 
 def saving_of(result: Simulation) -> Saving | None:
-    """None where there is nothing to compare with, or where the design does not do the job."""
+    """Return the saving, or None where there is nothing to compare with or the design does not do the job."""
     design = result.design
     baseline = result.baseline
     if baseline is None or result.saving is None or not (baseline.npc and design.within_limits):
@@ -143,10 +147,12 @@ def saving_of(result: Simulation) -> Saving | None:
 
 
 def payback_time(years: float) -> str:
+    """Write a payback time."""
     return "under a year" if years < 1 else counted(round(years, place_of(years, 2)), "year")
 
 
 def lacks_prices(result: SiteResult) -> bool:
+    """Return whether something is counted as free because it has no price."""
     return any(each.kind in (NO_PRICE, FREE_GRID) for each in result.notices)
 
 
@@ -165,6 +171,7 @@ def _payback(result: Simulation, saving: Saving) -> str:
 
 
 def against_the_baseline(result: Simulation) -> list[str]:
+    """Say what the design saves against the baseline, and when it pays for itself."""
     saving = saving_of(result)
     baseline = result.baseline
     if saving is None or baseline is None or not changes_something(result, result.design):
@@ -189,7 +196,10 @@ def _hours(hours: float) -> str:
 
 
 def _backup_sentence(hours: dict[str, dict[str, float]]) -> str:
-    """The median alone would hide that a battery may be nearly empty when the cut begins."""
+    """Say for how long the critical load is carried in an outage.
+
+    The median alone would hide that a battery may be nearly empty when the cut begins.
+    """
     half, most, worst = (_hours(min(age[level] for age in hours.values())) for level in ("median", "p10", "least"))
     opening = "In a power cut, even when the system is old, what must stay on runs for"
     if half == worst:
@@ -206,6 +216,7 @@ def _bill(total: float, money: str, digits: int) -> str:
 
 
 def on_grid_sentences(result: Simulation) -> list[str]:
+    """Say what the design does to the bill, and how long it lasts in an outage."""
     if (grid := result.on_grid) is None:
         return []
     money = currency(result)

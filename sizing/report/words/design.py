@@ -30,10 +30,12 @@ LABELS = {
 
 
 def battery_size(design: Design) -> str:
+    """Write a battery's size in Ah and in kWh."""
     return f"{amount(design.capacity_ah, 'Ah', 4)} ({amount(design.capacity_kwh, 'kWh', 4)})"
 
 
 def sizes(design: Design) -> list[str]:
+    """List a design's parts with their sizes."""
     parts = [
         design.capacity_kwh and f"{battery_size(design)} used from {window(design)}",
         design.pv_kwp and f"{amount(design.pv_kwp, 'kWp', 4)} of PV",
@@ -44,13 +46,14 @@ def sizes(design: Design) -> list[str]:
 
 
 def window(design: Design) -> str:
+    """Write the levels between which the battery is used."""
     if design.soc_min is None or design.soc_max is None or not design.capacity_kwh:
         return "-"
     return f"{design.soc_min * 100:g} to {design.soc_max * 100:g} %"
 
 
 def design_table(result: SiteResult, designs: Mapping[str, Design]) -> list[list[str]]:
-    """A row about a part is left out where no design has that part."""
+    """Lay out a table with a column for each design. A row about a part is left out where no design has that part."""
     money = currency(result)
     years = project_years(result)
     on_grid = result.scenario.on_grid
@@ -94,13 +97,16 @@ def design_table(result: SiteResult, designs: Mapping[str, Design]) -> list[list
 
 
 def day_and_time(text: str) -> str:
-    """From "12-27 19:00"."""
+    """Write a result's date such as "12-27 19:00" in words."""
     moment = pd.Timestamp(f"2000-{text}")
     return f"{moment.day} {moment.month_name()} at {moment:%H:%M}"
 
 
 def tightest_sentence(result: Simulation) -> list[str]:
-    """Where a generator or the grid takes over from an empty battery, no one moment is the tightest."""
+    """Say when the design comes closest to failing.
+
+    Where a generator or the grid takes over from an empty battery, no one moment is the tightest.
+    """
     moment = result.tightest
     if moment is None or ((result.on_grid or result.design.generator_hours) and not moment.unserved_kw):
         return []
@@ -116,7 +122,7 @@ def tightest_sentence(result: Simulation) -> list[str]:
 
 
 def with_confidence(result: Best | MinBattery | Front, designs: dict[str, Design]) -> list[str]:
-    """It also adds the design that the data's own years alone would give."""
+    """Say how the design fares in fresh futures, and add to `designs` the one that the data's own years would give."""
     if result.confidence is None:
         return []
     designs["Typical year"] = typical = result.confidence["typical_year"]
@@ -130,11 +136,12 @@ def with_confidence(result: Best | MinBattery | Front, designs: dict[str, Design
 
 
 def picks(result: Front) -> dict[str, Design]:
+    """Return the front's three picks, by their labels."""
     return {label: design for name, label in PICK_LABELS.items() if (design := getattr(result, name))}
 
 
 def ranges_sentence(ranges: Mapping[str, Mapping[str, Any]]) -> list[str]:
-    """Only the automatic ones are news to the user."""
+    """Say which automatic ranges were searched. The others are no news to the user."""
     spans = [
         f"{key} from {each['min']:g} to {amount(each['max'], digits=4)} in steps of {amount(each['step'], digits=4)}"
         for key, each in ranges.items()

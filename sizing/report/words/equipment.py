@@ -10,6 +10,8 @@ from sizing.wording import amount, counted, listed, price
 
 
 class Sizes(NamedTuple):
+    """The sizes of the parts that a site can have already."""
+
     pv_kwp: float
     wind_count: float
     inverter_kw: float
@@ -28,7 +30,10 @@ def existing_sizes(result: SiteResult) -> Sizes:
 
 
 def kept_sizes(result: SiteResult, design: Design) -> Sizes:
-    """Panels and turbines always stay. An inverter or a generator stays where the design has one of its size."""
+    """Return the existing parts that a design keeps.
+
+    Panels and turbines always stay. An inverter or a generator stays where the design has one of its size.
+    """
     existing = existing_sizes(result)
     return existing._replace(
         inverter_kw=existing.inverter_kw if design.inverter_kw == existing.inverter_kw else 0,
@@ -45,6 +50,7 @@ def dropped_sizes(result: SiteResult, design: Design) -> Sizes:
 
 
 def changes_something(result: SiteResult, design: Design) -> bool:
+    """Return whether the design buys anything, or takes anything out of use."""
     return bool(shopping_list(result, design)) or any(dropped_sizes(result, design))
 
 

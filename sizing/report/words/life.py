@@ -16,7 +16,9 @@ def _known(value: float | None) -> bool:
 
 
 def _rounded(value: float, width: float) -> str:
-    """To the power of ten that is a third to a thirtieth of `width`, but to no coarser than a third of the value."""
+    """Round to the power of ten that is a third to a thirtieth of `width`, but to no coarser than a third of the
+    value.
+    """
     place = max(math.floor(math.log10(min(width or value, value) / 3)), math.floor(math.log10(value)) - 2)
     rounded = round(value, -place)
     if math.floor(math.log10(rounded or value)) > math.floor(math.log10(value)):
@@ -57,7 +59,7 @@ def life_figures(life: float | None, low: float | None, high: float | None) -> s
 
 
 def with_ends(life: float | None, spread: Spread | None) -> tuple[float | None, float | None, float | None]:
-    """A life in any unit with its two ends, as the functions here take them."""
+    """Return a life in any unit with its two ends, as the functions here take them."""
     return (life, None, None) if life is None or spread is None else (life, *spread.around(life))
 
 
@@ -68,6 +70,7 @@ def life_in_words(life: float | None, low: float | None, high: float | None, uni
 
 
 def range_of_lives(lives: Mapping[str, float | None]) -> str:
+    """Say how far the lives under several ageing models lie apart."""
     known = {name: life for name, life in lives.items() if life is not None}
     if not known:
         return "This use does not wear the battery out."

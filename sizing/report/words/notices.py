@@ -49,7 +49,7 @@ def _of_other_strategies(result: SiteResult) -> set[Code]:
 
 
 def in_plain_words(result: SiteResult, few: int) -> list[PlainWords]:
-    """Return the grave notices for a client, and then costly ones while there are fewer than `few`. None comes twice."""
+    """Return the grave notices for a client, and then costly ones while there are fewer than `few`."""
     left_out = _of_other_strategies(result)
     chosen: list[PlainWords] = []
     for code in (notice.kind for notice in by_rank(result.notices)):

@@ -8,6 +8,8 @@ from sizing.scenario.battery import BatterySection
 
 @dataclass(frozen=True)
 class Summary:
+    """The short answer of a study."""
+
     sentences: list[str]
     """The first is the decision."""
     table: list[list[str]] = field(default_factory=list)

@@ -53,6 +53,8 @@ from sizing.studies.provenance import hashes, head
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Inspection(Result):
+    """The result of `inspect`: a file as it is read."""
+
     command = "inspect"
     kind: str
     format: str
@@ -62,7 +64,7 @@ class Inspection(Result):
     start: str | None
     end: str | None
     missing: int
-    """Steps with no value."""
+    """The number of steps with no value."""
     gaps: tuple[dict[str, str], ...]
     facts: dict[str, Any] = field(metadata=SPREAD_IN_JSON)
     """Totals and settings that depend on the kind."""
@@ -133,10 +135,10 @@ def inspect(
     timezone: str | None = None,
     **settings: Any,
 ) -> Inspection:
-    """The format, zone, step, span, gaps and totals of a file, over its rows as they are.
+    """Report the format, zone, step, span, gaps and totals of a file, over its rows as they are.
 
-    `settings` are the other keys that a scenario takes beside `file`, such as ``decimal=","``. Several
-    columns are added up.
+    `settings` are the other keys that a scenario takes beside `file`, such as ``decimal=","``. Several columns are
+    added up.
     """
     cumulative = settings.pop("cumulative", None)
     given = {key: value for key, value in {"timezone": timezone, **settings}.items() if value is not None}

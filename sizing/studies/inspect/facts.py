@@ -1,4 +1,4 @@
-"""Totals over a file's rows as they are."""
+"""The totals and the warnings that `inspect` gives for each kind of file, over its rows as they are."""
 
 from datetime import UTC
 from typing import Any
@@ -35,11 +35,13 @@ NOT_READY_FOR_SIZING = Code("not-ready-for-sizing", "A file can be read, but a s
 
 
 def values_as_read(recording: Recording) -> pd.DataFrame:
+    """Return a recording's values as the file has them, with NaN for each that is missing."""
     data = recording.data if recording.as_read is None else recording.as_read
     return data.where(np.isfinite(data))
 
 
 def total_of(recording: Recording, column: str) -> float | None:
+    """Return a column's sum over time, such as the kWh of a column in kW, or None if there is no such column."""
     if recording.total is not None and list(recording.data) == [column] == [VALUE]:
         return recording.total
     data = values_as_read(recording)
@@ -47,6 +49,7 @@ def total_of(recording: Recording, column: str) -> float | None:
 
 
 def weather_facts(source: File, options: Options) -> Reading:
+    """Read a weather file, and return its totals, its means and its warnings."""
     weather = read_weather(source, options)
     recording = weather.recording
     name = source.name
@@ -94,7 +97,7 @@ def weather_facts(source: File, options: Options) -> Reading:
 
 
 def _power_facts(series: Series, name: str) -> tuple[Recording, dict[str, Any]]:
-    """A typical day or week also has the energy of its year."""
+    """Return the facts of a series of power. A typical day or week also has the energy of its year."""
     recording = series.recording
     power_kw = values_as_read(recording)[VALUE].dropna()
     highest_kw = power_kw if recording.highest is None else recording.highest
@@ -108,6 +111,7 @@ def _power_facts(series: Series, name: str) -> tuple[Recording, dict[str, Any]]:
 
 
 def load_facts(source: File, options: Options) -> Reading:
+    """Read a load, and return its energy, its peak and its warnings."""
     series = read_load(source, options)
     recording, facts = _power_facts(series, "load_kw")
     load_kw = values_as_read(recording)["load_kw"].dropna()
@@ -125,10 +129,12 @@ def load_facts(source: File, options: Options) -> Reading:
 
 
 def generation_facts(source: File, options: Options) -> Reading:
+    """Read the output of panels, and return its energy and its peak."""
     return *_power_facts(read_pv(source, options), "generation_kw"), []
 
 
 def price_facts(source: File, options: Options) -> Reading:
+    """Read prices, and return their mean, their range and their warnings."""
     series = read_prices(source, options)
     per_mwh = values_as_read(series.recording)[VALUE].dropna() * 1000
     facts = {"column": series.column, "unit": series.unit, "negative_steps": int((per_mwh < 0).sum())}

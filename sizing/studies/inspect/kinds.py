@@ -29,7 +29,10 @@ def _kind_of_column(name: str) -> str | None:
 
 
 def _by_its_columns(source: File, column: str | None) -> str:
-    """A load's file may also hold a temperature, a position, prices and costs."""
+    """Guess a table's kind from all of its columns.
+
+    A load's file may also hold a temperature, a position, prices and costs.
+    """
     table = source.table
     names = [name for name, kind in zip(table.header, table.kinds, strict=True) if kind == "number"]
     consumed = any(role_of(name) in CONSUMED for name in names)
@@ -43,7 +46,10 @@ def _by_its_columns(source: File, column: str | None) -> str:
 
 
 def guess_kind(source: File, column: str | None, unit: str | None) -> str:
-    """A named column decides. "load" may yet turn out to be generation, once it is read."""
+    """Guess what a file holds.
+
+    A named column decides. "load" may yet turn out to be generation, once it is read.
+    """
     if unit in PRICE_UNITS or isinstance(source, Folder):
         return "prices"
     if unit in SPEED_UNITS or is_gpx(source):

@@ -15,7 +15,7 @@ from sizing.search.record import Design
 
 @dataclass(frozen=True)
 class Baseline:
-    """Costs are present values, and amounts are project totals."""
+    """The site as it is today. Costs are present values, and amounts are project totals."""
 
     kind: str
     """It is "existing" wherever the site has a part already, and otherwise "grid" or "generator"."""
@@ -52,7 +52,10 @@ def _running_whenever_needed(system: System) -> System:
 
 
 def _with_a_generator_for_the_peak(today: SizingProblem, on_offer: Axis) -> SizingProblem:
-    """The project's fixed costs belong to the new system, so this generator does not bear them."""
+    """Give today's site a generator that carries the peak.
+
+    The project's fixed costs belong to the new system, so this generator does not bear them.
+    """
     site = today.site
     kw, cost = product_for(max(site.requirement.peak_kw, float(site.system.demand_kw.max())), on_offer)
     generator = _only(on_offer, kw, ProductSpecs(cost=cost))
@@ -84,6 +87,7 @@ def site_today(problem: SizingProblem) -> SizingProblem | None:
 
 
 def baseline_of(system: System, today: Design, first_year_bill: float) -> Baseline:
+    """Make the baseline from the record of today's site."""
     without_parts = "grid" if system.grid else "generator"
     return Baseline(
         kind="existing" if system.existing.is_anything else without_parts,
@@ -97,6 +101,9 @@ def baseline_of(system: System, today: Design, first_year_bill: float) -> Baseli
 
 
 def payback_of(cash_flow: pd.DataFrame, baseline_flow: pd.DataFrame) -> float | None:
-    """Salvage is no money in hand, and is left out."""
+    """Return when the design has paid for itself against the baseline.
+
+    Salvage is no money in hand, and is left out.
+    """
     paid = ["capital_cost", "replacement_cost", "om_cost", "fuel_cost", "grid_cost"]
     return payback_years(np.asarray((baseline_flow[paid] - cash_flow[paid]).sum(axis=1)))

@@ -111,7 +111,10 @@ def _is_meant_as_a_backup(scenario: Scenario, design: Design) -> bool:
 
 
 def _no_backup(problem: SizingProblem, index: Indices, design: Design) -> Iterator[Notice]:
-    """Where the scenario has outages, such a design is outside the limits, and another notice says why."""
+    """Warn of a design that is meant as a backup, but is too weak.
+
+    Where the scenario has outages, such a design is outside the limits, and another notice says why.
+    """
     claims_backup = _is_meant_as_a_backup(problem.site.scenario, design) and not design.overload_kw
     if claims_backup and (why := backup_overload_words(problem, index)):
         key = problem.space.axis("inverter_kw" if design.capacity_kwh else "generator_kw").key
@@ -146,6 +149,7 @@ def _ageless_generator(problem: SizingProblem, design: Design) -> Iterator[Notic
 
 
 def design_notices(problem: SizingProblem, index: Indices, design: Design) -> Iterator[Notice]:
+    """Yield the notices about whether a design can be built as it was simulated."""
     yield from _ideal_inverter(problem, index, design)
     yield from _guessed_peak(problem, design)
     yield from _pv_without_battery(problem, design)
@@ -196,7 +200,10 @@ def _why_so_large(problem: SizingProblem, index: Indices, design: Design, column
 
 
 def sizes_out_of_proportion(problem: SizingProblem, index: Indices, design: Design) -> Iterator[Notice]:
-    """Of a design that a search chose. A size that is the least on offer was not chosen."""
+    """Warn of each size that a search chose, and that is far beyond the load.
+
+    A size that is the least on offer was not chosen.
+    """
     for column, size in _oversized(problem, design):
         if getattr(design, column) > problem.space.axis(column).values[0]:
             why, key = _why_so_large(problem, index, design, column)

@@ -1,4 +1,4 @@
-"""One design under every dispatch strategy, so that a buyer sees what a better controller is worth."""
+"""One design under every ageing model, or under every dispatch strategy."""
 
 from typing import Any
 
@@ -24,7 +24,10 @@ _AS_CHEAP = 1e-6
 
 
 def under_every_model(problem: SizingProblem, progress: Progress) -> tuple[dict[str, dict[str, Any]], list[Notice]]:
-    """The scenario's own model keeps its parameters. The others share its end of life."""
+    """Run the design under each ageing model.
+
+    The scenario's own model keeps its parameters. The others share its end of life.
+    """
     battery = problem.site.scenario.battery
     if battery is None or not problem.space.axes[0].values[0]:
         raise InputError("There is no battery, so there are no ageing models to compare.")
@@ -52,7 +55,7 @@ def under_every_model(problem: SizingProblem, progress: Progress) -> tuple[dict[
 
 
 def _choices(problem: SizingProblem) -> tuple[str, list[str]]:
-    """The key that sets the strategy, and its values."""
+    """Return the key that sets the strategy, and its values."""
     scenario = problem.site.scenario
     design = problem.space.designs(problem.space.most_generous)
     if not design.capacity_kwh[0]:
@@ -68,7 +71,10 @@ def _choices(problem: SizingProblem) -> tuple[str, list[str]]:
 
 
 def under_every_strategy(problem: SizingProblem, progress: Progress) -> tuple[dict[str, dict[str, Any]], list[Notice]]:
-    """Each record has the design's fields, its `saving` in net present cost over the first, and if it is a `bound`."""
+    """Run the design under each dispatch strategy.
+
+    Each record has the design's fields, its `saving` in net present cost over the first, and if it is a `bound`.
+    """
     key, names = _choices(problem)
     records: dict[str, dict[str, Any]] = {}
     notices: list[Notice] = []

@@ -16,7 +16,7 @@ from sizing.search.space import Indices
 from sizing.work.runner import Runner
 
 LifeRange = dict[str, dict[str, Any]]
-"""By its end, "low" or "high"."""
+"""The figures at each end of the range, "low" and "high"."""
 
 _LIVES_BETWEEN = 6
 _NO_AGEING = 1e4
@@ -24,7 +24,10 @@ _NO_AGEING = 1e4
 
 
 def _with_life_factor(problem: SizingProblem, factor: float) -> SizingProblem:
-    """These few runs are not worth a checkpoint or a cluster."""
+    """Return the problem with a battery that lasts `factor` times as long.
+
+    These few runs are not worth a checkpoint or a cluster.
+    """
     section = problem.site.scenario.battery
     assert section is not None
     system = problem.simulator.system
@@ -40,13 +43,13 @@ def _at_each_end(problem: SizingProblem) -> Iterator[tuple[str, SizingProblem]]:
 
 
 def life_range(problem: SizingProblem, index: Indices) -> LifeRange | None:
-    """None where the ageing model has no range."""
+    """Run the design at each end of its battery's range of lives. Return None where the ageing model has no range."""
     figures = ["battery_life_years", "npc", "within_limits", "unserved_kwh"]
     return {end: plain(each.evaluate(index)[figures])[0] for end, each in _at_each_end(problem)} or None
 
 
 def _needs_no_battery(problem: SizingProblem, design: Design) -> bool:
-    """Whether the mains or the generator serves all of the load at any time, whatever becomes of the battery."""
+    """Return whether the mains or the generator serves all of the load at any time, whatever becomes of the battery."""
     system = problem.simulator.system
     if math.isfinite(problem.limits.generator_hours):
         return False
@@ -56,7 +59,7 @@ def _needs_no_battery(problem: SizingProblem, design: Design) -> bool:
 
 
 def _serves_all_when_always_worn(problem: SizingProblem, index: Indices) -> bool:
-    """Whether nothing goes unserved if the battery has its end-of-life capacity on every day of the project."""
+    """Return whether nothing goes unserved if the battery has its end-of-life capacity on every day of the project."""
     simulator = _with_life_factor(problem, _NO_AGEING).simulator
     battery = simulator.system.battery
     soh = battery.end_of_life_soh
@@ -69,11 +72,11 @@ def _serves_all_when_always_worn(problem: SizingProblem, index: Indices) -> bool
 
 
 def holds_for_any_life(problem: SizingProblem, index: Indices, design: Design, ends: LifeRange) -> bool:
-    """Whether the design stays within the limits for lives all through the battery's range.
+    """Return whether the design stays within the limits for lives all through the battery's range.
 
-    The two ends do not tell. A battery is weakest just before it is replaced, and a life between the ends may put
-    that into the darkest week, or into a later year with more load. So lives between them are tried too. Where one
-    short hour breaks the limit, the design must also hold with a battery that is worn all the time.
+    The two ends do not tell. A battery is weakest just before it is replaced, and a life between the ends may put that
+    into the darkest week, or into a later year with more load. So lives between them are tried too. Where one short
+    hour breaks the limit, the design must also hold with a battery that is worn all the time.
     """
     spread = problem.evaluator.life_spread
     if not (spread and design.within_limits and all(end["within_limits"] for end in ends.values())):
@@ -88,7 +91,10 @@ def holds_for_any_life(problem: SizingProblem, index: Indices, design: Design, e
 
 
 def with_smallest_batteries(problem: SizingProblem, index: Indices, ends: LifeRange) -> LifeRange:
-    """The other sizes stay as they are. The capacity is None where none in the range is enough."""
+    """Add to each end the smallest battery that is enough there.
+
+    The other sizes stay as they are. The capacity is None where none in the range is enough.
+    """
     every_size = with_capacities(index, np.arange(problem.space.shape[0]))
     sizes = ["capacity_kwh", "capacity_ah"]
     found = {}

@@ -1,4 +1,4 @@
-"""The moment at which a design comes closest to failing."""
+"""Where a design is pressed hardest: the moment at which it comes closest to failing, and the peak that it carries."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ class TightestMoment:
 
     year: int
     date: str
-    """Local, with the year of the input series."""
+    """The local date, with the year of the input series."""
     time: str
     soh: float
     soc: float
@@ -24,7 +24,9 @@ class TightestMoment:
 
 
 def tightest_moment(design: Design, capacity_kwh: float, trajectory: pd.DataFrame) -> TightestMoment | None:
-    """The most unserved; failing that, the least in reserve; among equals, the most asked of the battery."""
+    """Find the step with the most unserved, or else with the least in reserve, or else that asks most of the
+    battery.
+    """
     if not design.capacity_kwh or design.soc_min is None or design.soc_max is None:
         return None
     share = (trajectory["soc"] - design.soc_min).clip(lower=0).round(12)
@@ -46,11 +48,14 @@ def tightest_moment(design: Design, capacity_kwh: float, trajectory: pd.DataFram
 
 @dataclass(frozen=True)
 class Peak:
-    """In the year of the largest load. On a grid it is that of the critical load in an outage."""
+    """The highest power that a design was checked for, in the year of the largest load.
+
+    On a grid it is the critical load's.
+    """
 
     kw: float
     surge_kw: float | None
-    """With the largest start. None where no start is known."""
+    """The power with the largest start. It is None where no start is known."""
     needs_generator: bool
     """Whether it is carried only with the generator's help."""
 

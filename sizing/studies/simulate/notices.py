@@ -70,7 +70,10 @@ def _one_draw(problem: SizingProblem, design: Design) -> Iterator[Notice]:
 
 
 def _beaten_by_the_rule(problem: SizingProblem, index: Indices, design: Design) -> Iterator[Notice]:
-    """A plan rests on forecasts and on an estimated price of wear, so the plain rule is run beside it."""
+    """Warn where self-consumption costs less than the plan.
+
+    A plan rests on forecasts and on an estimated price of wear, so the plain rule is run beside it.
+    """
     system = problem.simulator.system
     if not (system.foresight and system.grid and design.capacity_kwh):
         return
@@ -103,7 +106,10 @@ def _calendar_cap(problem: SizingProblem, design: Design, subject: str) -> Itera
 def _initial_charge(
     problem: SizingProblem, index: Indices, design: Design, subject: str, trace: Trace | None
 ) -> Iterator[Notice]:
-    """A battery that starts full supplies energy that was never generated."""
+    """Warn of a result that rests on the battery's first charge.
+
+    A battery that starts full supplies energy that was never generated.
+    """
     drawn_kwh = design.stored_start_kwh - design.stored_end_kwh
     if drawn_kwh <= 0 or problem.site.system.grid:
         return
@@ -139,7 +145,10 @@ def _initial_charge(
 def of_design(
     problem: SizingProblem, index: Indices, design: Design, subject: str, trace: Trace | None = None
 ) -> list[Notice]:
-    """They call it `subject`. Without its `trace`, the design is run again if that is needed."""
+    """Return the notices about one design, which they call `subject`.
+
+    Without its `trace`, the design is run again if that is needed.
+    """
     return [
         *_overload(problem, index, design),
         *design_notices(problem, index, design),
@@ -151,7 +160,7 @@ def of_design(
 
 
 def _is_no_edge(problem: SizingProblem, axis: Axis, value: float) -> bool:
-    """Whether no range could go beyond this end of an axis, or there is no gain in doing so."""
+    """Return whether no range could go beyond this end of an axis, or there is no gain in doing so."""
     if axis.is_a_level:
         # A reserve at the battery's floor is already none.
         least = problem.space.axis("soc_min").values[0] if axis.column == "reserve_soc" else 0

@@ -13,13 +13,15 @@ from models.units import HOURS_PER_YEAR, Floats
 
 LONGEST_CUT_HOURS = 168
 _AS_OLD = 0.005
-"""Of SOH. Of the moments at which a battery is within this of its lowest, the last is taken, for the grown load."""
+"""Of the moments at which a battery's SOH is within this of its lowest, the last is taken, for the grown load."""
 
 
 @dataclass(frozen=True)
 class OnGrid:
+    """The bills and the backup of a design on the grid."""
+
     bill_before: dict[str, float]
-    """Of the first year, by kind of charge and in all, for the site as it is today."""
+    """The first year's bill for the site as it is today, by kind of charge and in all."""
     bill_after: dict[str, float]
     saving_first_year: float
     self_sufficiency: float | None
@@ -33,14 +35,14 @@ class OnGrid:
 
 
 def bill_of(system: System, operation: Operation) -> Bill:
-    """Of the first design, by year and month. Off the grid it is nothing."""
+    """Return the first design's bill, by year and month. Off the grid it is nothing."""
     if system.grid is None or operation.readings is None:
         return Bill(*np.zeros((len(Bill._fields), system.years, 12)))
     return Bill(*(each[0] for each in bill(system.grid.tariff, operation.readings)))
 
 
 def charges(amounts: Bill, axis: int) -> dict[str, Floats]:
-    """Summed over the years (0) or over the months (1)."""
+    """Sum each kind of charge over the years (axis 0) or over the months (axis 1)."""
     return {name: each.sum(axis=axis) for name, each in (amounts._asdict() | {"bill": amounts.total}).items()}
 
 
@@ -54,7 +56,7 @@ def _without_outages(simulator: Simulator, design: Designs, trace: Trace) -> Tra
 
 
 def backup_table(simulator: Simulator, design: Designs, trace: Trace) -> pd.DataFrame:
-    """The hours that a cut is ridden through, for one that starts at each hour of a year, with no other just before."""
+    """Return the hours survived in an outage that starts at each hour of a year, with no other just before."""
     system = simulator.system
     calm = _without_outages(simulator, design, trace)
     steps_per_year = system.steps // system.years
@@ -76,6 +78,7 @@ def _spread(hours: "pd.Series[float]") -> dict[str, float]:
 
 
 def on_grid(system: System, before: Bill, after: Bill, years: pd.DataFrame, backup: pd.DataFrame | None) -> OnGrid:
+    """Sum up the bills before and after, and the hours of backup."""
     first_before, first_after = (
         {name: float(each[0]) for name, each in charges(one, 1).items()} for one in (before, after)
     )

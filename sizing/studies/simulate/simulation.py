@@ -36,6 +36,8 @@ from sizing.studies.simulate.tables import (
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(SiteResult):
+    """The result of `simulate`: one design's whole life, beside the site as it is today."""
+
     command = "simulate"
     design: Design = field(metadata=SPREAD_IN_JSON)
     battery_replaced_at_years: tuple[float, ...]

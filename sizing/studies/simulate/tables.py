@@ -1,4 +1,4 @@
-"""One design's run as tables: by step, by year and by part."""
+"""One design's run as tables: by step, by month, by year and by part."""
 
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ _MONTHLY = ("load", "pv", "wind", "generator", "unserved", "spilled", "import", 
 
 
 def trajectory_table(site: Site, design: Design, capacity_kwh: float, trace: Trace) -> pd.DataFrame:
+    """Make the table of every step of the project."""
     system = site.system
     timeline = site.timeline
     steps = np.arange(system.steps)
@@ -48,6 +49,7 @@ def trajectory_table(site: Site, design: Design, capacity_kwh: float, trace: Tra
 def years_table(
     site: Site, designs: Designs, operation: Operation, trajectory: pd.DataFrame, bill: Bill
 ) -> pd.DataFrame:
+    """Make the table of each year's energies, health, fuel and bills."""
     system = site.system
     columns = {name: values[0] for name, values in operation.yearly._asdict().items()}
     standby_kwh = columns.pop("standby_kwh")
@@ -67,7 +69,7 @@ def years_table(
 
 
 def months_table(site: Site, trajectory: pd.DataFrame, before: Bill, after: Bill) -> pd.DataFrame:
-    """Means over the years."""
+    """Make the table of each month's energies and bills, as means over the years."""
     system = site.system
     timeline = site.timeline
     month = np.resize(timeline.clock.month - 1, system.steps)
@@ -80,6 +82,7 @@ def months_table(site: Site, trajectory: pd.DataFrame, before: Bill, after: Bill
 
 
 def costs_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
+    """Make the table of each part's present costs."""
     rows = []
     for part, paid in outlays(site.system, site.prices, designs, operation).items():
         costs = total_present_costs(site.prices.finance, paid)
@@ -88,13 +91,14 @@ def costs_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFr
 
 
 def cash_flow_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
+    """Make the table of what is paid in each year."""
     by_part = outlays(site.system, site.prices, designs, operation)
     flow = total_cash_flow(site.prices.finance, [each for paid in by_part.values() for each in paid])
     return pd.DataFrame(np.transpose(flow), columns=_COSTS).rename_axis("year").reset_index()
 
 
 def ageing_profile_of(system: System, designs: Designs, trace: Trace) -> Profile:
-    """What the battery of the first design went through."""
+    """Return what the battery of the first design went through."""
     soc = np.concatenate([designs.soc_initial[:1], trace.stored_kwh / (trace.soh * designs.capacity_kwh[0])])
     return Profile(
         np.full(system.steps, system.step_hours), soc, system.over_project(system.battery_temperature_c), trace.soh
@@ -105,7 +109,7 @@ class _Item(NamedTuple):
     name: str
     quantity: float
     size: float | None
-    """Of all of them together."""
+    """The size of all of them together."""
     unit: str
 
 
@@ -132,7 +136,7 @@ def _items(scenario: Scenario, design: Design, bought: dict[str, float]) -> dict
 def parts_table(
     scenario: Scenario, existing: Existing, design: Design, designs: Designs, costs: pd.DataFrame
 ) -> pd.DataFrame:
-    """`designs` holds just this design."""
+    """Make the bill of materials, which adds up to the capital cost. `designs` holds just this design."""
     capital = costs.set_index("part")["capital_cost"]
     bought = {part: round(float(size[0]), 9) for part, size in bought_sizes(existing, designs).items()}
     rows = [

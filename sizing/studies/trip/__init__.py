@@ -45,6 +45,8 @@ _FITTED = "Rolling, drag and auxiliary power are fitted to the first half of a l
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trips(CarResult):
+    """The result of `trip`."""
+
     command = "trip"
     regeneration: str
     step_s: float
@@ -63,7 +65,7 @@ class Trips(CarResult):
 
 
 def vehicles() -> pd.DataFrame:
-    """The catalogue: a row for each car and parameter, with whether it is published, calibrated or assumed."""
+    """List the catalogue: a row for each car and parameter, with whether it is published, calibrated or assumed."""
     rows = [
         (name, key, value, entry.standing()[key])
         for name, entry in CATALOGUE.items()
@@ -74,7 +76,7 @@ def vehicles() -> pd.DataFrame:
 
 
 def _as_table(drive: "str | pd.DataFrame | pd.Series[float]") -> str | pd.DataFrame:
-    """A series is speeds, by time or by seconds. Its name may give the unit."""
+    """Turn a series of speeds, by time or by seconds, into a table. Its name may give the unit."""
     if not isinstance(drive, pd.Series):
         return drive
     table = drive.to_frame(f"speed ({drive.name or ''})")
@@ -115,7 +117,7 @@ def _read(
 
 
 def _style(trips: list[Trip], step_s: float, cutoff: float | str, warnings: list[Notice]) -> tuple[float, pd.DataFrame]:
-    """The cutoff that all share, and each trip's own cutoff and aggressiveness."""
+    """Return the cutoff that all share, and each trip's own cutoff and aggressiveness."""
     if not 0.5 <= step_s <= 60:
         raise InputError(f"step = {step_s:g}: must be 0.5 to 60 seconds.")
     if cutoff not in ("amplitude", "variance") and (isinstance(cutoff, str) or not 0 < cutoff < 0.5 / step_s):
@@ -149,7 +151,10 @@ def _life(car: ResolvedCar, use: Profile | None, warnings: list[Notice]) -> dict
 
 
 def _mix(car: ResolvedCar, driven: list[Driven], seed: int, warnings: list[Notice]) -> dict[str, Any] | None:
-    """A year of one trip a day, drawn at random. Each day's recharge goes to where the next trip starts."""
+    """Work out the life under a year of one trip a day, drawn at random.
+
+    Each day's recharge goes to where the next trip starts.
+    """
     days = [each.day for each in driven if each.day]
     if len(days) < 2:
         return None
@@ -173,10 +178,10 @@ def trip(
     progress: Progress = None,
     **settings: Any,
 ) -> Trips:
-    """Energy, regeneration, SOC and driving style, for logs or built-in cycles.
+    """Work out the energy, regeneration, SOC and driving style, for logs or built-in cycles.
 
-    `vehicle` is a name from the catalogue or a vehicle file, and `overrides` changes its keys. With `calibrate`
-    it is first fitted to the logs. `settings` are keys for the files, such as ``unit="mph"``.
+    `vehicle` is a name from the catalogue or a vehicle file, and `overrides` changes its keys. With `calibrate` it is
+    first fitted to the logs. `settings` are keys for the files, such as ``unit="mph"``.
     """
     changes = {f"vehicle.{key.removeprefix('vehicle.')}": value for key, value in (overrides or {}).items()}
     scenario = car_scenario({"vehicle": {"model": vehicle}}, changes)

@@ -16,7 +16,7 @@ _LEAST_KWH = 0.05
 
 @dataclass(frozen=True)
 class VehicleFit:
-    """Errors are the modelled energy over the measured, less one."""
+    """A car's fitted figures, and how well they fit. Errors are the modelled energy over the measured, less one."""
 
     measured_by: str
     rolling_coefficient: float
@@ -34,7 +34,7 @@ Half = tuple[list[Drive], list[Floats]]
 
 
 def _halves(measured: list[tuple[Drive, Floats]]) -> tuple[Half, Half]:
-    """By time."""
+    """Split the logs into their first and their second half, by time."""
     first: Half = ([], [])
     second: Half = ([], [])
     left_s = sum(drive.seconds.sum() for drive, _ in measured) / 2
@@ -49,6 +49,7 @@ def _halves(measured: list[tuple[Drive, Floats]]) -> tuple[Half, Half]:
 
 
 def fit_to_logs(vehicle: Vehicle, trips: list[Trip]) -> tuple[Vehicle, VehicleFit]:
+    """Fit the car to the first half of the logs, and return it with the errors on both halves."""
     measured = [(trip.drive, trip.logged_kwh) for trip in trips if trip.logged_kwh is not None]
     by = "battery power" if measured else "SOC"
     measured = measured or [

@@ -1,4 +1,4 @@
-"""One trip's figures."""
+"""The figures of one trip, and what many trips show together."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -31,6 +31,8 @@ _FEWEST = 3
 
 
 class Driven(NamedTuple):
+    """One trip as the car drives it."""
+
     record: dict[str, Any]
     steps: pd.DataFrame
     day: Profile | None
@@ -76,6 +78,7 @@ def _warnings(
 
 
 def drive_through(trip: Trip, vehicle: Vehicle, car: VehicleSection) -> Driven:
+    """Work out a trip's energy and state of charge, step by step and in all."""
     drive = trip.drive
     capacity_kwh = vehicle.battery_kwh
     unstated = _USUAL_SOC if trip.logged_soc is None else min(float(trip.logged_soc[0]), 1.0)
@@ -128,10 +131,12 @@ def drive_through(trip: Trip, vehicle: Vehicle, car: VehicleSection) -> Driven:
 
 
 def length_class(distance_km: float) -> str:
+    """Return whether a trip is short, medium or long."""
     return "short" if distance_km < 10 else "long" if distance_km > 30 else "medium"
 
 
 def means_by_class(trips: pd.DataFrame) -> pd.DataFrame:
+    """Return the mean figures of the short, the medium and the long trips."""
     columns = ["distance_km", "mean_speed_km_per_h", "ripple_aggressiveness", *_RELATED]
     groups = trips.astype(dict.fromkeys(columns, float)).groupby("length_class")
     means = groups[columns].mean().assign(count=groups.size())
@@ -144,7 +149,7 @@ def _correlation(pairs: pd.DataFrame) -> float | None:
 
 
 def correlations(trips: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Of ripple aggressiveness with each figure; and again without the tenth that lie farthest from the line."""
+    """Correlate ripple aggressiveness with each figure, and again without the tenth that lie farthest from the line."""
     found = {}
     for name in _RELATED:
         pairs = trips[["ripple_aggressiveness", name]].astype(float).dropna()

@@ -36,6 +36,8 @@ from sizing.work.progress import Progress
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class V2g(CarResult):
+    """The result of `v2g`: the plan, its baselines, and whether a two-way charger pays."""
+
     command = "v2g"
     plan: PlanOutcome = field(metadata=SPREAD_IN_JSON)
     gain_per_year: float
@@ -47,16 +49,18 @@ class V2g(CarResult):
     front: pd.DataFrame = field(repr=False)
     schedule: pd.DataFrame = field(repr=False, metadata=NOT_IN_JSON)
     payback_years: float | None = None
-    """Of `charger.extra_cost`, not discounted. None without that key, or if it never pays back."""
+    """The undiscounted payback of `charger.extra_cost`. It is None without that key, or if it never pays back."""
     npv: float | None = None
-    """Of the gains over `project.years`, less `charger.extra_cost`. None without that key."""
+    """The present value of the gains over `project.years`, less `charger.extra_cost`. It is None without that key."""
     break_even_extra_cost: float | None = None
     """The `charger.extra_cost` at which the NPV is zero."""
     step_minutes: int = field(default=60, metadata=NOT_IN_JSON)
     _model: Callable[[], Any] | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
 
     def model(self) -> Any:
-        """The whole period as a Pyomo model, with all prices known and the wear prices that the plan ended with."""
+        """Return the whole period as a Pyomo model, with all prices known and the wear prices that the plan ended
+        with.
+        """
         if self._model is None:
             raise ValueError("Only a result of sizing.v2g has a model.")
         return self._model()
@@ -128,7 +132,7 @@ def _planner(
 
 
 def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progress = None) -> V2g:
-    """When to charge and when to sell, with wear paid for, and what that gains over smart charging."""
+    """Plan when to charge and when to sell, with wear paid for, and find what that gains over smart charging."""
     began = time.monotonic()
     checked = car_scenario(scenario, overrides)
     car = resolve(checked)

@@ -22,7 +22,10 @@ BASELINES = ("charge_on_arrival", "smart_charging", "fixed_export", "wear_ignore
 
 
 def optimised(planner: ChargingPlanner, market: Market, weights: list[float], progress: Progress) -> dict[str, Planned]:
-    """Those that there is time for. Smart charging comes first, since no gain can be stated without it."""
+    """Solve as many of the plans as there is time for.
+
+    Smart charging comes first, since no gain can be stated without it.
+    """
     problem = planner.problem
     total = 3 + len(weights)
     # The first prices of wear are probed at a middling use that depends on no price.
@@ -44,10 +47,12 @@ def optimised(planner: ChargingPlanner, market: Market, weights: list[float], pr
 
 
 def front_name(weight: float) -> str:
+    """Return the name of the plan whose wear is priced at `weight` times its cost."""
     return {0.0: "wear_ignored", 1.0: "v2g"}.get(weight, f"wear_times_{weight:g}")
 
 
 def by_rule(problem: ChargingProblem, market: Market, export: ExportSection | None) -> dict[str, Schedule]:
+    """Return the two schedules that follow a rule, and look at no price."""
     if export is None:
         begins = evenings(problem, market)
         down_to_kwh = problem.floor_kwh
@@ -67,7 +72,10 @@ def by_rule(problem: ChargingProblem, market: Market, export: ExportSection | No
 def cheapest(
     problem: ChargingProblem, schedules: dict[str, Schedule], outcomes: dict[str, PlanOutcome], among: list[str]
 ) -> str:
-    """Under the true bill and the true ageing model. A later one must be feasible, and truly cheaper."""
+    """Return the name of the cheapest schedule, under the true bill and the true ageing model.
+
+    A later one must be feasible, and truly cheaper.
+    """
     best, *rivals = (name for name in among if name in schedules)
     for name in rivals:
         cost = outcomes[best].total_cost

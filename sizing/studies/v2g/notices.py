@@ -1,4 +1,4 @@
-"""What a user must know about the schedule that is kept."""
+"""What a user must know about the schedule that is kept, and about what the solver proved."""
 
 import math
 from collections.abc import Iterator
@@ -52,7 +52,7 @@ CHEAPER_PLAN_KNOWN = Code(
 
 
 def _cure_for_a_shortfall(problem: ChargingProblem, departures: list[Departure]) -> tuple[str, str]:
-    """The advice, and the key that it names."""
+    """Return the advice, and the key that it names."""
     if any(each.wanted_kwh > problem.ceiling_kwh for each in departures):
         return "A trip asks for more than vehicle.soc_max lets the battery hold, so raise that.", "vehicle.soc_max"
     is_throttled = (problem.most_charge_kw < problem.charge_kw * problem.plugged).any()
@@ -63,7 +63,7 @@ def _cure_for_a_shortfall(problem: ChargingProblem, departures: list[Departure])
 def unmet_wishes(
     problem: ChargingProblem, departures: list[Departure], schedule: Schedule, plan: PlanOutcome
 ) -> Iterator[Notice]:
-    """Where even charging at full power does not give the states of charge that the scenario asks for."""
+    """Warn where even charging at full power does not give the states of charge that the scenario asks for."""
     capacity_kwh = problem.capacity_kwh
     soc = schedule.stored_kwh / capacity_kwh
     soc_min = problem.floor_kwh / capacity_kwh
@@ -92,6 +92,7 @@ def unmet_wishes(
 
 
 def doubts_on_the_gain(problem: ChargingProblem, outcomes: dict[str, PlanOutcome], kept: str) -> Iterator[Notice]:
+    """Yield the reasons why the yearly gain may be off."""
     plan = outcomes["v2g"]
     smart = outcomes["smart_charging"]
     if problem.initial_kwh > problem.ceiling_kwh:
@@ -120,7 +121,7 @@ def doubts_on_the_gain(problem: ChargingProblem, outcomes: dict[str, PlanOutcome
 
 
 def solver_record(plans: dict[str, Planned], effort: SolverEffort, kept: str) -> dict[str, Any]:
-    """The gap is the larger of the plan's and smart charging's, since the gain rests on both."""
+    """Sum up the solving. The gap is the larger of the plan's and smart charging's, since the gain rests on both."""
     proofs = [plans[name].optimality for name in ("v2g", "smart_charging")] if "v2g" in plans else []
     gap = max((each.gap for each in proofs), default=None)
     return {
@@ -140,7 +141,7 @@ def _in_words(name: str, weights: list[float]) -> str:
 
 
 def _what_is_unproven(plans: dict[str, Planned], years: float) -> str:
-    """A better plan raises the gain, and better smart charging lowers it."""
+    """Say how far the gain could still move. A better plan raises the gain, and better smart charging lowers it."""
     more, less = (plans[name].optimality.slack / years for name in ("v2g", "smart_charging"))
     or_less = f", or {less:,.0f} less" if less >= 0.5 else ""
     return f" The best possible plans could gain up to {math.ceil(more):,} a year more{or_less}."
@@ -154,7 +155,10 @@ def solver_warnings(
     rolling: bool,
     weights: list[float],
 ) -> Iterator[Notice]:
-    """`outcomes` are those from before the cheapest was kept."""
+    """Yield notices where the plan is not proven optimal.
+
+    `outcomes` are those from before the cheapest was kept.
+    """
     if solver["in_pieces"]:
         yield PLANNED_IN_PIECES(
             "The period is too long to plan at once, so it is planned three weeks at a time, with a week of overlap. "
@@ -183,7 +187,8 @@ def solver_warnings(
     kept = outcomes[solver["kept"]].total_cost
     if kept < planned - 1e-3 * abs(planned) - 0.01:
         hindsight = " That is a choice made in hindsight, which a real charger could not make." if rolling else ""
+        cheaper = _in_words(solver["kept"], weights)
         yield CHEAPER_PLAN_KNOWN(
-            f"On the true bill and ageing model, {_in_words(solver['kept'], weights)} costs {planned - kept:,.2f} less than "
+            f"On the true bill and ageing model, {cheaper} costs {planned - kept:,.2f} less than "
             f"the solver's plan, so it is given in its place.{hindsight}"
         )

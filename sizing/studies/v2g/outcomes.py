@@ -1,4 +1,4 @@
-"""What a schedule comes to, once it is replayed through the true ageing model."""
+"""What a schedule comes to under the true bill and ageing model, and whether that pays for a two-way charger."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -24,7 +24,7 @@ _GROWING_YEARS = 100
 
 @dataclass(frozen=True)
 class PlanOutcome:
-    """Of one schedule over the period. Wear and life are from replaying it through the ageing model."""
+    """The costs of one schedule over the period. Wear and life are from replaying it through the ageing model."""
 
     energy_cost: float
     """The whole bill, with `demand_charge` and `fixed_charge`."""
@@ -44,7 +44,7 @@ class PlanOutcome:
 
 
 def _shortfall_kwh(problem: ChargingProblem, departures: list[Departure], schedule: Schedule) -> float:
-    """What the car lacks when it leaves, or on the road if that is more, as on a trip begun before the plan."""
+    """Return what the car lacks when it leaves, or on the road if that is more, as on a trip begun before the plan."""
     stored_kwh = np.append(problem.initial_kwh, schedule.stored_kwh)
     on_leaving = sum(max(wanted - float(stored_kwh[step]), 0.0) for step, wanted in departures)
     on_the_road = float((problem.drive_kwh - problem.driven_kwh).sum())
@@ -54,6 +54,7 @@ def _shortfall_kwh(problem: ChargingProblem, departures: list[Departure], schedu
 def outcome_of(
     planner: ChargingPlanner, tariff: Tariff, departures: list[Departure], spread: Spread | None, schedule: Schedule
 ) -> PlanOutcome:
+    """Bill a schedule, and replay it through the ageing model."""
     problem = planner.problem
     hours = planner.problem.step_hours
     grid = grid_kw(problem, schedule)
@@ -84,7 +85,7 @@ def outcome_of(
 def break_even(
     problem: ChargingProblem, market: Market, schedule: Schedule, prices: WearPrices, outcomes: dict[str, PlanOutcome]
 ) -> float:
-    """By how much the price must rise above that of charging, to cover losses, fees and wear on a kWh sold."""
+    """Return by how much the price must rise above that of charging, to cover losses, fees and wear on a kWh sold."""
     plan = outcomes["v2g"]
     smart = outcomes["smart_charging"]
     wear = prices.least_per_kwh / problem.efficiency
@@ -100,6 +101,8 @@ def break_even(
 
 
 class ChargerEconomics(NamedTuple):
+    """The value of a two-way charger."""
+
     break_even_extra_cost: float
     payback_years: float | None
     npv: float | None
@@ -108,7 +111,10 @@ class ChargerEconomics(NamedTuple):
 def charger_economics(
     scenario: CarScenario, plan: PlanOutcome, smart: PlanOutcome, period_years: float
 ) -> ChargerEconomics:
-    """The period repeats in every year. The saving on the bill rises with the prices, and the extra wear does not."""
+    """Work out what the two-way charger is worth.
+
+    The period repeats in every year. The saving on the bill rises with the prices, and the extra wear does not.
+    """
     project = scenario.project
     extra_cost = scenario.charger.extra_cost
     escalation = scenario.prices.escalation_per_year if scenario.prices else 0.0
