@@ -93,7 +93,7 @@ def running(settings: list[str] | None, as_json: bool, out: Path | None, traject
         from sizing.scenario.overrides import parse_settings
 
         def finish(result: "Result") -> None:
-            """It saves first, in case the reader of the output goes away, and prints however the saving ends."""
+            """Save first, in case the reader of the output goes away, and print however the saving ends."""
             bar.close()
             try:
                 try:
