@@ -11,7 +11,7 @@ import sizing
 from docs import reference
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize("name", reference.PAGES)
@@ -41,6 +41,13 @@ def test_a_guides_examples_run(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([-\w/.]+)", page.read_text("utf-8"))]
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_files_that_the_guides_name_exist():
+    pattern = r"`((?:sizing|dispatch|models|tests|benchmarks|docs)/[a-z_0-9/.]+)`"
+    named = {path for page in PAGES for path in re.findall(pattern, page.read_text("utf-8"))}
+    assert len(named) > 20
+    assert sorted(path for path in named if not (ROOT / path).exists()) == []
 
 
 def test_every_public_name_is_listed():

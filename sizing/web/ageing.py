@@ -10,6 +10,7 @@ import streamlit as st
 import sizing
 from models.ageing import MODELS
 from models.ageing.priors import PRIORS
+from sizing.errors import InputProblem
 from sizing.scenario.overrides import parse_settings
 from sizing.web.draft import Draft
 from sizing.web.form import Field, Form
@@ -22,6 +23,7 @@ _SOLAR_DAY = Path(__file__).parents[1] / "examples/solar-day.csv"
 
 
 def compare() -> None:
+    """Draw the page that compares ageing models on a profile."""
     about = "The example is a solar battery's day. A profile has the columns time, soc and temperature_c."
     with page("Compare ageing models", about):
         form = Form(st.session_state.setdefault("ageing draft", Draft({})))
@@ -49,6 +51,7 @@ def compare() -> None:
 
 
 def calibrate() -> None:
+    """Draw the page that fits ageing to a battery's check-ups."""
     with page("Calibrate", "Fit ageing to a battery's own check-ups, and see how long it will last."):
         form = Form(st.session_state.setdefault("calibrate draft", Draft({})))
         st.markdown(
@@ -66,7 +69,8 @@ def calibrate() -> None:
         if form.draft.get("file") is None:
             return
         if not isinstance(form.draft.get("nominal") or 0, int | float):
-            form.explain(["--nominal must be a number, with a decimal point and no unit."], st.error)
+            problem = InputProblem("--nominal must be a number, with a decimal point and no unit.", ["--nominal"])
+            form.explain([problem], st.error)
         elif result := answer_to(form, "calibrate", lambda given, _: sizing.calibrate(**given)):
 
             def buttons() -> None:

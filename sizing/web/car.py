@@ -62,6 +62,7 @@ def _life_and_drive(scenario: dict[str, Any], progress: Progress) -> tuple[sizin
 
 
 def vehicle() -> None:
+    """Draw the page about a drive and the battery's life."""
     with page("Vehicle", "What a drive takes, and how long the battery lasts if it is each day's."):
         example = example_scenario("commuter")
         form = form_of("vehicle", Draft(example_scenario("commuter")))
@@ -97,6 +98,7 @@ def vehicle() -> None:
 
 
 def v2g() -> None:
+    """Draw the page about a two-way charger."""
     about = "When should a car charge and sell (V2G), and does that pay for the charger once wear is counted?"
     with page("Is a two-way charger worth it?", f"{about} The prices that the page starts with are made up."):
         form = form_of("v2g", Draft(example_scenario("v2g")))

@@ -10,16 +10,17 @@ import tomli_w
 
 from sizing.scenario.messages import shown
 
-DOTTED_KEY = re.compile(r"\b[a-z_]+(?:\.\w+)+")
+_DOTTED_KEY = re.compile(r"\b[a-z_]+(?:\.\w+)+")
 _WHOLE = 100_000
 
 
 def spelt(value: Any) -> str:
+    """Write a value as it stands in a field."""
     return "" if value is None else value if isinstance(value, str) else shown(value, _WHOLE)
 
 
 def parsed(text: str) -> Any:
-    """A number, or whatever else TOML can spell. The rest stays text, for the scenario's checks to judge."""
+    """Read a number, or whatever else TOML can spell. The rest stays text, for the scenario's checks to judge."""
     text = text.strip()
     try:
         value = tomllib.loads(f"value = {re.sub(r'^(-?)[.](?=[0-9])', lambda sign: sign[1] + '0.', text)}")["value"]
@@ -29,7 +30,7 @@ def parsed(text: str) -> Any:
 
 
 def parsed_list(text: str) -> Any:
-    """Such as "6, 7, 8" or "mon, thu". One word, such as "weekdays", is no list."""
+    """Read a list such as "6, 7, 8" or "mon, thu". One word, such as "weekdays", is no list."""
     if text.lstrip().startswith("["):
         return parsed(text)
     items = [item for part in text.split(",") if (item := parsed(part)) is not None]
@@ -38,19 +39,23 @@ def parsed_list(text: str) -> Any:
 
 @dataclass
 class Draft:
+    """A scenario that is being edited, and that may still be incomplete or wrong."""
+
     data: dict[str, Any]
     ways: dict[str, str] = field(default_factory=dict)
-    """What was chosen wherever there are several ways to give something."""
+    """The way that was chosen, wherever there are several ways to give something."""
     aside: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
     """The values of the ways that were left, in case the visitor comes back."""
     to_do: dict[str, str | None] = field(default_factory=dict)
-    """By step, what it still lacked when it was last seen."""
+    """What each step still lacked when it was last seen."""
     called: dict[str, str] = field(default_factory=dict)
-    """What the page has called each key."""
+    """The name that the page has given each key."""
+    offered: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The choices that a reader has offered with its question, by the key that takes the answer."""
 
     def reworded(self, message: str) -> str:
-        """With the page's names in place of the keys."""
-        text = DOTTED_KEY.sub(lambda key: self.called.get(key[0], key[0]), message)
+        """Return a message with the page's names in place of the keys."""
+        text = _DOTTED_KEY.sub(lambda key: self.called.get(key[0], key[0]), message)
         return f"T{text[1:]}" if text.startswith("the ") else text
 
     @property
@@ -58,10 +63,11 @@ class Draft:
         return tomli_w.dumps(self.data)
 
     def sections(self, *names: str) -> dict[str, Any]:
+        """Return copies of those of these sections that the draft has."""
         return {name: deepcopy(self.data[name]) for name in names if name in self.data}
 
     def get(self, key: str) -> Any:
-        """In a list of trips, 0 is the first."""
+        """Return a copy of a dotted key's value, or None. In a list of trips, 0 is the first."""
         value: Any = self.data
         for name in key.split("."):
             if isinstance(value, list):
@@ -71,7 +77,7 @@ class Draft:
         return deepcopy(value)
 
     def set(self, key: str, value: Any) -> None:
-        """None removes the key. Unlike with `--set`, no other key gives way."""
+        """Set a dotted key. None removes the key. Unlike with `--set`, no other key gives way."""
         parent, _, name = key.rpartition(".")
         table: Any = self.get(parent) if parent else self.data
         if type(table) is not (list if name == "0" else dict):
@@ -88,5 +94,6 @@ class Draft:
             self.set(parent, table)
 
     def update(self, values: dict[str, Any]) -> None:
+        """Set several dotted keys."""
         for key, value in values.items():
             self.set(key, value)

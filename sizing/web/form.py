@@ -3,34 +3,39 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 from uuid import uuid4
 
 import pandas as pd
 import streamlit as st
 
+from sizing.errors import InputProblem
+from sizing.notices import Notice
 from sizing.web.draft import Draft, parsed, spelt
 from sizing.web.questions import QUESTIONS, answers, keys_of, takes
 from sizing.web.showing import literal
 from sizing.web.uploads import keep
 
+Message = TypeVar("Message", InputProblem, Notice)
 Parser = Callable[[str], Any]
 Columns = Mapping[str, tuple[str, Parser]]
-"""By key, the heading of a table's column and what reads its cells."""
+"""For each key, it has the heading of a table's column and the function that reads its cells."""
 
 
 def words(text: str) -> str | None:
-    """For a field in which even a number is text."""
+    """Read a field in which even a number is text."""
     return text.strip() or None
 
 
 @dataclass(frozen=True)
 class Field:
+    """The look of one input field, and the way in which its text is read."""
+
     label: str
     help: str = ""
     read: Parser = parsed
     unset: str = ""
-    """What the empty field shows."""
+    """The empty field shows this."""
     percent_up_to: float | None = None
     """If set, the key is a fraction that is shown as a percentage."""
 
@@ -43,7 +48,7 @@ class _Widget:
 
 
 class Form:
-    """Made anew each time that the page is drawn."""
+    """The fields of one page. It is made anew each time that the page is drawn."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
@@ -51,7 +56,10 @@ class Form:
         self._asked: set[str] = set()
 
     def edited(self, name: str, value: Any, draw: Callable[[Any, str], Any]) -> Any:
-        """What ``draw(first value, widget key)`` makes of `value`. A value changed elsewhere gets a new widget."""
+        """Return what ``draw(first value, widget key)`` makes of `value`.
+
+        A value changed elsewhere gets a new widget.
+        """
         widgets = st.session_state.setdefault("widgets", {})
         widget = widgets.get(name)
         if widget is None or repr(widget.last) != repr(value):
@@ -63,7 +71,7 @@ class Form:
         return widget.last
 
     def place_for(self, *keys: str, called: str = "") -> None:
-        """Messages about these keys, or about keys within them, go here."""
+        """Mark the place for messages about these keys, or about keys within them."""
         self._places |= dict.fromkeys(keys, st.container())
         self.draft.called |= dict.fromkeys(keys, called) if called else {}
 
@@ -74,14 +82,14 @@ class Form:
         return value
 
     def typed(self, name: str, value: Any, field: Field) -> Any:
-        """A field that is only a part of a key's value.
+        """Draw a field that is only a part of a key's value.
 
         Put its value into the draft before drawing more: the next keystroke may end this run at any drawing.
         """
         return self.edited(name, value, lambda first, widget: _input(field, field.help, first, widget))
 
     def fields(self, fields: Mapping[str, Field | str]) -> None:
-        """Side by side, with the messages about any of them below."""
+        """Draw fields side by side, with the messages about any of them below."""
         for column, (key, field) in zip(st.columns(max(len(fields), 2)), fields.items(), strict=False):
             field = Field(field) if isinstance(field, str) else field
             self.draft.called[key] = f'"{field.label}"'
@@ -90,7 +98,7 @@ class Form:
         self.place_for(*fields)
 
     def choice(self, key: str, label: str, choices: Iterable[Any] | Mapping[Any, str], unset: str = "") -> Any:
-        """`choices` may give each its words. With `unset`, the key may be left out."""
+        """Draw a list to choose from. `choices` may give each its words. With `unset`, the key may be left out."""
         names = dict(choices) if isinstance(choices, Mapping) else {each: _named(each) for each in choices}
         names = ({None: unset} if unset else {}) | names
 
@@ -110,7 +118,7 @@ class Form:
         return value
 
     def rows(self, name: str, rows: Any, columns: Columns) -> list[dict[str, Any]] | None:
-        """A table that can be typed or pasted into."""
+        """Draw a table that can be typed or pasted into."""
 
         def draw(first: Any, widget: str) -> Any:
             given = [row for row in first if isinstance(row, dict)] if isinstance(first, list) else []
@@ -131,15 +139,17 @@ class Form:
         return found
 
     def table(self, key: str, columns: Columns) -> None:
+        """Draw a table that edits a key whose value is a list of tables."""
         self.draft.set(key, self.rows(key, self.draft.get(key), columns))
         self.place_for(key, called="the table")
 
     def file(self, key: str, label: str, help: str, displaces: Sequence[str] = (), most_mb: int | None = None) -> None:
-        """An upload, and the answers that its reader has been given. A new file starts without them."""
+        """Draw an upload, and the answers that its reader has been given. A new file starts without them."""
         settings = {key.removesuffix("file") + name: name for name in QUESTIONS} if _is_file(key) else {}
         self.draft.called |= {setting: f"the file's {name.replace('_', ' ')}" for setting, name in settings.items()}
         if upload := st.file_uploader(label, help=help, key=_uploader(key), max_upload_size=most_mb):
             self.draft.update({**dict.fromkeys([*settings, *displaces]), key: keep(upload.name, upload.getvalue())})
+            self.draft.offered.clear()
             _uploader(key, anew=True)
             st.rerun()
         if (name := self.draft.get(key)) is not None:
@@ -155,11 +165,11 @@ class Form:
         self.place_for(key, *settings)
 
     def _ask(self, key: str) -> None:
-        """A reader's question, as a choice wherever its answers can be listed."""
+        """Draw a reader's question, as a choice wherever its answers can be listed."""
         section, _, setting = key.rpartition(".")
         given = self.draft.get(section) if section else self.draft.data
         self._asked.add(key)
-        choices = answers(section, setting, given)
+        choices = list(self.draft.offered.get(key, ())) or answers(section, setting, given)
         if choices and setting == "column" and section == "load":
             self._bound(key, partial(_some_of, f"{QUESTIONS[setting]} Several are added up.", choices))
         elif choices:
@@ -173,14 +183,17 @@ class Form:
         return setting in QUESTIONS and takes(section, setting) and has_file and key not in self._asked
 
     def _switch(self, name: str, chosen: str, before: str, keys: Iterable[str], fresh: dict[str, Any]) -> None:
-        """On a change of way, `keys` are set aside, and take the values that the new way had, or else `fresh`."""
+        """Set `keys` aside on a change of way, and give them the values that the new way had, or else `fresh`."""
         if chosen != before:
             self.draft.aside[name, before] = {key: self.draft.get(key) for key in keys}
             self.draft.update(dict.fromkeys(self.draft.aside[name, before]))
             self.draft.update(self.draft.aside.get((name, chosen), fresh))
 
     def one_of(self, label: str, ways: Mapping[str, dict[str, Any]], keys: Iterable[str], found: str) -> str:
-        """Several ways to give the same `keys`, each with the values that it starts from. `found` is the draft's."""
+        """Draw several ways to give the same `keys`, each with the values that it starts from.
+
+        `found` is the draft's.
+        """
         before = self.draft.ways.get(label, found)
         names = list(ways)
         chosen: str = self.edited(
@@ -191,7 +204,7 @@ class Form:
         return chosen
 
     def part(self, section: str, label: str, fresh: dict[str, Any]) -> bool:
-        """A tick for a part that the system may lack."""
+        """Draw a tick for a part that the system may lack."""
         had = section in self.draft.data
         has: bool = self.edited(section, had, lambda first, widget: st.checkbox(label, first, key=widget))
         self._switch(section, str(has), str(had), [section], {section: fresh} if has else {})
@@ -204,22 +217,19 @@ class Form:
                     return place
         return None
 
-    def explain(self, messages: Iterable[str], show: Callable[[str], Any]) -> list[str]:
-        """Show each message beside its field, with the choice that answers it. Returns those that have no field."""
+    def explain(self, messages: Iterable[Message], show: Callable[[str], Any]) -> list[Message]:
+        """Show each message beside its field, with the choice that answers it. Return those that have no field."""
         homeless = []
         for message in messages:
             keys = keys_of(message)
-            files = [
-                key
-                for key in self._places
-                if _is_file(key) and (name := self.draft.get(key)) and message.startswith(str(name))
-            ]
-            if (place := self._place_of(keys + files)) is None:
+            if (place := self._place_of(keys)) is None:
                 homeless.append(message)
                 continue
             with place:
                 show(literal(self.draft.reworded(message)))
                 for key in filter(self._is_open_question, keys):
+                    if isinstance(message, InputProblem) and message.choices and key == keys[0]:
+                        self.draft.offered[key] = message.choices
                     self._ask(key)
                     if self.draft.get(key) is not None:
                         st.rerun()
@@ -231,7 +241,7 @@ def _is_file(key: str) -> bool:
 
 
 def _uploader(key: str, anew: bool = False) -> str:
-    """A new widget key empties the uploader."""
+    """Return the widget key of an uploader. A new widget key empties the uploader."""
     keys = st.session_state.setdefault("uploaders", {})
     if anew or key not in keys:
         keys[key] = f"upload {uuid4().hex}"

@@ -12,7 +12,7 @@ from sizing.scenario.loading import read_toml
 from sizing.studies.init import example_scenario
 from sizing.web.draft import Draft
 from sizing.web.form import Form
-from sizing.web.running import Found, outcome_of
+from sizing.web.running import Answer, outcome_of
 from sizing.web.showing import complain, literal
 from sizing.web.uploads import open_project, packed_project, uploads_folder
 from sizing.work.progress import Progress
@@ -34,7 +34,7 @@ def _open(page: str) -> None:
 
 
 def form_of(page: str, first: Draft, examples: Sequence[str] = ()) -> Form:
-    """The page's draft, which starts as `first`, under the controls that open another."""
+    """Return a form for the page's draft, which starts as `first`, under the controls that open another."""
     st.session_state.setdefault(f"{page} draft", first)
     with st.expander("Open a saved project" + (" or an example" if examples else "")):
         label = "A saved project (.zip), or a scenario (.toml) with the files that it names"
@@ -48,7 +48,7 @@ def form_of(page: str, first: Draft, examples: Sequence[str] = ()) -> Form:
 
 
 def as_text(form: Form, page: str) -> str | None:
-    """For the keys that have no field. Returns what is still to do."""
+    """Draw the whole scenario as text, for the keys that have no field. Return what is still to do."""
     with st.expander("Every setting, as text"):
         label = "The scenario. It takes any key of the scenario reference."
         before = form.draft.text
@@ -67,12 +67,13 @@ def as_text(form: Form, page: str) -> str | None:
 
 
 def save_buttons(draft: Draft) -> None:
+    """Draw the buttons that save the project and the scenario."""
     help = "The scenario with its weather and other files. This page opens it again."
     st.download_button("Save the project", packed_project(draft.data), "project.zip", help=help, on_click="ignore")
     st.download_button("scenario.toml", draft.text, "scenario.toml", on_click="ignore")
 
 
-def answer_to(form: Form, page: str, study: Callable[[dict[str, Any], Progress], Found]) -> Found | None:
+def answer_to(form: Form, page: str, study: Callable[[dict[str, Any], Progress], Answer]) -> Answer | None:
     """Run a study of the draft. Its problems go beside their fields."""
     scenario = deepcopy(form.draft.data)
     outcome = outcome_of(page, form.draft.text, partial(study, scenario))

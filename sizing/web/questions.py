@@ -2,11 +2,11 @@
 
 import re
 from contextlib import suppress
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from sizing.errors import InputError
+from sizing.errors import InputError, InputProblem
 from sizing.notices import Notice
 from sizing.readers import meter
 from sizing.readers.table.options import Options
@@ -17,8 +17,8 @@ from sizing.scenario.car import TripSection
 from sizing.scenario.generation import WeatherSection
 from sizing.scenario.grid import PricesSection
 from sizing.scenario.load import LoadSection
+from sizing.scenario.messages import literals_in
 from sizing.scenario.sections import FileSection
-from sizing.web.draft import DOTTED_KEY
 from sizing.web.uploads import uploads_folder
 
 QUESTIONS = {
@@ -33,7 +33,7 @@ QUESTIONS = {
     "cumulative": "Is it a meter's running total?",
     "fill": "What should fill the gaps: repeat the nearest days, or zero?",
 }
-"""By the key beside `file` that holds the answer."""
+"""Each question stands under the key beside `file` that holds its answer."""
 _SCHEMAS: dict[str, type[BaseModel]] = {
     "weather": WeatherSection,
     "load": LoadSection,
@@ -42,34 +42,32 @@ _SCHEMAS: dict[str, type[BaseModel]] = {
 }
 
 
-def keys_of(message: str) -> list[str]:
-    """A notice knows its key. A problem names its keys, or the flags that stand for them, in its text."""
-    if isinstance(message, Notice) and message.key:
-        keys = [message.key]
-    else:
-        keys = DOTTED_KEY.findall(message) + [flag.replace("-", "_") for flag in re.findall("--([a-z-]+)", message)]
+def keys_of(message: InputProblem | Notice) -> list[str]:
+    """Return the keys that a problem or a notice is about, as a draft spells them."""
+    given = message.keys if isinstance(message, InputProblem) else [message.key] if message.key else []
+    # A flag stands for the argument of that name, and the pages edit only the first trip.
+    keys = [key.removeprefix("--").replace("-", "_") for key in given]
     return [re.sub(r"^trips\.(1\.)?(?=[a-z])", "trips.0.", key) for key in keys]
 
 
-def _literals(kind: Any) -> list[Any]:
-    if kind is bool:
-        return [True, False]
-    if get_origin(kind) is Literal:
-        return list(get_args(kind))
-    return [each for inner in get_args(kind) for each in _literals(inner)]
-
-
 def choices_of(schema: type[BaseModel], name: str) -> list[Any]:
-    """All that a key takes. None are listed for a number or for free text."""
-    return _literals(schema.model_fields[name].annotation) if name in schema.model_fields else []
+    """Return all the values that a key takes. None are listed for a number or for free text."""
+    if name not in schema.model_fields:
+        return []
+    kind = schema.model_fields[name].annotation
+    return [True, False] if bool in (kind, *get_args(kind)) else literals_in(kind)
 
 
 def takes(section: str, setting: str) -> bool:
+    """Return whether a section has this key."""
     return setting in _SCHEMAS.get(section, FileSection).model_fields
 
 
 def answers(section: str, setting: str, given: dict[str, Any]) -> list[Any]:
-    """For `setting` beside a file. `given` holds the file's name and the answers so far."""
+    """List the answers that `setting` can have beside a file, where the reader has offered none.
+
+    `given` holds the file's name and the answers so far.
+    """
     if setting not in ("sheet", "column"):
         return choices_of(_SCHEMAS.get(section, FileSection), setting)
     with suppress(InputError):

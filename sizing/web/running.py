@@ -8,34 +8,40 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
-from sizing.errors import InputError, NoDesignError
+from sizing.errors import InputError, InputProblem, NoDesignError
 from sizing.work.progress import Progress
 
-Found = TypeVar("Found")
+Answer = TypeVar("Found")
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Found]):
+class Attempt(Generic[Answer]):
+    """The answer of some work, or else its problems, with the inputs that it was for."""
+
     inputs: str
-    found: Found | None = None
-    problems: tuple[str, ...] = ()
+    found: Answer | None = None
+    problems: tuple[InputProblem, ...] = ()
 
 
-def attempt(inputs: str, work: Callable[[], Found]) -> Outcome[Found]:
+def attempt(inputs: str, work: Callable[[], Answer]) -> Attempt[Answer]:
+    """Do some work, and catch what the user can mend."""
     try:
-        return Outcome(inputs, work())
+        return Attempt(inputs, work())
     except InputError as error:
-        return Outcome(inputs, problems=error.problems)
+        return Attempt(inputs, problems=error.problems)
     except NoDesignError as error:
-        return Outcome(inputs, problems=(f"No design meets the limits. {error}",))
+        return Attempt(inputs, problems=(InputProblem(f"No design meets the limits. {error}", ["search"]),))
 
 
 def _say_stopped() -> None:
     st.toast("Stopped.")
 
 
-def with_progress(words: str, work: Callable[[Progress], Found]) -> Found:
-    """Pressing Stop draws the page anew, and Streamlit then ends this run at its next report of progress."""
+def with_progress(words: str, work: Callable[[Progress], Answer]) -> Answer:
+    """Do some work under a progress bar.
+
+    Pressing Stop draws the page anew, and Streamlit then ends this run at its next report of progress.
+    """
     holder = st.empty()
     began = time.monotonic()
     with holder.container():
@@ -52,15 +58,15 @@ def with_progress(words: str, work: Callable[[Progress], Found]) -> Found:
 
 
 def outcome_of(
-    page: str, inputs: str, study: Callable[[Progress], Found], button: str = "Run", start: bool = False
-) -> Outcome[Found]:
-    """The study runs when its button is pressed, or at once with `start`. Changed inputs hide its last outcome."""
-    kept: Outcome[Found] | None = st.session_state.get(f"{page} outcome")
+    page: str, inputs: str, study: Callable[[Progress], Answer], button: str = "Run", start: bool = False
+) -> Attempt[Answer]:
+    """Run a study when its button is pressed, or at once with `start`. Changed inputs hide its last outcome."""
+    kept: Attempt[Answer] | None = st.session_state.get(f"{page} outcome")
     if kept and kept.inputs == inputs:
         return kept
     holder = st.empty()
     if not (start or holder.button(button, type="primary")):
-        return Outcome(inputs)
+        return Attempt(inputs)
     holder.empty()
     gc.collect()  # Earlier results go now, since the server does not collect after every click.
     words = "Getting ready. The first run of its kind takes some seconds longer."

@@ -20,19 +20,20 @@ from sizing.web.uploads import uploads_folder
 
 
 def literal(text: str) -> str:
-    """Streamlit reads Markdown everywhere, and a user's text must stay text."""
+    """Escape a user's text, since Streamlit reads Markdown everywhere."""
     text = text.replace(f"{uploads_folder()}{os.sep}", "")
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text).replace("\n", "  \n")
 
 
 def complain(error: Exception | None) -> None:
+    """Show an error, if there is one."""
     if error:
         st.error(literal(str(error)))
 
 
 @contextmanager
 def page(title: str, about: str) -> Iterator[None]:
-    """Within it, a scenario can read nothing but this visitor's uploads."""
+    """Begin a page. Within it, a scenario can read nothing but this visitor's uploads."""
     st.title(title)
     st.caption(about)
     with confined_to(uploads_folder()):
@@ -40,7 +41,7 @@ def page(title: str, about: str) -> Iterator[None]:
 
 
 def answer(result: Result, buttons: Callable[[], None] | None = None, reworded: Callable[[str], str] = str) -> None:
-    """The decision, then what can be done with it, then the notices and the figures."""
+    """Show the decision, then what can be done with it, then the notices and the figures."""
     summary = summary_of(result)
     notices = ranked(result)
     st.info("\n\n".join([f"**{literal(summary.sentences[0])}**", *map(literal, summary.sentences[1:])]))
@@ -60,6 +61,7 @@ def answer(result: Result, buttons: Callable[[], None] | None = None, reworded: 
 
 
 def draw(chart: Chart, key: str, **options: Any) -> Any:
+    """Show a chart with its title and its caption."""
     st.subheader(literal(chart.title))
     st.caption(literal(chart.caption))
     figure = chart.figure.update_layout(paper_bgcolor="white", plot_bgcolor="white")
@@ -69,17 +71,19 @@ def draw(chart: Chart, key: str, **options: Any) -> Any:
 
 
 def charts(result: Result, key: str) -> None:
+    """Show all of a result's charts."""
     for at, chart in enumerate(charts_of(result)):
         draw(chart, f"{key} {at}")
 
 
 def report_button(result: Result, label: str = "Download the report", name: str = "report.html") -> None:
+    """Draw the button that downloads a result's report."""
     help = "One file that needs no network. Open it, and print it from the browser."
     st.download_button(label, partial(report_html, result), name, help=help, on_click="ignore", type="primary")
 
 
 def table_buttons(result: Result) -> None:
-    """Each file is made when it is asked for."""
+    """Draw a button for each of a result's tables. Each file is made when it is asked for."""
     tables = {name: table for name, table in result._tables().items() if name != "trajectory"}
     files: dict[str, Any] = {
         f"{name}.csv": partial(as_csv_text(table).to_csv, index=False) for name, table in tables.items()

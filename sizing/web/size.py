@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from sizing.errors import InputProblem
+from sizing.notices import Notice
 from sizing.scenario.loading import sizing_scenario
 from sizing.site.build import Site, build_site
 from sizing.web import understood
@@ -13,7 +15,7 @@ from sizing.web.draft import Draft
 from sizing.web.form import Form
 from sizing.web.project import as_text, form_of, save_buttons
 from sizing.web.questions import keys_of
-from sizing.web.running import Outcome, attempt
+from sizing.web.running import Attempt, attempt
 from sizing.web.showing import literal, page
 from sizing.web.steps import answer, equipment, grid, load, place
 
@@ -29,36 +31,40 @@ _TO_DO: dict[str, str | None] = {"Place": "Give the site's weather.", "Load": "G
 
 
 def _place_alone(draft: Draft) -> dict[str, Any]:
-    """With a stand-in load, and 1 kWp to show the sun by."""
+    """Return a scenario of the place alone, with a stand-in load and 1 kWp to show the sun by."""
     panels = {"pv": {"kwp": 1}} if "pv" in draft.data and draft.get("pv.file") is None else {}
     return draft.sections("project", "weather") | {"load": {"profile": "constant", "annual_kwh": 1}} | panels
 
 
 def _load_alone(draft: Draft) -> dict[str, Any]:
-    """The weather, once there is some, tells the clock and the seasons."""
-    return draft.sections("project", "load", *["weather"] * (draft.get("weather.file") is not None))
+    """Return a scenario of the load alone. The weather, once there is some, tells the clock and the seasons."""
+    if draft.get("weather.file") is None:
+        return draft.sections("project", "load")
+    return draft.sections("project", "load", "weather")
 
 
-class _Step(NamedTuple):
+class _FormStep(NamedTuple):
     fields: Callable[[Form], str | None]
     sections: tuple[str, ...]
-    """Those that it edits."""
+    """The sections that it edits."""
     so_far: Callable[[Draft], dict[str, Any]]
     """The scenario by which it is checked."""
     show: Callable[[Site], None] | None = None
 
 
 _STEPS = {
-    "Place": _Step(place.fields, ("weather",), _place_alone, understood.sun),
-    "Load": _Step(load.fields, ("load",), _load_alone, understood.load),
-    "Grid": _Step(grid.fields, ("grid", "prices"), lambda draft: _load_alone(draft) | draft.sections("grid", "prices")),
-    "Equipment": _Step(equipment.fields, (*equipment.FRESH, "search", "risk"), lambda draft: draft.data),
+    "Place": _FormStep(place.fields, ("weather",), _place_alone, understood.sun),
+    "Load": _FormStep(load.fields, ("load",), _load_alone, understood.load),
+    "Grid": _FormStep(
+        grid.fields, ("grid", "prices"), lambda draft: _load_alone(draft) | draft.sections("grid", "prices")
+    ),
+    "Equipment": _FormStep(equipment.fields, (*equipment.FRESH, "search", "risk"), lambda draft: draft.data),
 }
 _NAMES = [*_STEPS, _ANSWER]
 
 
-def _read(scenario: dict[str, Any]) -> Outcome[Site]:
-    kept: Outcome[Site] | None = st.session_state.get(f"{_PAGE} read")
+def _read(scenario: dict[str, Any]) -> Attempt[Site]:
+    kept: Attempt[Site] | None = st.session_state.get(f"{_PAGE} read")
     if kept is None or kept.inputs != repr(scenario):
         with st.spinner("Reading"):
             kept = attempt(repr(scenario), lambda: build_site(sizing_scenario(scenario)))
@@ -66,13 +72,13 @@ def _read(scenario: dict[str, Any]) -> Outcome[Site]:
     return kept
 
 
-def _step_of(message: str) -> str | None:
+def _step_of(message: InputProblem | Notice) -> str | None:
     sections = [key.partition(".")[0] for key in keys_of(message)]
     return next((name for section in sections for name, step in _STEPS.items() if section in step.sections), None)
 
 
-def _elsewhere(problems: Sequence[str], here: str, draft: Draft) -> str | None:
-    """Problems that have no field on this step. Returns the step to which the visitor then asks to go."""
+def _elsewhere(problems: Sequence[InputProblem], here: str, draft: Draft) -> str | None:
+    """Show the problems that have no field on this step. Return the step to which the visitor then asks to go."""
     for problem in problems:
         st.error(literal(draft.reworded(problem)))
     others = [name for name in dict.fromkeys(map(_step_of, problems)) if name not in (None, here)]
@@ -80,7 +86,7 @@ def _elsewhere(problems: Sequence[str], here: str, draft: Draft) -> str | None:
 
 
 def _walk(name: str, form: Form) -> tuple[bool, str | None]:
-    """Draw a step. Returns whether it is complete, and another step if the visitor asks for one."""
+    """Draw a step. Return whether it is complete, and another step if the visitor asks for one."""
     step = _STEPS[name]
     to_do = step.fields(form)
     form.draft.to_do[name] = to_do
@@ -111,17 +117,19 @@ def _unfinished(draft: Draft) -> str | None:
 
 
 def _scroll_to_top(name: str) -> None:
-    """The script runs again whenever its text changes, which is with the step."""
+    """Scroll to the top of a new step. The script runs again whenever its text changes, which is with the step."""
     script = f"<script>document.querySelector('[data-testid=stMain]').scrollTo(0, 0); // {name}</script>"
     st.html(script, unsafe_allow_javascript=True)
 
 
 def size_draft() -> Draft:
+    """Return the draft of the page "Size a system"."""
     draft: Draft = st.session_state.setdefault(f"{_PAGE} draft", Draft(deepcopy(_FIRST), to_do=dict(_TO_DO)))
     return draft
 
 
 def size() -> None:
+    """Draw the page "Size a system"."""
     with page("Size a system", "From a place and a load to a proposal: what to buy, and what it costs."):
         form = form_of(_PAGE, size_draft(), _EXAMPLES)
         name = st.session_state.setdefault("step", _NAMES[0])

@@ -24,7 +24,7 @@ def _by_month(site: Site, power_kw: Floats, unit: str, colour: str) -> go.Figure
 
 
 def _by_hour(site: Site, power_kw: Floats, unit: str, colour: str) -> go.Figure:
-    mean_kw = pd.Series(power_kw).groupby(site.timeline.times.tz_convert(site.timeline.zone).hour.to_numpy()).mean()
+    mean_kw = pd.Series(power_kw).groupby(site.timeline.clock.hour.to_numpy()).mean()
     bars = go.Bar(x=mean_kw.index + 0.5, y=mean_kw, marker_color=colour, hovertemplate="%{y:.3g}<extra></extra>")
     return figure([bars], "Hour of the day", unit, height=_HEIGHT, xaxis_tickvals=[0, 6, 12, 18, 24])
 
@@ -40,6 +40,7 @@ def _show(site: Site, power_kw: Floats, sentence: str, colour: str) -> None:
 
 
 def sun(site: Site) -> None:
+    """Show what 1 kWp of panels gives at the site."""
     if site.scenario.pv:
         output = site.system.pv_kw_per_kwp
         sentence = (
@@ -49,6 +50,7 @@ def sun(site: Site) -> None:
 
 
 def load(site: Site) -> None:
+    """Show the load as a study will take it."""
     load_kw = site.system.load_kw
     system = "Once it has grown, the system" if site.scenario.load.growth_per_year > 0 else "The system"
     sentence = (

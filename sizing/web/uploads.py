@@ -20,7 +20,7 @@ _MOST_PACKED_FILES = 100
 
 
 def uploads_folder() -> Path:
-    """Each visitor's own. It goes when their session does."""
+    """Return this visitor's own folder. It goes when their session does."""
     if "uploads" not in st.session_state:
         st.session_state["uploads"] = tempfile.TemporaryDirectory(prefix="battery-sizing-")
     return Path(st.session_state["uploads"].name)
@@ -31,14 +31,14 @@ def _path(name: str) -> Path:
 
 
 def free_path(name: str, content: bytes | None = None) -> Path:
-    """Where no other content lies. Two uploads may both be called data.csv."""
+    """Return a path for an upload at which no other content lies. Two uploads may both be called data.csv."""
     wanted = _path(name)
     paths = (wanted.with_stem(f"{wanted.stem}-{n}") if n > 1 else wanted for n in count(1))
     return next(path for path in paths if not path.exists() or path.read_bytes() == content)
 
 
 def keep(name: str, content: bytes) -> str:
-    """The name under which the file now lies among the uploads."""
+    """Store an upload, and return the name under which it now lies."""
     (path := free_path(name, content)).write_bytes(content)
     return path.name
 
@@ -60,7 +60,7 @@ def _unpacked(name: str, content: bytes) -> dict[str, bytes]:
 
 
 def open_project(uploads: Iterable[Any]) -> dict[str, Any]:
-    """The one scenario among the uploads. The files beside it keep their names, by which it finds them."""
+    """Return the one scenario among the uploads. The files beside it keep their names, by which it finds them."""
     files: list[tuple[str, bytes]] = []
     for each in uploads:
         files += _unpacked(each.name, each.getvalue()).items()
@@ -78,7 +78,7 @@ def open_project(uploads: Iterable[Any]) -> dict[str, Any]:
 
 
 def _with_bare_names(value: Any, files: dict[str, Path]) -> Any:
-    """`files` gains each upload that the scenario names."""
+    """Take the folders off the names of a scenario's files. `files` gains each upload that the scenario names."""
     if isinstance(value, dict):
         return {key: item if key == "name" else _with_bare_names(item, files) for key, item in value.items()}
     if isinstance(value, list):
@@ -90,7 +90,7 @@ def _with_bare_names(value: Any, files: dict[str, Path]) -> Any:
 
 
 def packed_project(scenario: dict[str, Any]) -> Callable[[], bytes]:
-    """Makes a zip file of the scenario and of the uploads that it names, on any thread."""
+    """Return a function that zips the scenario and the uploads that it names. It may run on any thread."""
     files: dict[str, Path] = {}
     text = tomli_w.dumps(_with_bare_names(scenario, files))
 

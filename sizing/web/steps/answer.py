@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 import sizing
+from sizing.errors import InputProblem
 from sizing.report.charts.design import design_charts
 from sizing.report.charts.search import front_chart, front_points
 from sizing.result import Result
@@ -21,13 +22,13 @@ from sizing.web.steps.equipment import made_up_prices
 from sizing.wording import listed
 
 START = "start the search"
-"""Set in the session, it spares the visitor a second button."""
+"""While this is set in the session, the visitor is spared a second button."""
 _BEST = "The system that costs least"
 _STUDIES = {_BEST: "best", "Cost against battery life": "pareto", "The smallest battery": "min_battery"}
 
 
 def _sizes_of(design: Design, scenario: dict[str, Any]) -> dict[str, Any]:
-    """The overrides that fix whatever the scenario searches at this design's value."""
+    """Return the overrides that fix whatever the scenario searches at this design's value."""
     draft = Draft(scenario)
     columns = {f"battery.{key}": key for key in ("capacity_kwh", "capacity_ah", "soc_min", "soc_max")}
     columns |= {"pv.kwp": "pv_kwp", "wind.count": "wind_count", "generator.kw": "generator_kw"}
@@ -63,8 +64,8 @@ def _front_and_its_pick(result: Front, scenario: dict[str, Any]) -> None:
         draw(each, f"design {at}")
 
 
-def show(draft: Draft, page: str) -> tuple[str, ...]:
-    """Returns the problems that kept the study from an answer."""
+def show(draft: Draft, page: str) -> tuple[InputProblem, ...]:
+    """Run the chosen study, and show its answer. Return the problems that kept it from one."""
     question = st.radio("Question", list(_STUDIES), horizontal=True)
     scenario = deepcopy(draft.data)
     study: Callable[..., Result] = getattr(sizing, _STUDIES[question])

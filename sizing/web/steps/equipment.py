@@ -95,7 +95,7 @@ def _wind(form: Form) -> None:
 
 
 def _size(text: str) -> Any:
-    """One size, or several to try, as in "3, 4.5". Without its blank, "4,5" may be a decimal, and is refused."""
+    """Read one size, or several to try, as in "3, 4.5". Without its blank, "4,5" may be a decimal, and is refused."""
     return parsed_list(text) if ", " in text and not text.lstrip().startswith("{") else parsed(text)
 
 
@@ -125,11 +125,12 @@ def _sizes(form: Form) -> None:
 
 
 def made_up_prices(draft: Draft) -> list[str]:
-    """The names of the prices that are still as the page began them."""
+    """Return the names of the prices that are still as the page began them."""
     return [name for (part, key), name in _PRICES.items() if draft.get(f"{part}.{key}") == FRESH[part][key]]
 
 
 def fields(form: Form) -> None:
+    """Draw the fields of the equipment."""
     st.info("The prices that this step starts with are made up. Put in your own. Sizes are found for you.")
     for section, label, draw in (
         ("pv", "Solar panels", _pv),

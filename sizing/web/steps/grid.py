@@ -31,13 +31,13 @@ _RESERVES = {"min": 0, "max": 1, "step": 0.1}
 
 
 def _sheet(form: Form) -> str | None:
-    """The first period of a tariff is usually the one that covers all hours."""
+    """Draw the fields of a price sheet. The first period of a tariff is usually the one that covers all hours."""
     periods = form.draft.get("prices.tariff")
     periods = periods if isinstance(periods, list) else []
     has_base = bool(periods) and isinstance(periods[0], dict) and list(periods[0]) == ["per_kwh"]
     base = form.typed("base price", periods[0]["per_kwh"] if has_base else None, Field("Price of a kWh"))
     first = [] if base is None else [{"per_kwh": base}]
-    others = periods[has_base:]
+    others = periods[1:] if has_base else periods
     form.draft.set("prices.tariff", first + others or None)
     st.caption(f"Hours with prices of their own, if there are any. A later row wins. {_HOW_TO_WRITE}")
     periods = first + (form.rows("periods", others or None, _PERIODS) or [])
@@ -47,7 +47,7 @@ def _sheet(form: Form) -> str | None:
 
 
 def prices(form: Form) -> str | None:
-    """A site and a car buy their energy alike."""
+    """Draw the fields for the price of energy, which a site and a car share. Return what is still to be given."""
     draft = form.draft
     found = _MARKET if draft.get("prices.file") else _URDB if draft.get("prices.urdb") else _SHEET
     keys = [f"prices.{key}" for key in ("tariff", "file", "urdb", *QUESTIONS)]
@@ -87,6 +87,7 @@ def _outages(form: Form) -> str | None:
 
 
 def fields(form: Form) -> str | None:
+    """Draw the fields of the grid, and return what is still to be given."""
     draft = form.draft
     found = _ON if {"grid", "prices"} & set(draft.data) else _OFF
     ways: dict[str, dict[str, Any]] = {_OFF: {}, _ON: {"grid": {}}}

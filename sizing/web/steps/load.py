@@ -60,7 +60,7 @@ def _bills(form: Form) -> str | None:
 
 
 def _total(text: str) -> object:
-    """A list has no place for None."""
+    """Read a month's total. An empty one stays empty text, since a list has no place for None."""
     return parsed(text) if text.strip() else ""
 
 
@@ -85,6 +85,7 @@ def _year(form: Form) -> str | None:
 
 
 def fields(form: Form) -> str | None:
+    """Draw the fields of the load, and return what is still to be given."""
     draft = form.draft
     home = {"load.profile": "household"}
     way = form.one_of(

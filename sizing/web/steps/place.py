@@ -1,7 +1,6 @@
 """Where the site is, and whose it is."""
 
 import sys
-import tomllib
 from dataclasses import replace
 
 import streamlit as st
@@ -52,8 +51,8 @@ def _fetch(form: Form) -> None:
         for problem in outcome.problems:
             st.error(literal(problem.replace("--source ", "the service ").replace("--years", '"Real years"')))
         if got := outcome.found:
-            lines = tomllib.loads(got.scenario_lines)
-            draft.update({"weather": lines["weather"] | {"file": path.name}, "project.timezone": got.site_timezone})
+            place = {key: round(float(draft.get(f"weather.{key}")), 5) for key in ("latitude_deg", "longitude_deg")}
+            draft.update({"weather": {"file": path.name, **place}, "project.timezone": got.site_timezone})
             fetched_at[path.name] = [draft.get(key) for key in _POSITION]
             st.session_state["fetched"] = got
             st.rerun()
@@ -66,6 +65,7 @@ def _fetch(form: Form) -> None:
 
 
 def fields(form: Form) -> str | None:
+    """Draw the fields of the place, and return what is still to be given."""
     draft = form.draft
     file = draft.get("weather.file")
     found = _FETCH if file is None else _SAMPLE if str(file).startswith(BUILTIN_PREFIX) else _FILE
