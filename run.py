@@ -47,7 +47,8 @@ def set_up(extras: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    first, rest = arguments[0] if arguments else "--help", arguments[1:]
+    first = arguments[0] if arguments else "--help"
+    rest = arguments[1:]
     tasks = {
         "test": [["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", *rest]],
         "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],

@@ -15,8 +15,10 @@ _ON_PV_ALONE = {"wind": None, "generator": None, "pv.kwp": PV_KWP, "battery.capa
 
 def main() -> None:
     scenario = sizing_scenario(HOUSE, {**_ON_PV_ALONE, "battery.soc_min": SOC_MIN, "battery.soc_max": 1})
-    system, ours = build_site(scenario).system, sizing.simulate(scenario)
-    sam, steps = in_sam(system), ours.trajectory[:HOURS_PER_YEAR]
+    system = build_site(scenario).system
+    ours = sizing.simulate(scenario)
+    sam = in_sam(system)
+    steps = ours.trajectory[:HOURS_PER_YEAR]
     sam.execute()
 
     def first_year(name: str) -> float:

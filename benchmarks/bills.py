@@ -20,7 +20,8 @@ def beside_sam(folder: Path) -> pd.DataFrame:
     """SAM's rows, with its minimum charge and true-up counted where we count them, and our figures as `our_*`."""
     rows = pd.read_csv(folder / "bills.csv")
     series = pd.read_csv(folder / "series.csv", index_col="time", parse_dates=True)
-    clock, calendar = pd.DatetimeIndex(series.index), whole_years_calendar(len(series), len(series))
+    clock = pd.DatetimeIndex(series.index)
+    calendar = whole_years_calendar(len(series), len(series))
     ours = []
     for row in rows.to_dict("records"):
         sell = None if row["sell_rate"] == "tariff" else float(row["sell_rate"])

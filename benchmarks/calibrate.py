@@ -11,7 +11,7 @@ from models.ageing.wikner_2018 import LEAST_RATE
 from models.units import DAYS_PER_YEAR, Floats
 from models.vehicle.catalogue import CATALOGUE
 from models.vehicle.power import energy
-from sizing.readers.trips.cycles import cycle
+from sizing.readers.trips import cycle
 
 TABLE = pd.read_csv(Path(__file__).parents[1] / "tests/data/arismendi_ev_life.csv")
 YEARS = np.array([5, 7, 9])
@@ -35,7 +35,8 @@ def fit_rates(rows: pd.DataFrame = TABLE) -> Floats:
 
 def fit_road_load(name: str) -> float:
     """The one factor on drag and rolling that gives the car's two-cycle row."""
-    entry, drive = CATALOGUE[name], cycle("wltc-3b").drive
+    entry = CATALOGUE[name]
+    drive = cycle("wltc-3b").drive
     soc = TABLE.query(f"vehicle == '{name}' and wltc_cycles_per_day == 2")["soc_after_use_pct"].iloc[0] / 100
 
     def error(factor: float) -> float:

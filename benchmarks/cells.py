@@ -33,14 +33,17 @@ def read_cells(folder: Path | None = None) -> pd.DataFrame:
 
 def use_of(cell: Any) -> Profile:
     """One cycle at the cell's own rates, and the rest that gives it its own cycles a day, half at either end."""
-    low, high = cell.soc_min, cell.soc_max
-    hours, soc = np.array([24.0]), np.array([low, low])
+    low = cell.soc_min
+    high = cell.soc_max
+    hours = np.array([24.0])
+    soc = np.array([low, low])
     if cell.efc:
         period = 24 * cell.days * (high - low) / cell.efc
         moving = np.nan_to_num((high - low) / np.array([cell.charge_c, cell.discharge_c]), nan=period / 2)
         moving *= min(period / moving.sum(), 1 - 1e-9)
         rest = (period - moving.sum()) / 2
-        hours, soc = np.array([moving[0], rest, moving[1], rest]), np.array([low, high, high, low, low])
+        hours = np.array([moving[0], rest, moving[1], rest])
+        soc = np.array([low, high, high, low, low])
     return Profile(hours, soc, np.full(len(hours), cell.temperature_c), np.ones(len(hours)))
 
 
@@ -77,7 +80,8 @@ def spread_of(rows: pd.DataFrame) -> Spread:
     range is widened where need be to hold the model's own life, which was right for the cell that it was fitted to.
     """
     sets: Any = (-rows["ratio"].apply(np.log)).groupby(rows["dataset"])
-    means, count = sets.mean(), sets.ngroups
+    means = sets.mean()
+    count = sets.ngroups
     between = means.var() * (1 + 1 / count) if count > 1 else 0.0
     half = NormalDist().inv_cdf(ENDS[1]) * np.sqrt(sets.var().mean() + between)
     return Spread(*np.exp([min(means.mean() - half, 0), means.mean(), max(means.mean() + half, 0)]).tolist())
@@ -107,7 +111,8 @@ def main() -> None:
             end="\n\n",
         )
     for name, rows in evidence(scored).items():
-        spread, left_out = spread_of(rows), coverage_left_out(rows)
+        spread = spread_of(rows)
+        left_out = coverage_left_out(rows)
         by_set = ", ".join(f"{dataset} {share:.0%}" for dataset, share in left_out.items())
         print(f"{name}: {spread.low:.2f}, {spread.median:.2f}, {spread.high:.2f} from {len(rows)} cells.")
         print(f"  It holds {held(spread, rows):.0%} of them. Left out: {np.mean([*left_out.values()]):.0%} ({by_set}).")

@@ -59,7 +59,8 @@ def main() -> None:
     print(*(line(*each) for each in own.groupby("dataset")), line("All", own), sep="\n")
     print(line("All but the cells at 60 C", own[own["dataset"] != TOO_HOT]))
     cells = cells[(cells["dataset"] != TOO_HOT) & (cells["chemistry"] == "LFP")]
-    trials, left_out = {shape: trial(cells, shape) for shape in SHAPES}, []
+    trials = {shape: trial(cells, shape) for shape in SHAPES}
+    left_out = []
     scores = pd.DataFrame({shape: rows.groupby("dataset")["score"].mean() for shape, rows in trials.items()})
     for dataset in scores.index:
         best: Any = scores.drop(dataset).mean().idxmin()

@@ -44,7 +44,8 @@ def local_cluster(count: int) -> Iterator[tuple[str, list["subprocess.Popen[str]
 
 
 def main() -> None:
-    house, flags = HOUSE, as_flags(ONE_DESIGN)
+    house = HOUSE
+    flags = as_flags(ONE_DESIGN)
     command_cost("risk", house, *flags)
     header("`risk`, futures of 25 years", "Seconds", "Peak MB")
     for futures in (32, 1000, 10_000):

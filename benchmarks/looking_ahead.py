@@ -65,7 +65,7 @@ def _bill(system: System, design: Designs, foresight: Foresight | None, fixed: b
     assert system.grid is not None
     assert readings is not None
     charges = bill(system.grid.tariff, readings)
-    return float((charges.total - charges.fixed_charge * (not fixed)).sum())
+    return float((charges.total if fixed else charges.total - charges.fixed_charge).sum())
 
 
 def shop_savings(tariff: str, kwp: float) -> tuple[float, float, float]:
@@ -124,7 +124,8 @@ def village() -> None:
 
 def hospital(**battery: Any) -> dict[str, Any]:
     """REopt's saved run. Its 25 years are one here, and the prices of the parts are divided by its annuity factor."""
-    folder, annuity = _case("shop").parent / _SAMPLES, 9.58216
+    folder = _case("shop").parent / _SAMPLES
+    annuity = 9.58216
     series = {"file": str(folder / "hospital.csv")}
     return {
         "project": {"years": 1, "timezone": "UTC", "discount_rate": 0, "inflation_rate": 0, "salvage": False},
@@ -151,7 +152,8 @@ HOSPITAL_SIZES = {
 
 def reopt() -> None:
     def show(name: str, result: sizing.Simulation, against: sizing.Simulation) -> None:
-        design, year = result.design, result.years.iloc[0]
+        design = result.design
+        year = result.years.iloc[0]
         charges = (f"{year[column]:,.0f}" for column in ("energy_charge", "demand_charge"))
         cost = f"{design.npc / against.design.npc - 1:+.3%}"
         row(name, design.inverter_kw, design.capacity_kwh, *charges, f"{design.battery_life_years:.3g}", cost)
@@ -183,7 +185,8 @@ def search() -> None:
     header("Case", "Designs", "Tried by best", "Its cost above the least")
     for name, settings in cases.items():
         scenario = sizing_scenario(_case(name), {**short, "project.salvage": False, **settings})
-        found, every = sizing.best(scenario), sizing.sweep(scenario).designs
+        found = sizing.best(scenario)
+        every = sizing.sweep(scenario).designs
         least = every.query("within_limits")["npc"].min()
         row(name, len(every), found.evaluations, f"{found.design.npc / least - 1:.4%}")
 

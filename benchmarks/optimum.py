@@ -16,13 +16,20 @@ class Optimum(NamedTuple):
 
 
 def _model(system: System, design: Any, wear_per_kwh: float, holding_per_kwh_hour: float) -> Any:
-    battery, inverter, grid, hours = system.battery, system.inverter, system.grid, system.step_hours
+    battery = system.battery
+    inverter = system.inverter
+    grid = system.grid
+    hours = system.step_hours
     assert grid is not None
-    tariff, steps, capacity = grid.tariff, range(system.steps), design.capacity_kwh
-    load, pv = system.demand_kw, system.pv_kw(design.pv_kwp)
+    tariff = grid.tariff
+    steps = range(system.steps)
+    capacity = design.capacity_kwh
+    load = system.demand_kw
+    pv = system.pv_kw(design.pv_kwp)
     ac_pv = pv * system.pv_on_ac
     on_bus = pv - ac_pv + design.wind_count * system.over_project(system.turbine_kw)
-    buy, sell = system.over_project(tariff.buy_per_kwh), system.over_project(tariff.sell_per_kwh)
+    buy = system.over_project(tariff.buy_per_kwh)
+    sell = system.over_project(tariff.sell_per_kwh)
     spare = ac_pv + (on_bus - design.standby_kw) * inverter.efficiency - load
     may_charge = battery.may_charge(system.over_project(system.battery_temperature_c))
     most_charge = battery.charge_c_rate * capacity * may_charge
@@ -39,11 +46,17 @@ def _model(system: System, design: Any, wear_per_kwh: float, holding_per_kwh_hou
         return pyo.Var(steps, bounds=lambda _, t: (0, limits[t]))
 
     m = pyo.ConcreteModel()
-    m.bought, m.sold, m.ac_pv, m.on_bus = up_to(grid.import_kw), up_to(most_export), up_to(ac_pv), up_to(on_bus)
-    m.inverter, m.charger = up_to(design.inverter_kw), up_to(design.charger_kw)
-    m.charge, m.discharge = up_to(most_charge), up_to(battery.max_c_rate * capacity)
+    m.bought = up_to(grid.import_kw)
+    m.sold = up_to(most_export)
+    m.ac_pv = up_to(ac_pv)
+    m.on_bus = up_to(on_bus)
+    m.inverter = up_to(design.inverter_kw)
+    m.charger = up_to(design.charger_kw)
+    m.charge = up_to(most_charge)
+    m.discharge = up_to(battery.max_c_rate * capacity)
     m.stored = pyo.Var(steps, bounds=(max(design.soc_min, design.reserve_soc) * capacity, design.soc_max * capacity))
-    m.peak, m.rules = pyo.Var(range(len(tariff.demand_charges)), bounds=(0, None)), pyo.ConstraintList()
+    m.peak = pyo.Var(range(len(tariff.demand_charges)), bounds=(0, None))
+    m.rules = pyo.ConstraintList()
     for t in steps:
         before = m.stored[t - 1] if t else design.soc_initial * capacity
         gain = battery.charge_efficiency * m.charge[t] - m.discharge[t] / battery.discharge_efficiency

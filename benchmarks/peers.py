@@ -6,7 +6,10 @@ import microgrids
 
 from dispatch.system import System
 
-PV_KWP, BATTERY_KWH, GENERATOR_KW, SOC_MIN = 2.4, 9.6, 0.5, 0.05
+PV_KWP = 2.4
+BATTERY_KWH = 9.6
+GENERATOR_KW = 0.5
+SOC_MIN = 0.05
 
 
 def in_microgrids(system: System) -> Any:
@@ -28,7 +31,9 @@ def in_sam(system: System) -> Any:
     """
     from PySAM import Battery, BatteryTools
 
-    model, battery, inverter = Battery.default("CustomGenerationBatteryResidential"), system.battery, system.inverter
+    model = Battery.default("CustomGenerationBatteryResidential")
+    battery = system.battery
+    inverter = system.inverter
     model.Lifetime.analysis_period = system.years
     model.SystemOutput.gen = (system.pv_kw(PV_KWP) * inverter.efficiency).tolist()
     model.Load.load = system.load_kw.tolist()
@@ -40,5 +45,7 @@ def in_sam(system: System) -> Any:
     model.BatterySystem.batt_dc_ac_efficiency = 100 * battery.discharge_efficiency * inverter.efficiency
     model.BatterySystem.batt_replacement_capacity = 80
     cells = model.BatteryCell
-    cells.batt_minimum_SOC, cells.batt_maximum_SOC, cells.batt_initial_SOC = 100 * SOC_MIN, 100, 100
+    cells.batt_minimum_SOC = 100 * SOC_MIN
+    cells.batt_maximum_SOC = 100
+    cells.batt_initial_SOC = 100
     return model

@@ -30,10 +30,8 @@ def _against_the_release(case: Path) -> None:
     header("The year, with baselines and front", "CPU seconds", "Times the first", "Peak MB", "Total cost")
     first = None
     for name, folder in folders.items():
-        command, variables = (
-            [sys.executable, "-c", _ONE_RUN, str(case.resolve())],
-            os.environ | {"PYTHONPATH": str(folder)},
-        )
+        command = [sys.executable, "-c", _ONE_RUN, str(case.resolve())]
+        variables = os.environ | {"PYTHONPATH": str(folder)}
         printed = subprocess.run(command, cwd=folder, env=variables, capture_output=True, check=True).stdout
         seconds, megabytes, cost = json.loads(printed)
         first = first or seconds
@@ -77,6 +75,8 @@ def main() -> None:
     header("Model, on 12 weeks", "Extra wear, planned", "replayed", "Gap")
     for name in MODELS:
         result = sizing.v2g(case, {"vehicle.ageing": name, "plan.days": 84, "plan.wear_weights": []})
-        ours, smart = result.plan, result.baselines["smart_charging"]
-        planned, true = (ours.planned_wear_cost or 0) - (smart.planned_wear_cost or 0), ours.wear_cost - smart.wear_cost
+        ours = result.plan
+        smart = result.baselines["smart_charging"]
+        planned = (ours.planned_wear_cost or 0) - (smart.planned_wear_cost or 0)
+        true = ours.wear_cost - smart.wear_cost
         row(f"`{name}`", f"{planned:.1f}", f"{true:.1f}", f"{planned / true - 1:+.0%}" if true else "-")

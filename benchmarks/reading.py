@@ -28,8 +28,10 @@ def main() -> None:
             load = pd.Series(np.random.default_rng(1).gamma(2, 0.1, len(times)).round(3), times, name="Consumo (kWh)")
             load.to_csv(path, sep=";", decimal=",", date_format="%d/%m/%Y %H:%M", index_label="Fecha")
         jobs = {years: partial(sizing.inspect, path, timezone="Europe/Madrid") for years, path in paths.items()}
-        seconds, peaks = best_seconds(jobs, rounds=3), {years: _peak_mb(path) for years, path in paths.items()}
+        seconds = best_seconds(jobs, rounds=3)
+        peaks = {years: _peak_mb(path) for years, path in paths.items()}
     header("Years", "Seconds", "Times one year", "Peak MB", "Times one year")
     for years in paths:
-        time_ratio, memory_ratio = seconds[years] / seconds["1"], peaks[years] / peaks["1"]
+        time_ratio = seconds[years] / seconds["1"]
+        memory_ratio = peaks[years] / peaks["1"]
         row(years, f"{seconds[years]:.2f}", f"{time_ratio:.1f}", f"{peaks[years]:.0f}", f"{memory_ratio:.1f}")

@@ -46,7 +46,9 @@ def _five_minute_load(folder: str) -> Path:
 
 
 def _cost(folder: str, case: Case, *command: str) -> str:
-    data, path, step = tomllib.loads(HOUSE.read_text("utf-8")), Path(folder, "house.toml"), 600 / case.batteries
+    data = tomllib.loads(HOUSE.read_text("utf-8"))
+    path = Path(folder, "house.toml")
+    step = 600 / case.batteries
     # The first battery's life then ends within the project, so that no years are simulated beyond it.
     years = {"project.years": case.years, "battery.calendar_life_years": min(case.years, 10)}
     override(data, {**case.settings, **years, "battery.capacity_ah": [step * (at + 1) for at in range(case.batteries)]})
@@ -56,12 +58,14 @@ def _cost(folder: str, case: Case, *command: str) -> str:
 
 
 def main() -> None:
-    simulate, sweep = ("simulate", *as_flags(ONE_DESIGN)), ("sweep", "--json")
+    simulate = ("simulate", *as_flags(ONE_DESIGN))
+    sweep = ("sweep", "--json")
     with tempfile.TemporaryDirectory() as folder:
         fine_load = {"load.file": str(_five_minute_load(folder))}
         header("The house", "Command", "As it is", "Ten times the years", "5-minute steps", "Ten times the designs")
         for name, case in _CASES.items():
-            longer, finer = case._replace(years=10 * case.years), case._replace(settings={**case.settings, **fine_load})
+            longer = case._replace(years=10 * case.years)
+            finer = case._replace(settings={**case.settings, **fine_load})
             wider = case._replace(batteries=10 * case.batteries)
             _cost(folder, case, *simulate)  # It compiles.
             row(name, "`simulate`", *(_cost(folder, each, *simulate) for each in (case, longer, finer)), "-")

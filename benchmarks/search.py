@@ -21,7 +21,8 @@ _FEW_DESIGNS = as_flags({"pv.kwp": 3, "wind.count": 0, "battery.capacity_ah": 20
 
 def _times() -> None:
     """Whole commands on every core. A short run before each compiles its kernels."""
-    shared, (first, folder) = os.environ.get("SIZING_SHARED"), next(iter(checkouts().items()))
+    shared = os.environ.get("SIZING_SHARED")
+    first, folder = next(iter(checkouts().items()))
     lodge = Path(shared, "cases/lodge.toml").resolve() if shared else EXAMPLES["lodge"]
     runs = [
         (f"`pareto` on the house ({first})", folder, ["pareto", HOUSE], _FEW_DESIGNS),

@@ -40,11 +40,15 @@ def _house(overrides: dict[str, Any]) -> SizingProblem:
 
 
 def _jobs(house: SizingProblem) -> dict[str, Job]:
-    system, simulator = house.site.system, house.simulator
+    system = house.site.system
+    simulator = house.simulator
     shuffled = np.random.default_rng(1).permutation(house.space.every_design())
-    indices, smallest = shuffled[:DESIGNS], shuffled[shuffled[:, 0] == 0][:DESIGNS]
-    designs, steps = house.space.designs(indices), DESIGNS * system.steps
-    peer, sam = in_microgrids(system), in_sam(system)
+    indices = shuffled[:DESIGNS]
+    smallest = shuffled[shuffled[:, 0] == 0][:DESIGNS]
+    designs = house.space.designs(indices)
+    steps = DESIGNS * system.steps
+    peer = in_microgrids(system)
+    sam = in_sam(system)
     # NumPy's pace is the same in every year, and 25 of them would take a minute a round.
     brief = replace(system, years=_NUMPY_YEARS, battery=replace(system.battery, calendar_life_years=_NUMPY_YEARS))
     bare = replace(system, battery=replace(system.battery, ageing=NoAgeing()))

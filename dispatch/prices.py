@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.bill import Readings, bill, marginal_surcharges
+from models.bill import MeterReadings, bill, marginal_surcharges
 from models.tariff import MONTHS, DemandCharge, Ints, Tariff, Tiers
 from models.units import Floats
 
@@ -241,7 +241,7 @@ def _bill_slopes(tariff: Tariff, kwh: Floats, prices: Floats, peak_kw: Floats, m
     """
     changes = np.array([more, -less]).reshape(2, -1, 1) * np.eye(kwh.size)
     bought, sold = np.split(kwh + changes.reshape(2, -1, *kwh.shape), 2, axis=2)
-    readings = Readings(bought, sold, np.broadcast_to(peak_kw, bought.shape), bought * prices[0], sold * prices[1])
+    readings = MeterReadings(bought, sold, np.broadcast_to(peak_kw, bought.shape), bought * prices[0], sold * prices[1])
     raised, lowered = bill(tariff, readings).energy_charge.sum(axis=(-2, -1)).reshape(2, *kwh.shape)
     return np.asarray((raised - lowered) / (more + less) * [[1], [-1]])
 

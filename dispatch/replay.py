@@ -14,9 +14,8 @@ import numpy as np
 from dispatch.jit.cache import compile_for
 from dispatch.jit.lanes import LANES, load, store
 from models.ageing import rainflow
-from models.ageing.interface import AgeingModel, AgesAtRest, AveragesDays, CountsRainflow, Step
+from models.ageing.interface import AgeingModel, AgesAtRest, AveragesDays, CountsRainflow, Step, flatten, unflatten
 from models.ageing.profile import Profile
-from models.ageing.states import flatten, unflatten
 from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, ROUNDING, Floats
 
 _MOST_CHECKPOINTS = 20_000

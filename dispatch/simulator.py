@@ -9,7 +9,7 @@ import numpy as np
 from dispatch.futures import Futures
 from dispatch.reference import life
 from dispatch.system import Allowance, Designs, Operation, System, Yearly
-from models.bill import Readings
+from models.bill import MeterReadings
 
 Backend = Literal["numba", "numpy"]
 
@@ -60,5 +60,5 @@ def _as_given_up(operation: Operation, allowance: Allowance) -> Operation:
     year = np.minimum(np.arange(passed.shape[1]), (~passed).sum(axis=1, keepdims=True))
     design = np.arange(len(year))[:, None]
     if readings and passed.any():
-        readings = Readings(*(each[design, year] for each in readings))
+        readings = MeterReadings(*(each[design, year] for each in readings))
     return operation._replace(yearly=Yearly(*(each[design, year] for each in operation.yearly)), readings=readings)

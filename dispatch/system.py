@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.bill import Readings
+from models.bill import MeterReadings
 from models.economics import Renewal
 from models.elementwise import Value
 from models.equipment import Battery, Generator, Grid, Inverter
@@ -285,7 +285,7 @@ class Operation(NamedTuple):
     """The first battery's life, even where it ends after the project. It is NaN with no battery."""
     battery_renewal: Renewal
     trace: Trace | None
-    readings: Readings | None = None
+    readings: MeterReadings | None = None
     """The meter's readings, where there is a grid."""
 
 

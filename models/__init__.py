@@ -1,1 +1,1 @@
-"""What each part of a system does: pure functions and frozen parameter sets."""
+"""The models say what each part of a system does, as pure functions and frozen sets of parameters."""

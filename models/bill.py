@@ -1,4 +1,4 @@
-"""From flows at the meter to a bill.
+"""Work out a bill from the flows at the meter.
 
 A design's bill has the same bits in any batch, because every sum here adds whole arrays in a fixed order. Inside this
 module the bucket or the month is the first axis, and the year is the last.
@@ -16,8 +16,8 @@ from models.tariff import MONTHS, NetMetering, Tariff, Tier, Tiers
 from models.units import Floats
 
 
-class Readings(NamedTuple):
-    """Each is (..., years, buckets)."""
+class MeterReadings(NamedTuple):
+    """The sums and peaks that a meter keeps. Each has the shape (..., years, buckets)."""
 
     import_kwh: Floats
     export_kwh: Floats
@@ -30,21 +30,21 @@ class Readings(NamedTuple):
 
 
 class Bill(NamedTuple):
-    """Each is (..., years, 12), by calendar month."""
+    """The charges by calendar month. Each has the shape (..., years, 12)."""
 
     energy_charge: Floats
-    """Less what exports earn."""
+    """What exports earn is taken off it."""
     demand_charge: Floats
     fixed_charge: Floats
-    """With what is added to reach a minimum charge."""
+    """It includes what is added to reach a minimum charge."""
 
     @property
     def total(self) -> Floats:
         return self.energy_charge + self.demand_charge + self.fixed_charge
 
 
-def read_meter(tariff: Tariff, import_kw: Floats, export_kw: Floats, years: int) -> Readings:
-    """From flows of shape (..., steps) that span all the `years`, over which the tariff's steps repeat."""
+def read_meter(tariff: Tariff, import_kw: Floats, export_kw: Floats, years: int) -> MeterReadings:
+    """Sum up flows of shape (..., steps) that span all the `years`, over which the tariff's steps repeat."""
     import_kw, export_kw = np.broadcast_arrays(import_kw, export_kw)
     repeat, step = np.divmod(np.arange(import_kw.shape[-1]), len(tariff.bucket))
     year = tariff.calendar.year[step] + repeat * tariff.calendar.years
@@ -61,7 +61,7 @@ def read_meter(tariff: Tariff, import_kw: Floats, export_kw: Floats, years: int)
 
     import_kwh = import_kw * tariff.step_hours
     export_kwh = export_kw * tariff.step_hours
-    return Readings(
+    return MeterReadings(
         gathered(import_kwh),
         gathered(export_kwh),
         gathered(import_kw, np.maximum),
@@ -71,7 +71,7 @@ def read_meter(tariff: Tariff, import_kw: Floats, export_kw: Floats, years: int)
 
 
 class _Month(NamedTuple):
-    """What the bounds of tiers grow with."""
+    """The figures of a month that the bounds of tiers grow with."""
 
     share: Floats
     days: Floats
@@ -89,7 +89,10 @@ class _Month(NamedTuple):
 
 
 def _tiered(amount: Floats, tiers: Tiers, bounds: Iterable[Floats | float]) -> Floats:
-    """Each tier prices the part of `amount` that lies between the bound before it and its own."""
+    """Return the cost of an amount under tiers.
+
+    Each tier prices the part of `amount` that lies between the bound before it and its own.
+    """
     cost = np.zeros_like(amount)
     below = np.zeros_like(amount)
     for tier, bound in zip(tiers, bounds, strict=True):
@@ -104,7 +107,7 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
 
 
 def _grouped(values: Floats, groups: Iterable[int], count: int, how: np.ufunc = np.add) -> Floats:
-    """Sums or peaks over the buckets of each group."""
+    """Return the sums, or the peaks, over the buckets of each group."""
     totals = np.zeros((count, *values.shape[:-1]))
     for bucket, group in enumerate(groups):
         how(totals[group], values[..., bucket], out=totals[group])
@@ -112,7 +115,7 @@ def _grouped(values: Floats, groups: Iterable[int], count: int, how: np.ufunc = 
 
 
 def _by_period(tariff: Tariff, values: Floats) -> Floats:
-    """(12, periods, ..., years)."""
+    """Return the sums by month and energy period, in the shape (12, periods, ..., years)."""
     periods = tariff.net_metering.carry_to.shape[1] if tariff.net_metering else int(tariff.period.max()) + 1
     totals = _grouped(values, tariff.month * periods + tariff.period, MONTHS * periods)
     return totals.reshape(MONTHS, periods, *values.shape[:-1])
@@ -135,7 +138,7 @@ def _billing_demand_kw(tariff: Tariff, peak_kw: Floats) -> Floats:
     return billed
 
 
-def _months(tariff: Tariff, readings: Readings) -> list[_Month]:
+def _months(tariff: Tariff, readings: MeterReadings) -> list[_Month]:
     years = readings.peak_kw.shape[-2]
     share, days = (np.resize(each, (years, MONTHS)).T for each in (tariff.calendar.share, tariff.calendar.days))
     needs_demand = tariff.surcharges or any(charge.whole_month for charge in tariff.demand_charges)
@@ -144,7 +147,7 @@ def _months(tariff: Tariff, readings: Readings) -> list[_Month]:
 
 
 def _after_netting(tariff: Tariff, rule: NetMetering, net_kwh: Floats) -> tuple[Floats, Floats]:
-    """The energy to pay for in each month and period, and the surplus that is left at each year's end."""
+    """Return the energy to pay for in each month and period, and the surplus that is left at each year's end."""
     billed = np.zeros_like(net_kwh)
     carried = np.zeros_like(net_kwh[0])
     for month in tariff.calendar.order:
@@ -157,7 +160,10 @@ def _after_netting(tariff: Tariff, rule: NetMetering, net_kwh: Floats) -> tuple[
 
 
 def _surcharges(tariff: Tariff, kwh: Floats, months: list[_Month]) -> Floats:
-    """One counter serves all periods of a month, and each tier is shared among them by their use."""
+    """Return what tiers add to each month's charge.
+
+    One counter serves all periods of a month, and each tier is shared among them by their use.
+    """
     extra = np.zeros_like(kwh[:, 0])
     for (month, period), tiers in tariff.surcharges.items():
         total = reduce(np.add, kwh[month])
@@ -165,8 +171,8 @@ def _surcharges(tariff: Tariff, kwh: Floats, months: list[_Month]) -> Floats:
     return extra
 
 
-def _energy(tariff: Tariff, readings: Readings, months: list[_Month]) -> tuple[Floats, Floats | float]:
-    """The charge in each month, and what net metering pays at each year's end."""
+def _energy(tariff: Tariff, readings: MeterReadings, months: list[_Month]) -> tuple[Floats, Floats | float]:
+    """Return the charge in each month, and what net metering pays at each year's end."""
     if (rule := tariff.net_metering) is None:
         charge = _grouped(readings.bought - readings.sold, tariff.month, MONTHS)
         if tariff.surcharges:
@@ -191,8 +197,8 @@ def _demand(tariff: Tariff, peak_kw: Floats, months: list[_Month]) -> Floats:
     return charges
 
 
-def bill(tariff: Tariff, readings: Readings) -> Bill:
-    """The first year is at the tariff's own prices, and each later one is escalated."""
+def bill(tariff: Tariff, readings: MeterReadings) -> Bill:
+    """Work out the bill. The first year is at the tariff's own prices, and each later one is escalated."""
     calendar = tariff.calendar
     years = readings.bought.shape[-2]
     months = _months(tariff, readings)

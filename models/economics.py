@@ -1,4 +1,7 @@
-"""Present costs. Arrays hold one design in each row; yearly ones hold a year in each column."""
+"""Work out the costs of a life and their present values.
+
+Arrays hold one design in each row; yearly ones hold a year in each column.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,28 +14,34 @@ from models.units import ROUNDING, Floats
 
 @dataclass(frozen=True)
 class Finance:
+    """The project's length and its real discount rate."""
+
     years: int
     real_rate: float
     salvage: bool = True
 
     def discount(self, at_years: Floats | float) -> Floats:
+        """Return the present value of 1 that is paid at these times."""
         return np.asarray((1 + self.real_rate) ** -np.asarray(at_years, dtype=float))
 
     def present_value(self, yearly: Floats) -> Floats:
-        """Yearly amounts fall at each year's end. A single column stands for every year."""
+        """Return the present value of yearly amounts.
+
+        Yearly amounts fall at each year's end. A single column stands for every year.
+        """
         return np.asarray((yearly * self.discount(np.arange(1.0, self.years + 1))).sum(axis=-1))
 
 
 class Renewal(NamedTuple):
-    """When a part is replaced, and how much life the last one has left when the project ends."""
+    """The times at which a part is replaced, and the life that the last one has left when the project ends."""
 
     at_years: Floats
-    """One column for each replacement, padded with NaN."""
+    """It has one column for each replacement, and is padded with NaN."""
     life_left: Floats
 
 
 class Price(NamedTuple):
-    """For each unit of a part's size."""
+    """The prices for each unit of a part's size, and the part's life."""
 
     capital: float = 0.0
     replacement: float = 0.0
@@ -41,7 +50,7 @@ class Price(NamedTuple):
 
 
 class Outlay(NamedTuple):
-    """What is paid for one part, before discounting: `capital` at first and `replacement` each time after."""
+    """The payments for one part, before discounting: `capital` at first and `replacement` each time after."""
 
     capital: Floats
     replacement: Floats
@@ -52,7 +61,7 @@ class Outlay(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """Present values. Salvage is a credit, given as a positive amount."""
+    """The present values of a part's costs. Salvage is a credit, given as a positive amount."""
 
     capital: Floats
     replacement: Floats
@@ -67,6 +76,7 @@ class Costs(NamedTuple):
 
 
 def real_rate(nominal: float, inflation: float) -> float:
+    """Return the real discount rate, by Fisher's equation."""
     return (nominal - inflation) / (1 + inflation)
 
 
@@ -144,6 +154,7 @@ def _salvage(finance: Finance, outlay: Outlay) -> Floats:
 
 
 def present_costs(finance: Finance, outlay: Outlay) -> Costs:
+    """Discount the payments for one part."""
     # Summed column by column, so that a design's total does not depend on the padding of its batch.
     discounts = sum(np.nan_to_num(finance.discount(outlay.renewal.at_years)).T, start=np.zeros(1))
     return Costs(
@@ -157,14 +168,15 @@ def present_costs(finance: Finance, outlay: Outlay) -> Costs:
 
 
 def lcoe(finance: Finance, npc: Floats, yearly_served_kwh: Floats) -> Floats:
-    """NPC over discounted served energy; NaN where nothing is served."""
+    """Return the levelised cost of energy: the NPC over the discounted served energy. It is NaN if none is served."""
     served_kwh = finance.present_value(yearly_served_kwh)
     return np.asarray(np.divide(npc, served_kwh, out=np.full_like(npc, np.nan), where=served_kwh > 0))
 
 
 def cash_flow(finance: Finance, outlay: Outlay) -> Costs:
-    """Of the first design, in today's money and not discounted: an entry for the start, and one for each year."""
-    capital, replacement, om, fuel, salvage, grid = flows = np.zeros((len(Costs._fields), finance.years + 1))
+    """Return the first design's payments at the start and in each year, in today's money and not discounted."""
+    flows = np.zeros((len(Costs._fields), finance.years + 1))
+    capital, replacement, om, fuel, salvage, grid = flows
     at_years = outlay.renewal.at_years[0]
     np.add.at(replacement, np.ceil(at_years[np.isfinite(at_years)] - ROUNDING).astype(int), outlay.replacement[0])
     capital[0] = outlay.capital[0]
@@ -176,9 +188,10 @@ def cash_flow(finance: Finance, outlay: Outlay) -> Costs:
 
 
 def payback_years(saved: Floats) -> float | None:
-    """From what is saved at the start and in each year: when the sum so far rises to zero, and stays there.
+    """Return the simple payback time, from what is saved at the start and in each year.
 
-    Nothing is discounted, and each year's saving comes evenly through it. None if the project ends first.
+    That is when the sum so far rises to zero, and stays there. Nothing is discounted, and each year's saving comes
+    evenly through it. It is None if the project ends first.
     """
     so_far = np.cumsum(saved)
     behind = np.flatnonzero(so_far < -ROUNDING * np.abs(saved).max())

@@ -1,7 +1,7 @@
-"""Building blocks for formulas that run both on NumPy arrays and inside the compiled kernel.
+"""These building blocks are for formulas that run both on NumPy arrays and inside the compiled kernel.
 
-Such a formula uses arithmetic, ``abs``, NumPy's ufuncs and the functions here, and has no ``if`` on a
-value. Under NumPy a value is an array with one entry a design; in the kernel it is one float.
+Such a formula uses arithmetic, ``abs``, NumPy's ufuncs and the functions here, and has no ``if`` on a value. Under
+NumPy a value is an array with one entry a design; in the kernel it is one float.
 """
 
 from collections.abc import Callable
@@ -24,32 +24,37 @@ def formula(function: Function) -> Function:
 
 
 def where(condition: Value, if_true: Value, if_false: Value) -> Value:
+    """Choose between two values without a branch."""
     return np.where(condition, if_true, if_false)
 
 
 def minimum(a: Value, b: Value) -> Value:
+    """Return the smaller of two values."""
     return np.minimum(a, b)
 
 
 def maximum(a: Value, b: Value) -> Value:
+    """Return the larger of two values."""
     return np.maximum(a, b)
 
 
 def exp(x: Value) -> Value:
+    """Return the exponential."""
     return np.exp(x)
 
 
 def log(x: Value) -> Value:
+    """Return the natural logarithm."""
     return np.log(x)
 
 
 def inverse_cube_root(x: Value) -> Value:
-    """Quicker than `power`. `x` must be positive."""
+    """Return one over the cube root of a positive `x`. It is quicker than `power`."""
     return 1 / np.cbrt(x)
 
 
 def scan(function: Callable[..., Any], carry: Any, these: Any, those: Any) -> tuple[Any, Any]:
-    """``carry, result = function(carry, this, that)`` along two tuples. Returns the last carry and the results.
+    """Run ``carry, result = function(carry, this, that)`` along two tuples. Returns the last carry and the results.
 
     The kernel unrolls it, where a ``for`` loop would keep the lanes from vectorising.
     """
@@ -62,10 +67,11 @@ def scan(function: Callable[..., Any], carry: Any, these: Any, those: Any) -> tu
 
 @formula
 def clip(x: Value, lowest: Value, highest: Value) -> Value:
+    """Hold a value between two bounds."""
     return minimum(maximum(x, lowest), highest)
 
 
 @formula
 def power(x: Value, exponent: Value) -> Value:
-    """Next to zero for an `x` of zero or less."""
+    """Raise `x` to a power. The result is next to zero for an `x` of zero or less."""
     return exp(exponent * log(maximum(x, 1e-100)))

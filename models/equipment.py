@@ -128,10 +128,10 @@ class OutageRate(NamedTuple):
 
 
 def draw_outages(rate: OutageRate, steps: int, step_hours: float, generator: np.random.Generator) -> Flags:
-    """Draw the steps in which the mains is down. It is up at the start. It is up at the start.
+    """Draw the steps in which the mains is down. It is up at the start.
 
-    Cuts, and the times between them, last whole steps and have no memory (a geometric distribution). So the number of
-    cuts and their mean length do not depend on the step, as long as it is no longer than either mean.
+    Outages, and the times between them, last whole steps and have no memory (a geometric distribution). So the number
+    of outages and their mean length do not depend on the step, as long as it is no longer than either mean.
     """
     if not rate.per_year:
         return np.zeros(steps, dtype=bool)

@@ -1,4 +1,4 @@
-"""Standard load shapes: the German BDEW profiles, by demandlib."""
+"""Give a load a standard shape: one of the German BDEW profiles, from demandlib."""
 
 import warnings
 from functools import cache
@@ -25,7 +25,7 @@ def _quarter_hours(bdew_name: str, year: int) -> Floats:
 
 
 def shape(profile: str, clock: pd.DatetimeIndex, southern: bool) -> Floats:
-    """Relative load, with mean 1, at the given local clock times.
+    """Return the relative load, with a mean of 1, at the given local clock times.
 
     South of the equator the seasons are moved by 26 weeks, which keeps the weekdays.
     """

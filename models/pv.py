@@ -1,4 +1,4 @@
-"""PV output for each kWp, by pvlib."""
+"""Work out the PV output for each kWp, with pvlib."""
 
 from dataclasses import dataclass
 
@@ -9,24 +9,27 @@ from models.units import DAYS_PER_YEAR, ROUNDING, Floats
 
 
 @dataclass(frozen=True)
-class Array:
+class PvArray:
+    """The orientation and the losses of an array of panels."""
+
     tilt_deg: float
     azimuth_deg: float
     albedo: float
     power_change_per_c: float
     losses: Floats | float
-    """One share, or one for each row of the weather."""
+    """This is one share, or one for each row of the weather."""
 
 
 def sun_position(times: pd.DatetimeIndex, latitude_deg: float, longitude_deg: float) -> pd.DataFrame:
+    """Return pvlib's position of the sun at each time."""
     from pvlib import solarposition
 
     position: pd.DataFrame = solarposition.get_solarposition(times, latitude_deg, longitude_deg)
     return position
 
 
-def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) -> Floats:
-    """DC output of new panels: Hay-Davies sky, reflection off the glass, Faiman temperature, PVWatts.
+def output_kw_per_kwp(array: PvArray, weather: pd.DataFrame, sun: pd.DataFrame) -> Floats:
+    """Return the DC output of new panels: Hay-Davies sky, reflection off the glass, Faiman and PVWatts.
 
     `weather` has pvlib's columns ghi, dni, dhi, temp_air and wind_speed (at 10 m), and `sun` has the same rows.
     """
@@ -52,8 +55,8 @@ def output_kw_per_kwp(array: Array, weather: pd.DataFrame, sun: pd.DataFrame) ->
     return plane_output_kw_per_kwp(array, weather, plane["poa_global"], absorbed)
 
 
-def plane_output_kw_per_kwp(array: Array, weather: pd.DataFrame, incident: Floats, absorbed: Floats) -> Floats:
-    """The same from the irradiance on the array's plane, in W/m2, before and after reflection."""
+def plane_output_kw_per_kwp(array: PvArray, weather: pd.DataFrame, incident: Floats, absorbed: Floats) -> Floats:
+    """Return the DC output from the irradiance on the array, in W/m2, before and after reflection."""
     from pvlib import pvsystem, temperature
 
     cell_c = temperature.faiman(incident, weather["temp_air"].to_numpy(), weather["wind_speed"].to_numpy())

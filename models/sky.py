@@ -1,4 +1,4 @@
-"""The three components of sunlight, in W/m2: GHI = DNI x cos(zenith) + DHI.
+"""Complete the three components of sunlight, in W/m2: GHI = DNI x cos(zenith) + DHI.
 
 `sun` is pvlib's solar position, with a row for each value.
 """
@@ -10,21 +10,22 @@ from numpy.typing import NDArray
 from models.units import Flags, Floats
 
 Sky = dict[str, Floats]
-"""By "ghi", "dni" and "dhi"."""
+"""Its keys are "ghi", "dni" and "dhi"."""
 
 # A day's components are at odds if they miss its GHI by this share, and by this much on average over the day.
 _AT_ODDS_SHARE = 0.2
 _AT_ODDS_W_PER_M2 = 12.0
 _DEAD_SHARE = 0.02
-"""Of a day's light. No sky has less diffuse light than this."""
+"""This is a share of a day's light. No sky has less diffuse light than this."""
 
 
 def on_the_ground(dni: Floats, sun: pd.DataFrame) -> Floats:
+    """Return the direct irradiance on a horizontal plane."""
     return np.asarray(dni * np.maximum(np.cos(np.radians(sun["apparent_zenith"].to_numpy())), 0))
 
 
 def _from_global(ghi: Floats, sun: pd.DataFrame) -> Sky:
-    """By the Erbs model."""
+    """Split the global irradiance by the Erbs model."""
     from pvlib import irradiance
 
     split = irradiance.erbs(ghi, sun["apparent_zenith"].to_numpy(), pd.DatetimeIndex(sun.index).day_of_year.to_numpy())
@@ -36,7 +37,10 @@ def _from_direct(ghi: Floats, dni: Floats, sun: pd.DataFrame) -> Sky:
 
 
 def _from_diffuse(ghi: Floats, dhi: Floats, sun: pd.DataFrame) -> Sky:
-    """Under a low sun a small error makes a huge DNI. What a clear sky could not give counts as diffuse."""
+    """Work out the DNI from the GHI and the DHI.
+
+    Under a low sun a small error makes a huge DNI. What a clear sky could not give counts as diffuse.
+    """
     from pvlib import clearsky, irradiance
 
     clear = clearsky.simplified_solis(sun["apparent_elevation"].to_numpy(), aod700=0.02)["dni"]
@@ -46,7 +50,7 @@ def _from_diffuse(ghi: Floats, dhi: Floats, sun: pd.DataFrame) -> Sky:
 
 
 def _days(sun: pd.DataFrame) -> NDArray[np.intp]:
-    """Each row's day, counted from one lowest sun to the next."""
+    """Return each row's day, counted from one lowest sun to the next."""
     times = pd.DatetimeIndex(sun.index)
     seconds = times.as_unit("s").astype("int64").to_numpy()
     midnight = seconds[sun["apparent_zenith"].to_numpy()[: 24 * 12].argmax()]
@@ -54,7 +58,7 @@ def _days(sun: pd.DataFrame) -> NDArray[np.intp]:
 
 
 def complete(given: Sky, sun: pd.DataFrame) -> tuple[Sky, Flags]:
-    """All three from GHI and any others, and the rows on whose day some of the given values had to be replaced.
+    """Return all three from GHI and any others, and the rows on whose day some given values were replaced.
 
     A component that is zero all day is a dead sensor. Where none is dead and they still disagree, GHI is trusted.
     """

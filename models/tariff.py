@@ -22,7 +22,7 @@ class Tier(NamedTuple):
     up_to: float = inf
     up_to_per_day: float = inf
     up_to_per_kw: float = inf
-    """Of billing demand."""
+    """This is for each kW of billing demand."""
     up_to_per_kw_day: float = inf
 
 
@@ -31,7 +31,7 @@ Tiers = tuple[Tier, ...]
 
 
 class DemandCharge(NamedTuple):
-    """On the highest import in some buckets of one month."""
+    """A charge on the highest import in some buckets of one month."""
 
     month: int
     buckets: tuple[int, ...]
@@ -41,12 +41,12 @@ class DemandCharge(NamedTuple):
 
     @property
     def per_kw(self) -> float:
-        """For a planner: the price of the dearest tier."""
+        """The price of the dearest tier, which is what a planner takes."""
         return max(tier.price for tier in self.tiers)
 
 
 class Ratchet(NamedTuple):
-    """Billing demand is at least `share` of the highest peak in the `months_back` months before."""
+    """A rule that billing demand is at least `share` of the highest peak in the `months_back` months before."""
 
     share: float
     months_back: int
@@ -55,12 +55,14 @@ class Ratchet(NamedTuple):
 
 
 class NetMetering(NamedTuple):
+    """The rules by which exports cancel imports."""
+
     carry_to: Ints
-    """(12, periods): the period in which a surplus that is carried into each month can be spent."""
+    """A surplus that is carried into each month can be spent in this period. Its shape is (12, periods)."""
     surplus_per_kwh: float = 0.0
-    """Paid for what is left at the year's end."""
+    """This is paid for what is left at the year's end."""
     fee_per_kwh: float = 0.0
-    """Charged on all exports."""
+    """This is charged on all exports."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +70,13 @@ class Calendar:
     """The billing years that the steps fall in. They repeat over a longer project."""
 
     year: Ints
-    """Of each step, from 0."""
+    """This is the year of each step, from 0."""
     first_month: int
-    """With which each year begins. January is 0."""
+    """Each year begins with this month. January is 0."""
     days: Floats
-    """(years, 12): how many days of each calendar month are billed."""
+    """This many days of each calendar month are billed. Its shape is (years, 12)."""
     share: Floats
-    """(years, 12): the same, as a share of the month."""
+    """These are the same days, as a share of the month."""
 
     @property
     def years(self) -> int:
@@ -87,25 +89,31 @@ class Calendar:
 
 
 def whole_years_calendar(steps: int, steps_per_year: int, first_month: int = 0) -> Calendar:
-    """Years of 365 days, each with twelve whole months."""
+    """Return years of 365 days, each with twelve whole months."""
     days = np.tile(np.array(DAYS_IN_MONTH, dtype=float), (steps // steps_per_year, 1))
     return Calendar(np.arange(steps) // steps_per_year, first_month, days, np.ones_like(days))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Tariff:
-    """Steps that the bill need not tell apart share a bucket, and a meter keeps only sums and peaks for each."""
+    """A tariff that is laid on a run of equal steps.
+
+    Steps that the bill need not tell apart share a bucket, and a meter keeps only sums and peaks for each.
+    """
 
     step_hours: float
     calendar: Calendar
     buy_per_kwh: Floats
-    """In each step, with fees and tax. Of tiers it is the first, unless `models.bill.at_the_margin` has chosen."""
+    """This is each step's price, with fees and tax. Of tiers it is the first, unless `bill.at_the_margin` chose."""
     sell_per_kwh: Floats
-    """In each step, less fees. Under net metering it is the price of the import that an export cancels."""
+    """This is what an export earns in each step, less fees.
+
+    Under net metering it is the price of the import that an export cancels.
+    """
     bucket: Ints
-    """Of each step."""
+    """This is the bucket of each step."""
     month: Ints
-    """Of each bucket. January is 0."""
+    """This is the month of each bucket. January is 0."""
     period: Ints
     """The energy period of each bucket. Only tiers and net metering need more than one."""
     surcharges: dict[tuple[int, int], Tiers] = field(default_factory=dict)

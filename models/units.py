@@ -1,4 +1,4 @@
-"""Array types and the constants that all models share."""
+"""All models share these array types and constants."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""Wind turbines: speed at the hub, the density of the air, then a power curve."""
+"""Work out a wind turbine's output: the speed at the hub, the density of the air, and then a power curve."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from models.units import ZERO_CELSIUS_K, Floats
 
 PowerCurve = Sequence[tuple[float, float]]
-"""Points of (m/s, W), by rising speed."""
+"""A curve is points of (m/s, W), by rising speed."""
 
 TURBINES: dict[str, PowerCurve] = {
     # Southwest Windpower AIR X, as tabulated by Marquino (2016). The table stops at 15 m/s.
@@ -15,22 +15,22 @@ TURBINES: dict[str, PowerCurve] = {
 }
 
 STANDARD_HEIGHT_M = 10.0
-"""At which weather stations measure the wind."""
+"""Weather stations measure the wind at this height."""
 OPEN_LAND_SHEAR = 1 / 7
 STANDARD_DENSITY_KG_PER_M3 = 1.225
-"""At sea level and 15 C. Power curves are stated for it."""
+"""This holds at sea level and 15 C. Power curves are stated for it."""
 
 _DRY_AIR_J_PER_KG_K = 287.05
 _LAPSE_C_PER_M = 0.0065
 
 
 def speed_at_height(speed_m_per_s: Floats, measured_at_m: float, height_m: float, shear_exponent: float) -> Floats:
-    """The power law of wind shear."""
+    """Return the wind's speed at another height, by the power law of wind shear."""
     return speed_m_per_s * float((height_m / measured_at_m) ** shear_exponent)
 
 
 def air_density_kg_per_m3(altitude_m: float, temperature_c: Floats | float | None) -> Floats:
-    """Dry air at the standard atmosphere's pressure, and at its temperature too where none is given."""
+    """Return the density of dry air at the standard atmosphere's pressure, and its temperature if none is given."""
     from pvlib import atmosphere
 
     celsius = 15 - _LAPSE_C_PER_M * altitude_m if temperature_c is None else temperature_c
@@ -40,7 +40,9 @@ def air_density_kg_per_m3(altitude_m: float, temperature_c: Floats | float | Non
 def output_kw(
     speed_m_per_s: Floats, curve: PowerCurve, cut_out_m_per_s: float, density_kg_per_m3: Floats | float
 ) -> Floats:
-    """Linear between points and never negative. The last point's power holds up to the cut-out.
+    """Return the power, which is linear between the curve's points and never negative.
+
+    The last point's power holds up to the cut-out.
 
     The curve is read at the speed at which standard air carries the same power, as IEC 61400-12-1 does for turbines
     that limit their own power. So dense air never gives more than the curve's top.

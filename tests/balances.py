@@ -7,8 +7,11 @@ from models.bill import read_meter
 
 
 def check_every_step(system, designs, operation):
-    trace, design = operation.trace, type(designs)(*(column[0] for column in designs))
-    battery, inverter, grid = system.battery, system.inverter, system.grid
+    trace = operation.trace
+    design = type(designs)(*(column[0] for column in designs))
+    battery = system.battery
+    inverter = system.inverter
+    grid = system.grid
 
     sources = system.pv_kw(design.pv_kwp) + design.wind_count * system.over_project(system.turbine_kw)
     sources += trace.generator_kw + trace.discharge_kw + trace.import_kw

@@ -27,13 +27,13 @@ sys.path[:0] = [str(TESTS.parent), str(TESTS), str(TESTS / "readers")]
 with atheris.instrument_imports(include=["sizing"]):
     import sizing
     from sizing.readers.checkups import read_checkups
-    from sizing.readers.outages import read_cuts
+    from sizing.readers.outages import read_outage_log
     from sizing.readers.prices.urdb import read_urdb
     from sizing.readers.profile import read_profile
     from sizing.readers.table.options import Options
     from sizing.readers.table.source import File
     from sizing.scenario.values import zone
-    from sizing.site.cuts import listed_cuts
+    from sizing.site.cuts import listed_outages
 
     inspect = sizing.inspect
 
@@ -277,9 +277,9 @@ def _options(zone_name, settings):
 
 
 def _cuts(path, zone_name, settings):
-    cuts = read_cuts(File(path, "f"), _options(zone_name, settings))
+    cuts = read_outage_log(File(path, "f"), _options(zone_name, settings))
     assert (cuts.ends > cuts.starts).all()
-    return listed_cuts("f", cuts, zone(zone_name), [])
+    return listed_outages("f", cuts, zone(zone_name), [])
 
 
 def _checkups(path, zone_name, settings):
@@ -362,8 +362,11 @@ def _replaced(text, pattern, rng, change):
 
 
 def _changed_table(text, rng):
-    lines, token, separator = text.split("\n"), rng.choice(TOKENS), max(",;\t|", key=text.count)
-    at, column = rng.randrange(len(lines)), rng.randrange(lines[len(lines) // 2].count(separator) + 2)
+    lines = text.split("\n")
+    token = rng.choice(TOKENS)
+    separator = max(",;\t|", key=text.count)
+    at = rng.randrange(len(lines))
+    column = rng.randrange(lines[len(lines) // 2].count(separator) + 2)
     rows = rng.choice([range(at, at + 1), range(at, at + 1), range(1), range(1, len(lines)), range(at, len(lines))])
     if rng.random() < 0.3:
         ways = [lines[:at], lines[at:], lines[:1] + lines[:0:-1], lines + lines[at:], lines[:1] + lines[1 :: at + 1]]
@@ -440,7 +443,8 @@ def _write_seeds(seeds, corpus):
 
 
 def main(target, place, *flags):
-    (read, seeds), place = TARGETS[target], Path(place)
+    read, seeds = TARGETS[target]
+    place = Path(place)
     signal.signal(signal.SIGVTALRM, _hang)
     logging.disable()
     with tempfile.TemporaryDirectory() as scratch:

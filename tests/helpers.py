@@ -69,7 +69,9 @@ def _random_grid(rng, steps, steps_per_day):
 
 
 def with_features(system, designs, seed, features):
-    rng, steps, count = np.random.default_rng([seed, 1]), len(system.load_kw), designs.size
+    rng = np.random.default_rng([seed, 1])
+    steps = len(system.load_kw)
+    count = designs.size
     if "losses" in features:
         cold = {"min_charge_temperature_c": 22, "capacity_by_temperature": ((15, 0.6), (40, 1))}
         battery = replace(system.battery, self_discharge_per_month=0.1, max_charge_c_rate=0.04, **cold)
@@ -90,7 +92,8 @@ def with_features(system, designs, seed, features):
 def random_system(seed, ageing=None, steps_per_day=4, years=3):
     """With lives so short that batteries are replaced, and designs that lack each part."""
     rng = np.random.default_rng(seed)
-    steps, count = 365 * steps_per_day, 35
+    steps = 365 * steps_per_day
+    count = 35
     sun = np.maximum(np.sin(np.arange(steps) * 2 * np.pi / steps_per_day - 1), 0) * rng.random(steps)
     system = System(
         years,
@@ -111,7 +114,8 @@ def random_system(seed, ageing=None, steps_per_day=4, years=3):
         pv_life_years=2.0,
     )
     sizes = [rng.uniform(0.1, most, count) * (rng.random(count) > 0.15) for most in (60, 8, 3, 3)]
-    sizes[0][0], sizes[3][0] = 25, 1.2
+    sizes[0][0] = 25
+    sizes[3][0] = 1.2
     soc_max = rng.uniform(0.5, 1, count)
     window = rng.uniform(0, 0.4, count), soc_max, soc_max * rng.random(count)
     return system, Designs(*sizes, *window, *np.zeros((len(Designs._fields) - 7, count)))._replace(

@@ -14,10 +14,16 @@ CARS = Path(__file__).parent / "data/cars"
 
 
 def check(result):
-    settings, steps = result.provenance["scenario"], result.schedule
-    car, charger, grid = settings["vehicle"], settings["charger"], settings["grid"]
-    hours, capacity, eta = result.provenance["step_minutes"] / 60, car["battery_kwh"], charger["efficiency"]
-    stored, cost = car["soc_initial"] * capacity, 0.0
+    settings = result.provenance["scenario"]
+    steps = result.schedule
+    car = settings["vehicle"]
+    charger = settings["charger"]
+    grid = settings["grid"]
+    hours = result.provenance["step_minutes"] / 60
+    capacity = car["battery_kwh"]
+    eta = charger["efficiency"]
+    stored = car["soc_initial"] * capacity
+    cost = 0.0
     assert (steps["time"].diff()[1:] == pd.Timedelta(hours=hours)).all()
     for step in steps.itertuples():
         assert 0 <= step.charge_kw <= charger["charge_kw"] * step.plugged + 1e-6

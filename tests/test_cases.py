@@ -18,5 +18,6 @@ def test_ouessant_gives_the_figures_of_the_microgrids_package(shared):
 
 
 def test_the_house_case_is_the_example(shared):
-    case, example = sizing.load_scenario(shared / "cases/house.toml"), HOUSE
+    case = sizing.load_scenario(shared / "cases/house.toml")
+    example = HOUSE
     assert case.model_dump() == sizing.load_scenario(example, {"project.name": None}).model_dump()

@@ -38,7 +38,8 @@ def sky(latitude, longitude, first, last, minutes):
     hours = pd.date_range(f"{first}-01-01", f"{last}-12-31 23:00", freq="h", tz="UTC")
     sun = pvlib.solarposition.get_solarposition(hours + pd.Timedelta(minutes=minutes), latitude, longitude)
     up = np.maximum(np.cos(np.radians(sun["apparent_zenith"].to_numpy())), 0)
-    dni, dhi = (900 * np.exp(-0.18 / np.maximum(up, 1e-3))).round(1), (140 * up).round(1)
+    dni = (900 * np.exp(-0.18 / np.maximum(up, 1e-3))).round(1)
+    dhi = (140 * up).round(1)
     return list(zip(hours, (dni * up + dhi).round(1), dni, dhi, 2 + hours.hour % 3, strict=True))
 
 
@@ -95,7 +96,8 @@ def made_up(path, query):
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        server, address = self.server, urlsplit(self.path)
+        server = self.server
+        address = urlsplit(self.path)
         query = dict(parse_qsl(address.query))
         server.requests.append((address.path, query))
         reply = server.replies.pop(0) if server.replies else made_up(address.path, query)
@@ -115,7 +117,9 @@ class _Handler(BaseHTTPRequestHandler):
 def weather_server():
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
-        server.replies, server.requests, server.stopping = [], [], threading.Event()
+        server.replies = []
+        server.requests = []
+        server.stopping = threading.Event()
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
         try:

@@ -19,8 +19,7 @@ from numba.core.runtime import rtsys
 
 import models
 from dispatch.jit.overloads import OPTIONS, register_formulas
-from models.ageing.interface import AgeingModel
-from models.ageing.states import flatten
+from models.ageing.interface import AgeingModel, flatten
 
 
 @cache

@@ -27,8 +27,8 @@ from dispatch.kernel.records import DispatchState, features_of
 from dispatch.kernel.series import INPUT_SLOTS, series_of
 from dispatch.parameters import parameters_of
 from dispatch.system import Allowance, Designs, Operation, System, Trace, Yearly, battery_renewal
-from models.ageing.states import flatten, unflatten
-from models.bill import Readings
+from models.ageing.interface import flatten, unflatten
+from models.bill import MeterReadings
 from models.units import DAYS_PER_YEAR, HOURS_PER_YEAR, Floats
 
 if TYPE_CHECKING:
@@ -181,13 +181,13 @@ class _Population:
             standby_kwh=np.maximum(designs.standby_kw[:, None] * HOURS_PER_YEAR - shortfall.standby_unmet_kwh, 0.0),
         )
 
-    def readings(self) -> Readings | None:
+    def readings(self) -> MeterReadings | None:
         """Return what the meters have counted, or None off the grid."""
         if self._system.grid is None:
             return None
         meter = Meter(*self._meters)
         peak_kw = meter.peak_kwh / self._system.step_hours
-        return Readings(meter.import_kwh, meter.export_kwh, peak_kw, meter.bought, meter.sold)
+        return MeterReadings(meter.import_kwh, meter.export_kwh, peak_kw, meter.bought, meter.sold)
 
 
 def _next_regrouping(year: int, years: int, drops_designs: bool) -> int:

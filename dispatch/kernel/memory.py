@@ -62,7 +62,7 @@ class ShortfallSums(NamedTuple):
 
 
 class Meter(NamedTuple):
-    """The fields of `models.bill.Readings`, with the peak as one step's energy."""
+    """The fields of `models.bill.MeterReadings`, with the peak as one step's energy."""
 
     import_kwh: Value
     export_kwh: Value

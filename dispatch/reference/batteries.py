@@ -3,8 +3,7 @@
 import numpy as np
 
 from dispatch.system import Designs, System
-from models.ageing.interface import Step
-from models.ageing.states import flatten, unflatten
+from models.ageing.interface import Step, flatten, unflatten
 from models.elementwise import Value
 from models.units import ROUNDING, Floats
 

@@ -8,7 +8,7 @@ import numpy as np
 from dispatch.reference.batteries import Batteries
 from dispatch.reference.step import Flows, dispatch, inputs_at
 from dispatch.system import Designs, Operation, Setpoints, System, Trace, Yearly, battery_renewal
-from models.bill import Readings
+from models.bill import MeterReadings
 from models.tariff import Tariff
 from models.units import DAYS_PER_YEAR, Floats
 
@@ -24,7 +24,7 @@ def _add_step(yearly: Yearly, year: int, flows: Flows, run_steps: Floats, efc: F
     yearly.battery_efc[:, year] += efc
 
 
-def _meter_step(readings: Readings, tariff: Tariff, year: int, step: int, flows: Flows) -> None:
+def _meter_step(readings: MeterReadings, tariff: Tariff, year: int, step: int, flows: Flows) -> None:
     t = step % len(tariff.bucket)
     at = np.s_[:, year, tariff.bucket[t]]
     import_kwh = flows.import_kw * tariff.step_hours
@@ -55,7 +55,7 @@ def simulate(system: System, designs: Designs, trace: bool = False) -> Operation
     grid = system.grid
     yearly = Yearly(*np.zeros((len(Yearly._fields), designs.size, system.years)))
     buckets = grid.tariff.buckets if grid else 0
-    readings = Readings(*np.zeros((len(Readings._fields), designs.size, system.years, buckets)))
+    readings = MeterReadings(*np.zeros((len(MeterReadings._fields), designs.size, system.years, buckets)))
     rows = np.zeros((system.steps if trace else 0, len(Trace._fields)))
     run_steps = np.zeros(designs.size)
     life_used = np.zeros(designs.size)

@@ -86,8 +86,8 @@ def _switches(pyo: Any, m: Any, problem: ChargingProblem) -> None:
         return
     most_in = problem.most_charge_kw
     most_out = problem.most_discharge_kw
-    m.charging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, 1.0 * (most_in[t] > 0)))
-    m.discharging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, 1.0 * (most_out[t] > 0)))
+    m.charging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, float(most_in[t] > 0)))
+    m.discharging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, float(most_out[t] > 0)))
     at = _steps_where(problem.has_binaries * problem.plugged)
     m.one_way = pyo.Constraint(at, rule=lambda m, t: m.charging[t] + m.discharging[t] <= 1)
     m.most_in = pyo.Constraint(at, rule=lambda m, t: m.charge[t] <= m.charging[t] * most_in[t])
@@ -240,7 +240,7 @@ def _depth(pyo: Any, m: Any, problem: ChargingProblem, prices: WearPrices, segme
     m.shallow = pyo.Var(
         range(len(first) + 1),
         tiers,
-        bounds=lambda m, n, j: (held[j] * (n == 0), size[j] * (n > 0) + held[j] * (n == 0)),
+        bounds=lambda m, n, j: (held[j], held[j]) if n == 0 else (0.0, size[j]),
     )
     m.deep = pyo.Var(moves, tiers, bounds=_not_negative)
     m.drawn = pyo.Constraint(
@@ -265,7 +265,7 @@ def _solar_account(pyo: Any, m: Any, problem: ChargingProblem) -> None:
     steps = range(problem.steps)
     hours = problem.step_hours
     m.solar = pyo.Var(
-        range(problem.steps + 1), bounds=lambda m, t: (0, problem.solar_kwh * (t == 0) + problem.capacity_kwh * (t > 0))
+        range(problem.steps + 1), bounds=lambda m, t: (0, problem.solar_kwh if t == 0 else problem.capacity_kwh)
     )
     m.solar_in = pyo.Var(steps, bounds=lambda m, t: (0, problem.spare_sun_kw[t]))
     m.solar_out = pyo.Var(steps, bounds=_not_negative)

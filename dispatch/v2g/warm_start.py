@@ -57,7 +57,8 @@ def _step_cost(
     problem: ChargingProblem, prices: WearPrices, relaxation: Relaxation, step: int, into_kw: Floats, out_kw: Floats
 ) -> Floats:
     """Return the cost of energy, and of the wear that depends on this step alone."""
-    grid_kw, most_kw = meter_range_kw(problem, step, into_kw - out_kw + problem.standby_kw * (into_kw + out_kw > 0))
+    standby_kw = np.where(into_kw + out_kw > 0, problem.standby_kw, 0.0)
+    grid_kw, most_kw = meter_range_kw(problem, step, into_kw - out_kw + standby_kw)
     buy = relaxation.buy[step]
     sell = relaxation.sell[step]
     cost = np.where(grid_kw > 0, buy, sell) * grid_kw

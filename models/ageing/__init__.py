@@ -1,4 +1,4 @@
-"""Ageing models by name. A new model is one file and one line here."""
+"""The ageing models are listed here by name. A new model is one file and one line here."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -24,13 +24,15 @@ from models.ageing.xu_lmo import xu_lmo
 
 
 class Maker(NamedTuple):
+    """The way to build one ageing model from its parameters, and to stretch its life."""
+
     parameters: Callable[..., Any]
     """Its arguments, with their bounds and defaults, are what a user may override. It may raise ValueError."""
     stretch: Stretch
     wrap: Callable[[Any], AgeingModel] = lambda model: model
-    """For a model that shares its parameters with another, or checks them together."""
+    """This is for a model that shares its parameters with another, or checks them together."""
     in_default_futures: bool = True
-    """Whether it joins the futures of a battery of its chemistry unasked."""
+    """If this is true, it joins the futures of a battery of its chemistry unasked."""
 
     def __call__(self, **parameters: Any) -> AgeingModel:
         return self.wrap(self.parameters(**parameters))
@@ -54,4 +56,7 @@ MODELS = {
 
 CALIBRATED = "calibrated"
 MAKERS = MODELS | {CALIBRATED: Maker(Calibrated, stretching.calibrated, checked, in_default_futures=False)}
-"""All that an `ageing` table may name. The calibrated law says nothing until it is fitted, so it is never compared."""
+"""An `ageing` table may name any of these.
+
+The calibrated law says nothing until it is fitted, so it is never compared.
+"""

@@ -17,8 +17,7 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from models.ageing.half_cycles import OpenHalfCycle, follow
-from models.ageing.interface import About, EndOfLife, Health, Step, Tested
-from models.ageing.two_terms import share_of_life
+from models.ageing.interface import About, EndOfLife, Health, Step, Tested, share_of_life
 from models.elementwise import Value, exp, formula, log, maximum, minimum, power, where
 from models.units import HOURS_PER_YEAR, Floats
 
@@ -33,16 +32,18 @@ Celsius = Annotated[float, Ge(-60), Le(100)]
 
 
 class State(NamedTuple):
+    """The years and cycles so far, each weighted by its conditions."""
+
     years: Value
     thousand_efc: Value
     half_cycle: OpenHalfCycle
     open_efc: Value
-    """Of the open half cycle, weighted by heat."""
+    """These are the cycles of the open half cycle, weighted by heat."""
 
 
 @formula
 def by_soc(model: "Calibrated", soc_from: Value, soc_to: Value) -> Value:
-    """The mean along a ramp, as a series in its length."""
+    """Return the factor on time for the SOC. It is the mean along a ramp, as a series in the ramp's length."""
     growth = log(model.full_over_half)
     x = (growth * (soc_to - soc_from)) ** 2
     return exp(growth * (soc_from + soc_to - 1.0)) * (1.0 + x * (1 / 6 + x * (1 / 120 + x * (1 / 5040))))
@@ -50,21 +51,26 @@ def by_soc(model: "Calibrated", soc_from: Value, soc_to: Value) -> Value:
 
 @formula
 def by_depth(model: "Calibrated", depth: Value) -> Value:
+    """Return the factor on cycles for their depth."""
     return model.shallow_share + (1.0 - model.shallow_share) * depth
 
 
 @formula
 def cycling_heat(heat: Value) -> Value:
+    """Return the factor on cycles for the temperature, from the factor on time."""
     return np.sqrt(maximum(heat, 1.0))
 
 
 @formula
 def losses(model: "Calibrated", years: Value, thousand_efc: Value) -> tuple[Value, Value]:
+    """Return the calendar loss and the cycling loss."""
     calendar = model.calendar_loss * power(years, model.time_exponent)
     return calendar, model.cycling_loss * power(thousand_efc, model.cycle_exponent)
 
 
 class Calibrated(NamedTuple):
+    """The parameters of the calibrated law. The defaults are the prior for LFP."""
+
     end_of_life_soh: EndOfLife = 0.8
     calendar_loss: Loss = 0.03
     time_exponent: Exponent = 0.5
@@ -118,6 +124,7 @@ class Calibrated(NamedTuple):
 
 
 def checked(model: Calibrated) -> Calibrated:
+    """Return the model, or raise a ValueError if a new battery would be worn out."""
     if 1 + model.soh_offset <= model.end_of_life_soh:
         raise ValueError("end_of_life_soh must be below 1 + soh_offset, or the battery is worn out when it is new.")
     return model

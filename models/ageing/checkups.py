@@ -1,4 +1,4 @@
-"""A battery's check-ups, and what can be seen in them before any law is fitted."""
+"""Describe a battery's check-ups, and find what can be seen in them before any law is fitted."""
 
 from typing import NamedTuple
 
@@ -15,21 +15,24 @@ _MOST_POINTS = 50
 
 
 class Checkups(NamedTuple):
-    """A row for each, in order. Temperature and SOC are those since the row before."""
+    """The check-ups of one battery, with a row for each, in order.
+
+    Temperature and SOC are those since the row before.
+    """
 
     days: Floats
-    """Since the battery was new."""
+    """They count from when the battery was new."""
     efc: Floats
     soh: Floats
-    """NaN where it is to be predicted."""
+    """It is NaN where it is to be predicted."""
     temperature_c: Floats
     soc_min: Floats
     soc_max: Floats
     relative: bool = False
-    """Whether `soh` is only a share of the first reading, when the battery was no longer new."""
+    """If this is true, `soh` is only a share of the first reading, when the battery was no longer new."""
 
     def exposure(self, law: Calibrated, days: Floats) -> tuple[Floats, Floats]:
-        """The law's years and thousands of EFC at these ages.
+        """Return the law's years and thousands of EFC at these ages.
 
         After the last row the use goes on as it was on average, over the last year if the rows span two or more.
         """
@@ -49,7 +52,7 @@ class Checkups(NamedTuple):
 
 
 def strays(soh: Floats) -> NDArray[np.bool_]:
-    """Readings far from those on both sides of them. Among fewer than seven, none can be told."""
+    """Flag readings far from those on both sides of them. Among fewer than seven, none can be told."""
     if len(soh) < 7:
         return np.zeros(len(soh), dtype=bool)
     noise = np.median(np.abs(np.diff(soh, 2))) / (0.6745 * 6**0.5)
@@ -57,7 +60,7 @@ def strays(soh: Floats) -> NDArray[np.bool_]:
 
 
 def step_of(soh: Floats) -> float:
-    """The step in which a BMS reports, or 0 for readings that are not stepped."""
+    """Return the step in which a BMS reports, or 0 for readings that are not stepped."""
     changes = np.abs(np.diff(soh))
     moved = changes[changes > ROUNDING]
     if len(changes) < 3 or len(moved) > 0.7 * len(changes):
@@ -66,7 +69,7 @@ def step_of(soh: Floats) -> float:
 
 
 def thinned(days: Floats, soh: Floats, stepped: bool) -> tuple[Floats, Floats, float]:
-    """The means of a few dozen runs of readings, and how many are in each.
+    """Return the means of a few dozen runs of readings, and how many are in each.
 
     A BMS that repeats its figure has told it once.
     """
@@ -82,14 +85,17 @@ def thinned(days: Floats, soh: Floats, stepped: bool) -> tuple[Floats, Floats, f
 
 
 def _plunges(use: Floats, soh: Floats) -> bool:
-    """For a few readings that began with no rise: both of the last two falls are steep, and far too large for noise."""
+    """Return whether a few readings that began with no rise end in two steep falls, far too large for noise."""
     before = max(1 - soh[-3], 0) / use[-3]
     beyond = -np.diff(soh[-3:]) - 2 * before * np.diff(use[-3:])
     return bool(soh.max() < 1.01 and beyond.min() > 0.01 and beyond.sum() > 0.05)
 
 
 def knee(use: Floats, soh: Floats) -> int | None:
-    """The reading after which loss with `use` is clearly more than twice as fast. A rise at the start is no knee."""
+    """Return the reading after which loss with `use` is clearly more than twice as fast.
+
+    A rise at the start is no knee.
+    """
     if len(soh) < 6:
         return len(soh) - 3 if len(soh) >= 3 and _plunges(use, soh) else None
     peak = len(soh) - 1 - int(np.argmax(soh[::-1]))
@@ -99,7 +105,8 @@ def knee(use: Floats, soh: Floats) -> int | None:
     for at in range(2, len(soh) - 2 if len(soh) >= 6 else 0):
         lines = np.column_stack([np.ones(len(use)), -use, -np.maximum(use - use[at], 0)])
         inverse = np.linalg.pinv(lines)
-        _, before, added = slopes = inverse @ soh
+        slopes = inverse @ soh
+        _, before, added = slopes
         noise = np.sqrt(((lines @ slopes - soh) ** 2).sum() / (len(soh) - 3))
         clear = added > max(before, 4 * noise * np.linalg.norm(inverse[2])) and added * (use[-1] - use[at]) > 0.015
         fits.append((noise, peak + at if clear else None))

@@ -1,9 +1,11 @@
-"""What a buyer has: cycles to end of life by depth, and float life. Rainflow cycles and time use up life
-by Miner's rule, and capacity falls in proportion. It serves lead-acid as well as lithium.
+"""Age a battery by what a buyer has: its cycles to end of life by depth, and its float life.
 
-Between the table's depths, life is a straight line on log-log axes. Outside them a kWh wears as much as at
-the nearest depth, or more where the table's last slope says so. The defaults are round figures for an LFP
-rack battery, and belong to no product.
+Rainflow cycles and time use up life by Miner's rule, and capacity falls in proportion. It serves lead-acid as well as
+lithium.
+
+Between the table's depths, life is a straight line on log-log axes. Outside them a kWh wears as much as at the nearest
+depth, or more where the table's last slope says so. The defaults are round figures for an LFP rack battery, and belong
+to no product.
 """
 
 from collections.abc import Sequence
@@ -23,25 +25,29 @@ _ROUND_FIGURES = [[0.5, 10_000.0], [0.8, 6000.0], [1.0, 4000.0]]
 
 
 class State(NamedTuple):
+    """The shares of the life that time and cycles have used, and the dead-band trackers."""
+
     calendar: Value
     cycling: Value
     trackers: tuple[Value, ...]
 
 
 class Datasheet(NamedTuple):
+    """The ageing model that is made from a datasheet."""
+
     end_of_life_soh: float
     float_life_years: float
     float_temperature_c: float
     life_halves_every_c: float
     table: tuple[tuple[float, float], ...]
-    """Padded with its last row, so that one compiled kernel serves every datasheet."""
+    """It is padded with its last row, so that one compiled kernel serves every datasheet."""
     bands: dead_bands.Bands
 
     def about(self) -> About:
         return About("any", "the product", "its datasheet", Tested(depth=(self.table[0][0], self.table[-1][0])))
 
     def heat(self, temperature_c: Floats) -> Floats:
-        """The life that an hour uses."""
+        """Return the life that an hour uses."""
         halvings = (temperature_c - self.float_temperature_c) / self.life_halves_every_c
         return 2**halvings / (self.float_life_years * HOURS_PER_YEAR)
 
@@ -81,6 +87,7 @@ def datasheet(
     life_halves_every_c: Annotated[float, Ge(5), Le(1000)] = 10.0,
     end_of_life_soh: EndOfLife = 0.8,
 ) -> Datasheet:
+    """Check a datasheet's figures, and build its model."""
     rows = sorted((float(depth), float(cycles)) for depth, cycles in cycles_by_depth)
     in_range = all(0 < depth <= 1 and 10 <= cycles <= 1e9 for depth, cycles in rows)
     if not in_range or any(a[0] == b[0] or a[1] < b[1] for a, b in pairwise(rows)):

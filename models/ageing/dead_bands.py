@@ -1,11 +1,11 @@
-"""Rainflow damage with no stack and no branch.
+"""Count rainflow damage with no stack and no branch.
 
-A tracker that follows SOC with a dead band of width w moves by (depth - w) in each half of every rainflow
-cycle deeper than w, and not at all in a shallower one. So the weighted movement of a few trackers is a
-damage that is piecewise linear in depth.
+A tracker that follows SOC with a dead band of width w moves by (depth - w) in each half of every rainflow cycle deeper
+than w, and not at all in a shallower one. So the weighted movement of a few trackers is a damage that is piecewise
+linear in depth.
 
-Where damage also grows as ``exp(growth x mean SOC)``, the trackers follow that exponential of SOC, with bands
-that are ratios. The factor then comes out exactly.
+Where damage also grows as ``exp(growth x mean SOC)``, the trackers follow that exponential of SOC, with bands that are
+ratios. The factor then comes out exactly.
 """
 
 from collections.abc import Callable
@@ -22,18 +22,22 @@ _LEAST_GROWTH = 1e-3
 
 
 class Band(NamedTuple):
+    """One tracker's dead band around the level that it follows, and the damage for each unit that it moves."""
+
     below: float
     above: float
     weight: float
 
 
 class Bands(NamedTuple):
+    """The dead bands that approximate one curve of damage against depth."""
+
     growth: float
     bands: tuple[Band, ...]
 
 
 def _movement(widths: Floats, growth: float) -> Floats:
-    """Of each tracker, in a full cycle of each of `_DEPTHS` around SOC 0.5."""
+    """Return each tracker's movement in a full cycle of each of `_DEPTHS` around SOC 0.5."""
     return np.asarray(4 * np.sinh(growth * np.maximum(_DEPTHS[:, None] - widths, 0) / 2))
 
 
@@ -76,23 +80,25 @@ def _by_ratio(carry: tuple[Value, Value], tracker: Value, band: Band) -> tuple[t
 
 @formula
 def at_rest(level: Value) -> tuple[Value, ...]:
+    """Return `TRACKERS` trackers that all stand at this level."""
     return (level, level, level, level, level, level, level, level, level, level)
 
 
 @formula
 def follow_soc(bands: Bands, trackers: tuple[Value, ...], soc: Value) -> tuple[tuple[Value, ...], Value]:
-    """The trackers after a move to `soc`, and the damage of that move. For bands with no growth."""
+    """Return the trackers after a move to `soc`, and the damage of that move. The bands must have no growth."""
     carry, moved = scan(_by_difference, (soc, 0.0), trackers, bands.bands)
     return moved, carry[1]
 
 
 @formula
 def level_of(bands: Bands, soc: Value) -> Value:
+    """Return the exponential of SOC that the trackers of bands with growth follow."""
     return exp(bands.growth * (soc - 0.5))
 
 
 @formula
 def follow_level(bands: Bands, trackers: tuple[Value, ...], level: Value) -> tuple[tuple[Value, ...], Value]:
-    """As `follow_soc`, for bands with growth, and the `level_of` an SOC."""
+    """Do as `follow_soc` does, for bands with growth and the `level_of` an SOC."""
     carry, moved = scan(_by_ratio, (level, 0.0), trackers, bands.bands)
     return moved, carry[1]

@@ -31,14 +31,16 @@ _HIGHEST = np.array([13, calibrated.MOST_EXPONENT, 13, calibrated.MOST_EXPONENT,
 
 
 class Curve(NamedTuple):
+    """The fitted SOH at some ages, with its band."""
+
     soh: Floats
     low: Floats
     high: Floats
     """With `low`, the band that should hold eight readings in ten."""
 
 
-class Readings(NamedTuple):
-    """Those that are fitted."""
+class FittedReadings(NamedTuple):
+    """The readings that go into the fit."""
 
     days: Floats
     soh: Floats
@@ -46,16 +48,19 @@ class Readings(NamedTuple):
     """The reading of the new battery, which is not among the others."""
     step: float
     merged: float
-    """How many of the file's readings each is the mean of."""
+    """Each is the mean of this many of the file's readings."""
 
 
 def _long_tailed(normal: Floats) -> Floats:
-    """Now and then a battery is faulty, and its readings must not be put down to noise."""
+    """Give normal draws a long upper tail.
+
+    Now and then a battery is faulty, and its readings must not be put down to noise.
+    """
     return np.asarray(normal + 0.5 * np.maximum(normal - 1.5, 0) ** 2)
 
 
 def _law_of(base: Calibrated, numbers: Value) -> Calibrated:
-    """`numbers` are in the order of `_LOWEST`, with the losses as logarithms."""
+    """Build a law from its five numbers. `numbers` are in the order of `_LOWEST`, with the losses as logarithms."""
     calendar, time_exponent, cycling, cycle_exponent, offset = numbers
     return base._replace(
         calendar_loss=np.exp(calendar),
@@ -67,7 +72,7 @@ def _law_of(base: Calibrated, numbers: Value) -> Calibrated:
 
 
 def _soh(law: Calibrated, checkups: Checkups, days: Floats) -> Floats:
-    """Not cut off at 1, since a reading is not."""
+    """Return the law's SOH at these ages. It is not cut off at 1, since a reading is not."""
     calendar, cycling = losses(law, *checkups.exposure(law, days))
     return np.asarray(1 + law.soh_offset - calendar - cycling)
 
@@ -76,17 +81,17 @@ def _life_days(soh: Floats, end_of_life_soh: float) -> float:
     return float(np.interp(-end_of_life_soh, -np.minimum.accumulate(soh), _AGES))
 
 
-def _readings(checkups: Checkups) -> Readings:
+def _readings(checkups: Checkups) -> FittedReadings:
     read = np.isfinite(checkups.soh)
     new = read & (checkups.days <= NEW_DAYS)
     later = read & (checkups.days > NEW_DAYS)
     step = step_of(checkups.soh[read])
     days, soh, merged = thinned(checkups.days[later], checkups.soh[later], step > 0)
-    return Readings(days, soh, float(checkups.soh[new].mean()) if new.any() else None, step, merged)
+    return FittedReadings(days, soh, float(checkups.soh[new].mean()) if new.any() else None, step, merged)
 
 
 def _after_a_knee(prior: Prior, years: float, thousand_efc: float) -> Prior:
-    """One term is free to bend down, from the same loss at the last reading: that of cycles, if they count."""
+    """Free one term to bend down, from the same loss at the last reading: that of cycles, if they count."""
     law = prior.law
     calendar, cycling = losses(law, years, thousand_efc)
     if cycling > 0.1 * calendar:
@@ -97,11 +102,15 @@ def _after_a_knee(prior: Prior, years: float, thousand_efc: float) -> Prior:
 
 
 class Fit:
-    """`law` is the fitted model, with the range of its life. The same check-ups always give the same fit."""
+    """A Bayesian fit of the calibrated law to one battery's check-ups.
+
+    `law` is the fitted model, with the range of its life. The same check-ups always give the same fit.
+    """
 
     def __init__(self, checkups: Checkups, prior: Prior) -> None:
         self._checkups = checkups
-        self._readings = (readings := _readings(checkups))
+        readings = _readings(checkups)
+        self._readings = readings
         years, thousand_efc = checkups.exposure(prior.law, readings.days)
         bend = knee(prior.law.calendar_loss * years + prior.law.cycling_loss * thousand_efc, readings.soh)
         self.knee_days = None if bend is None else float(readings.days[bend])
@@ -121,7 +130,7 @@ class Fit:
         )
 
     def _unpack(self, draws: Floats) -> tuple[Floats, Floats, Floats]:
-        """As columns: the law's numbers, the noise, and the first reading's error in standard deviations."""
+        """Return as columns the law's numbers, the noise, and the first reading's error in standard deviations."""
         prior = self._prior
         law = self._prior.law
         readings = self._readings
@@ -144,7 +153,7 @@ class Fit:
         return np.clip(numbers, _LOWEST[:, None, None], _HIGHEST[:, None, None]), noise, u[6]
 
     def _misses(self, draws: Floats) -> tuple[Floats, Floats, Floats]:
-        """Readings less each draw's law, its noise, and the SOH that a reading of 1 stands for."""
+        """Return the readings less each draw's law, its noise, and the SOH that a reading of 1 stands for."""
         numbers, noise, first_error = self._unpack(draws)
         soh = _soh(_law_of(self._prior.law, numbers), self._checkups, self._readings.days)
         scale = np.ones_like(noise)
@@ -168,10 +177,12 @@ class Fit:
             return np.asarray(-0.5 * ((misses[:, used] @ axes) ** 2 / total + np.log(total)).sum(axis=1))
 
         draws = posterior(log_likelihood, 7, rng)
-        self._numbers, (misses, self._noise, scale) = self._unpack(draws)[0], self._misses(draws)
+        self._numbers = self._unpack(draws)[0]
+        misses, self._noise, scale = self._misses(draws)
         self.scale = float(np.median(scale))
+        """The SOH that a reading of 1 stands for."""
         self.noise = float(np.median(self._noise))
-        """The SOH that a reading of 1 stands for, and the scatter of a reading."""
+        """The scatter of a reading."""
         # Where the walk stands at the last reading, given the misses.
         gains = (walked @ axes) / (variances + self._noise**2 / readings.merged)
         doubt = np.sqrt(np.maximum(self._prior.wander**2 * lost - gains @ (walked @ axes), 0))
@@ -180,14 +191,14 @@ class Fit:
         self._error = self._noise * rng.standard_normal((DRAWS, 1))
 
     def _curves(self, days: Floats) -> Floats:
-        """A row of SOH for each draw."""
+        """Return a row of SOH for each draw."""
         last = self._readings.days[-1]
         soh = _soh(_law_of(self._prior.law, self._numbers), self._checkups, np.append(days, last))
         to_come = np.maximum(soh[:, -1:] - soh[:, :-1], 0)
         return np.asarray(soh[:, :-1] + self._strayed * np.minimum(days / last, 1) - (self._pace - 1) * to_come)
 
     def _nearest_law(self, life_days: float) -> Calibrated:
-        """Among laws that follow the median curve alike, the one nearest to the draws' own numbers."""
+        """Return the law that is nearest to the draws' own numbers, among those that follow the median curve."""
         first, last = self._readings.days[[0, -1]]
         days = np.append(np.linspace(first, last, 15), np.geomspace(last, max(life_days, 1.1 * last), 15))
         wanted = np.median(self._curves(days), axis=0)
@@ -203,6 +214,7 @@ class Fit:
         return Calibrated(*(float(f"{each:.5g}") for each in _law_of(self._prior.law, found)))
 
     def at(self, days: Floats) -> Curve:
+        """Return the fitted SOH and its band at these ages."""
         soh = _soh(self.law, self._checkups, days)
         # The band is smooth, so a long log needs it only at some ages.
         some = np.unique(days) if len(days) <= len(_AGES) else np.quantile(days, np.linspace(0, 1, len(_AGES)))

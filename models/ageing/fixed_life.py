@@ -1,4 +1,4 @@
-"""A battery that keeps its capacity until it has done a set number of equivalent full cycles."""
+"""This model keeps a battery's capacity until it has done a set number of equivalent full cycles."""
 
 from typing import NamedTuple
 
@@ -10,10 +10,14 @@ from models.units import Floats
 
 
 class State(NamedTuple):
+    """The equivalent full cycles (EFC) so far."""
+
     efc: Value
 
 
 class FixedLife(NamedTuple):
+    """The ageing model with a fixed cycle life and no fade."""
+
     cycle_life: Cycles = 3000.0
 
     def about(self) -> About:

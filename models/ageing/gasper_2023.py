@@ -1,11 +1,11 @@
-"""What the two large cells of Gasper et al. (2023, doi 10.1016/j.est.2023.109042) share.
+"""The two large cells of Gasper et al. (2023, doi 10.1016/j.est.2023.109042) share this form of law.
 
     loss = a days^time_exponent + b EFC^cycle_exponent
 
-The coefficient a depends on temperature and on the anode's potential U, and b on temperature, on the day's range of
-SOC and on the day's mean C-rate, rests included. Each is averaged over a day, and each term then goes on from the
-loss already reached. The coefficients were read from NREL's BLAST-Lite 1.1.1; the paper was not opened. That program
-also ends an average after each full cycle, which differs only on a day with several unlike cycles.
+The coefficient a depends on temperature and on the anode's potential U, and b on temperature, on the day's range of SOC
+and on the day's mean C-rate, rests included. Each is averaged over a day, and each term then goes on from the loss
+already reached. The coefficients were read from NREL's BLAST-Lite 1.1.1; the paper was not opened. That program also
+ends an average after each full cycle, which differs only on a day with several unlike cycles.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -14,8 +14,7 @@ import numpy as np
 from annotated_types import Ge, Le
 from numpy.typing import NDArray
 
-from models.ageing.interface import Health, Step
-from models.ageing.two_terms import share_of_life
+from models.ageing.interface import Health, Step, share_of_life
 from models.elementwise import Value, exp, formula, maximum, minimum, power
 from models.units import ROUNDING
 
@@ -25,18 +24,20 @@ _GAUSS = 0.5 / 3**0.5
 
 
 class Day(NamedTuple):
-    """Since the last review."""
+    """The sums and extremes since the last review."""
 
     hours: Value
     a_hours: Value
     heat_hours: Value
     moved: Value
-    """In nominal capacities: 2 for each EFC."""
+    """It is in nominal capacities, so each EFC adds 2."""
     lowest_soc: Value
     highest_soc: Value
 
 
 class State(NamedTuple):
+    """The calendar stress and the cycling stress so far, and the day in progress."""
+
     calendar: Value
     cycling: Value
     """Each is its loss to the power of one over its exponent."""
@@ -45,6 +46,7 @@ class State(NamedTuple):
 
 @formula
 def begin(calendar: Value, cycling: Value) -> State:
+    """Return a state with these stresses, at the start of a day."""
     return State(calendar, cycling, Day(0.0, 0.0, 0.0, 0.0, 1.0, 0.0))
 
 
@@ -55,6 +57,7 @@ def _tanh(x: Value) -> Value:
 
 @formula
 def anode_volts(soc: Value) -> Value:
+    """Return the potential of the graphite anode at an SOC."""
     x = 0.0085 + 0.7715 * soc
     stages = 0.044 * _tanh((x - 0.1958) * (1 / 0.1088)) + 0.0175 * _tanh((x - 0.5692) * (1 / 0.0875))
     ends = 0.1978 * _tanh((x - 1.0571) * (1 / 0.0854)) + 0.6875 * _tanh((x + 0.0117) * (1 / 0.0529))
@@ -63,7 +66,7 @@ def anode_volts(soc: Value) -> Value:
 
 @formula
 def swept_volts(step: Step) -> tuple[Value, Value]:
-    """The anode's potential at Gauss's two points, whose mean stands for the step."""
+    """Return the anode's potential at Gauss's two points, whose mean stands for the step."""
     middle = 0.5 * (step.soc_from + step.soc_to)
     half = _GAUSS * (step.soc_to - step.soc_from)
     return anode_volts(middle - half), anode_volts(middle + half)
@@ -71,6 +74,7 @@ def swept_volts(step: Step) -> tuple[Value, Value]:
 
 @formula
 def add(state: State, step: Step, a: Value) -> State:
+    """Add a step, whose calendar coefficient is `a`, to the day in progress."""
     day = Day(
         state.day.hours + step.hours,
         state.day.a_hours + a * step.hours,
@@ -84,13 +88,14 @@ def add(state: State, step: Step, a: Value) -> State:
 
 @formula
 def conditions(day: Day) -> tuple[Value, Value, Value]:
-    """The day's range of SOC, its mean C-rate and its mean heat."""
+    """Return the day's range of SOC, its mean C-rate and its mean heat."""
     hours = maximum(day.hours, ROUNDING)
     return maximum(day.highest_soc - day.lowest_soc, 0.0), day.moved / hours, day.heat_hours / hours
 
 
 @formula
 def close(model: Any, state: State, b: Value) -> Health:
+    """End the day, whose cycling coefficient is `b`, and add it to the stresses."""
     day = state.day
     a = day.a_hours / maximum(day.hours, ROUNDING)
     calendar = state.calendar + power(a, 1.0 / model.time_exponent) * day.hours * (1 / 24)
@@ -100,6 +105,7 @@ def close(model: Any, state: State, b: Value) -> Health:
 
 
 def gather(steps: State, firsts: NDArray[np.intp]) -> State:
+    """Join single steps into days. See `AveragesDays.gather`."""
     joins = (np.add, np.add, np.add, np.add, np.minimum, np.maximum)
     return State(0.0, 0.0, Day(*(join.reduceat(each, firsts) for join, each in zip(joins, steps.day, strict=True))))
 
@@ -110,10 +116,12 @@ def _losses(model: Any, state: State) -> tuple[Value, Value]:
 
 
 def life_used(model: Any, state: State) -> Value:
+    """Return the share of the life that is used. See `AgeingModel.life_used`."""
     calendar, cycling = _losses(model, state)
     return share_of_life(calendar, model.time_exponent, cycling, model.cycle_exponent, 1 - model.end_of_life_soh)
 
 
 def calendar_share(model: Any, state: State) -> Value:
+    """Return the share of the loss that is from time. See `AgesAtRest.calendar_share`."""
     calendar, cycling = _losses(model, state)
     return calendar / (calendar + cycling)

@@ -22,6 +22,8 @@ Kelvin = Annotated[float, Ge(0), Le(20_000)]
 
 
 class GasperLfp(NamedTuple):
+    """The ageing model of Gasper's LFP cell."""
+
     end_of_life_soh: EndOfLife = 0.8
     k_calendar: Factor = 8.37e4
     calendar_k: Kelvin = 5210.0

@@ -23,6 +23,8 @@ _REFERENCE_V = 0.123
 
 
 class GasperNmc(NamedTuple):
+    """The ageing model of Gasper's NMC cell."""
+
     end_of_life_soh: EndOfLife = 0.8
     k_calendar: Factor = 36.2
     anode_factor: Annotated[float, Ge(0), Le(20)] = 4.4

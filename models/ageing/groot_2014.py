@@ -43,6 +43,7 @@ ANODE = Law(0.8, 4.78e-5, -3.14e-6, -1.55e-5, 5.58e-8, 8.65e-7, 4.86e-7, 17.4, 2
 
 
 def heat_seems_to_help(usage: Usage) -> Iterator[str]:
+    """Warn where Groot's laws give a longer life for more heat."""
     if usage.mean_c_rate < 0.5:
         yield (
             "Well below 1C, where solar batteries work, all three Groot models say that heat lengthens life. "
@@ -55,6 +56,7 @@ ABOUT = About("LFP", "2.32 Ah", "Groot (2014)", Tested(cycling_c=(23.5, 53)), he
 
 @formula
 def k_ti(law: Law, temperature_c: Value, current_a: Value) -> Value:
+    """Return K_TI, the factor for temperature and current."""
     t = temperature_c
     i = current_a
     return maximum((law.k1 + t * (law.k2 + law.k4 * t)) + i * ((law.k3 + law.k5 * t) + law.k6 * i), 0.0)
@@ -62,21 +64,25 @@ def k_ti(law: Law, temperature_c: Value, current_a: Value) -> Value:
 
 @formula
 def k_soc_integral(law: Law, soc: Value) -> Value:
+    """Return the integral of K_SOC over SOC."""
     falling = law.low / law.low_rate * exp(-law.low_rate * soc)
     return law.high / law.high_rate * exp(law.high_rate * soc) - falling + law.floor * soc
 
 
 class Swept(NamedTuple):
+    """The factors of the law over one step."""
+
     efc: Value
     k_ti: Value
     k_soc_efc: Value
     """The mean K_SOC times the EFC."""
     integral: Value
-    """At the step's end. It is kept so that the next step need not compute it again."""
+    """This is the integral at the step's end. It is kept so that the next step need not compute it again."""
 
 
 @formula
 def sweep(law: Law, integral_before: Value, step: Step) -> Swept:
+    """Work out the factors of the law over one step."""
     moved = abs(step.soc_to - step.soc_from) * step.soh
     integral = k_soc_integral(law, step.soc_to)
     by_current = k_ti(law, step.temperature_c, moved * (CELL_AH / step.hours))

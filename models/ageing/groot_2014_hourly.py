@@ -14,11 +14,15 @@ from models.units import Floats
 
 
 class State(NamedTuple):
+    """The sum of K times EFC so far, and the integral of K_SOC at the present SOC."""
+
     stress: Value
     integral: Value
 
 
 class Groot2014Hourly(NamedTuple):
+    """The ageing model that applies Groot's law in every step."""
+
     law: Law
 
     def about(self) -> About:

@@ -16,6 +16,8 @@ from models.units import DAYS_PER_YEAR, ROUNDING, Floats
 
 
 class State(NamedTuple):
+    """The sums over the year so far, and the SOH now and on the last birthday."""
+
     efc: Value
     k_ti_efc: Value
     k_soc_efc: Value
@@ -27,10 +29,13 @@ class State(NamedTuple):
 
 @formula
 def after_a_year(soh: Value, k_bar: Value, efc: Value) -> Value:
+    """Return the SOH after `efc` cycles at the mean loss `k_bar`."""
     return soh * power(1.0 - k_bar / maximum(soh * soh, ROUNDING), efc)
 
 
 class Groot2014Yearly(NamedTuple):
+    """The ageing model that applies Groot's law once a year."""
+
     law: Law
 
     def about(self) -> About:

@@ -25,8 +25,10 @@ Exponent = Annotated[float, Ge(-10), Le(10)]
 
 
 class State(NamedTuple):
+    """The throughput, the time and the loss so far."""
+
     moved: Value
-    """In nominal capacities: 2 for each EFC."""
+    """It is in nominal capacities, so each EFC adds 2."""
     moved_times_c: Value
     hours: Value
     loss: Value
@@ -34,6 +36,7 @@ class State(NamedTuple):
 
 @formula
 def throughput_kah(model: "Groot2015", c_rate: Value, temperature_c: Value) -> Value:
+    """Return the throughput that takes the cell to an SOH of 0.8."""
     exponent = (model.c2 * c_rate + model.c1) * c_rate + model.c0
     return model.a_kah * exp(model.b * c_rate + exponent * log(temperature_c)) + model.d_kah
 
@@ -45,6 +48,8 @@ def _warnings(usage: Usage) -> Iterator[str]:
 
 
 class Groot2015(NamedTuple):
+    """The ageing model of Groot's cell, by its throughput."""
+
     end_of_life_soh: EndOfLife = 0.8
     a_kah: Kah = 3.11
     b: Exponent = 2.81

@@ -1,4 +1,4 @@
-"""Half cycles, each from one reversal of SOC to the next, found as the steps go by.
+"""Find half cycles, each from one reversal of SOC to the next, as the steps go by.
 
 A model keeps the open one in its state's field `half_cycle`, where the kernel looks for it.
 """
@@ -13,14 +13,18 @@ _NEVER_ZERO = 1e-30
 
 
 class OpenHalfCycle(NamedTuple):
+    """The half cycle that is in progress."""
+
     swing: Value
-    """SOC movement since the last reversal: positive while charging."""
+    """The SOC has moved this far since the last reversal. It is positive while charging."""
     moving_hours: Value
 
 
 class HalfCycle(NamedTuple):
+    """A half cycle as it stood before a step."""
+
     is_over: Value
-    """Whether the step ended it. What it costs counts only then."""
+    """It is true if the step ended it. What it costs counts only then."""
     depth: Value
     c_rate: Value
     efc: Value
@@ -28,18 +32,19 @@ class HalfCycle(NamedTuple):
 
 @formula
 def counted_move(step: Step) -> Value:
-    """Of SOC. What is within rounding is a rest."""
+    """Return the step's move of SOC. What is within rounding is a rest."""
     move = step.soc_to - step.soc_from
     return where(abs(move) > ROUNDING, move, 0.0)
 
 
 @formula
 def turns(current: OpenHalfCycle, step: Step) -> Value:
+    """Return whether the step reverses the SOC's direction."""
     return step.may_turn & (current.swing * counted_move(step) < 0.0)
 
 
 def may_end_half_cycle(state: Any, step: Step) -> Value:
-    """For the state of any model. Of one that counts cycles in another way, it is always true."""
+    """Return whether a step may end a half cycle. It always may under a model that counts in another way."""
     return turns(state.half_cycle, step) if hasattr(state, "half_cycle") else True
 
 

@@ -19,6 +19,8 @@ from models.units import GAS_CONSTANT_J_PER_MOL_K, ZERO_CELSIUS_K, Floats
 
 
 class State(NamedTuple):
+    """The square of each loss so far, and the open half cycle."""
+
     calendar_loss_squared: Value
     cycling_loss_squared: Value
     half_cycle: OpenHalfCycle
@@ -26,7 +28,7 @@ class State(NamedTuple):
 
 @formula
 def _mean_squared_cubic(cubic: float, offset: float, x_from: Value, x_to: Value) -> Value:
-    """The exact mean of ``(cubic x^3 + offset)^2`` along a ramp, so the step length does not matter.
+    """Return the exact mean of ``(cubic x^3 + offset)^2`` along a ramp, so the step length does not matter.
 
     The mean of x^n is h_n / (n + 1), with h_n the sum of all products of n of the two ends. h_6 = h_3^2 - p h_2^2.
     """
@@ -39,6 +41,8 @@ def _mean_squared_cubic(cubic: float, offset: float, x_from: Value, x_to: Value)
 
 
 class NaumannLfp(NamedTuple):
+    """The ageing model of Naumann's LFP cell."""
+
     end_of_life_soh: EndOfLife = 0.8
     k_ref_per_sqrt_s: Annotated[float, Ge(0), Lt(1e-3)] = 1.2571e-5
     activation_j_per_mol: Annotated[float, Ge(0), Lt(2e5)] = 17126.0
@@ -53,7 +57,7 @@ class NaumannLfp(NamedTuple):
         return About("LFP", "Sony US26650FTC1, 3 Ah", "Naumann et al. (2018, 2020)", Tested((0, 60), (25, 40)))
 
     def heat(self, temperature_c: Floats) -> Floats:
-        """Squared calendar loss in an hour, before the SOC factor."""
+        """Return the squared calendar loss in an hour, before the SOC factor."""
         inverse_k = 1 / (temperature_c + ZERO_CELSIUS_K) - 1 / 298.15
         arrhenius = np.exp(-self.activation_j_per_mol / GAS_CONSTANT_J_PER_MOL_K * inverse_k)
         return (self.k_ref_per_sqrt_s * arrhenius) ** 2 * 3600

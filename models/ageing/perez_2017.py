@@ -36,6 +36,8 @@ _POINTS = tuple(((top + bottom) / 2, top - bottom, 1e-13 * row) for row, (top, b
 
 
 class State(NamedTuple):
+    """The share of the life that is used, and the open half cycle."""
+
     life_used: Value
     half_cycle: OpenHalfCycle
 
@@ -72,9 +74,11 @@ def _consider(best: _Nearest, point: tuple[float, float, float], wear: float) ->
 
 
 class Perez2017(NamedTuple):
+    """The ageing model of Perez, by SOC swing."""
+
     end_of_life_soh: float
     life_a_cycle: tuple[float, ...]
-    """For each row."""
+    """A cycle of each row of the table uses this share of the life."""
 
     def about(self) -> About:
         return About("Li-ion", "not stated", "Perez et al. (2017), in Carbacho (2020)", Tested(depth=(0.25, 1)))
@@ -104,6 +108,7 @@ class Perez2017(NamedTuple):
 
 
 def perez_2017(rated_cycles: Cycles = 2500.0, end_of_life_soh: EndOfLife = 0.8) -> Perez2017:
+    """Build the model for a cell with this rating."""
     relative = 1 + _TABLE_CYCLES * np.log(list(_FACTORS.values())) / np.log(_TABLE_END_OF_LIFE)
     rows = (np.interp(end_of_life_soh, _TABLE_END_OF_LIFE, row) for row in relative)
     return Perez2017(end_of_life_soh, tuple(float(row / rated_cycles) for row in rows))

@@ -1,9 +1,9 @@
-"""What is believed of a battery of each chemistry before its own check-ups are seen.
+"""These priors say what is believed of a battery of each chemistry before its own check-ups are seen.
 
-The losses are round figures, set by eye between the measured cells of docs/cells.md and the published models, and
-their scatter covers both. The exponents of LFP, whose law is the default `Calibrated`, are the best of those
-that benchmarks/checkups.py tries. Those of NMC and NCA lie near the published models'.
-No cell of another chemistry was at hand, so "other" is only wide.
+The losses are round figures, set by eye between the measured cells of docs/cells.md and the published models, and their
+scatter covers both. The exponents of LFP, whose law is the default `Calibrated`, are the best of those that
+benchmarks/checkups.py tries. Those of NMC and NCA lie near the published models'. No cell of another chemistry was at
+hand, so "other" is only wide.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from models.ageing.calibrated import Calibrated
 
 
 class Prior(NamedTuple):
+    """The median battery of a chemistry, and how far others lie from it."""
+
     law: Calibrated
     """The median battery. Its factors for temperature, SOC and depth are taken as they are."""
     calendar_scatter: float

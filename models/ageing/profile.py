@@ -1,4 +1,4 @@
-"""A stretch of a battery's use, and how much of it lies outside what a model was tested on."""
+"""Describe a stretch of a battery's use, and find how much of it lies outside what a model was tested on."""
 
 from typing import NamedTuple
 
@@ -14,33 +14,36 @@ _LEEWAY_RATIO = 1.05
 
 
 class Profile(NamedTuple):
-    """Steps over which SOC moves in a straight line. `soc` has one entry more than the others."""
+    """A run of steps, over each of which SOC moves in a straight line. `soc` has one entry more than the others."""
 
     hours: Floats
     soc: Floats
     temperature_c: Floats
     soh: Floats
-    """Scales SOC movement to nominal capacity."""
+    """It scales SOC movement to nominal capacity."""
 
     @property
     def moved(self) -> Floats:
         return np.abs(np.diff(self.soc)) * self.soh
 
     def usage(self) -> Usage:
+        """Return the mean C-rate and the mean temperature."""
         mean_c = np.average(self.temperature_c, weights=self.hours)
         return Usage(float(self.moved.sum() / self.hours.sum()), float(mean_c))
 
 
 class Outside(NamedTuple):
-    """Shares outside a model's tested range."""
+    """The shares of a profile that lie outside a model's tested range."""
 
     time_fraction: float
-    """By temperature."""
+    """Time is judged by temperature."""
     throughput_fraction: float
-    """By temperature, C-rate or depth."""
+    """Throughput is judged by temperature, C-rate and depth."""
 
 
 def outside(tested: Tested, profile: Profile) -> Outside:
+    """Return the shares of a profile that lie outside the tested range."""
+
     def beyond(values: Floats, span: Span | None, by_ratio: bool = False) -> np.ndarray:
         low, high = span or (-np.inf, np.inf)
         low, high = (low / _LEEWAY_RATIO, high * _LEEWAY_RATIO) if by_ratio else (low - _LEEWAY_C, high + _LEEWAY_C)

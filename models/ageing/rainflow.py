@@ -1,4 +1,4 @@
-"""The exact rainflow count of ASTM E1049."""
+"""Count cycles exactly, by the rainflow method of ASTM E1049."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,7 +21,10 @@ class Counted(NamedTuple):
 
 
 def reversals(series: Floats) -> Places:
-    """With both ends, so that the first and the last half cycle are kept. A rest is no reversal."""
+    """Return the places at which a series turns, with both ends, so that no half cycle is lost.
+
+    A rest is no reversal.
+    """
     moves = np.flatnonzero(np.abs(np.diff(series)) > ROUNDING)
     if not len(moves):
         return moves
@@ -30,6 +33,7 @@ def reversals(series: Floats) -> Places:
 
 
 def count(series: Floats) -> Counted:
+    """Count the cycles and the half cycles of a series."""
     places = reversals(series)
     values = series[places].tolist()
     stack: list[int] = []
@@ -49,6 +53,6 @@ def count(series: Floats) -> Counted:
 
 
 def count_repeating(period: Floats) -> Counted:
-    """For one round of a series that repeats, whose last value is its first. No half cycle is left over."""
+    """Count one round of a series that repeats, whose last value is its first. No half cycle is left over."""
     top = int(period[:-1].argmax())
     return count(np.concatenate([period[top:-1], period[: top + 1]]))

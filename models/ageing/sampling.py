@@ -1,4 +1,4 @@
-"""Draws from a posterior whose prior is standard normal, by sequential Monte Carlo.
+"""Draw from a posterior whose prior is standard normal, by sequential Monte Carlo.
 
 Two readings leave a fit far from normal, so the intervals of a least-squares fit would not do.
 """
@@ -20,7 +20,7 @@ def _weights(log_likelihood: Floats, step: float) -> Floats:
 
 
 def _next_step(log_likelihood: Floats, left: float) -> float:
-    """As much more of the likelihood as leaves half of the draws effective."""
+    """Return as much more of the likelihood as leaves half of the draws effective."""
 
     def spare(log_step: float) -> float:
         return float(1 / (_weights(log_likelihood, np.exp(log_step)) ** 2).sum() - DRAWS / 2)
@@ -29,7 +29,7 @@ def _next_step(log_likelihood: Floats, left: float) -> float:
 
 
 def posterior(log_likelihood: Callable[[Floats], Floats], size: int, rng: np.random.Generator) -> Floats:
-    """A row for each draw of `size` numbers. `log_likelihood` takes such rows."""
+    """Return a row for each draw of `size` numbers. `log_likelihood` takes such rows."""
     draws = rng.standard_normal((DRAWS, size))
     fit = log_likelihood(draws)
     left = 1.0

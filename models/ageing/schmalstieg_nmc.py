@@ -27,8 +27,10 @@ Beta = Annotated[float, Ge(0), Le(1)]
 
 
 class State(NamedTuple):
+    """The calendar stress and the cycling stress so far, and the open half cycle."""
+
     calendar: Value
-    """Its loss to the power of 4/3."""
+    """This is the calendar loss to the power of 4/3."""
     cycling_squared: Value
     half_cycle: OpenHalfCycle
     swept_volts: Value
@@ -37,18 +39,21 @@ class State(NamedTuple):
 
 @formula
 def _bend(carry: tuple[Value, Value, Value], knot: float, bend: float) -> tuple[tuple[Value, Value, Value], float]:
-    """Two sums take turns, so that each term need not wait for the one before."""
+    """Add one bend of the voltage curve. Two sums take turns, so that each term need not wait for the one before."""
     soc, this, other = carry
     return (soc, other, this + bend * maximum(soc - knot, 0.0)), 0.0
 
 
 @formula
 def volts(soc: Value) -> Value:
+    """Return the cell's open-circuit voltage at an SOC."""
     _, one, other = scan(_bend, (soc, _VOLTS[0], 0.0), _KNOTS, _BENDS)[0]
     return one + other
 
 
 class SchmalstiegNmc(NamedTuple):
+    """The ageing model of Schmalstieg's NMC cell."""
+
     end_of_life_soh: EndOfLife = 0.8
     alpha_slope: Annotated[float, Ge(0), Le(100)] = 7.543
     alpha_offset: Annotated[float, Ge(-400), Le(400)] = 23.75
@@ -62,7 +67,7 @@ class SchmalstiegNmc(NamedTuple):
         return About("NMC", "Sanyo UR18650E, 2.05 Ah", "Schmalstieg et al. (2014)", Tested((35, 50), (35, 35), (1, 1)))
 
     def heat(self, temperature_c: Floats) -> Floats:
-        """For an hour."""
+        """Return the temperature's factor on the calendar stress of an hour."""
         return np.asarray((1e6 * np.exp(-self.activation_k / (temperature_c + ZERO_CELSIUS_K))) ** (4 / 3) / 24)
 
     def new(self, soc: Value) -> State:
@@ -92,7 +97,10 @@ class SchmalstiegNmc(NamedTuple):
         return Health(state, 1.0 - loss, loss / (1.0 - self.end_of_life_soh))
 
     def life_used(self, state: State) -> Value:
-        """With y the fourth root of life over age, calendar y^3 + cycling y^2 is the loss at end of life."""
+        """Solve for the life by Newton's method.
+
+        With y the fourth root of life over age, calendar y^3 + cycling y^2 is the loss at end of life.
+        """
         calendar = state.calendar**0.75
         cycling = np.maximum(np.sqrt(state.cycling_squared), ROUNDING)
         loss = 1 - self.end_of_life_soh

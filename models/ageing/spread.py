@@ -1,4 +1,4 @@
-"""How far true lives lie from a model's, by measured cells that the model was not fitted to."""
+"""Say how far true lives lie from a model's, by measured cells that the model was not fitted to."""
 
 from statistics import NormalDist
 from typing import NamedTuple
@@ -8,18 +8,19 @@ ENDS = (0.1, 0.9)
 
 
 class Spread(NamedTuple):
-    """Factors on a predicted life that give the true one. Each side of the median is log-normal."""
+    """The factors on a predicted life that give the true one. Each side of the median is log-normal."""
 
     low: float
     median: float
     high: float
 
     def factor(self, quantile: float) -> float:
-        """The factor that this share of batteries falls short of. It must lie between 0 and 1, ends excluded."""
+        """Return the factor that this share of batteries falls short of. It must lie between 0 and 1, ends excluded."""
         distance = NormalDist().inv_cdf(quantile) / NormalDist().inv_cdf(ENDS[1])
         return float(self.median * ((self.high if distance > 0 else self.low) / self.median) ** abs(distance))
 
     def around(self, life: float) -> tuple[float, float]:
+        """Return the range of true lives around a predicted one."""
         return life * self.low, life * self.high
 
 

@@ -1,15 +1,18 @@
-"""How each model's own parameters change so that, on the same use, its life is some factor longer."""
+"""Change each model's own parameters so that, on the same use, its life is some factor longer."""
 
 from collections.abc import Callable
 from typing import Any
 
 Parameters = dict[str, Any]
 Stretch = Callable[[Parameters, float], Parameters]
-"""From all of a model's parameters and the factor, those that change."""
+"""It takes all of a model's parameters and the factor, and returns those that change."""
 
 
 def scaling(**powers: float | str) -> Stretch:
-    """Each parameter is multiplied by the factor to its power. A name stands for minus that parameter's value."""
+    """Return a stretch that multiplies each parameter by the factor to its power.
+
+    A name stands for minus that parameter's value.
+    """
 
     def stretch(given: Parameters, factor: float) -> Parameters:
         return {
@@ -21,11 +24,13 @@ def scaling(**powers: float | str) -> Stretch:
 
 
 def datasheet(given: Parameters, factor: float) -> Parameters:
+    """Stretch a datasheet's cycles and its float life."""
     rows = [[depth, cycles * factor] for depth, cycles in given["cycles_by_depth"]]
     return {"cycles_by_depth": rows, "float_life_years": given["float_life_years"] * factor}
 
 
 def wikner(given: Parameters, factor: float) -> Parameters:
+    """Stretch the rates of Wikner's law, and those of a user's own bands."""
     bands = [row | {key: row[key] / factor for key in ("b", "d") if key in row} for row in given["bands"]]
     return {"rates": [rate / factor for rate in given["rates"]], "bands": bands}
 

@@ -18,13 +18,15 @@ B = Annotated[float, Ge(1), Le(1e7)]
 
 
 class State(NamedTuple):
+    """The stress so far."""
+
     stress: Value
     """The loss in per cent, to the power of 1 / exponent."""
 
 
 @formula
 def log_rate(model: "Wang2011", c_rate: Value, per_rt: Value) -> Value:
-    """The logarithm of the loss in per cent after 1 Ah. `per_rt` is 1 / (R T)."""
+    """Return the logarithm of the loss in per cent after 1 Ah. `per_rt` is 1 / (R T)."""
     b = (
         model.b_at_half_c
         + (model.b_at_2_c - model.b_at_half_c) * (1 / 1.5) * clip(c_rate - 0.5, 0.0, 1.5)
@@ -36,6 +38,8 @@ def log_rate(model: "Wang2011", c_rate: Value, per_rt: Value) -> Value:
 
 
 class Wang2011(NamedTuple):
+    """The ageing model of Wang's LFP cell."""
+
     end_of_life_soh: EndOfLife = 0.8
     ah_per_cycle: Annotated[float, Gt(0), Le(100)] = 2.0
     activation_j_per_mol: Annotated[float, Ge(1e4), Le(2e5)] = 31700.0

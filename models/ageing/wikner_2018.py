@@ -29,6 +29,8 @@ _HALF_WIDTHS = tuple(tenth / 20 for tenth in range(TRACKERS))
 
 
 class State(NamedTuple):
+    """The dead-band trackers, and the cycles that they have counted."""
+
     trackers: tuple[Value, ...]
     deeper_efc: tuple[Value, ...]
     """For each slice, the EFC in it and in all deeper ones: the movement of its dead-band tracker."""
@@ -60,6 +62,8 @@ def _warnings(usage: Usage) -> Iterator[str]:
 
 
 class Wikner2018(NamedTuple):
+    """The ageing model by slices of depth, with rates that are fitted to Arismendi's table."""
+
     end_of_life_soh: float
     usable_fraction: float
     rates: tuple[float, ...]
@@ -86,7 +90,10 @@ class Wikner2018(NamedTuple):
         return Health(state, 1.0 - loss, loss / (1.0 - self.end_of_life_soh))
 
     def life_used(self, state: State) -> Value:
-        """The loss is all but straight in time, so a few rescalings of the stress settle it."""
+        """Solve for the life by iteration.
+
+        The loss is all but straight in time, so a few rescalings of the stress settle it.
+        """
         used = np.maximum(self.review(state, 0.0).wear, 1e-12)
         for _ in range(12):
             used = used * self.review(State((), tuple(efc / used for efc in state.deeper_efc)), 0.0).wear
@@ -100,6 +107,7 @@ def wikner_2018(
     usable_fraction: Annotated[float, Ge(0.1), Le(1)] = 1.0,
     bands: Annotated[list[Row], Len(0, 200)] = [],  # noqa: B006
 ) -> AgeingModel:
+    """Build the model from its rates, or from a user's own `bands`."""
     if bands:
         return from_rows(end_of_life_soh, usable_fraction, bands)
     return Wikner2018(end_of_life_soh, usable_fraction, tuple(map(float, [*rates, *[rates[-1]] * TRACKERS][:TRACKERS])))

@@ -21,6 +21,8 @@ _BOTTOMS = tuple(tenth / 10 for tenth in range(TRACKERS))
 
 
 class Row(TypedDict):
+    """The coefficients for one band of SOC, at one temperature and C-rate."""
+
     soc_from: Annotated[float, Ge(0), Lt(1)]
     """The band's lower end."""
     temperature_c: Annotated[float, Ge(-60), Le(80)]
@@ -32,6 +34,8 @@ class Row(TypedDict):
 
 
 class State(NamedTuple):
+    """The EFC in each band, the sums for the mean conditions, and the loss so far."""
+
     efc: tuple[Value, ...]
     moved: Value
     moved_times_c: Value
@@ -46,6 +50,8 @@ def _within(move: tuple[Value, Value, Value], efc: Value, bottom: float) -> tupl
 
 
 class WiknerBands(NamedTuple):
+    """The ageing model with a user's own coefficients."""
+
     end_of_life_soh: float
     usable_fraction: float
     rows: tuple[tuple[float, ...], ...]
@@ -103,6 +109,7 @@ class WiknerBands(NamedTuple):
 
 
 def from_rows(end_of_life_soh: float, usable_fraction: float, rows: list[Row]) -> WiknerBands:
+    """Check a user's coefficients, and build their model."""
     if any(abs(row["a"] + row["c"] - 1) > 0.1 for row in rows):
         raise ValueError("in each of the bands, a + c is the capacity of a new cell, and must be about 1.")
     table = [

@@ -21,12 +21,16 @@ from models.units import ZERO_CELSIUS_K, Floats
 
 
 class State(NamedTuple):
+    """The calendar stress and the cycling stress so far, and the dead-band trackers."""
+
     calendar: Value
     cycling: Value
     trackers: tuple[Value, ...]
 
 
 class XuLmo(NamedTuple):
+    """The ageing model of Xu's LMO cell."""
+
     end_of_life_soh: float
     sei_share: float
     sei_rate: float
@@ -86,6 +90,7 @@ def xu_lmo(
     k_depth_2: Annotated[float, Ge(-5), Lt(0)] = -0.501,
     k_depth_3: Coefficient = -1.23e5,
 ) -> XuLmo:
+    """Check the parameters, and build the model with its dead bands."""
     if k_depth_1 + k_depth_3 < 10:
         raise ValueError("k_depth_1 + k_depth_3 must be at least 10, or a full cycle would end the cell.")
     k_depth = (k_depth_1, k_depth_2, k_depth_3)

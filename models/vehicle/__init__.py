@@ -1,1 +1,1 @@
-"""An electric car: its parameters, the power that a drive takes, and driving style."""
+"""These models are of an electric car: its parameters, the power that a drive takes, and driving style."""

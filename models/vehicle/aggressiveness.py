@@ -19,7 +19,7 @@ _TAPER = 0.1
 
 
 def moving_speeds(drive: Drive, step_s: float) -> Floats:
-    """Resampled, without the standstills, and less their mean."""
+    """Return the speeds resampled, without the standstills, and less their mean."""
     change = drive.acceleration_m_per_s2 * drive.seconds / 2
     at_edges = np.append(drive.speed_m_per_s - change, drive.speed_m_per_s[-1] + change[-1])
     edges = np.concatenate([[0], np.cumsum(drive.seconds)])
@@ -29,13 +29,14 @@ def moving_speeds(drive: Drive, step_s: float) -> Floats:
 
 
 def cutoff_hz(speeds: Floats, step_s: float, rule: Literal["amplitude", "variance"]) -> float:
-    """Below it lies 90 % of the speed's amplitude (Carbacho), or 99 % of its variance (Liu)."""
+    """Return the frequency below which lies 90 % of the speed's amplitude (Carbacho), or 99 % of its variance (Liu)."""
     exponent, share = (1, 0.9) if rule == "amplitude" else (2, 0.99)
     below = np.cumsum(np.abs(np.fft.rfft(speeds)) ** exponent)
     return float(np.fft.rfftfreq(len(speeds), step_s)[np.searchsorted(below, share * below[-1])])
 
 
 def ripple_aggressiveness(speeds: Floats, step_s: float, cutoff: float) -> float:
+    """Return the share of the jerk's amplitude spectrum that lies above the cutoff frequency."""
     jerk = np.diff(speeds, 2)
     # The ends are tapered, or the jump between them would pass for ripple.
     from_an_end = np.minimum(np.arange(len(jerk)), np.arange(len(jerk))[::-1]) + 0.5

@@ -16,7 +16,7 @@ _LIKELY_CHANGE = np.array([0.25, 0.25, 1.0])
 
 
 def calibrate(vehicle: Vehicle, drives: Sequence[Drive], measured_kwh: Sequence[Floats]) -> Vehicle:
-    """By least squares on the energy of short stretches, as single readings of power or SOC are too rough."""
+    """Fit the car by least squares on the energy of short stretches, as single readings are too rough."""
     from scipy.optimize import least_squares
 
     seconds = np.cumsum(np.concatenate([drive.seconds for drive in drives]))

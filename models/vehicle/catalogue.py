@@ -8,8 +8,10 @@ Standing = Literal["published", "calibrated", "assumed"]
 
 @dataclass(frozen=True)
 class Vehicle:
+    """The parameters of a car that set the energy of a drive."""
+
     battery_kwh: float
-    """Usable."""
+    """This is the usable energy."""
     motor_kw: float
     kerb_kg: float
     frontal_area_m2: float = 2.32
@@ -34,19 +36,23 @@ class Vehicle:
         return self.driveline_efficiency * self.motor_efficiency * self.battery_efficiency
 
 
-class Entry(NamedTuple):
+class CatalogueCar(NamedTuple):
+    """One car of the catalogue, with its published figures and its ageing model."""
+
     ageing: dict[str, Any]
     published: dict[str, float]
     road_load: float | None = None
     """CALIBRATED: one factor on the Leaf's drag and rolling. See benchmarks/calibrate.py."""
 
     def vehicle(self) -> Vehicle:
+        """Return the car's parameters, with defaults for those that are not published."""
         factor = self.road_load or 1.0
         figures: dict[str, Any] = {"drag_coefficient": 0.28 * factor, "rolling_coefficient": 1.75 * factor}
         figures.update(self.published)
         return Vehicle(**figures)
 
     def standing(self) -> dict[str, Standing]:
+        """Say of each parameter whether it is published, calibrated or assumed."""
         calibrated = {"drag_coefficient", "rolling_coefficient"} if self.road_load else set()
         published = {*self.published, "driveline_efficiency", "motor_efficiency", "battery_efficiency", "regeneration"}
         return {
@@ -76,12 +82,12 @@ _LEAF_BODY = {
 
 # The Leaf is from Carbacho (2020), the others from Arismendi et al., and the efficiencies from Fiori et al. (2016).
 CATALOGUE = {
-    "nissan-leaf-40": Entry(
+    "nissan-leaf-40": CatalogueCar(
         {"model": "perez-2017", "rated_cycles": 2500, "end_of_life_soh": 0.7},
         {"battery_kwh": 40, "motor_kw": 80, "kerb_kg": 1569.5, **_LEAF_BODY},
     ),
-    "renault-kangoo-22": Entry({"model": "xu-lmo"}, _sheet(22, 360, 44, 226, 1553), 0.763),
-    "renault-kangoo-33": Entry(_NMC, _sheet(33, 345.6, 44, 225, 1553), 0.763),
-    "renault-zoe-r110": Entry(_NMC, _sheet(41, 345.6, 80, 225, 1575), 0.774),
-    "byd-e5": Entry(_NMC, _sheet(60.5, 604.8, 160, 310, 1900), 1.187),
+    "renault-kangoo-22": CatalogueCar({"model": "xu-lmo"}, _sheet(22, 360, 44, 226, 1553), 0.763),
+    "renault-kangoo-33": CatalogueCar(_NMC, _sheet(33, 345.6, 44, 225, 1553), 0.763),
+    "renault-zoe-r110": CatalogueCar(_NMC, _sheet(41, 345.6, 80, 225, 1575), 0.774),
+    "byd-e5": CatalogueCar(_NMC, _sheet(60.5, 604.8, 160, 310, 1900), 1.187),
 }

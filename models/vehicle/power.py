@@ -20,11 +20,11 @@ _JOULES_A_KWH = 3.6e6
 
 
 class Drive(NamedTuple):
-    """One entry for each step."""
+    """A drive, with one entry for each step."""
 
     seconds: Floats
     speed_m_per_s: Floats
-    """The step's mean."""
+    """This is the step's mean."""
     acceleration_m_per_s2: Floats
     slope: Floats
     """The sine of the road's angle."""
@@ -34,11 +34,12 @@ class Drive(NamedTuple):
         return float(self.speed_m_per_s @ self.seconds) / 1000
 
     def part(self, steps: slice) -> "Drive":
+        """Return some of the steps."""
         return Drive(*(column[steps] for column in self))
 
 
 def from_speeds(seconds: Floats, speed_m_per_s: Floats) -> Drive:
-    """From samples of time and speed, on the flat."""
+    """Make a drive on the flat from samples of time and speed."""
     steps = np.diff(seconds)
     return Drive(
         steps, (speed_m_per_s[1:] + speed_m_per_s[:-1]) / 2, np.diff(speed_m_per_s) / steps, np.zeros(len(steps))
@@ -46,19 +47,21 @@ def from_speeds(seconds: Floats, speed_m_per_s: Floats) -> Drive:
 
 
 class Energy(NamedTuple):
+    """The energy of a drive, by step and by cause."""
+
     battery_kwh: Floats
-    """Out of the battery in each step."""
+    """This comes out of the battery in each step."""
     by_cause_kwh: dict[str, float]
     """They add up to the total. Inertia and slope are net, so what braking does not recover is in the losses."""
     regen_kwh: float
     braking_kwh: float
-    """At the wheels."""
+    """It is measured at the wheels."""
     beyond_motor_s: float
     """The time in which the motor cannot give what the drive asks. It then gives what it can."""
 
 
 def _most_force_n(vehicle: Vehicle, speed_m_per_s: Floats) -> Floats:
-    """At the motor, referred to the road."""
+    """Return the motor's greatest force, referred to the road."""
     force_n = vehicle.motor_kw * 1000 / np.maximum(speed_m_per_s, 1e-3)
     if vehicle.motor_nm and vehicle.gear_ratio and vehicle.wheel_radius_m:
         return np.minimum(force_n, vehicle.motor_nm * vehicle.gear_ratio / vehicle.wheel_radius_m)
@@ -66,7 +69,10 @@ def _most_force_n(vehicle: Vehicle, speed_m_per_s: Floats) -> Floats:
 
 
 def energy(vehicle: Vehicle, drive: Drive, room_kwh: float = np.inf) -> Energy:
-    """`room_kwh` is what the battery can take at the start. Once it is full, braking recovers nothing."""
+    """Work out the energy that a drive takes from the battery.
+
+    `room_kwh` is what the battery can take at the start. Once it is full, braking recovers nothing.
+    """
     v = drive.speed_m_per_s
     mass = vehicle.kerb_kg + vehicle.payload_kg
     forces_n = {

@@ -74,11 +74,12 @@ def _on_like_days(moments: pd.DatetimeIndex, times: pd.DatetimeIndex, zone: tzin
     counts = times.tz_convert(zone).tz_localize(None).normalize().value_counts().sort_index()
     known = pd.DatetimeIndex(counts.index[counts > 0.9 * counts.median()])
     which, days = clock.normalize().factorize()
-    facts = np.array([known.day_of_week, known.month, known.day_of_year])
+    weekday, month, day_of_year = np.array([known.day_of_week, known.month, known.day_of_year])
     chosen = []
     for day in days:
-        apart = np.abs(facts[2] - day.day_of_year)
-        unlike = 1000 * (facts[0] != day.day_of_week) + 10 * (facts[1] != day.month)
+        apart = np.abs(day_of_year - day.day_of_year)
+        # The weekday matters most, then the month, and then the date.
+        unlike = np.where(weekday == day.day_of_week, 0, 1000) + np.where(month == day.month, 0, 10)
         chosen.append((unlike + np.minimum(apart, DAYS_PER_YEAR - apart)).argmin())
     return on_the_clock(clock + (known[chosen] - pd.DatetimeIndex(days))[which], zone)
 

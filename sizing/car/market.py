@@ -65,7 +65,9 @@ def _local(time: pd.Timestamp, local: tzinfo) -> pd.Timestamp:
 def _stated_start(start: str, local: tzinfo) -> pd.Timestamp:
     time = datetime.fromisoformat(start)
     if not _FIRST_YEAR <= time.year <= _LAST_YEAR:
-        raise InputError(f'plan.start = "{start}": must be in the years {_FIRST_YEAR} to {_LAST_YEAR}.')
+        raise InputError(
+            f'plan.start = "{start}": must be in the years {_FIRST_YEAR} to {_LAST_YEAR}.', keys=["plan.start"]
+        )
     return _local(pd.Timestamp(time), local)
 
 
@@ -111,7 +113,8 @@ def _prices_within(
         period = f"runs from {when(first)} to {when(last)}" if last > first else f"begins at {when(first)}"
         raise InputError(
             f"The plan {period}, but {name} has prices from {when(begin)} to {when(end)}. "
-            "Change plan.start or plan.days."
+            "Change plan.start or plan.days.",
+            keys=["plan.start", "plan.days"],
         )
     values = recording.data[VALUE].tz_convert(first.tz)
     values = values[(values.index > first - step) & (values.index < last)]
@@ -172,7 +175,9 @@ def read_market(
     else:
         times, step, markets = _on_a_timetable(scenario, edges, local or UTC)
     if not 0 < len(times) <= _MOST_STEPS:
-        raise InputError(f"The plan has {len(times):,} steps, and may have 1 to {_MOST_STEPS:,}. Set plan.days.")
+        raise InputError(
+            f"The plan has {len(times):,} steps, and may have 1 to {_MOST_STEPS:,}. Set plan.days.", keys=["plan.days"]
+        )
     warnings += [*terms.notices, *timetable.off_the_step(edges, step)]
     warnings += [*_early_start(scenario.plan, times[0], step), *_one_season(scenario.plan, terms)]
     tariff = lay_on_steps(terms, times, step, real_calendar(times, step), markets)

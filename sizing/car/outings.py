@@ -12,7 +12,7 @@ from sizing.errors import InputError
 from sizing.notices import Notice
 from sizing.readers.table.calendar import hour_of, weekdays_of
 from sizing.readers.table.source import File, open_source
-from sizing.readers.trips.cycles import cycle
+from sizing.readers.trips import cycle
 from sizing.readers.trips.formats import read_log
 from sizing.readers.trips.splitting import trips_in
 from sizing.scenario.car import CarScenario, TripSection

@@ -11,8 +11,8 @@ from models.ageing.interface import AgeingModel
 from models.ageing.spread import Spread
 from models.vehicle.catalogue import CATALOGUE, Vehicle
 from sizing.errors import InputError
+from sizing.readers.table.files import locate
 from sizing.readers.table.source import File
-from sizing.readers.table.text import locate
 from sizing.scenario.ageing import DEFAULT_MODEL, ageing_model, life_spread
 from sizing.scenario.car import CarScenario, VehicleSection
 from sizing.scenario.loading import checked_section
@@ -46,7 +46,10 @@ class ResolvedCar:
     def vehicle(self) -> Vehicle:
         """The car as the model of driving takes it. Only that needs a motor and a mass."""
         if lacking := [f"vehicle.{key}" for key in ("motor_kw", "kerb_kg") if getattr(self.section, key) is None]:
-            raise InputError(f"To work out a drive, set {' and '.join(lacking)}, or name a vehicle.model.")
+            raise InputError(
+                f"To work out a drive, set {' and '.join(lacking)}, or name a vehicle.model.",
+                keys=[*lacking, "vehicle.model"],
+            )
         return Vehicle(**{key: value for key in _KEYS if (value := getattr(self.section, key)) is not None})
 
 

@@ -1,4 +1,4 @@
-"""One battery's check-ups: its age, its cycles, and its SOH or capacity."""
+"""Read one battery's check-ups: its age, its cycles, and its state of health (SOH) or capacity."""
 
 import re
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, ROWS_LEFT_OUT, Code, Notice
 from sizing.readers.profile import ASSUMED_TEMPERATURE
-from sizing.readers.series.accounts import quoted
+from sizing.readers.series.unused import quoted
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
@@ -45,18 +45,20 @@ _BATTERY = r"^((cell|battery|pack|module|unit|device|serial)( ?(id|name|no|numbe
 
 @dataclass(frozen=True)
 class CheckupFile:
+    """The check-ups to fit, and what else their file says."""
+
     checkups: Checkups
     measured: Floats
-    """Every reading, fitted or not."""
+    """These are all the readings, whether they are fitted or not."""
     start: pd.Timestamp | None
-    """When the battery was new, if the rows are dated."""
+    """The battery was new on this date. It is None unless the rows are dated."""
     full_capacity: float | None
-    """What a `soh` of 1 stands for, in the unit of the file's capacities."""
+    """A `soh` of 1 stands for this capacity, in the unit of the file."""
     chemistry: str | None
 
 
-class _Columns:
-    """Finds a table's columns, and remembers which are read."""
+class _CheckupColumns:
+    """A finder of a table's columns, which remembers those that are read."""
 
     def __init__(self, table: Table, options: Options) -> None:
         self.table = table
@@ -90,7 +92,7 @@ class _Columns:
         return first
 
 
-def _one_battery(columns: _Columns) -> None:
+def _one_battery(columns: _CheckupColumns) -> None:
     for column in columns.table.matching(_BATTERY):
         cells = columns.table.cells(column)
         if columns.table.kinds[column] == "number" and len(set(cells)) == len(cells):
@@ -99,8 +101,8 @@ def _one_battery(columns: _Columns) -> None:
         columns.read.add(column)
 
 
-def _days(source: File, columns: _Columns) -> tuple[Floats, pd.Timestamp | None]:
-    """The rows' ages, which dates count from the first row, and the date of age zero."""
+def _days(source: File, columns: _CheckupColumns) -> tuple[Floats, pd.Timestamp | None]:
+    """Return the rows' ages, which dates count from the first row, and the date of age zero."""
     table = columns.table
     start = None
     counted = (
@@ -141,12 +143,15 @@ def _days(source: File, columns: _Columns) -> tuple[Floats, pd.Timestamp | None]
 
 
 def _filled(values: Floats, usual: float) -> Floats:
-    """A blank takes the value above it."""
+    """Fill each blank with the value above it."""
     return np.asarray(pd.Series(values).ffill().bfill().fillna(usual), dtype=np.float64)
 
 
-def _shares(columns: _Columns, column: int, warnings: list[Notice]) -> Floats:
-    """Most of the values say whether they are per cent, so that one odd row is the one that is refused."""
+def _shares(columns: _CheckupColumns, column: int, warnings: list[Notice]) -> Floats:
+    """Read a column as fractions.
+
+    Most of the values say whether they are per cent, so that one odd row is the one that is refused.
+    """
     header = columns.table.header[column]
     values = columns.numbers(column)
     known = values[np.isfinite(values) & (values != 0)]
@@ -158,7 +163,7 @@ def _shares(columns: _Columns, column: int, warnings: list[Notice]) -> Floats:
     return values / 100 if in_per_cent else values
 
 
-def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
+def _efc(columns: _CheckupColumns, days: Floats, warnings: list[Notice]) -> Floats:
     name = columns.table.name
     column = columns.find(_EFC)
     if column is None and (column := columns.find(_CYCLES)) is not None:
@@ -192,7 +197,7 @@ def _efc(columns: _Columns, days: Floats, warnings: list[Notice]) -> Floats:
     return np.where(known, efc, since_new + rate * np.maximum(days - days[known][-1], 0))
 
 
-def _soc_window(columns: _Columns, stored: bool, warnings: list[Notice]) -> tuple[Floats, Floats]:
+def _soc_window(columns: _CheckupColumns, stored: bool, warnings: list[Notice]) -> tuple[Floats, Floats]:
     found = [columns.find(rf"^(soc {end}|{end} soc)") for end in ("min", "max")]
     ends = []
     if found == [None, None] and stored:
@@ -211,7 +216,7 @@ def _soc_window(columns: _Columns, stored: bool, warnings: list[Notice]) -> tupl
     return low, high
 
 
-def _temperature(columns: _Columns, warnings: list[Notice]) -> Floats:
+def _temperature(columns: _CheckupColumns, warnings: list[Notice]) -> Floats:
     table = columns.table
     values = np.full(len(columns.table.rows), np.nan)
     if (
@@ -229,8 +234,10 @@ def _temperature(columns: _Columns, warnings: list[Notice]) -> Floats:
     return _filled(values, _USUAL_C)
 
 
-def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) -> tuple[int, Floats, float | None]:
-    """The column, its values as shares, and the capacity that they are shares of."""
+def _readings(
+    columns: _CheckupColumns, nominal: float | None, warnings: list[Notice]
+) -> tuple[int, Floats, float | None]:
+    """Return the column, its values as shares, and the capacity that they are shares of."""
     table = columns.table
     column = columns.find(_SOH)
     column = columns.find(_CAPACITY, but=_NOMINAL + r"|\b(loss|lost|fade)\b") if column is None else column
@@ -242,7 +249,9 @@ def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) 
     if table.matching(_SOH + r"|%|\b(pct|percent|relative)\b", [column]):
         if nominal is not None:
             raise InputError(
-                f'--nominal is for a column of capacity, and "{table.header[column]}" is a share already. Leave it out.'
+                f'--nominal is for a column of capacity, and "{table.header[column]}" is a share already. '
+                "Leave it out.",
+                keys=["--nominal"],
             )
         soh = _shares(columns, column, warnings)
         why = (
@@ -261,7 +270,7 @@ def _readings(columns: _Columns, nominal: float | None, warnings: list[Notice]) 
 
 
 def _age_at_first_row(table: Table, days: Floats, efc: Floats, soh: Floats, warnings: list[Notice]) -> float:
-    """For rows whose time starts at the first of them, though the battery may have been in use by then."""
+    """Estimate the battery's age in days at the first row, since it may have been in use by then."""
     advice = "To state its age, begin with a row for the day when it was new, with efc 0 and no reading."
     if efc[0] > 10 and efc[-1] > efc[0]:
         age = min(efc[0] * days[-1] / (efc[-1] - efc[0]), 30 * DAYS_PER_YEAR)
@@ -297,12 +306,12 @@ def _without_strays(table: Table, soh: Floats, warnings: list[Notice]) -> Floats
 
 
 def read_checkups(source: File, options: Options, nominal: float | None) -> tuple[CheckupFile, list[Notice]]:
-    """Capacities are shares of `nominal`, or else of the first."""
+    """Read the check-ups of one battery. Capacities are shares of `nominal`, or else of the first."""
     table = source.table
     warnings: list[Notice] = []
     if len(table.rows) > MAX_CHECKUPS:
         raise InputError(f"{table.name} has more than {MAX_CHECKUPS:,} check-ups. Keep one row for each day or week.")
-    columns = _Columns(table, options)
+    columns = _CheckupColumns(table, options)
     _one_battery(columns)
     chemistry = columns.find("^chemistry$")
     stated = None if chemistry is None else columns.only_value(chemistry, "Give each battery a file of its own.")

@@ -1,4 +1,4 @@
-"""An installer's logo: a PNG, JPEG or SVG file, which a page shows as a picture and never runs."""
+"""Read an installer's logo: a PNG, JPEG or SVG file, which a page shows as a picture and never runs."""
 
 import struct
 from base64 import b64encode
@@ -8,7 +8,7 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from sizing.errors import InputError
-from sizing.readers.table.text import locate, read_bytes
+from sizing.readers.table.files import locate, read_bytes
 
 MAX_BYTES = 2_000_000
 _MAX_PIXELS = 50_000_000
@@ -23,7 +23,7 @@ class Logo(str):
     """The file's name as it was written. It carries the picture, so that a result needs the file no more."""
 
     data_uri: str
-    """For the `src` of an `<img>`, where a browser runs no script of an SVG and fetches nothing that it names."""
+    """This is for the `src` of an `<img>`, where a browser runs no script of an SVG and fetches nothing."""
 
 
 def _check_png(content: bytes, path: Path) -> None:
@@ -46,7 +46,7 @@ def _is_svg(content: bytes, path: Path) -> bool:
 
 
 def _media_type(content: bytes, path: Path) -> str:
-    """From what the file holds, whatever its name."""
+    """Tell the picture's type from what the file holds, whatever its name."""
     if content.startswith(_PNG):
         _check_png(content, path)
         return "image/png"
@@ -60,6 +60,7 @@ def _media_type(content: bytes, path: Path) -> str:
 
 
 def read_logo(file: str, folder: Path) -> Logo:
+    """Read and check a logo. A relative path starts in `folder`."""
     if "://" in file:
         raise InputError("nothing is downloaded. Save the file, and give its path.")
     path = locate(file, folder)

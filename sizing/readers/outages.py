@@ -1,4 +1,4 @@
-"""A list of power cuts, each with its start and its end."""
+"""Read a list of outages, each with its start and its end."""
 
 import re
 from dataclasses import replace
@@ -10,15 +10,15 @@ import pandas as pd
 
 from sizing.errors import InputError
 from sizing.readers.series.recording import check_span, when
-from sizing.readers.table.calendar import parse_clock
-from sizing.readers.table.dates import STAMP, parse_date
+from sizing.readers.series.zones import zone_of
+from sizing.readers.table.calendar import STAMP, parse_clock, parse_date
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File, zone_of
+from sizing.readers.table.source import File
 from sizing.readers.table.stamps import counted_stamps, unknown_order
 
-MAX_CUTS = 100_000
+MAX_OUTAGES = 100_000
 
 _START = r"\b(start\w*|begin\w*|began|from|off|inicio|desde|von)\b"
 _END = r"\b(end\w*|fini?sh\w*|stop\w*|to|until|restor\w*|fin|hasta|bis)\b"
@@ -26,15 +26,17 @@ _LENGTHS = {r"\b(minutes?|mins?)\b": "min", r"\b(hours?|hrs?|h)\b": "h"}
 _PLACE = r"\b(area|zone|region|suburb|feeder|block|group|site)\b"
 
 
-class Cuts(NamedTuple):
+class OutageLog(NamedTuple):
+    """The outages that a file lists."""
+
     starts: pd.DatetimeIndex
     ends: pd.DatetimeIndex
     ignored: list[str]
-    """The columns that were not read."""
+    """These columns were not read."""
 
 
 class _Edge(NamedTuple):
-    """One end of every cut, as written."""
+    """One end of every outage, as it is written."""
 
     dates: list[str]
     clocks: list[str]
@@ -42,7 +44,10 @@ class _Edge(NamedTuple):
 
 
 def _edge(table: Table, columns: list[int], dated: _Edge | None = None) -> _Edge | None:
-    """From the first column of dates among `columns`, or else those of `dated`, and the first of times of day."""
+    """Read one end from the first column of dates and the first of times of day among `columns`.
+
+    With no column of dates, those of `dated` are taken.
+    """
     date, clock = ([at for at in columns if table.kinds[at] == kind][:1] for kind in ("date", "clock"))
     if date:
         found = [STAMP.fullmatch(cell) for cell in table.cells(date[0])]
@@ -70,7 +75,7 @@ def _day_first(table: Table, dates: list[str], options: Options) -> bool:
 
 
 def _clock(table: Table, edge: _Edge, day_first: bool) -> tuple[pd.DatetimeIndex, pd.TimedeltaIndex]:
-    """The times as written, and their offsets from UTC where they have any."""
+    """Return the times as written, and their offsets from UTC where they have any."""
     days = {text: parse_date(text, day_first) for text in set(edge.dates)}
     clocks = {text: parse_clock(text) for text in set(edge.clocks)}
     rows = []
@@ -88,7 +93,7 @@ def _instants(clock: pd.DatetimeIndex, offsets: pd.TimedeltaIndex, zone: tzinfo)
 
 
 def _with_counts_as_dates(table: Table, options: Options) -> Table:
-    """A spreadsheet's day numbers and Unix times are written out."""
+    """Write out a spreadsheet's day numbers and Unix times as dates."""
     if "date" in table.kinds:
         return table
     for column in table.matching(rf"{_START}|{_END}|\b(date|day)\b"):
@@ -126,11 +131,11 @@ def _lengths(table: Table, options: Options) -> tuple[pd.TimedeltaIndex, int]:
     raise InputError(f'{table.name} does not say when its cuts end. Add a column "end", or one of "hours".')
 
 
-def read_cuts(source: File, options: Options) -> Cuts:
-    """A cut ends at a date and time, at a time of day, or after so many hours or minutes."""
+def read_outage_log(source: File, options: Options) -> OutageLog:
+    """Read the outages. Each ends at a date and time, at a time of day, or after so many hours or minutes."""
     table = source.table
-    if len(table.rows) > MAX_CUTS:
-        raise InputError(f"{table.name} lists more than {MAX_CUTS:,} cuts. Keep only those of your own site.")
+    if len(table.rows) > MAX_OUTAGES:
+        raise InputError(f"{table.name} lists more than {MAX_OUTAGES:,} cuts. Keep only those of your own site.")
     table = replace(table, header=[re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name in table.header])
     table = _with_counts_as_dates(table, options)
     for column in table.matching(_PLACE):
@@ -165,4 +170,4 @@ def read_cuts(source: File, options: Options) -> Cuts:
     check_span(table.name, starts.min(), ends.max())
     # A column of lengths only repeats the ends.
     used += table.matching("|".join([*_LENGTHS, "duration"]))
-    return Cuts(starts, ends, [name for at, name in enumerate(source.table.header) if at not in used])
+    return OutageLog(starts, ends, [name for at, name in enumerate(source.table.header) if at not in used])

@@ -1,4 +1,4 @@
-"""A battery's SOC and temperature over time, as one round of a profile that repeats."""
+"""Read a battery's SOC and temperature over time, as one round of a profile that repeats."""
 
 import re
 
@@ -8,8 +8,8 @@ from models.ageing.profile import Profile
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, ROWS_LEFT_OUT, Code, Notice, Rank, Severity
+from sizing.readers.series.elapsed import elapsed_seconds
 from sizing.readers.series.recording import mark_codes
-from sizing.readers.table.elapsed import elapsed_seconds
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
@@ -37,16 +37,13 @@ def _fractions(table: Table, column: int, options: Options, warnings: list[Notic
         raise InputError(f'{table.name}: "{header}" says per cent, but never passes 1. Correct the name or the values.')
     if labelled or highest > 2:
         values = values / 100
-        warnings += (
-            []
-            if labelled
-            else [
+        if not labelled:
+            warnings.append(
                 ASSUMED_UNIT(
                     f'{table.name}: "{header}" reaches {figure(highest)}, and is read in per cent. '
                     "To confirm that, add % to its name."
                 )
-            ]
-        )
+            )
     for row in np.flatnonzero(np.isfinite(values) & ((values < -0.001) | (values > 1.001)))[:1]:
         raise InputError(
             f"{table.where(row)}: {header} is {table.cells(column)[row][:40]}, which is outside 0 to 1 (or 0 to 100 "
@@ -56,7 +53,7 @@ def _fractions(table: Table, column: int, options: Options, warnings: list[Notic
 
 
 def _closing_hours(hours: Floats, closed: bool) -> float:
-    """From the last sample back to the first: one more step, unless the last sample already is the first."""
+    """Return the hours from the last sample back to the first. That is one step, unless the two are one."""
     span = hours[-1] - hours[0]
     step = float(np.median(np.diff(hours)))
 
@@ -69,7 +66,7 @@ def _closing_hours(hours: Floats, closed: bool) -> float:
 
 
 def _finely(hours: Floats, soc: Floats, temperature_c: Floats) -> Profile:
-    """From samples to steps, with long ramps cut up so that a step's mean temperature can stand for it."""
+    """Turn samples into steps, with long ramps cut up so that a step's mean temperature can stand for it."""
     parts = np.maximum(np.abs(np.diff(soc)) / _WIDEST_SOC_STEP, np.abs(np.diff(temperature_c)) / _WIDEST_STEP_C)
     parts = np.clip(np.ceil(parts - 1e-9), 1, max(2_000_000 // len(parts), 1)).astype(int)
     at = np.interp(np.arange(parts.sum() + 1), np.concatenate([[0], np.cumsum(parts)]), np.arange(len(soc)))
@@ -78,6 +75,7 @@ def _finely(hours: Floats, soc: Floats, temperature_c: Floats) -> Profile:
 
 
 def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]:
+    """Read a table of time, SOC and perhaps temperature, and close it so that it can repeat."""
     table = source.table
     warnings: list[Notice] = []
     socs = table.matching(r"^(soc|state of charge|estado de carga)\b(?! (min|max))")
@@ -87,19 +85,20 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
         )
     temperature_c = np.full(len(table.rows), _DEFAULT_C)
     soh = np.ones(len(table.rows))
-    for column in (temperatures := table.matching(r"^((cell|battery) )?temp(eratur[ae])?\b|^t [ckf]$"))[:1]:
+    if temperatures := table.matching(r"^((cell|battery) )?temp(eratur[ae])?\b|^t [ckf]$"):
+        column = temperatures[0]
         temperature_c = celsius(
             source.name, table.header[column], mark_codes(numbers(table, column, options)), warnings
         )
-    if not temperatures:
+    else:
         warnings.append(
             ASSUMED_TEMPERATURE(
                 f"{source.name} has no column temperature_c, so the battery is taken to be at {_DEFAULT_C:g} C. "
                 "Add that column if you know it."
             )
         )
-    for column in (simulated := table.matching(r"^soh\b"))[:1]:
-        soh = _fractions(table, column, options, warnings)
+    if simulated := table.matching(r"^soh\b"):
+        soh = _fractions(table, simulated[0], options, warnings)
     hours = elapsed_seconds(source, options) / 3600
     rows = np.column_stack([hours, _fractions(table, socs[0], options, warnings), temperature_c, soh])
 
@@ -119,7 +118,8 @@ def read_profile(source: File, options: Options) -> tuple[Profile, list[Notice]]
     for clash in np.flatnonzero(np.diff(rows[:, 0]) < 1e-9)[:1]:
         where = table.where(int(np.flatnonzero(whole)[kept[clash + 1]]))
         raise InputError(
-            f"{where}: another row has the same time. If the clock changed, set {options.key('timezone')}."
+            f"{where}: another row has the same time. If the clock changed, set {options.key('timezone')}.",
+            keys=[options.key("timezone")],
         )
     if len(rows) == 1:
         rows = np.vstack([rows, rows + np.array([24, 0, 0, 0])])

@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from sizing.readers.series.accounts import quoted
+from sizing.readers.series.unused import quoted
 from sizing.report.charts.look import BLUE, SKY, Chart, day_map, figure
 from sizing.report.words.summary import Summary
 from sizing.studies.inspect import Inspection

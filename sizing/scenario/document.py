@@ -7,8 +7,7 @@ from pathlib import Path
 from pydantic import PrivateAttr
 
 from sizing.errors import InputProblem, suggest
-from sizing.readers.table.builtin import BUILTIN_PREFIX, BUILTIN_WEATHER
-from sizing.readers.table.text import locate
+from sizing.readers.table.files import BUILTIN_PREFIX, BUILTIN_WEATHER, locate
 from sizing.scenario.messages import shown
 from sizing.scenario.sections import ALTERNATIVES, CheckedSection, FileSection
 from sizing.scenario.values import Section

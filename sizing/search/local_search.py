@@ -40,7 +40,7 @@ def _narrowing_moves(space: Space) -> list[Indices]:
     shape = np.array(space.shape)
     rounds = []
     for share in (1 / 16, 1 / 32, 1 / 64, 1 / 128, 0):
-        strides = np.maximum(np.round(shape * share), 1).astype(np.intp) * (shape > 1)
+        strides = np.where(shape > 1, np.maximum(np.round(shape * share), 1), 0).astype(np.intp)
         moves = []
         for first, second in combinations(range(len(shape)), 2):
             plane = np.zeros((len(_DIRECTIONS), len(shape)), dtype=np.intp)

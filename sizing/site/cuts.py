@@ -10,7 +10,7 @@ import pandas as pd
 from models.tariff import Ints
 from models.units import Flags
 from sizing.notices import Code, Notice
-from sizing.readers.outages import Cuts
+from sizing.readers.outages import OutageLog
 from sizing.site.timeline import FINEST_MINUTES, MINUTES_PER_YEAR, position
 from sizing.tariff import timetable
 from sizing.wording import counted
@@ -22,7 +22,7 @@ OUTAGES_READ = Code("outages-read", "A file of outages does not cover whole year
 
 
 @dataclass(frozen=True, eq=False)
-class ListedCuts:
+class ListedOutages:
     """The outages of a file, in minutes of `position`. They repeat after so many `years`."""
 
     starts: Ints
@@ -30,7 +30,7 @@ class ListedCuts:
     years: int
 
 
-def listed_cuts(name: str, cuts: Cuts, zone: tzinfo, notices: list[Notice]) -> ListedCuts:
+def listed_outages(name: str, cuts: OutageLog, zone: tzinfo, notices: list[Notice]) -> ListedOutages:
     """Place a file's outages on the calendar, and add notices about what is assumed."""
     step = pd.Timedelta(minutes=FINEST_MINUTES)
     begin = cuts.starts.floor(step)
@@ -57,10 +57,10 @@ def listed_cuts(name: str, cuts: Cuts, zone: tzinfo, notices: list[Notice]) -> L
             "If that is not typical of the site, list the cuts of whole years."
         )
         notices.append(OUTAGES_READ(text, OUTAGES))
-    return ListedCuts(starts, starts + np.asarray((end - begin) // pd.Timedelta(minutes=1)), years)
+    return ListedOutages(starts, starts + np.asarray((end - begin) // pd.Timedelta(minutes=1)), years)
 
 
-def down_at(cuts: ListedCuts, minutes: Ints) -> Flags:
+def down_at(cuts: ListedOutages, minutes: Ints) -> Flags:
     """Return whether the mains is down at each of these minutes of `position`."""
     down = np.zeros(cuts.years * MINUTES_PER_YEAR // FINEST_MINUTES, dtype=bool)
     for start, end in zip(cuts.starts // FINEST_MINUTES, cuts.ends // FINEST_MINUTES, strict=True):

@@ -10,7 +10,7 @@ from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.load import appliances
-from sizing.readers.load.peaks import Peaks
+from sizing.readers.load.appliances import LoadPeaks
 from sizing.readers.meter.bills import ASSUMED_SHAPE
 from sizing.readers.series.plausible import negative_load
 from sizing.readers.series.recording import VALUE
@@ -32,15 +32,20 @@ def _parts(section: LoadSection, files: SiteFiles) -> tuple[str | None, str | No
     shapes = [name for name in names if name not in totals]
     if BILLS in shapes:
         raise InputError(
-            f"{files.years[BILLS].name} has rows of an hour or less, so it holds no bills. Give it as load.file."
+            f"{files.years[BILLS].name} has rows of an hour or less, so it holds no bills. Give it as load.file.",
+            keys=["load.file"],
         )
     if len(totals) > 1:
-        raise InputError(f"{files.years['load'].name} holds totals, and so does load.monthly_kwh. Keep only one.")
+        raise InputError(
+            f"{files.years['load'].name} holds totals, and so does load.monthly_kwh. Keep only one.",
+            keys=["load.monthly_kwh"],
+        )
     if len(shapes) + bool(section.profile) > 1:
         other = "load.profile" if section.profile else APPLIANCES
         raise InputError(
             f"load.file and {other}: keep only one. {files.years['load'].name} holds a whole load, "
-            "and not bills that need a shape."
+            "and not bills that need a shape.",
+            keys=["load.file"],
         )
     return next(iter(shapes), None), next(iter(totals), None)
 
@@ -52,7 +57,7 @@ def _as_given(name: str, files: SiteFiles, timeline: Timeline) -> Floats:
         clock = replace(timeline, zone=year.times.tz or timeline.zone).finest_clock()
         return timeline.means(appliances.power_kw(uses, clock, FINEST_MINUTES))
     if negative := negative_load(year.name, year.data[VALUE]):
-        raise InputError(negative)
+        raise InputError(negative, keys=["load.file"])
     return timeline.place(year.data[VALUE].to_numpy(), year)
 
 
@@ -84,7 +89,8 @@ def _spread(
     if (unshaped := ((wanted > 0) & (shaped == 0))[period]).any():
         raise InputError(
             f"{year.name} has energy in {timeline.times[unshaped].tz_convert(timeline.zone)[0]:%B}, but the load that "
-            "should spread it has none then. Add something that runs then, or use load.profile."
+            "should spread it has none then. Add something that runs then, or use load.profile.",
+            keys=["load.profile"],
         )
     return np.asarray(shape_kw * (wanted / np.where(shaped > 0, shaped, 1))[period])
 
@@ -138,7 +144,9 @@ def _scaled_kw(
     given_kw = _unscaled_kw(section, files, timeline, outages, warnings)
     year = files.years.get("load")
     if not given_kw.any():
-        raise InputError(f"{year.name if year else BILLS} has a load of zero throughout. Check load.column.")
+        raise InputError(
+            f"{year.name if year else BILLS} has a load of zero throughout. Check load.column.", keys=["load.column"]
+        )
     if section.annual_kwh is None:
         return given_kw
     if year is None:
@@ -200,7 +208,7 @@ def _ratio(above: Floats, below: Floats) -> Floats:
     return np.divide(above, below, out=np.ones(len(above)), where=(below > 0) & np.isfinite(above))
 
 
-def peaks(section: LoadSection, files: SiteFiles, timeline: Timeline, load_kw: Floats) -> Peaks:
+def peaks(section: LoadSection, files: SiteFiles, timeline: Timeline, load_kw: Floats) -> LoadPeaks:
     """Return the first year's brief peaks, as the data have them, and scaled as `load_kw` is."""
     clock = timeline.finest_clock()
     name = _parts(section, files)[0] or ""
@@ -215,4 +223,4 @@ def peaks(section: LoadSection, files: SiteFiles, timeline: Timeline, load_kw: F
         load_kw = load_kw * timeline.place(over_the_mean, year)
     by_minute_kw = np.zeros(1440)
     np.maximum.at(by_minute_kw, clock.hour * 60 + clock.minute, load_kw.repeat(len(clock) // len(load_kw)))
-    return Peaks(by_minute_kw.reshape(-1, FINEST_MINUTES).max(axis=1).repeat(FINEST_MINUTES))
+    return LoadPeaks(by_minute_kw.reshape(-1, FINEST_MINUTES).max(axis=1).repeat(FINEST_MINUTES))

@@ -8,19 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from sizing.errors import InputError
+from sizing.errors import InputError, InputProblem
+from sizing.readers.globe import zone_by_longitude
 from sizing.readers.load import from_appliances, from_months, read_load
 from sizing.readers.load.appliance_list import ApplianceList
 from sizing.readers.load.appliances import Appliance
 from sizing.readers.meter import read_pv
-from sizing.readers.series.column import Series, read_temperature, read_wind
+from sizing.readers.series.column import FileSeries
 from sizing.readers.series.recording import Recording
 from sizing.readers.series.years import share_their_years, trim, whole_years
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File, open_source
 from sizing.readers.weather import read_weather
-from sizing.readers.weather.weather import COLUMNS, Weather, zone_by_longitude
+from sizing.readers.weather.series import read_temperature, read_wind
+from sizing.readers.weather.weather import COLUMNS, Weather
 from sizing.scenario.sections import FileSection
 from sizing.scenario.site import Scenario
 from sizing.scenario.values import zone
@@ -54,7 +56,7 @@ def wanted_columns(scenario: Scenario, weather: Weather) -> list[str]:
 
     if scenario.pv and scenario.pv.file is None:
         if "ghi" not in data and {"dni", "dhi"} <= set(has) and not {"pv_kw_per_kwp", "poa_global"} & set(has):
-            raise InputError(weather.where_is_it())
+            raise InputError(weather.where_is_it(), keys=["weather.latitude_deg"])
         found = need(["ghi", "pv_kw_per_kwp", "poa_global"], "[pv]")
         if found == "ghi":
             # These can be estimated, which is better than to fill long gaps in them from other days.
@@ -77,7 +79,7 @@ class SiteFiles:
     zone: tzinfo
     sources: dict[str, File] = field(default_factory=dict)
     weather: Weather | None = None
-    series: dict[str, Series] = field(default_factory=dict)
+    series: dict[str, FileSeries] = field(default_factory=dict)
     years: dict[str, Recording] = field(default_factory=dict)
     """Whole years with no gap, from the weather and from each series."""
 
@@ -119,7 +121,7 @@ def _given(scenario: Scenario) -> dict[str, FileSection]:
     return given | ({BILLS: load} if isinstance(load.monthly_kwh, list) else {})
 
 
-def _read_series(scenario: Scenario, name: str, files: SiteFiles, options: Options) -> Series:
+def _read_series(scenario: Scenario, name: str, files: SiteFiles, options: Options) -> FileSeries:
     load = scenario.load
     if name == BILLS and isinstance(load.monthly_kwh, list):
         return from_months(name, load.monthly_kwh, options)
@@ -131,11 +133,14 @@ def _read_series(scenario: Scenario, name: str, files: SiteFiles, options: Optio
 
 
 @contextmanager
-def _collecting(problems: list[str]) -> Iterator[None]:
+def _collecting(problems: list[str], section: str) -> Iterator[None]:
+    """Add a reader's problems to the list. Another file in that `section` may mend any of them."""
     try:
         yield
     except InputError as error:
-        problems += [problem for problem in error.problems if problem not in problems]
+        for problem in error.problems:
+            if problem not in problems:
+                problems.append(InputProblem(problem, [*problem.keys, f"{section}.file"], problem.choices))
 
 
 def read_files(scenario: Scenario) -> SiteFiles:
@@ -145,7 +150,7 @@ def read_files(scenario: Scenario) -> SiteFiles:
     stated = zone(scenario.project.timezone) if scenario.project.timezone else None
     files = SiteFiles(stated or UTC)
     if scenario.weather:
-        with _collecting(problems):
+        with _collecting(problems, "weather"):
             longitude = scenario.weather.longitude_deg
             options = options_of("weather.", scenario.weather, stated or zone_by_longitude(longitude or 0))
             weather = files.weather = read_weather(_open(scenario, "weather", files), options)
@@ -156,7 +161,7 @@ def read_files(scenario: Scenario) -> SiteFiles:
                     options,
                 )
     for name, section in _given(scenario).items():
-        with _collecting(problems):
+        with _collecting(problems, name):
             # A load whose stamps are of a kind with the generation's must stay in step with it.
             beside = any(recording.even_days for other, (recording, _) in read.items() if not other.startswith("load"))
             prefix = "load." if section is scenario.load else f"{name}."
@@ -165,7 +170,7 @@ def read_files(scenario: Scenario) -> SiteFiles:
             read[name] = trim(files.series[name].recording), options
     keep_leap_day = share_their_years([recording for recording, _ in read.values()])
     for name, (recording, options) in read.items():
-        with _collecting(problems):
+        with _collecting(problems, name):
             files.years[name] = whole_years(recording, standard_time(files.zone), options, keep_leap_day)
     if problems:
         raise InputError(*problems)

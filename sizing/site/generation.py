@@ -10,8 +10,8 @@ from models import pv, wind
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import IGNORED_KEY, Code, Notice, PlainWords, Rank, Severity
-from sizing.readers.series.accounts import ignored_notice
 from sizing.readers.series.recording import VALUE, Recording
+from sizing.readers.series.unused import ignored_notice
 from sizing.readers.weather import plausible
 from sizing.readers.weather.components import whole_sky
 from sizing.readers.weather.names import height_in
@@ -55,12 +55,12 @@ def orientation(section: PvSection, latitude_deg: float) -> tuple[float, float]:
     return tilt, to_the_equator if section.azimuth_deg is None else section.azimuth_deg
 
 
-def _array(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> pv.Array:
+def _array(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> pv.PvArray:
     losses = np.array(section.losses)[local_times.month - 1] if isinstance(section.losses, list) else section.losses
-    return pv.Array(*orientation(section, latitude_deg), section.albedo, section.power_change_per_c, losses)
+    return pv.PvArray(*orientation(section, latitude_deg), section.albedo, section.power_change_per_c, losses)
 
 
-def _arrays(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> list[tuple[float, pv.Array]]:
+def _arrays(section: PvSection, latitude_deg: float, local_times: pd.DatetimeIndex) -> list[tuple[float, pv.PvArray]]:
     """Return each array of panels with its share of the kWp."""
     arrays = section.arrays or [PvArray(share=1)]
     whole = _array(section, latitude_deg, local_times)
@@ -90,7 +90,7 @@ def _for_panels(weather: Weather, year: Recording, warnings: list[Notice]) -> pd
 
 
 def _faces_the_pole(
-    array: pv.Array, latitude_deg: float, data: pd.DataFrame, sun: pd.DataFrame, key: str
+    array: pv.PvArray, latitude_deg: float, data: pd.DataFrame, sun: pd.DataFrame, key: str
 ) -> Iterator[Notice]:
     """Warn of panels that face the pole. That is judged by its cost, which near the equator may be much or nothing."""
     if np.cos(np.radians(array.azimuth_deg)) * latitude_deg <= 0.5 * abs(latitude_deg):
@@ -112,7 +112,7 @@ def _pv_from_sky(
     latitude = weather.latitude_deg
     longitude = weather.longitude_deg
     if latitude is None or longitude is None:
-        raise InputError(weather.where_is_it())
+        raise InputError(weather.where_is_it(), keys=["weather.latitude_deg"])
     data = _for_panels(weather, year, warnings)
     times = weather.sun_times(year.times)
     arrays = _arrays(section, latitude, year.times.tz_convert(files.zone))
@@ -141,7 +141,8 @@ def _pv_from_file(section: PvSection, files: SiteFiles, warnings: list[Notice]) 
     if output.max() > highest or output.min() < lowest:
         raise InputError(
             f"{year.name} gives {output.min():z,.2f} to {output.max():z,.2f} kW for each kWp, where PV gives 0 to "
-            "about 1. Check pv.unit and pv.column, or set pv.file_kwp to the size of the array."
+            "about 1. Check pv.unit and pv.column, or set pv.file_kwp to the size of the array.",
+            keys=["pv.unit", "pv.column", "pv.file_kwp"],
         )
     if output.max() < 0.05:
         text = f"{year.name} never passes {output.max() * 1000:z.1f} W for each kWp, which is very low. Check pv.unit."

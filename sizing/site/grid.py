@@ -13,7 +13,7 @@ from models.equipment import OutageRate, draw_outages
 from models.tariff import Tariff, whole_years_calendar
 from models.units import Flags, Floats
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
-from sizing.readers.outages import read_cuts
+from sizing.readers.outages import read_outage_log
 from sizing.readers.prices import read_prices
 from sizing.readers.series import plausible
 from sizing.readers.series.recording import STEPS_MINUTES, VALUE, Recording
@@ -22,7 +22,7 @@ from sizing.readers.series.zones import standard_time
 from sizing.readers.table.source import File, open_source
 from sizing.scenario.grid import DrawnOutages, GridSection, OutageFile, Period, PricesSection
 from sizing.scenario.sections import ignored
-from sizing.site.cuts import OUTAGES, ListedCuts, down_at, listed_cuts
+from sizing.site.cuts import OUTAGES, ListedOutages, down_at, listed_outages
 from sizing.site.files import SiteFiles, options_of
 from sizing.site.timeline import FINEST_MINUTES, MINUTES_PER_YEAR, Timeline, position, years_in
 from sizing.tariff import timetable
@@ -59,7 +59,7 @@ class GridInputs:
     terms: TariffTerms
     markets: dict[str, Recording]
     """Whole years of the price files."""
-    outages: ListedCuts | Flags | OutageRate | None
+    outages: ListedOutages | Flags | OutageRate | None
     """A file's cuts, a rota's timetable, or the rate at which cuts are drawn."""
     dated_load: Recording | None
     step_minutes: int
@@ -152,11 +152,13 @@ def read_grid(prices: PricesSection | None, grid: GridSection | None, folder: Pa
     markets = _markets(terms, files, notices)
     tables = terms.timetables
     edges = [edge for each in markets.values() for edge in position(each.times[:2], zone).tolist()]
-    outages: ListedCuts | Flags | OutageRate | None = None
+    outages: ListedOutages | Flags | OutageRate | None = None
     longest = 60
     if isinstance(stated := grid.outages, OutageFile):
         source = sources[OUTAGES] = open_source(stated.file, folder, stated.sheet, f"{OUTAGES}.")
-        outages = listed_cuts(source.name, read_cuts(source, options_of(f"{OUTAGES}.", stated, zone)), zone, notices)
+        outages = listed_outages(
+            source.name, read_outage_log(source, options_of(f"{OUTAGES}.", stated, zone)), zone, notices
+        )
         notices += ignored(OUTAGES, stated, ["stamps", "fill"], "each row is one cut")
         edges += [*outages.starts.tolist(), *outages.ends.tolist()]
     elif isinstance(stated, DrawnOutages):
@@ -216,7 +218,7 @@ def outages_on(inputs: GridInputs, timeline: Timeline, years: int, seed: int) ->
     if isinstance(outages, OutageRate):
         return draw_outages(outages, steps, step / 60, np.random.default_rng(seed))
     clock = _clock(inputs.dated_load, timeline)
-    if not isinstance(outages, ListedCuts):
+    if not isinstance(outages, ListedOutages):
         return timetable.at(outages, clock)
     minutes = position(clock, timeline.zone)
     # A timeline of several years may be one year of load, repeated.

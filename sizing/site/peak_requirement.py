@@ -8,7 +8,7 @@ import numpy as np
 
 from dispatch.system import System
 from models.units import ROUNDING, Floats
-from sizing.readers.load.peaks import Peaks
+from sizing.readers.load.appliances import LoadPeaks
 from sizing.readers.table.calendar import minutes_of
 from sizing.scenario.battery import BatterySection
 from sizing.scenario.site import Scenario
@@ -90,12 +90,12 @@ class PeakRequirement:
         return max(for_the_peak, self.surge_kw / self.surge_kw_per_battery_kwh)
 
 
-def _highest(peaks: Peaks, by_minute_kw: Floats) -> tuple[float, str]:
+def _highest(peaks: LoadPeaks, by_minute_kw: Floats) -> tuple[float, str]:
     minute = int(by_minute_kw.argmax())
     return float(by_minute_kw[minute]), peaks.drawn_by[minute] if peaks.drawn_by else ""
 
 
-def peak_requirement_of(scenario: Scenario, system: System, peaks: Peaks) -> PeakRequirement:
+def peak_requirement_of(scenario: Scenario, system: System, peaks: LoadPeaks) -> PeakRequirement:
     """Work out the requirement of the whole load, as if there were no grid."""
     load = scenario.load
     battery = scenario.battery or BatterySection()

@@ -77,7 +77,10 @@ def _chemistry(given: str | None, file: CheckupFile, warnings: list[Notice]) -> 
         return "LFP"
     known = {each.lower(): each for each in PRIORS} | _OTHER_NAMES
     if name.lower() not in known:
-        raise InputError(f'The chemistry "{name}" is not known. Set --chemistry. {suggest(name.upper(), PRIORS)}')
+        raise InputError(
+            f'The chemistry "{name}" is not known. Set --chemistry. {suggest(name.upper(), PRIORS)}',
+            keys=["--chemistry"],
+        )
     return known[name.lower()]
 
 
@@ -119,9 +122,14 @@ def calibrate(
     ``decimal=","``.
     """
     if not 0.3 <= end_of_life_soh <= 0.99:
-        raise InputError(f"--end-of-life-soh = {end_of_life_soh:g}: must be a fraction from 0.3 to 0.99, such as 0.8.")
+        raise InputError(
+            f"--end-of-life-soh = {end_of_life_soh:g}: must be a fraction from 0.3 to 0.99, such as 0.8.",
+            keys=["--end-of-life-soh"],
+        )
     if nominal is not None and not 0 < nominal < np.inf:
-        raise InputError(f"--nominal = {nominal:g}: must be the new battery's capacity, in the unit of the file.")
+        raise InputError(
+            f"--nominal = {nominal:g}: must be the new battery's capacity, in the unit of the file.", keys=["--nominal"]
+        )
     section = checked_section(FileSection, settings, "--")
     source = open_source(file, Path(), section.sheet, "--")
     found, warnings = read_checkups(source, options_of("--", section, UTC), nominal)
@@ -137,7 +145,8 @@ def calibrate(
     if 1 + fit.law.soh_offset <= end_of_life_soh:
         raise InputError(
             f"--end-of-life-soh = {end_of_life_soh:g}: the battery was below that from the start. "
-            "Lower it, or check the new battery's capacity and set --nominal."
+            "Lower it, or check the new battery's capacity and set --nominal.",
+            keys=["--end-of-life-soh", "--nominal"],
         )
 
     def predicted(days: np.ndarray) -> dict[str, np.ndarray]:

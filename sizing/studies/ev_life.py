@@ -157,12 +157,14 @@ def _second_life(
         raise InputError(
             f"second_life.daily_use takes {use_kwh:g} kWh in {sum(use.hours for use in uses):g} h. The battery arrives "
             f"with {capacity_kwh * (1 - section.soc_min):,.1f} kWh to use, and needs an hour or more to recharge. "
-            "Lower the power or the hours."
+            "Lower the power or the hours.",
+            keys=["second_life.daily_use"],
         )
     if section.carry_on and starts == np.inf:
         raise InputError(
             f"second_life.carry_on: under {car.section.ageing_name} the battery never falls to {section.from_soh:g}. "
-            "Raise second_life.from_soh, or choose another vehicle.ageing."
+            "Raise second_life.from_soh, or choose another vehicle.ageing.",
+            keys=["second_life.carry_on", "second_life.from_soh", "vehicle.ageing"],
         )
     arrives, start = (section.from_soh, first.state_at(section.from_soh)) if section.carry_on else (1.0, None)
 
@@ -209,7 +211,8 @@ def ev_life(scenario: ScenarioLike, overrides: Overrides = None) -> EvLife:
         raise InputError(
             f"The battery cannot finish the routine: from vehicle.soc_max = {routine.soc_max:g}, with charging in "
             f"every stay at home at {checked.charger.charge_kw:g} kW, the {car.battery_kwh:g} kWh run out. "
-            "Raise charger.charge_kw or vehicle.soc_max, or shorten the trips."
+            "Raise charger.charge_kw or vehicle.soc_max, or shorten the trips.",
+            keys=["vehicle.soc_max", "charger.charge_kw"],
         )
     if week.export_cut_short:
         warnings.append(

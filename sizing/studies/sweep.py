@@ -35,7 +35,8 @@ def sweep(
     checked = sizing_scenario(scenario, overrides)
     if checked.search.confidence is not None:
         raise InputError(
-            "search.confidence is for best, min-battery and pareto. A sweep runs on the data's own years: remove it."
+            "search.confidence is for best, min-battery and pareto. A sweep runs on the data's own years: remove it.",
+            keys=["search.confidence"],
         )
     with study("sweep", checked, threads, backend, checkpoint, scheduler) as problem:
         indices = problem.space.every_design()

@@ -16,12 +16,13 @@ import tomli_w
 from models.units import DAYS_PER_YEAR
 from sizing.errors import InputError, suggest
 from sizing.notices import Code, Notice
+from sizing.readers.globe import distance_km
 from sizing.readers.series.recording import MAX_YEARS
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.weather import read_weather
 from sizing.readers.weather.download import fetch
-from sizing.readers.weather.place import FAR_KM, distance_km
+from sizing.readers.weather.plausible import FAR_KM
 from sizing.readers.weather.services import SERVICES, Service, Years
 from sizing.readers.weather.weather import Weather
 from sizing.studies.inspect import Inspection, inspect

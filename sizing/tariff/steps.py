@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.tariff import MONTHS, Calendar, DemandCharge, Ints, NetMetering, Tariff, Tiers
 from models.units import Floats
-from sizing.readers.prices.rates import Rates
+from sizing.readers.prices.rates import StatedTariff
 from sizing.tariff.terms import BUY, SELL, TariffTerms
 from sizing.tariff.timetable import at
 
@@ -67,7 +67,7 @@ def _carry_to(timetable: Ints) -> Ints:
     return carry_to
 
 
-def _demand_charges(rates: Rates, month: Ints, demand_period: Ints) -> Iterator[DemandCharge]:
+def _demand_charges(rates: StatedTariff, month: Ints, demand_period: Ints) -> Iterator[DemandCharge]:
     """Yield the demand charges, given the month and the demand period of each bucket."""
     for number in np.unique(month).tolist():
         within = month == number

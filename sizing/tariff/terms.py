@@ -12,10 +12,10 @@ from models.tariff import MONTHS, Tier
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import IGNORED_KEY, Code, Notice, PlainWords, Rank, Severity
-from sizing.readers.prices.rates import Rates
+from sizing.readers.prices.rates import StatedTariff
 from sizing.readers.prices.urdb import read_urdb
+from sizing.readers.table.files import locate
 from sizing.readers.table.source import File, open_source
-from sizing.readers.table.text import locate
 from sizing.scenario.grid import Period, PriceFile, PricesSection
 from sizing.tariff.timetable import first_of, last_to_cover, past_midnight
 
@@ -42,7 +42,7 @@ class TariffTerms:
     """The contents of `[prices]`, as timetables that are not yet laid on any steps."""
 
     section: PricesSection
-    rates: Rates
+    rates: StatedTariff
     fees: Floats
     """A timetable of all that is added to the price of a kWh."""
     sells_at_own_price: bool
@@ -57,7 +57,7 @@ class TariffTerms:
         return [self.rates.energy_period, self.rates.sell_per_kwh, self.rates.demand_period, self.fees]
 
 
-def _from_periods(periods: list[Period]) -> Rates:
+def _from_periods(periods: list[Period]) -> StatedTariff:
     """Turn a list of periods into timetables.
 
     Periods with the same price of energy count as one, which matters to net metering.
@@ -66,11 +66,12 @@ def _from_periods(periods: list[Period]) -> Rates:
     if (winner < 0).any():
         raise InputError(
             f"prices.tariff leaves some hours without a price, such as {first_of(winner < 0)}. "
-            "Begin it with a period that has only per_kwh."
+            "Begin it with a period that has only per_kwh.",
+            keys=["prices.tariff"],
         )
     prices, same_price = np.unique([period.per_kwh for period in periods], return_inverse=True)
     charged = np.array([number if period.demand_per_kw else 0 for number, period in enumerate(periods, 1)])
-    return Rates(
+    return StatedTariff(
         energy_period=same_price[winner],
         energy=tuple((Tier(float(price)),) for price in prices),
         sell_per_kwh=np.array([period.sell_per_kwh for period in periods], dtype=float)[winner],
@@ -102,7 +103,7 @@ def _inherited_sell(periods: list[Period], notices: list[Notice]) -> Floats | No
     return np.where(beneath < 0, np.minimum(prices.min(), own), prices[beneath])
 
 
-def _sell_timetable(section: PricesSection, rates: Rates, notices: list[Notice]) -> Floats:
+def _sell_timetable(section: PricesSection, rates: StatedTariff, notices: list[Notice]) -> Floats:
     """Return the timetable of the stated selling prices.
 
     NaN is left where a market's price, or the assumed one, is to go.
@@ -129,7 +130,7 @@ def _net_billing_notices(section: PricesSection, sell: Floats, at_own_price: boo
     )
 
 
-def _net_metering_notices(section: PricesSection, rates: Rates) -> Iterator[Notice]:
+def _net_metering_notices(section: PricesSection, rates: StatedTariff) -> Iterator[Notice]:
     if section.sell_per_kwh is None:
         yield ASSUMED_SELL_PRICE(
             "Exports cancel imports, and a surplus that is left at the year's end is taken to earn nothing. "
@@ -141,7 +142,7 @@ def _net_metering_notices(section: PricesSection, rates: Rates) -> Iterator[Noti
         yield IGNORED_KEY(f"The selling prices in {key} are ignored, because exports cancel imports.", key)
 
 
-def _from_urdb(section: PricesSection, source: File, exports: bool, notices: list[Notice]) -> Rates:
+def _from_urdb(section: PricesSection, source: File, exports: bool, notices: list[Notice]) -> StatedTariff:
     rates, rule, read = read_urdb(source)
     notices += read
     unasked = "metering" not in section.model_fields_set and rule.lower() == "net metering"
@@ -159,7 +160,7 @@ def _from_urdb(section: PricesSection, source: File, exports: bool, notices: lis
     return rates
 
 
-def _with_stated_charges(section: PricesSection, rates: Rates) -> Rates:
+def _with_stated_charges(section: PricesSection, rates: StatedTariff) -> StatedTariff:
     if section.demand_per_kw is not None:
         tiers = (Tier(section.demand_per_kw),) if section.demand_per_kw else ()
         rates = replace(rates, monthly_demand=(tiers,) * MONTHS)
@@ -178,7 +179,7 @@ def read_terms(section: PricesSection, folder: Path, *, exports: bool, sells_at_
     fees = section.fees or []
     notices = [*past_midnight("prices.tariff", section.tariff or []), *past_midnight("prices.fees", fees)]
     notices += section.unused_without_a_file("prices")
-    rates = _from_periods(section.tariff) if section.tariff else Rates()
+    rates = _from_periods(section.tariff) if section.tariff else StatedTariff()
     if section.urdb:
         sources["prices.urdb"] = File(locate(section.urdb, folder), section.urdb)
         rates = _from_urdb(section, sources["prices.urdb"], exports, notices)

@@ -8,7 +8,7 @@ import streamlit as st
 import sizing
 from models.ageing import MODELS
 from models.vehicle.catalogue import CATALOGUE
-from sizing.readers.trips.cycles import CYCLES
+from sizing.readers.trips import CYCLES
 from sizing.result import Result
 from sizing.studies.init import example_scenario
 from sizing.web.draft import Draft

@@ -9,9 +9,9 @@ from pydantic import BaseModel
 from sizing.errors import InputError, InputProblem
 from sizing.notices import Notice
 from sizing.readers import meter
+from sizing.readers.table.files import locate
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
-from sizing.readers.table.text import locate
 from sizing.readers.table.workbook import is_workbook, sheet_names
 from sizing.scenario.car import TripSection
 from sizing.scenario.generation import WeatherSection

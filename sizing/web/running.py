@@ -11,7 +11,7 @@ import streamlit as st
 from sizing.errors import InputError, InputProblem, NoDesignError
 from sizing.work.progress import Progress
 
-Answer = TypeVar("Found")
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)

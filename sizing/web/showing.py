@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from sizing.readers.table.text import confined_to
+from sizing.readers.table.files import confined_to
 from sizing.report import charts_of, summary_of
 from sizing.report.charts.look import Chart
 from sizing.report.folder import as_csv_text

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from models.units import HOURS_PER_YEAR, Floats
-from sizing.readers.series.accounts import quoted
+from sizing.readers.series.unused import quoted
 from sizing.report.charts.look import BLUE, ORANGE, Chart, figure
 from sizing.site.build import Site
 from sizing.web.showing import draw, literal

@@ -12,8 +12,7 @@ import streamlit as st
 import tomli_w
 
 from sizing.errors import InputError
-from sizing.readers.table.archive import DAMAGED, open_archive
-from sizing.readers.table.text import MAX_BYTES, bare_name, too_large
+from sizing.readers.table.files import DAMAGED, MAX_BYTES, bare_name, open_archive, too_large
 from sizing.scenario.loading import read_toml
 
 _MOST_PACKED_FILES = 100

@@ -6,7 +6,7 @@ from helpers import LOSSLESS, NO_FADE, codes, daily, simulate_square, square_sys
 from sites import GREENSBORO, household, noon_panels, steady
 
 import sizing
-from sizing.readers.table.builtin import builtin_path
+from sizing.readers.table.files import builtin_path
 from sizing.report import summary_of
 from sizing.studies.init import EXAMPLES
 
@@ -220,7 +220,8 @@ def test_a_priced_converter_is_on_the_bill_of_materials_and_is_replaced(coupling
 
 
 def test_the_front_of_the_lodge_holds_systems_that_someone_might_buy():
-    front, best = sizing.pareto(EXAMPLES["lodge"]), sizing.best(EXAMPLES["lodge"])
+    front = sizing.pareto(EXAMPLES["lodge"])
+    best = sizing.best(EXAMPLES["lodge"])
     assert front.cheapest == best.design
     assert front.knee.capacity_kwh < 100
     assert front.ranges["battery.capacity_kwh"]["max"] == best.ranges["battery.capacity_kwh"]["max"]

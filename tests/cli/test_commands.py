@@ -10,7 +10,7 @@ from helpers import HOUSE, ONE_DESIGN, run, simulate_square
 
 import sizing
 from benchmarks.measure import as_flags
-from sizing.readers.table.builtin import builtin_path
+from sizing.readers.table.files import builtin_path
 from sizing.studies.init import EXAMPLES
 
 RECORD = {"capacity_ah", "capacity_kwh", "pv_kwp", "wind_count", "generator_kw", "soc_min", "soc_max", "npc", "lcoe"}
@@ -25,7 +25,8 @@ def strict_json(text):
 
 def test_simulate_prints_what_the_function_returns_and_writes_the_folder(tmp_path):
     status, out, _ = run("simulate", HOUSE, "--json", "--out", tmp_path / "a" / "b", "--trajectory", settings=SMALL)
-    answer, folder = strict_json(out), tmp_path / "a" / "b"
+    answer = strict_json(out)
+    folder = tmp_path / "a" / "b"
     assert status == 0
     assert answer == sizing.simulate(HOUSE, SMALL).to_dict() == json.loads((folder / "result.json").read_text())
     assert set(answer) >= RECORD

@@ -135,7 +135,8 @@ def test_the_reserve_is_kept_while_there_is_mains(foresight):
 @pytest.mark.parametrize("features", [FEATURES, OFF_GRID])
 def test_a_design_gets_the_same_bits_in_any_company(features):
     system, designs = everything(1, "perfect", features)
-    together, alone = Simulator(system, threads=2).run(designs), Simulator(system).run(designs.part(3, 4))
+    together = Simulator(system, threads=2).run(designs)
+    alone = Simulator(system).run(designs.part(3, 4))
     assert_array_equal(np.array(together.yearly)[:, 3], np.array(alone.yearly)[:, 0])
 
 
@@ -163,7 +164,8 @@ def test_no_earlier_decision_moves_when_the_future_does(first, features):
 
 def test_prices_count_only_once_they_are_published():
     system, designs = everything(0, "predictive", years=1)
-    step, first = np.arange(system.steps), 400
+    step = np.arange(system.steps)
+    first = 400
     system = replace(system, grid=replace(system.grid, down=None, charge_from_grid=True, import_kw=9.0))
     designs = designs._replace(reserve_soc=0 * designs.reserve_soc, pv_kwp=0 * designs.pv_kwp)
     dear = with_tariff(system, buy_per_kwh=system.grid.tariff.buy_per_kwh + 5.0 * (step >= first))
@@ -194,10 +196,8 @@ def test_a_planned_generator_keeps_its_least_run_and_charges_ahead_of_quiet_hour
     system = replace(system, battery=replace(system.battery, max_charge_c_rate=0.2, min_charge_temperature_c=None))
     design = designs.part(0, 1)._replace(generator_kw=np.array([4.0]), start_soc=np.zeros(1), pv_kwp=np.ones(1))
     design = design._replace(charger_kw=np.array([3.0]), inverter_kw=np.array([5.0]))
-    planned, ruled = (
-        Simulator(system).run(design, trace=True),
-        Simulator(replace(system, foresight=None), "numpy").run(design, trace=True),
-    )
+    planned = Simulator(system).run(design, trace=True)
+    ruled = Simulator(replace(system, foresight=None), "numpy").run(design, trace=True)
     runs = np.diff(planned.trace.generator_kw > 0, prepend=False, append=False).nonzero()[0].reshape(-1, 2)[:-1]
     assert ((runs[:, 1] - runs[:, 0] >= 3) | system.quiet[runs[:, 1]]).all()
     assert planned.yearly.unserved_kwh.sum() < 0.7 * ruled.yearly.unserved_kwh.sum()

@@ -66,7 +66,8 @@ def test_giving_up_changes_no_verdict_and_no_figure_of_a_design_that_passes(key)
     whole = Simulator(system).run(designs)
     totals = getattr(whole.yearly, key).sum(axis=1)
     for limit in (0.0, np.quantile(totals, 0.7) + 1e-6):
-        cut, passes = Simulator(system).run(designs, allowance=Allowance(**{key: limit})), totals <= limit
+        cut = Simulator(system).run(designs, allowance=Allowance(**{key: limit}))
+        passes = totals <= limit
         assert 0 < passes.sum() < designs.size
         assert_array_equal(getattr(cut.yearly, key).sum(axis=1) <= limit, passes)
         assert_array_equal(np.array(cut.yearly)[:, passes], np.array(whole.yearly)[:, passes])

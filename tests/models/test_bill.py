@@ -6,7 +6,7 @@ import pytest
 from tariffs import YEAR, billed, record, tariff_of
 
 from benchmarks.bills import beside_sam
-from models.bill import Readings, at_the_margin, bill, read_meter
+from models.bill import MeterReadings, at_the_margin, bill, read_meter
 
 EVENING = [{"per_kwh": 0.1}, {"per_kwh": 0.3, "between": "17-21"}]
 MONTH = YEAR.month.to_numpy()
@@ -43,7 +43,8 @@ def test_periods_fees_tax_and_escalation():
     )
     result = billed(tariff, 2.0, years=3)
     fees = 6 * 0.05 + 24 * 0.01
-    january, february = 31 * 2 * (20 * 0.1 + 4 * 0.3 + fees) * 1.2, 28 * 2 * (24 * 0.2 + fees) * 1.2
+    january = 31 * 2 * (20 * 0.1 + 4 * 0.3 + fees) * 1.2
+    february = 28 * 2 * (24 * 0.2 + fees) * 1.2
     assert result.energy_charge[0, :2] == pytest.approx([january, february])
     assert result.total[:, 0] == pytest.approx(np.array([1, 1.5, 2.25]) * (january + 10 + 8))
     assert tariff.buckets == 12
@@ -87,7 +88,8 @@ def test_tiers_on_2_kw_through_january(tmp_path, tiers, january):
 @pytest.mark.parametrize("metering", ["net-billing", "net-metering"])
 def test_a_planner_can_have_the_price_of_the_tier_that_is_reached(tmp_path, metering):
     tariff = tariff_of(tmp_path, urdb=record({"max": 700, "rate": 0.1}, {"rate": 0.4}), metering=metering)
-    marginal, flows = at_the_margin(tariff, np.ones(8760)), np.random.default_rng(0).normal(1, 1, 8760)
+    marginal = at_the_margin(tariff, np.ones(8760))
+    flows = np.random.default_rng(0).normal(1, 1, 8760)
     assert marginal.buy_per_kwh == pytest.approx(np.where(MONTH == 2, 0.1, 0.4))
     assert billed(marginal, flows).total == pytest.approx(billed(tariff, flows).total)
 
@@ -98,7 +100,8 @@ def test_a_ratchet_carries_over_the_years(tmp_path, start, months_back, counted)
     clock = pd.date_range(start, periods=8760, freq="h", tz="UTC")
     fields = flat_demand(1, lookbackpercent=0.8, lookbackrange=months_back)
     fields["lookbackmonths"] = [month in (counted or ()) for month in range(12)]
-    peaks, first = np.random.default_rng(1).exponential(10, 36), clock[0].month - 1
+    peaks = np.random.default_rng(1).exponential(10, 36)
+    first = clock[0].month - 1
     expected = []
     for now, peak in enumerate(peaks):
         earlier = range(max(now - (months_back or 12), 0), now)
@@ -157,9 +160,9 @@ def test_a_bill_has_the_same_bits_in_any_batch(tmp_path, metering):
     urdb = record(**fields, energyweekdayschedule=hours)
     tariff = tariff_of(tmp_path, urdb=urdb, metering=metering, sell_per_kwh=0.1, escalation_per_year=0.03)
     readings = np.random.default_rng(2).exponential(3, (5, 2, 19, 3, tariff.buckets))
-    together = bill(tariff, Readings(*np.asfortranarray(readings)))
+    together = bill(tariff, MeterReadings(*np.asfortranarray(readings)))
     for design in ((0, 0), (1, 18)):
-        alone = bill(tariff, Readings(*(each[design].copy() for each in readings)))
+        alone = bill(tariff, MeterReadings(*(each[design].copy() for each in readings)))
         assert all(np.array_equal(one, many[design]) for one, many in zip(alone, together, strict=True))
 
 

@@ -34,7 +34,8 @@ def test_back_ends_agree(name):
 @pytest.mark.parametrize("factor", [0.3, 2.5])
 def test_a_life_factor_stretches_the_life_and_keeps_the_kernel(name, factor):
     day = Profile(np.array([3.0, 9, 2, 10]), np.array([0.9, 0.2, 0.2, 0.9, 0.9]), np.full(4, 30.0), np.ones(4))
-    plain, stretched = ageing_model({"model": name}), ageing_model(with_life_factor({"model": name}, factor))
+    plain = ageing_model({"model": name})
+    stretched = ageing_model(with_life_factor({"model": name}, factor))
     assert replay(stretched, day).life_years == pytest.approx(factor * replay(plain, day).life_years, rel=0.01)
     assert numba.typeof(stretched) == numba.typeof(plain)
 
@@ -47,13 +48,15 @@ def test_back_ends_agree_on_a_users_wikner_bands():
 
 def test_the_kernels_exp_and_log():
     x = np.concatenate([np.linspace(-60, 60, 2001), [0, 1e-300]])
-    exp, log = numba.njit(maths.exp), numba.njit(maths.log)
+    exp = numba.njit(maths.exp)
+    log = numba.njit(maths.log)
     assert [exp(each) for each in x] == pytest.approx(np.exp(x).tolist(), rel=3e-14)
     assert [log(each) for each in np.exp(x)] == pytest.approx(x.tolist(), rel=1e-14, abs=1e-15)
 
 
 def test_the_kernels_inverse_cube_root():
-    x, root = np.geomspace(1e-30, 1e30, 20_001), numba.njit(maths.inverse_cube_root)
+    x = np.geomspace(1e-30, 1e30, 20_001)
+    root = numba.njit(maths.inverse_cube_root)
     np.testing.assert_allclose([root(each) for each in x], 1 / np.cbrt(x), rtol=1e-15)
 
 
@@ -61,7 +64,8 @@ def test_the_kernels_inverse_cube_root():
 def test_soh_never_rises_and_the_trajectory_gives_the_simulators_life(name):
     end = {} if name == "fixed-life" else {"end_of_life_soh": 0.95 if "groot-2014" in name else 0.9}
     result = sizing.simulate(HOUSE, HARD | {"battery.ageing": {"model": name, **end}})
-    life, steps = result.design.battery_life_years, result.trajectory
+    life = result.design.battery_life_years
+    steps = result.trajectory
     assert life < 12
     assert (np.diff(steps["soh"][: int(life * 8760)]) <= 0).all()
     columns = steps[["time", "soc", "temperature_c", "soh"]][: int(life * 8760 + 8760)]
@@ -139,7 +143,8 @@ def test_marquinos_cases():
     result = sizing.marquino({"project.years": 2, "battery.calendar_life_years": 10})
     cases = result.cases.query("letter == 'A'").groupby("case")
     assert (result.cases.groupby("letter").size() == 8 + 16 + 8).all()
-    smallest, unserved = cases["capacity_ah"].first(), cases["unserved_fraction"].first()
+    smallest = cases["capacity_ah"].first()
+    unserved = cases["unserved_fraction"].first()
     assert unserved[1] > 0.3 > unserved[4] > 0 == unserved[2] == unserved[5]
     assert smallest[8] > smallest[5] == smallest[6]
     assert cases.get_group(10)["unserved_fraction"].is_monotonic_decreasing

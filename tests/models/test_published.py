@@ -34,7 +34,8 @@ def wang_as_marquino(efc, c_rate, temperature_c):
 
 
 def test_model_a_gives_marquinos_tables():
-    lab, cases = LAB[LAB["model"] == "A"], CASES[CASES["model"] == "A"]
+    lab = LAB[LAB["model"] == "A"]
+    cases = CASES[CASES["model"] == "A"]
     found = wang_as_marquino(lab["equivalent_full_cycles"], 0.5, lab["temperature_c"])
     assert found.tolist() == pytest.approx(lab["capacity_loss_pct"].tolist(), rel=1e-4)
     efc = cases["equivalent_full_cycles"]
@@ -52,7 +53,8 @@ def test_the_product_counts_two_ah_a_cycle():
 def groot_loss_pct(model, k, rows):
     if model == "B":
         return (100 * (1 - np.cbrt(1 - 3 * k * rows["equivalent_full_cycles"]))).tolist()
-    soh, efc = [1.0], np.interp(range(31), [0, *rows["year"]], [0, *rows["equivalent_full_cycles"]])
+    soh = [1.0]
+    efc = np.interp(range(31), [0, *rows["year"]], [0, *rows["equivalent_full_cycles"]])
     for year_efc in np.diff(efc):
         soh.append(after_a_year(soh[-1], k, year_efc))
     return [100 * (1 - soh[year]) for year in rows["year"]]
@@ -103,7 +105,8 @@ def test_model_d_gives_marquinos_table_with_its_slip_and_more_without():
 
 
 def test_perez_gives_carbachos_routes():
-    routes, model = pd.read_csv(DATA / "carbacho2020_routes.csv"), MODELS["perez-2017"](end_of_life_soh=0.7)
+    routes = pd.read_csv(DATA / "carbacho2020_routes.csv")
+    model = MODELS["perez-2017"](end_of_life_soh=0.7)
     trips = (routes[["soc_start_pct", "soc_end_pct", "soc_start_pct"]] / 100).to_numpy()
     cycles = [replay(model, profile(trip, 12)).life_years * 365 for trip in trips]
     assert cycles == pytest.approx(routes["cycles_to_70_pct"].tolist(), rel=0.002)
@@ -131,8 +134,10 @@ def test_naumann_at_rest_and_cycling():
 
 
 def test_naumann_against_the_cells_that_it_was_fitted_to(shared):
-    cells, model = pd.read_csv(shared / "samples/ageing/naumann_calendar.csv"), MODELS["naumann-lfp"]()
-    soc, temperature_c = cells["storage_soc_fraction"].to_numpy(), cells["temperature_c"].to_numpy()
+    cells = pd.read_csv(shared / "samples/ageing/naumann_calendar.csv")
+    model = MODELS["naumann-lfp"]()
+    soc = cells["storage_soc_fraction"].to_numpy()
+    temperature_c = cells["temperature_c"].to_numpy()
     from models.ageing.interface import Step
 
     step = Step(soc, soc, 1.0, cells["elapsed_hours"].to_numpy(), temperature_c, model.heat(temperature_c))

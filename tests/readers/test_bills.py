@@ -84,7 +84,8 @@ def test_the_assumed_shape_is_named_and_can_be_changed(file):
 
 
 def test_appliances_or_a_typical_day_spread_the_months(file):
-    bills, lamp = file(SPELLINGS["2024-01"]), [{"watts": 1000, "between": "18-20"}]
+    bills = file(SPELLINGS["2024-01"])
+    lamp = [{"watts": 1000, "between": "18-20"}]
     day = file("\n".join(["hour,kW", *(f"{hour},{int(hour in (18, 19))}" for hour in range(24))]), "day.csv")
     for load in (
         {"monthly_kwh": KWH, "appliances": lamp},

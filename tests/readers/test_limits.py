@@ -13,11 +13,11 @@ import pytest
 from helpers import problems_of
 
 import sizing
-from sizing.readers.outages import read_cuts
-from sizing.readers.site_table import cells_by_site
+from sizing.readers.outages import read_outage_log
 from sizing.readers.table import rows, text
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
+from sizing.studies.sites import cells_by_site
 
 EXPORTS = Path(__file__).parents[1] / "data/exports"
 TIMES = pd.date_range("2023-01-13", periods=48, freq="h")
@@ -113,7 +113,7 @@ def test_a_small_file_cannot_ask_for_vast_work(file, name):
 @pytest.mark.parametrize(
     ("limit", "read", "content", "words"),
     [
-        ("outages.MAX_CUTS", lambda path: read_cuts(File(path, "f"), Options("")), LOAD, "3 cuts"),
+        ("outages.MAX_CUTS", lambda path: read_outage_log(File(path, "f"), Options("")), LOAD, "3 cuts"),
         ("checkups.MAX_CHECKUPS", sizing.calibrate, LOAD, "3 check-ups"),
         ("site_table.MAX_CELLS", lambda path: cells_by_site(File(path, "f")), "name,pv.kwp\na,1", "3 cells"),
     ],

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from sizing.readers.outages import read_cuts
+from sizing.readers.outages import read_outage_log
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 
@@ -19,5 +19,5 @@ from sizing.readers.table.source import File
 )
 def test_counted_times_and_a_zone_in_the_header_are_read(tmp_path, text):
     (tmp_path / "f").write_text(text)
-    cuts = read_cuts(File(tmp_path / "f", "f"), Options(""))
+    cuts = read_outage_log(File(tmp_path / "f", "f"), Options(""))
     assert [*cuts.starts, *cuts.ends] == [pd.Timestamp(f"2023-03-14 {hour}:00Z") for hour in (18, 21)]

@@ -6,7 +6,9 @@ from pvlib.iotools import read_nsrdb_psm4
 
 import sizing
 
-GHI, ENERGY, PRICE = "ghi_kwh_per_m2", "energy_kwh", "mean_price_per_mwh"
+GHI = "ghi_kwh_per_m2"
+ENERGY = "energy_kwh"
+PRICE = "mean_price_per_mwh"
 TOTALS = {
     "weather/pvgis_tmy_45N_8E_2005_2023.csv": (8760, GHI, 1435.9),
     "weather/pvgis_tmy_45N_8E_2005_2023.json": (8760, GHI, 1435.9),
@@ -72,7 +74,8 @@ def test_ten_pvgis_years_run_in_turn(shared):
 
 def test_nsrdb_is_read_as_pvlib_reads_it(shared):
     path = shared / "samples/weather/nsrdb_psm4_2023.csv"
-    ours, theirs = sizing.inspect(path).data, read_nsrdb_psm4(path)[0]
+    ours = sizing.inspect(path).data
+    theirs = read_nsrdb_psm4(path)[0]
     assert ours["time"].tolist() == theirs.index.tolist()
     for column in ("ghi", "dni", "dhi", "temp_air", "wind_speed"):
         assert ours[column].tolist() == pytest.approx(theirs[column].tolist())

@@ -11,7 +11,9 @@ from helpers import HOUSE, ONE_DESIGN, problems_of, warned
 
 import sizing
 
-LATITUDE, LONGITUDE, ZONE_H = -33.0, 151.0, 10
+LATITUDE = -33.0
+LONGITUDE = 151.0
+ZONE_H = 10
 UTC = pd.date_range("2023", periods=8760, freq="h", tz="UTC")
 LOCAL = UTC.tz_localize(None).tz_localize(f"Etc/GMT-{ZONE_H}")
 HOUR = pd.Timedelta(hours=1)

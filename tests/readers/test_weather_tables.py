@@ -12,7 +12,7 @@ from helpers import HOURS, problems_of
 from weather_server import sky
 
 import sizing
-from sizing.readers.table.builtin import builtin_path
+from sizing.readers.table.files import builtin_path
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import open_source
 from sizing.readers.weather import read_weather
@@ -180,7 +180,8 @@ def test_one_name_does_not_make_a_format(read, header, format, start):
 
 STATION = '0,Town,NA,-5,44.0,-73.0,40,"Data Version: 3.6 / Type: Timeseries / Averaging Method: {} of Period"'
 TMY3_HEADER = "Date (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2),DNI (W/m^2)),DNI source,Dry-bulb (C)"
-HALF_PAST, ENDS = DAY + pd.Timedelta(minutes=30), DAY + pd.Timedelta(hours=1)
+HALF_PAST = DAY + pd.Timedelta(minutes=30)
+ENDS = DAY + pd.Timedelta(hours=1)
 LAYOUTS = {
     "SolarAnywhere": [STATION.format("End"), *day(TMY3_HEADER, ",100,50,2,9", "%m/%d/%Y,%H:%M", ENDS)],
     "SolarAnywhere, centred": [STATION.format("Middle"), *day(TMY3_HEADER, ",100,50,2,9", "%m/%d/%Y,%H:%M", HALF_PAST)],
@@ -261,14 +262,16 @@ def test_exports_of_solaranywhere_and_pvsyst():
 
 def test_tmy2_is_read_as_pvlib_reads_it():
     path = builtin_path("builtin:greensboro").with_name("12839.tm2")
-    (theirs, about), ours = pvlib.iotools.read_tmy2(path), sizing.inspect(path)
+    theirs, about = pvlib.iotools.read_tmy2(path)
+    ours = sizing.inspect(path)
     expected = theirs[["GHI", "DNI", "DHI", "DryBulb", "Wspd"]] / [1, 1, 1, 10, 10]
     assert ours.data.drop(columns="time").to_numpy() == pytest.approx(expected.to_numpy())
     assert (ours.facts["longitude_deg"], ours.start) == (about["longitude"], "2025-01-01T00:00:00-05:00")
 
 
 def test_a_tmy3_file_with_a_misspelt_dni_and_pvlibs_frames_give_the_same_year(tmp_path):
-    path, place = builtin_path("builtin:greensboro"), {"latitude_deg": 36.1, "longitude_deg": -79.95}
+    path = builtin_path("builtin:greensboro")
+    place = {"latitude_deg": 36.1, "longitude_deg": -79.95}
     (tmp_path / "w.csv").write_text(path.read_text().replace("DNI (W/m^2)", "DNI (W/m^2))"))
     whole, in_1990 = (pvlib.iotools.read_tmy3(path, coerce_year=year)[0] for year in (None, 1990))
     east = {"pv": {"kwp": 1, "tilt_deg": 90, "azimuth_deg": 90}}

@@ -28,7 +28,8 @@ def contents(folder):
 
 def fail_renames(monkeypatch, *which):
     """Those of these numbers fail, as when a spreadsheet holds a file open."""
-    replace, calls = Path.replace, []
+    replace = Path.replace
+    calls = []
 
     def failing(source, target):
         calls.append(source)

@@ -7,7 +7,7 @@ import pytest
 from helpers import problems_of, simulate_square, square_system
 
 import sizing
-from sizing.readers.table.text import confined_to
+from sizing.readers.table.files import confined_to
 
 SVG = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 4 2"><rect width="4" height="2"/></svg>'
 JPEG = b"\xff\xd8\xff\xe0JFIF\xff\xda data \xff\xd9"

@@ -131,7 +131,8 @@ def test_it_prints_on_a4_and_letter_with_a_first_page_that_stands_alone(tmp_path
     result = sizing.simulate(EXAMPLES["grid"], sizes | {f"project.{key}": value for key, value in names.items()})
     report = sizing.save(result, tmp_path / "out")[1]
     with chromium() as browser:
-        page, events = browser.new_page(), []
+        page = browser.new_page()
+        events = []
         page.on("request", lambda request: events.append(request.url))
         page.on("pageerror", lambda error: events.append(error))
         page.goto(report.as_uri())

@@ -19,12 +19,15 @@ FUTURES = 100
 
 def cloudy_site(**sections):
     battery = {"capacity_kwh": list(range(14, 60, 2)), "cost_per_kwh": 100, "calendar_life_years": 3}
-    pv, risk = {"file": CLOUDY, "kwp": 5}, {"futures_to_choose": FUTURES, "futures": 1}
+    pv = {"file": CLOUDY, "kwp": 5}
+    risk = {"futures_to_choose": FUTURES, "futures": 1}
     return sizing.load_scenario(square_system(2, pv=pv, battery=battery, risk=risk, **sections))
 
 
 def failures_in_every_future(monte_carlo, indices):
-    evaluator, each, passes = monte_carlo.problem.evaluator, indices.repeat(BATCH, axis=0), []
+    evaluator = monte_carlo.problem.evaluator
+    each = indices.repeat(BATCH, axis=0)
+    passes = []
     for number in range(-(-FUTURES // BATCH)):
         batch = monte_carlo.sampler.batch(CHOOSING, number)
         operation = batch.simulator.run(evaluator.space.designs(each), futures=batch.futures)
@@ -59,12 +62,10 @@ def test_a_design_meets_first_the_futures_that_its_neighbour_failed(monkeypatch)
     monte_carlo = MonteCarlo(prepare(cloudy_site(), 1, "numba"))
     indices = monte_carlo.problem.space.every_design()
     failures = failures_in_every_future(monte_carlo, indices)
-    nearly_safe, constraint, runs, run = (
-        np.flatnonzero(failures > 5)[-1],
-        ChanceConstraint(monte_carlo, 0.95),
-        [],
-        Simulator.run,
-    )
+    nearly_safe = np.flatnonzero(failures > 5)[-1]
+    constraint = ChanceConstraint(monte_carlo, 0.95)
+    runs = []
+    run = Simulator.run
     monkeypatch.setattr(ChanceConstraint, "has_spare_lanes", False)
     monkeypatch.setattr(Simulator, "run", lambda self, each, **more: runs.append(each.size) or run(self, each, **more))
     assert not constraint.is_met_by(indices[[nearly_safe]])[0]

@@ -43,7 +43,8 @@ def runs(down, times):
 
 
 def test_weekdays_and_clock_changes_are_those_of_the_loads_own_year():
-    load, pv = hours("2023", "Europe/Berlin"), hours("2021", "Europe/Berlin")
+    load = hours("2023", "Europe/Berlin")
+    pv = hours("2021", "Europe/Berlin")
     sun = {"kwp": 1, "file": pd.Series(0.2, pv, name="kW/kWp")}
     _, tariff, down, _ = site(WEEKEND, [{"days": "weekends", "between": "17-21"}], load, "Europe/Berlin", pv=sun)
     expected = (load.day_of_week >= 5) & (load.hour >= 17) & (load.hour < 21)

@@ -82,7 +82,8 @@ def test_any_unit_gives_the_same_fit(plain, column, scale):
 def test_capacities_that_begin_late_are_not_taken_for_new():
     table = readings(12, 1650)[4:]
     table["capacity_ah"] = table.pop("soh") * 280
-    alone, with_nominal = fit(table), fit(table, nominal=280)
+    alone = fit(table)
+    with_nominal = fit(table, nominal=280)
     assert alone.new_capacity == pytest.approx(280, rel=0.02)
     assert holds_the_true_life(alone)
     assert with_nominal.life_years == pytest.approx(TRUE_YEARS, rel=0.1)

@@ -60,7 +60,8 @@ def test_export_gives_way_to_charging():
 
 
 def test_charging_later_spares_a_battery_that_ages_when_full():
-    trip, lfp = {"leave": "08:00", "back": "10:00", "energy_kwh": 20}, {"ageing": "naumann-lfp"}
+    trip = {"leave": "08:00", "back": "10:00", "energy_kwh": 20}
+    lfp = {"ageing": "naumann-lfp"}
     assert (
         routine(trip, vehicle=lfp, charger={"start": "05:00"}).life.life_years
         > 1.2 * routine(trip, vehicle=lfp).life.life_years
@@ -163,7 +164,8 @@ def test_shifting_the_whole_routine_round_the_clock_changes_no_life(seed):
     rng = np.random.default_rng(seed)
     minutes = np.sort(rng.choice(np.arange(0, 1440, 10), 2 * rng.integers(1, 4), replace=False)).reshape(-1, 2)
     trips = [(*pair, rng.uniform(1, 5), rng.choice(7, rng.choice([1, 5, 7]), replace=False)) for pair in minutes]
-    timer, names = rng.integers(1440), ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+    timer = rng.integers(1440)
+    names = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
     def life(shift):
         def clock(minute):

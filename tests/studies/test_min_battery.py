@@ -11,12 +11,14 @@ SIZES = {"capacity_kwh": {"min": 1, "max": 30, "step": 1}}
 @pytest.mark.parametrize("seed", range(3))
 def test_with_no_fade_it_is_the_deepest_running_deficit(seed):
     rng = np.random.default_rng(seed)
-    load, sun = pd.Series(rng.gamma(4, 0.25, 8760), HOURS), SUN * rng.random(365).repeat(24)
+    load = pd.Series(rng.gamma(4, 0.25, 8760), HOURS)
+    sun = SUN * rng.random(365).repeat(24)
     deficit = deepest = 0.0
     for hour, net_kw in enumerate(np.tile(7 * sun - load / 0.9, 2)):
         deficit = max(deficit - (net_kw * 0.95 if net_kw > 0 else net_kw / 0.85), 0)
         if deficit > deepest:
-            deepest, at = deficit, HOURS[hour % 8760]
+            deepest = deficit
+            at = HOURS[hour % 8760]
 
     battery = {"charge_efficiency": 0.95, "discharge_efficiency": 0.85, "soc_min": 0.2, "soc_max": 0.9}
     battery["capacity_kwh"] = {"min": 0, "max": 400, "step": 0.1}
@@ -52,7 +54,8 @@ def test_an_unserved_limit_allows_a_smaller_battery():
 def test_each_combination_has_its_smallest_and_the_cheapest_comes_first():
     generator = {"kw": [0, 0.5, 1], "min_load": 0, "cost_per_kw": 1000}
     scenario = square_system(battery={**SIZES, "cost_per_kwh": 10}, pv={"kwp": [1, 3]}, generator=generator)
-    result, every = sizing.min_battery(scenario), sizing.sweep(scenario).designs
+    result = sizing.min_battery(scenario)
+    every = sizing.sweep(scenario).designs
     expected = every[every["within_limits"]].groupby(["pv_kwp", "generator_kw"]).head(1).sort_values("npc")
     pd.testing.assert_frame_equal(result.combinations, expected.reset_index(drop=True))
     assert len(expected) < 6
@@ -104,7 +107,9 @@ def test_it_needs_a_battery():
 def test_each_end_of_the_lifes_range_has_its_cost_and_its_smallest_battery():
     battery = {"capacity_kwh": {"min": 12, "max": 16, "step": 0.05}, "ageing": "naumann-lfp", "cost_per_kwh": 300}
     result = sizing.min_battery(square_system(3, battery=battery))
-    design, low, high = result.design, result.life_range["low"], result.life_range["high"]
+    design = result.design
+    low = result.life_range["low"]
+    high = result.life_range["high"]
     assert low["capacity_kwh"] > design.capacity_kwh > high["capacity_kwh"]
     assert low["npc"] > design.npc > high["npc"]
     assert (low["within_limits"], high["within_limits"]) == (False, True)

@@ -57,7 +57,8 @@ def test_a_battery_with_no_pv_never_lowers_a_flat_bill_and_so_none_is_bought():
 
 
 def test_the_reserve_is_kept_for_the_cut_and_bought_back_through_the_charger():
-    grid, inverter = EVENING_CUT | {"reserve_soc": 0.5}, {"efficiency": 1, "charger_kw": 0.5}
+    grid = EVENING_CUT | {"reserve_soc": 0.5}
+    inverter = {"efficiency": 1, "charger_kw": 0.5}
     result = sizing.simulate(
         on_grid(
             pv=None,

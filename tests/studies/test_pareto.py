@@ -80,7 +80,8 @@ def test_no_battery_ranks_last_on_life():
 
 def test_the_search_ends_when_its_front_stands_still():
     battery = {"capacity_kwh": {"min": 0.1, "max": 50, "step": 0.01}, "cost_per_kwh": 1, "calendar_life_years": 1}
-    search, generations = {"objectives": ["npc"], "population": 32, "generations": 200}, []
+    search = {"objectives": ["npc"], "population": 32, "generations": 200}
+    generations = []
     result = sizing.pareto(
         square_system(1, battery=battery, search=search), progress=lambda *at: generations.append(at)
     )

@@ -87,7 +87,8 @@ def test_a_generator_on_a_grid_is_said_not_to_be_planned():
 
 
 def test_a_plan_that_keeps_nothing_for_outages_says_so():
-    scenario, cuts = on_a_night_rate("predictive"), {"grid.outages": [{"between": "18-20"}]}
+    scenario = on_a_night_rate("predictive")
+    cuts = {"grid.outages": [{"between": "18-20"}]}
     assert "no-reserve" in codes(build_site(sizing_scenario(scenario, cuts)))
     assert "no-reserve" not in codes(build_site(sizing_scenario(scenario, {**cuts, "grid.reserve_soc": 0.3})))
 
@@ -129,7 +130,8 @@ def test_the_shop_saves_what_the_linear_programme_does(shared):
     # With no inverter the coupling changes nothing, and DC shares the kernels of the tests above.
     changes = {"pv.coupling": "dc", "pv.degradation_per_year": 0, "battery.calendar_life_years": 1}
     shop = prepare(sizing_scenario(shared / "cases/shop.toml", changes), 1, "numba")
-    system, design = shop.site.system, shop.space.designs(shop.space.most_generous)
+    system = shop.site.system
+    design = shop.space.designs(shop.space.most_generous)
 
     def charges(design, foresight):
         billed = bill(system.grid.tariff, Simulator(replace(system, foresight=foresight)).run(design).readings)

@@ -10,7 +10,8 @@ from benchmarks import calibrate
 from models.vehicle.catalogue import CATALOGUE
 
 CAUSES = [f"{cause}_kwh" for cause in ("inertia", "air", "rolling", "slope", "auxiliaries", "losses")]
-ETA, MASS = 0.92 * 0.91 * 0.9, 1649.5
+ETA = 0.92 * 0.91 * 0.9
+MASS = 1649.5
 SECONDS = np.arange(601.0)
 
 
@@ -94,7 +95,8 @@ def test_trips_that_give_no_full_answer_say_why():
 
 
 def test_a_log_is_split_where_the_car_parks_or_charges_but_not_at_a_pause():
-    starts, soc = (0, 800, 5000, 5900), (0.8, 0.75, 0.7, 0.9)
+    starts = (0, 800, 5000, 5900)
+    soc = (0.8, 0.75, 0.7, 0.9)
     pieces = [
         log(seconds=SECONDS + start, soc=level - SECONDS / 12_000) for start, level in zip(starts, soc, strict=True)
     ]
@@ -145,7 +147,8 @@ def test_correlations_name_the_trip_that_is_farthest_from_the_line():
     drives = [log(15 + 3 * np.sin(SECONDS / 40) + size * np.sin(SECONDS / 2.3)) for size in np.linspace(0.02, 0.12, 8)]
     drives[3]["elevation_m"] = SECONDS
     result = sizing.trip(drives)
-    found, others = result.correlations["kwh_per_100km"], result.trips.drop(3)
+    found = result.correlations["kwh_per_100km"]
+    others = result.trips.drop(3)
     assert (found["count"], found["count_without_outliers"], found["outliers"]) == (8, 7, ["table 4"])
     assert found["r_without_outliers"] == pytest.approx(
         np.corrcoef(others["ripple_aggressiveness"], others["kwh_per_100km"])[0, 1]

@@ -49,7 +49,8 @@ def test_the_segments_cost_43_as_rainflow_does():
     assert follow_segments(fill_segments(0.6, 1, 10), 1, np.diff(soc))[1] @ prices == pytest.approx(43)
 
     # The programme too, when trips force the falls and targets the rises.
-    moves, none = np.diff(soc), np.zeros(14)
+    moves = np.diff(soc)
+    none = np.zeros(14)
     series = (none + 1e-3, none, none, none, 1.0 * (moves > 0), np.maximum(-moves, 0), soc[1:])
     problem = ChargingProblem(1, 1, 0, 1, 0.6, 0.6, 1, 0, 1, None, np.inf, np.inf, 25, *series)
     problem.__dict__["fullest_kwh"] = soc[1:]
@@ -210,7 +211,9 @@ def test_every_model_prices_wear(name):
     spreads = np.geomspace(0.001, 0.6, 10).repeat(24) * np.tile([0] * 12 + [1] * 12, 10)
     wear = {"vehicle__ageing": name, "vehicle__replacement_cost": 1500, "vehicle__wear_cost_per_kwh": None}
     result = plan(0.1 + spreads, **wear)
-    ours, heedless, smart = result.plan, result.baselines["wear_ignored"], result.baselines["smart_charging"]
+    ours = result.plan
+    heedless = result.baselines["wear_ignored"]
+    smart = result.baselines["smart_charging"]
     assert ours.wear_cost == pytest.approx(1500 * 10 / 365 / ours.battery_life_years)
     assert result.solver["kept"] == "v2g"
     assert 0 < ours.export_kwh < 0.9 * heedless.export_kwh
@@ -267,7 +270,8 @@ def test_a_year_of_finnish_prices(shared, name, foresight):
             shared / "cases/v2g.toml", {"vehicle.ageing": name, "plan.foresight": foresight, "plan.wear_weights": []}
         )
     )
-    ours, smart = result.plan, result.baselines["smart_charging"]
+    ours = result.plan
+    smart = result.baselines["smart_charging"]
     assert (len(result.schedule), ours.shortfall_kwh) == (8784, 0)
     assert ours.total_cost < min(each.total_cost for each in result.baselines.values())
     assert ours.planned_wear_cost - smart.planned_wear_cost == pytest.approx(ours.wear_cost - smart.wear_cost, rel=0.15)

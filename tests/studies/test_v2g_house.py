@@ -127,7 +127,8 @@ def test_a_monthly_peak_is_shaved_and_billed(foresight):
         "plan__foresight": foresight,
     }
     result = on_tariff(30, vehicle__wear_cost_per_kwh=0.01, **prices, **house)
-    ours, smart = result.plan, result.baselines["smart_charging"]
+    ours = result.plan
+    smart = result.baselines["smart_charging"]
     assert (smart.demand_charge, ours.fixed_charge) == pytest.approx((30, 7))
     assert ours.peak_import_kw == pytest.approx(1.25, rel=1e-5 if foresight == "perfect" else 0.05)
     assert ours.energy_cost == pytest.approx(30 * 30 * 0.2 + 10 * ours.peak_import_kw + 7)

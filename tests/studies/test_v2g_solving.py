@@ -38,7 +38,8 @@ def test_the_pyomo_model_written_to_an_lp_file_has_our_cost(changes, tmp_path):
     prices = {"prices__file": None, "prices__unit": None, "plan__days": 1}
     prices["prices__tariff"] = [{"per_kwh": 0.05}, {"per_kwh": 0.3, "between": "18-22"}]
     result = plan([0, 0], charger__efficiency=0.9, **prices, **changes)
-    ours, model = result.plan.energy_cost + result.plan.planned_wear_cost, result.model()
+    ours = result.plan.energy_cost + result.plan.planned_wear_cost
+    model = result.model()
     model.write(str(tmp_path / "plan.lp"), io_options={"symbolic_solver_labels": True})
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -59,9 +60,13 @@ def test_a_real_charger_beside_a_house_equals_brute_force(seed, by, monkeypatch)
     if by == "levels":
         monkeypatch.setattr("dispatch.v2g.optimiser._QUICK_ONCE", 0)
     rng = np.random.default_rng(seed)
-    buy, load, least, standby = rng.uniform(0.05, 0.6, 5).round(2), rng.integers(1, 4, 5), seed % 3 + 1, seed % 2
+    buy = rng.uniform(0.05, 0.6, 5).round(2)
+    load = rng.integers(1, 4, 5)
+    least = seed % 3 + 1
+    standby = seed % 2
     moves = np.array(list(itertools.product([0, *range(least, 4), *range(-3, 1 - least)], repeat=5)))
-    levels, grid = 2 + moves.cumsum(axis=1), load + moves + standby * (moves != 0)
+    levels = 2 + moves.cumsum(axis=1)
+    grid = load + moves + standby * (moves != 0)
     costs = (np.where(grid > 0, buy, 0.25) * grid + 0.02 * np.maximum(-moves, 0)).sum(axis=1)
     best = costs[(levels >= 0).all(axis=1) & (levels <= 4).all(axis=1) & (levels[:, -1] >= 2)].min()
     charger = {"charge_kw": 3, "efficiency": 1, "min_kw": least, "standby_w": 1000 * standby}
@@ -82,7 +87,8 @@ def test_the_night_tariff_beats_every_baseline_and_states_its_gap():
 def test_the_stated_gap_holds_the_proven_optimum():
     settings = {"plan.days": 2, "plan.wear_weights": [], "vehicle.wear_cost_per_kwh": 0.02}
     settings |= {"charger.min_kw": 1.4, "charger.standby_w": 200}
-    quick, proven = sizing.v2g(NIGHT, settings), sizing.v2g(NIGHT, settings | {"plan.max_gap": 0})
+    quick = sizing.v2g(NIGHT, settings)
+    proven = sizing.v2g(NIGHT, settings | {"plan.max_gap": 0})
     assert (quick.solver["optimal"], proven.solver["optimal"]) == (False, True)
     cost = quick.plan.total_cost
     assert cost * (1 - quick.solver["gap"]) <= proven.plan.total_cost <= cost + 1e-6
@@ -113,7 +119,8 @@ def test_with_no_time_for_the_plan_the_best_baseline_stands_in_and_the_first_sen
 
 @pytest.mark.usefixtures("_ctrl_c_is_heard")
 def test_ctrl_c_stops_a_solve(monkeypatch):
-    whole, before = highs.Highs.whole, set(threading.enumerate())
+    whole = highs.Highs.whole
+    before = set(threading.enumerate())
 
     def interrupted(*arguments):
         threading.Timer(0.3, _thread.interrupt_main).start()

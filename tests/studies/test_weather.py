@@ -95,7 +95,8 @@ def test_the_requests_are_those_of_pvlibs_clients(server, more, client, differin
 
 
 YEARS = "startyear: Incorrect value. Please, enter an integer between 2005 and 2023."
-METEO, NASA = {"source": "open-meteo", "years": 2023}, {"source": "nasa", "years": 2023}
+METEO = {"source": "open-meteo", "years": 2023}
+NASA = {"source": "nasa", "years": 2023}
 
 
 @pytest.mark.parametrize(

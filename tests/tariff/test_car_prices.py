@@ -18,7 +18,8 @@ def car(prices, **more):
 
 
 def market(**prices):
-    scenario, notices = car_scenario(car(prices), None), []
+    scenario = car_scenario(car(prices), None)
+    notices = []
     return read_market(scenario, scenario.prices, {}, notices).tariff, notices
 
 

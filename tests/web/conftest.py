@@ -46,7 +46,8 @@ def context():
 @pytest.fixture
 def page(context):
     """Any request that would leave this machine fails the test."""
-    page, requests = context.new_page(), []
+    page = context.new_page()
+    requests = []
     page.on("request", lambda request: requests.append(request.url))
     yield page
     page.close()

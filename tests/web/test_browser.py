@@ -152,7 +152,8 @@ def test_the_vehicle_page(visitor):
 def test_a_report_draws_its_charts_with_no_request(page, tmp_path):
     result = sizing.simulate(HOUSE, ONE_DESIGN | {"project.currency": "<a href='x'>E</a>"})
     report = sizing.save(result, tmp_path)[1]
-    requests, errors = [], []
+    requests = []
+    errors = []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(report.as_uri())

@@ -41,7 +41,8 @@ def test_a_clinic_from_twelve_bills_and_a_position(visitor, weather, tmp_path):
     assert "Sun &amp; Co" in proposal
     assert '<img src="data:image/svg+xml' in proposal
 
-    project, years = visitor.download("Save the project"), visitor.table("years.csv")
+    project = visitor.download("Save the project")
+    years = visitor.table("years.csv")
     zipfile.ZipFile(io.BytesIO(project)).extractall(tmp_path)
     again = sizing.best(tmp_path / "scenario.toml")
     assert again.provenance["scenario"]["project"]["timezone"] == "Africa/Blantyre"

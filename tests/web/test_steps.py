@@ -11,7 +11,8 @@ STEPS = ("Place", "Load", "Grid", "Equipment")
 
 def walk(scenario):
     """The scenario after every step has been shown, and the errors on the way."""
-    app, errors = AppTest.from_string("from sizing.web.size import size\nsize()", default_timeout=120), []
+    app = AppTest.from_string("from sizing.web.size import size\nsize()", default_timeout=120)
+    errors = []
     app.session_state["size draft"] = draft = Draft(scenario)
     for step in STEPS:
         app.session_state["step"] = step

@@ -10,7 +10,9 @@ from playwright.sync_api import expect
 
 class Visitor:
     def __init__(self, page, address, weather_url):
-        self.page, self._address, self._weather_url = page, address, weather_url
+        self.page = page
+        self._address = address
+        self._weather_url = weather_url
 
     def settle(self):
         self.page.wait_for_timeout(300)

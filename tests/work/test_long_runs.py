@@ -61,7 +61,10 @@ def test_best_goes_on_after_ctrl_c_and_after_a_kill_and_does_no_task_twice(faili
     assert stopped(signal.SIGKILL, len(tasks) * 2 // 3, tmp_path, "best", scenario)[0] == -signal.SIGKILL
     done = sorted(tmp_path.glob("*.npz"))
     done[0].write_bytes(done[0].read_bytes()[:100])
-    left, written, put, heard = tasks - {path.name for path in done[1:]}, [], Checkpoint.put, []
+    left = tasks - {path.name for path in done[1:]}
+    written = []
+    put = Checkpoint.put
+    heard = []
     monkeypatch.setattr(Checkpoint, "put", lambda self, key, table: written.append(key) or put(self, key, table))
     assert sizing.best(scenario, checkpoint=tmp_path, progress=lambda *at: heard.append(at)).to_dict() == answer
     assert 1 < len(left) < len(tasks) / 2

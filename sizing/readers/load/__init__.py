@@ -1,4 +1,4 @@
-"""Load files: a list of appliances, or what a meter, a logger or a bill gives."""
+"""Read a load from a list of appliances, or from what a meter, a logger or a bill gives."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from sizing.readers.load import appliances
 from sizing.readers.load.appliance_list import ApplianceList, appliances_in
 from sizing.readers.meter import bills, is_dark_at_night, is_meter_format, read_meter
 from sizing.readers.meter.words import PRODUCED, Role
-from sizing.readers.series.column import Series
+from sizing.readers.series.column import FileSeries
 from sizing.readers.series.recording import TYPICAL_YEAR, VALUE, Recording, record_undated
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
@@ -28,37 +28,41 @@ LIKE_GENERATION = Code(
 
 
 class GenerationError(InputError):
-    """A file that was given as a load holds generation."""
+    """The error when a file that was given as a load holds generation."""
 
 
-def from_appliances(name: str, listed: ApplianceList, options: Options) -> Series:
-    """It is shown as the day, the week from a Monday, or the year after which it repeats."""
-    uses = tuple(appliances.use_of(name, appliance) for appliance in listed.appliances)
-    step = appliances.step_minutes(uses)
+def from_appliances(name: str, listed: ApplianceList, options: Options) -> FileSeries:
+    """Build a year's load from a list of appliances.
+
+    It is shown as the day, the week from a Monday, or the year after which it repeats.
+    """
+    schedules = tuple(appliances.schedule_of(name, appliance) for appliance in listed.appliances)
+    step = appliances.step_minutes(schedules)
     clock = pd.date_range(str(TYPICAL_YEAR), str(TYPICAL_YEAR + 1), freq=f"{step}min", inclusive="left")
-    year = pd.DataFrame({VALUE: appliances.power_kw(uses, clock, step)})
+    year = pd.DataFrame({VALUE: appliances.power_kw(schedules, clock, step)})
     recording = record_undated(name, year, options.zone or options.local_zone, options)
     a_day = 1440 // recording.step_minutes
     shown = recording.data
-    if all(use.months.all() for use in uses):
-        weekly = any(np.ptp(use.weekdays) for use in uses)
+    if all(schedule.months.all() for schedule in schedules):
+        weekly = any(np.ptp(schedule.weekdays) for schedule in schedules)
         monday = -clock[0].day_of_week % 7
         shown = shown.iloc[monday * a_day : (monday + 7) * a_day] if weekly else shown.iloc[:a_day]
     recording = replace(
-        recording, format="appliance list", rows=len(uses), as_read=shown, used=listed.used, ignored=listed.ignored
+        recording, format="appliance list", rows=len(schedules), as_read=shown, used=listed.used, ignored=listed.ignored
     )
-    warnings = (*listed.warnings, *appliances.notices_of(name, uses))
-    return Series(recording.with_warnings(*warnings), None, UNITS["kW"], appliances=uses)
+    warnings = (*listed.warnings, *appliances.notices_of(name, schedules))
+    return FileSeries(recording.with_warnings(*warnings), None, UNITS["kW"], appliances=schedules)
 
 
-def from_months(name: str, monthly_kwh: list[float], options: Options) -> Series:
+def from_months(name: str, monthly_kwh: list[float], options: Options) -> FileSeries:
+    """Build a year's load from twelve monthly totals, each spread evenly over its month."""
     zone = options.zone or options.local_zone
     recording, periods = bills.spread_evenly(name, *bills.typical_months(), np.array(monthly_kwh), zone)
-    return Series(replace(recording, typical=True), None, UNITS["kWh"], periods=periods)
+    return FileSeries(replace(recording, typical=True), None, UNITS["kWh"], periods=periods)
 
 
-def _right_way_up(series: Series) -> Series:
-    """Some inverters log what is consumed as a negative power."""
+def _right_way_up(series: FileSeries) -> FileSeries:
+    """Turn the sign of a load that is never positive. Some inverters log what is consumed as a negative power."""
     recording = series.recording
     values = recording.data[VALUE][np.isfinite(recording.data[VALUE])]
     if not values.min() < 0 >= values.max() or recording.as_read is not None:
@@ -70,13 +74,14 @@ def _right_way_up(series: Series) -> Series:
 
 
 def _has_a_hump(recording: Recording) -> bool:
-    """Whether the mean day takes four hours or more to rise to its top, and as long to fall."""
+    """Return whether the mean day takes four hours or more to rise to its top, and as long to fall."""
     by_hour = recording.data[VALUE].clip(lower=0).groupby(recording.times.hour).mean().to_numpy()
     around = np.roll(by_hour, 4 - by_hour.argmax())[:9]
     return len(by_hour) == 24 and bool((np.diff(around[:5]) > 0).all() and (np.diff(around[4:]) < 0).all())
 
 
-def read_load(source: File, options: Options) -> Series:
+def read_load(source: File, options: Options) -> FileSeries:
+    """Read a load file of any kind, and check that it does not hold generation."""
     if not is_meter_format(source):
         if weather_reader(source) and not (options.column and source.table.called(options.column)):
             raise InputError(f"{source.name} is a weather file, not a load.")
@@ -92,6 +97,9 @@ def read_load(source: File, options: Options) -> Series:
     key = options.key("column")
     called = f'{source.name}: "{series.recording.used[-1]}" is called {role.value}'
     if options.column is None and (is_dark_at_night(series.recording) or role is Role.GENERATION):
-        raise GenerationError(f"{called}, so it is not a load. Give it as pv.file. If it is a load, set {key} to it.")
+        raise GenerationError(
+            f"{called}, so it is not a load. Give it as pv.file. If it is a load, set {key} to it.",
+            keys=[key, "pv.file"],
+        )
     notice = LIKE_GENERATION(f"{called}, but is read as the load. Make sure that it is one.", key)
     return series._replace(recording=series.recording.with_warnings(notice))

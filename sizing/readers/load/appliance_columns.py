@@ -53,7 +53,7 @@ ROLES = {
     "name": r"applian|name|device|item|load|descri|equip|aparat|nombre|electrodom|carga|gerat|verbraucher|appare|"
     r"apparaat|aparelho|dispositivo|bezeichnung|designation|consumer",
 }
-"""The first that fits a column's name says what it holds."""
+"""The first pattern that fits a column's name says what it holds."""
 PER_HOUR = dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0) | dict.fromkeys(("min", "mins", "minutes"), 1 / 60)
 
 
@@ -67,7 +67,7 @@ def _is_header(row: list[str]) -> bool:
 
 
 def _under_header(rows: Rows, at: int) -> tuple[Table, list[str]]:
-    """The table, as far as a list may reach, and the lines that are no appliance."""
+    """Return the table, as far as a list may reach, and the lines that are no appliance."""
     header, *rest = ([cell[:_LONGEST_CELL] for cell in row] for row in rows.cells[at : at + _MOST_LINES])
     below = [(line, row) for line, row in enumerate(rest, at + 2) if row and row != header]
     if below and is_units(below[0][1]):
@@ -88,7 +88,10 @@ def _under_header(rows: Rows, at: int) -> tuple[Table, list[str]]:
 
 
 def find_list(rows: Rows) -> tuple[Table, list[str]] | None:
-    """The table under a header that names power and use, and the lines that are no appliance. None for any other."""
+    """Return the table under a header that names power and use, and the lines that are no appliance.
+
+    It returns None for a file that holds no list of appliances.
+    """
     at = next((at for at, row in enumerate(rows.cells[:40]) if _is_header(row)), None)
     if at is None or max(map(len, rows.cells[at : at + _MOST_LINES])) > _MOST_COLUMNS:
         return None
@@ -106,8 +109,8 @@ def find_list(rows: Rows) -> tuple[Table, list[str]] | None:
     return table, others
 
 
-class Columns:
-    """A list's columns by what they hold. Each that is read is noted."""
+class ApplianceColumns:
+    """The columns of a list, by what they hold. Each that is read is noted in `used`."""
 
     def __init__(self, table: Table, options: Options) -> None:
         self.table = table
@@ -124,19 +127,25 @@ class Columns:
                 self.roles[column] = "count"  # In French.
 
     def having(self, role: str) -> list[int]:
+        """Return the columns that have this role and are not empty."""
         return [column for column, each in enumerate(self.roles) if each == role and self.table.kinds[column]]
 
     def texts(self, column: int | None) -> list[str]:
+        """Return a column's cells, or blanks if there is no such column."""
         if column is None:
             return [""] * len(self.table.rows)
         self.used.add(column)
         return self.table.cells(column)
 
     def first(self, role: str) -> int | None:
+        """Return the first column that has this role, if there is one."""
         return next(iter(self.having(role)), None)
 
     def amounts(self, column: int | None, units: dict[str, float], otherwise: float = 1.0) -> Floats:
-        """NaN where blank. A cell's own unit comes before the header's, and that before `otherwise`."""
+        """Return a column's numbers times the factor of their unit, with NaN for a blank.
+
+        A cell's own unit comes before the header's, and that before `otherwise`.
+        """
         if column is None:
             return np.full(len(self.table.rows), np.nan)
         words = re.findall(r"[a-z]+|%", folded(self.table.header[column]))
@@ -155,12 +164,13 @@ class Columns:
 
 
 def days_covered(header: str) -> float:
+    """Return the days that a column's figures cover: a week, a month, a year, or else one day."""
     periods = ((_WEEK, 7), (_MONTH, DAYS_PER_YEAR / 12), (_YEAR, DAYS_PER_YEAR))
     return next((days for pattern, days in periods if re.search(pattern, folded(header))), 1)
 
 
 def name_column(table: Table) -> int | None:
-    """A column of text that is called a name, or whose cells mostly differ."""
+    """Return the column of the appliances' names. It is called a name, or its cells mostly differ."""
     texts = {at: _role(table.header[at]) for at, kind in enumerate(table.kinds) if kind == "text"}
     varied = [at for at in texts if len(set(table.cells(at))) > len(table.rows) / 2]
     named = [at for at in texts if texts[at] == "name" and len(set(table.cells(at))) > len(table.rows) / 20]

@@ -1,4 +1,4 @@
-"""From the columns of a list of appliances, as installers keep them, to each appliance's power and times."""
+"""Read each appliance's power and times from a list, as installers keep them."""
 
 import re
 from contextlib import suppress
@@ -9,9 +9,16 @@ import numpy as np
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
-from sizing.readers.load.appliance_columns import PER_HOUR, ROLES, Columns, days_covered, find_list, name_column
-from sizing.readers.load.appliances import Appliance, use_of
-from sizing.readers.series.accounts import ignored_notice
+from sizing.readers.load.appliance_columns import (
+    PER_HOUR,
+    ROLES,
+    ApplianceColumns,
+    days_covered,
+    find_list,
+    name_column,
+)
+from sizing.readers.load.appliances import Appliance, schedule_of
+from sizing.readers.series.unused import ignored_notice
 from sizing.readers.table.calendar import months_in, parse_clock, weekdays_in
 from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows
@@ -31,14 +38,19 @@ APPLIANCE_TOTAL_DIFFERS = Code(
 
 
 class ApplianceList(NamedTuple):
+    """The appliances of a list, with the columns that were and were not read."""
+
     appliances: list[Appliance]
     used: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
 
-def _hours(columns: Columns, days_per_week: Floats) -> Floats:
-    """On a day of use. Hours by day and by night add up; among any others the user must choose."""
+def _hours(columns: ApplianceColumns, days_per_week: Floats) -> Floats:
+    """Return each appliance's hours on a day of use.
+
+    Hours by day and by night add up; among any others the user must choose.
+    """
     table = columns.table
     options = columns.options
     found = columns.having("hours")
@@ -47,9 +59,12 @@ def _hours(columns: Columns, days_per_week: Floats) -> Floats:
     elif len(found) > 1 and not table.matching("night|noche|nacht|nuit|notte|noite", found):
         found = [column for column in found if days_covered(table.header[column]) == 1] or found
         if len(found) > 1:
-            names = ", ".join(f'"{table.header[column]}"' for column in found)
+            choices = [table.header[column] for column in found]
+            names = ", ".join(f'"{choice}"' for choice in choices)
             raise InputError(
-                f"{table.name} has several columns of hours. Set {options.key('column')} to one of {names}."
+                f"{table.name} has several columns of hours. Set {options.key('column')} to one of {names}.",
+                keys=[options.key("column")],
+                choices=choices,
             )
     hours = []
     for column in found:
@@ -62,7 +77,7 @@ def _hours(columns: Columns, days_per_week: Floats) -> Floats:
     return np.where(np.isnan(hours).all(axis=0), np.nan, np.nansum(hours, axis=0))
 
 
-def _watts(columns: Columns, count: Floats) -> Floats:
+def _watts(columns: ApplianceColumns, count: Floats) -> Floats:
     watts = np.full(len(count), np.nan)
     for column in columns.having("watts"):  # Such as one for AC and one for DC.
         if np.isnan(watts).any():
@@ -78,8 +93,11 @@ def _watts(columns: Columns, count: Floats) -> Floats:
     return watts
 
 
-def _surge_watts(columns: Columns, watts: Floats) -> Floats:
-    """A column with no unit whose numbers are all small holds multiples of the running power."""
+def _surge_watts(columns: ApplianceColumns, watts: Floats) -> Floats:
+    """Return each appliance's power as it starts.
+
+    A column with no unit whose numbers are all small holds multiples of the running power.
+    """
     column = columns.first("surge")
     surge = columns.amounts(column, _PER_WATT | {"x": 1, "\u00d7": 1})
     if column is not None and columns.table.matching(ROLES["amps"], [column]):
@@ -88,14 +106,14 @@ def _surge_watts(columns: Columns, watts: Floats) -> Floats:
     return surge if in_watts else surge * watts
 
 
-def _duty_cycles(columns: Columns) -> Floats:
+def _duty_cycles(columns: ApplianceColumns) -> Floats:
     column = columns.first("duty")
     duty = columns.amounts(column, {"%": 1})
     with_sign = np.array(["%" in cell for cell in columns.texts(column)])
     return np.where(with_sign | (np.nanmax(duty[~with_sign], initial=0) > 1), duty / 100, duty)
 
 
-def _times(columns: Columns, hours: Floats) -> list[str]:
+def _times(columns: ApplianceColumns, hours: Floats) -> list[str]:
     spans = [columns.texts(column) for column in columns.having("times")]
     stops = columns.having("stop")
     for number, column in enumerate(columns.having("start")):
@@ -114,8 +132,8 @@ def _times(columns: Columns, hours: Floats) -> list[str]:
     ]
 
 
-def _days(columns: Columns) -> tuple[Floats, list[tuple[int, ...] | None]]:
-    """Each cell is a number of days a week, or their names."""
+def _days(columns: ApplianceColumns) -> tuple[Floats, list[tuple[int, ...] | None]]:
+    """Read the days of use. Each cell is a number of days a week, or their names."""
     a_week = np.full(len(columns.table.rows), np.nan)
     named: list[tuple[int, ...] | None] = [None] * len(a_week)
     for column in columns.having("days"):
@@ -132,8 +150,11 @@ def _days(columns: Columns) -> tuple[Floats, list[tuple[int, ...] | None]]:
     return a_week, named
 
 
-def _months(columns: Columns) -> list[tuple[int, ...] | None]:
-    """A lone number may be a month or a count of months, so only 12 is taken: as the whole year."""
+def _months(columns: ApplianceColumns) -> list[tuple[int, ...] | None]:
+    """Read the months of use.
+
+    A lone number may be a month or a count of months, so only 12 is taken: as the whole year.
+    """
     months: list[tuple[int, ...] | None] = []
     for row, cell in enumerate(columns.texts(columns.first("months"))):
         try:
@@ -143,8 +164,8 @@ def _months(columns: Columns) -> list[tuple[int, ...] | None]:
     return months
 
 
-def _stated_kwh(columns: Columns) -> Floats:
-    """A day, from the column of energy that covers the shortest time."""
+def _stated_kwh(columns: ApplianceColumns) -> Floats:
+    """Return the daily energy that the list states, from the column that covers the shortest time."""
     header = columns.table.header
     column = min(columns.having("energy"), key=lambda each: days_covered(header[each]), default=None)
     if column is not None and (unit := unit_in(header[column])):
@@ -155,13 +176,16 @@ def _stated_kwh(columns: Columns) -> Floats:
 
 
 def _checked_against(name: str, appliances: list[Appliance], stated_kwh: Floats) -> list[Notice]:
-    """A list may state the energy of one or of all, on a day of use or on the mean day."""
+    """Warn of appliances whose watts and hours do not give the stated energy.
+
+    A list may state the energy of one or of all, on a day of use or on the mean day.
+    """
     differing = []
     for appliance, stated in zip(appliances, stated_kwh, strict=True):
-        use = use_of(name, appliance)
-        ours = np.outer([1, 1 / max(appliance.quantity, 1)], [1, use.weekdays.mean()]) * use.daily_kwh
+        schedule = schedule_of(name, appliance)
+        ours = np.outer([1, 1 / max(appliance.quantity, 1)], [1, schedule.weekdays.mean()]) * schedule.daily_kwh
         if np.isfinite(stated) and not np.isclose(ours, stated, rtol=0.05, atol=0.01).any():
-            differing.append(f'"{appliance.name}" takes {figure(use.daily_kwh)} kWh and not {figure(stated)}')
+            differing.append(f'"{appliance.name}" takes {figure(schedule.daily_kwh)} kWh and not {figure(stated)}')
     message = f"{name}: the watts and hours of some appliances do not give the daily energy that the list states. "
     return [APPLIANCE_TOTAL_DIFFERS(f"{message}{'; '.join(differing[:10])}. Check those rows.")] if differing else []
 
@@ -171,15 +195,16 @@ def _given(value: float) -> float | None:
 
 
 def is_appliance_list(rows: Rows) -> bool:
+    """Return whether the rows hold a list of appliances."""
     return find_list(rows) is not None
 
 
 def appliances_in(rows: Rows, options: Options) -> ApplianceList | None:
-    """None unless the file has names, power, and hours or times."""
+    """Read a list of appliances. Return None unless the file has names, power, and hours or times."""
     if (found := find_list(rows)) is None:
         return None
     table, other_lines = found
-    columns = Columns(table, options)
+    columns = ApplianceColumns(table, options)
     count = np.nan_to_num(columns.amounts(columns.first("count"), {"x": 1, "pcs": 1}), nan=1.0)
     days_per_week, days = _days(columns)
     stated_kwh = _stated_kwh(columns)

@@ -1,4 +1,4 @@
-"""From appliances to the power that they draw through the week and the year, on average and at most."""
+"""Work out the power that appliances draw through the week and the year, on average and at most."""
 
 import math
 from collections.abc import Sequence
@@ -11,16 +11,15 @@ from numpy.typing import NDArray
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice, Rank, Severity
-from sizing.readers.load.peaks import Peaks
-from sizing.readers.table.calendar import minutes_of
+from sizing.readers.table.calendar import WEEKDAY_NAMES, minutes_of
 from sizing.wording import figure
 
 MAX_APPLIANCES = 2000
 MAX_WATTS = 1e9
 _STEPS_MINUTES = (60, 30, 15, 10, 5)
-_DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAY_NAMES = tuple(name[:3].title() for name in WEEKDAY_NAMES)
 _USUAL_DAYS = ((), (0,), (0, 3), (0, 2, 4), (0, 1, 3, 4), range(5), range(6), range(7))
-"""By the number of days a week."""
+"""These weekdays are taken for each number of days a week."""
 
 APPLIANCES_SPREAD = Code(
     "appliances-spread",
@@ -35,13 +34,27 @@ ASSUMED_DAYS = Code(
 )
 
 
+class LoadPeaks(NamedTuple):
+    """The most that a load may draw, however briefly."""
+
+    by_minute_kw: Floats
+    """This is the highest power at each minute of the local day, on any day and before any averaging."""
+    drawn_by: tuple[str, ...] = ()
+    """These appliances make up each minute's power, the largest first. A measured load has none."""
+    start_kw: float = 0.0
+    """The most that one appliance draws when it starts, above its running power."""
+    started_by: str = ""
+
+
 class Appliance(NamedTuple):
+    """One row of a list of appliances."""
+
     name: str
     watts: float
-    """Of one, while it runs."""
+    """This is the power of one, while it runs."""
     quantity: float = 1
     hours: float | None = None
-    """On a day of use. None is all of `between`."""
+    """It runs for this long on a day of use. None is all of `between`."""
     between: str | None = None
     duty_cycle: float | None = None
     days_per_week: float | None = None
@@ -51,8 +64,8 @@ class Appliance(NamedTuple):
     surge_watts: float | None = None
 
 
-class Use(NamedTuple):
-    """When an appliance may be on, and what it draws then."""
+class ApplianceSchedule(NamedTuple):
+    """The times at which an appliance may be on, and what it draws then."""
 
     appliance: Appliance
     minutes: NDArray[np.bool_]
@@ -67,7 +80,7 @@ class Use(NamedTuple):
 
     @property
     def daily_kwh(self) -> float:
-        """On a day of use."""
+        """The energy on a day of use."""
         return float(self.mean_kw * self.minutes.sum() / 60)
 
 
@@ -82,8 +95,8 @@ def _weekdays(appliance: Appliance, label: str) -> Floats:
     return np.isin(range(7), chosen) * a_week / max(len(chosen), 1)
 
 
-def use_of(name: str, appliance: Appliance) -> Use:
-    """Its energy is spread evenly over its times. `name` is the list's."""
+def schedule_of(name: str, appliance: Appliance) -> ApplianceSchedule:
+    """Check an appliance, and spread its energy evenly over its times. `name` is the list's."""
     label = f'{name}: "{appliance.name}"'
     hours = appliance.hours
     duty = appliance.duty_cycle
@@ -106,50 +119,64 @@ def use_of(name: str, appliance: Appliance) -> Use:
         raise InputError(f"{label} has a duty cycle of {figure(duty * 100)} %. Give 0 to 100 %.")
     mean_kw = appliance.quantity * appliance.watts / 1000 * hours / open_hours * (1 if duty is None else duty)
     months = np.isin(range(1, 13), appliance.months or range(1, 13))
-    return Use(appliance, minutes, _weekdays(appliance, label), months, mean_kw)
+    return ApplianceSchedule(appliance, minutes, _weekdays(appliance, label), months, mean_kw)
 
 
-def _by_minute_kw(uses: Sequence[Use]) -> Floats:
-    """The mean power, by month, weekday and minute."""
-    days = np.array([np.outer(use.months, use.weekdays) * use.mean_kw for use in uses])
-    return np.tensordot(days, np.array([use.minutes for use in uses], dtype=float), axes=(0, 0))
+def _by_minute_kw(schedules: Sequence[ApplianceSchedule]) -> Floats:
+    """Return the mean power, by month, weekday and minute."""
+    days = np.array([np.outer(schedule.months, schedule.weekdays) * schedule.mean_kw for schedule in schedules])
+    return np.tensordot(days, np.array([schedule.minutes for schedule in schedules], dtype=float), axes=(0, 0))
 
 
-def step_minutes(uses: Sequence[Use]) -> int:
-    """The longest step that hides none of the times."""
-    power_kw = _by_minute_kw(uses)
+def step_minutes(schedules: Sequence[ApplianceSchedule]) -> int:
+    """Return the longest step that hides none of the times."""
+    power_kw = _by_minute_kw(schedules)
     even = (step for step in _STEPS_MINUTES if np.ptp(power_kw.reshape(-1, step), axis=1).max() < 1e-12)
     return next(even, _STEPS_MINUTES[-1])
 
 
-def power_kw(uses: Sequence[Use], clock: pd.DatetimeIndex, step: int) -> Floats:
-    """The mean power in the steps, `step` minutes long, that start at these local times."""
-    by_step_kw = _by_minute_kw(uses).reshape(12, 7, -1, step).mean(axis=3)
+def power_kw(schedules: Sequence[ApplianceSchedule], clock: pd.DatetimeIndex, step: int) -> Floats:
+    """Return the mean power in the steps, `step` minutes long, that start at these local times."""
+    by_step_kw = _by_minute_kw(schedules).reshape(12, 7, -1, step).mean(axis=3)
     return np.asarray(by_step_kw[clock.month - 1, clock.day_of_week, (clock.hour * 60 + clock.minute) // step])
 
 
-def peaks_of(uses: Sequence[Use], scale_by_month: Floats) -> Peaks:
-    """An appliance whose days are not named may be on with any other."""
-    uses = sorted((use for use in uses if use.mean_kw and use.weekdays.any()), key=lambda use: -use.running_kw)
-    if not uses:
-        return Peaks(np.zeros(1440))
-    days = np.array([np.outer(use.months, (use.weekdays > 0) | (not use.appliance.days)).ravel() for use in uses])
-    running_kw = np.array([use.minutes * use.running_kw for use in uses])
+def peaks_of(schedules: Sequence[ApplianceSchedule], scale_by_month: Floats) -> LoadPeaks:
+    """Return the most that the appliances can draw together.
+
+    An appliance whose days are not named may be on with any other.
+    """
+    schedules = sorted(
+        (schedule for schedule in schedules if schedule.mean_kw and schedule.weekdays.any()),
+        key=lambda schedule: -schedule.running_kw,
+    )
+    if not schedules:
+        return LoadPeaks(np.zeros(1440))
+    days = np.array(
+        [
+            np.outer(schedule.months, (schedule.weekdays > 0) | (not schedule.appliance.days)).ravel()
+            for schedule in schedules
+        ]
+    )
+    running_kw = np.array([schedule.minutes * schedule.running_kw for schedule in schedules])
     together_kw = (days * scale_by_month.repeat(7)).T @ running_kw
     on = days[:, together_kw.argmax(axis=0)] & (running_kw > 0)
-    names = np.array([use.appliance.name for use in uses], dtype=object)
+    names = np.array([schedule.appliance.name for schedule in schedules], dtype=object)
     starts_kw = [
-        ((use.appliance.surge_watts or 0) - use.appliance.watts) / 1000 * scale_by_month[use.months].max()
-        for use in uses
+        ((schedule.appliance.surge_watts or 0) - schedule.appliance.watts)
+        / 1000
+        * scale_by_month[schedule.months].max()
+        for schedule in schedules
     ]
     start = (float(max(starts_kw)), names[np.argmax(starts_kw)]) if max(starts_kw) > 0 else (0.0, "")
-    return Peaks(together_kw.max(axis=0), tuple(", ".join(names[minute]) for minute in on.T), *start)
+    return LoadPeaks(together_kw.max(axis=0), tuple(", ".join(names[minute]) for minute in on.T), *start)
 
 
-def notices_of(name: str, uses: Sequence[Use]) -> list[Notice]:
+def notices_of(name: str, schedules: Sequence[ApplianceSchedule]) -> list[Notice]:
+    """Say what had to be assumed about the appliances' hours and days."""
     notices = []
-    spread_kw = _by_minute_kw(uses).max()
-    together_kw = peaks_of(uses, np.ones(12)).by_minute_kw.max()
+    spread_kw = _by_minute_kw(schedules).max()
+    together_kw = peaks_of(schedules, np.ones(12)).by_minute_kw.max()
     if together_kw > spread_kw * 1.001:
         notices.append(
             APPLIANCES_SPREAD(
@@ -159,9 +186,9 @@ def notices_of(name: str, uses: Sequence[Use]) -> list[Notice]:
             )
         )
     assumed = [
-        f"{use.appliance.name} on {', '.join(np.array(_DAY_NAMES)[use.weekdays > 0])}"
-        for use in uses
-        if not use.appliance.days and 0 < np.count_nonzero(use.weekdays) < 7
+        f"{schedule.appliance.name} on {', '.join(np.array(_DAY_NAMES)[schedule.weekdays > 0])}"
+        for schedule in schedules
+        if not schedule.appliance.days and 0 < np.count_nonzero(schedule.weekdays) < 7
     ]
     if assumed:
         notices.append(

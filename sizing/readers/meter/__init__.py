@@ -1,4 +1,8 @@
-"""What meters and loggers export. A file is split into channels, and those that make up the load or PV are added."""
+"""Read what meters and loggers export.
+
+A file is split into channels (`tables`, `green_button`, `nem12`). Those that make up the load or the PV output are
+chosen (`choice`), put on even steps and added (`recorded`).
+"""
 
 from dataclasses import replace
 from zoneinfo import ZoneInfo
@@ -8,28 +12,30 @@ import numpy as np
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.meter import bills, tables
-from sizing.readers.meter.channel import Channel, Contents
+from sizing.readers.meter.channel import Channel, MeterFile
 from sizing.readers.meter.choice import PREFERRED, choose
 from sizing.readers.meter.nem12 import is_nem12, nem12_contents
-from sizing.readers.meter.recorded import HISTORY, Recorder, added, joined
+from sizing.readers.meter.recorded import HISTORY, ChannelRecorder, added, joined
 from sizing.readers.meter.words import Role
-from sizing.readers.series.accounts import ignored_notice, outside_the_table, quoted
-from sizing.readers.series.column import Series, from_weather_service
+from sizing.readers.series.column import FileSeries
 from sizing.readers.series.recording import VALUE, Recording
+from sizing.readers.series.unused import ignored_notice, outside_the_table, quoted
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.weather import weather_reader
+from sizing.readers.weather.series import from_weather_service
 
 SERIES_ADDED = Code("series-added", "Several tariff periods, phases or registers of a file are added up.")
 _DARK_HOURS = 6
 
 
 def is_meter_format(source: File) -> bool:
-    """Whether it is one that holds no plain table."""
+    """Return whether the file is Green Button or NEM12, which hold no plain table."""
     return source.head.lstrip().startswith("<") or is_nem12(source)
 
 
-def contents_of(source: File, options: Options) -> Contents:
+def contents_of(source: File, options: Options) -> MeterFile:
+    """Split a file of any meter's format into its channels."""
     if source.head.lstrip().startswith("<"):
         from sizing.readers.meter.green_button import green_button_contents
 
@@ -55,7 +61,7 @@ def contents_of(source: File, options: Options) -> Contents:
 
 
 def is_dark_at_night(recording: Recording) -> bool:
-    """In whatever zone it is stamped, it is next to nothing for some hours on end of every day."""
+    """Return whether the series is next to nothing for some hours on end of every day, in whatever zone."""
     values = recording.data[VALUE].to_numpy()
     by_hour = np.bincount(recording.times.hour, np.where(np.isfinite(values), np.abs(values), 0), 24)
     spans = np.convolve(np.tile(by_hour, 2), np.ones(_DARK_HOURS), "valid")
@@ -75,7 +81,10 @@ def _stands_still(channel: Channel) -> bool:
 
 
 def _is_rival(other: Channel, chosen: Channel, wanted: str) -> bool:
-    """Beside a series with a name or a unit, a column with neither is no rival."""
+    """Return whether the user may have meant `other` in place of `chosen`.
+
+    Beside a series with a name or a unit, a column with neither is no rival.
+    """
     if wanted == "pv" and chosen.role is Role.GENERATION:
         return other.role is Role.GENERATION
     is_bare = other.role is Role.UNNAMED and other.unit is None and other.column != chosen.column
@@ -83,7 +92,10 @@ def _is_rival(other: Channel, chosen: Channel, wanted: str) -> bool:
 
 
 def _hides_load(other: Channel, chosen: Channel, left: list[Channel]) -> bool:
-    """Utilities call imports consumption, and exports generation. A file with both of a pair means them apart."""
+    """Return whether `other` shows generation behind the meter, which makes `chosen` less than the load.
+
+    Utilities call imports consumption, and exports generation. A file with both of a pair means them apart.
+    """
     if chosen.role is Role.LOAD and any(each.role is Role.IMPORT for each in left):
         return False
     is_alike = (
@@ -94,7 +106,7 @@ def _hides_load(other: Channel, chosen: Channel, left: list[Channel]) -> bool:
     return other.role is Role.EXPORT or (other.role is Role.GENERATION and bool(is_alike))
 
 
-def _notices(name: str, contents: Contents, chosen: list[Channel], wanted: str, options: Options) -> list[Notice]:
+def _notices(name: str, contents: MeterFile, chosen: list[Channel], wanted: str, options: Options) -> list[Notice]:
     key = options.key("column")
     notices = []
     if len(chosen) > max(sum(name.count(" + ") + 1 for name in options.columns), 1):
@@ -112,22 +124,25 @@ def _notices(name: str, contents: Contents, chosen: list[Channel], wanted: str, 
     return notices + ignored_notice(name, contents.doubtful, advice)
 
 
-def read_pv(source: File, options: Options) -> Series:
+def read_pv(source: File, options: Options) -> FileSeries:
+    """Read PV output from a weather service's file, or from a meter's or an inverter's."""
     if not is_meter_format(source) and weather_reader(source):
         return from_weather_service(source, "pv", options)
     return read_meter(source, "pv", options)[0]
 
 
-def read_meter(source: File, wanted: str, options: Options) -> tuple[Series, Role]:
-    """The series for the use `wanted`, "load" or "pv", and what the file calls it."""
+def read_meter(source: File, wanted: str, options: Options) -> tuple[FileSeries, Role]:
+    """Return the series for the use `wanted`, "load" or "pv", and what the file calls it."""
     contents = contents_of(source, options)
     chosen = choose(source.name, contents, wanted, options)
-    recorder = Recorder(source, contents, wanted, options)
+    recorder = ChannelRecorder(source, contents, wanted, options)
     # A tariff's register may stand still through a short file.
     rising = [recorder.is_register(each) for each in chosen]
     still = [any(rising) and _stands_still(each) for each in chosen]
     if any(rising):
-        parts = [recorder.series(each, a or b) for each, a, b in zip(chosen, rising, still, strict=True)]
+        parts = [
+            recorder.series(each, rises or stands) for each, rises, stands in zip(chosen, rising, still, strict=True)
+        ]
     else:
         parts = [recorder.series(each, False) for each in joined(chosen)]
     recording = added([part.recording for part in parts])

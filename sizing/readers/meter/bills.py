@@ -1,4 +1,4 @@
-"""Totals over months, billing periods or days."""
+"""Read totals over months, billing periods or days."""
 
 import re
 from collections import Counter
@@ -68,7 +68,7 @@ def _with_months_in_rows(table: Table) -> Table:
 
 
 def _months_in(table: Table, column: int) -> list[tuple[int, int | None]] | None:
-    """Each row's month and year, if that is what the column holds."""
+    """Return each row's month and year, if that is what the column holds."""
     cells = table.cells(column)
     is_named = bool(table.matching(_MONTH, [column]))
     if table.kinds[column] == "number" and column and not is_named:
@@ -87,7 +87,10 @@ def _months_in(table: Table, column: int) -> list[tuple[int, int | None]] | None
 
 
 def by_month(table: Table) -> tuple[Table, Stamps, bool] | None:
-    """A table with a month in each row or column, its months, and whether they have years. None for any other."""
+    """Return a table with a month in each row, its months, and whether they have years.
+
+    The months may stand in the file's rows or in its columns. It returns None for any other table.
+    """
     if len(table.rows) > 12 * MAX_YEARS or "date" in table.kinds:
         return None
     table = _with_months_in_rows(table)
@@ -103,6 +106,7 @@ def by_month(table: Table) -> tuple[Table, Stamps, bool] | None:
 
 
 def typical_months() -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
+    """Return the first day of each month of the typical year, and the day after its last."""
     edges = pd.date_range(str(TYPICAL_YEAR), periods=13, freq="MS")
     return edges[:-1], edges[1:]
 
@@ -112,7 +116,7 @@ def _usually_apart(clock: pd.DatetimeIndex) -> pd.Timedelta:
 
 
 def are_totals(stamps: Stamps) -> bool:
-    """Whether rows are a day or more apart."""
+    """Return whether rows are a day or more apart."""
     clock = stamps.clock.unique().sort_values()
     return len(clock) > 1 and _usually_apart(clock) >= 0.9 * _DAY
 
@@ -120,7 +124,7 @@ def are_totals(stamps: Stamps) -> bool:
 def periods_of(
     table: Table | None, stamps: Stamps, options: Options
 ) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex, list[Notice]]:
-    """Each row's first day, and the day after its last. `stamps` are in order."""
+    """Return each row's first day, and the day after its last. `stamps` are in order."""
     days = stamps.clock.round("D") if stamps.offset_seconds is not None else stamps.clock.normalize()
     usual = _usually_apart(days).round("D")
     by_months = usual >= 28 * _DAY
@@ -140,7 +144,10 @@ def periods_of(
 
 
 def stated_ends(table: Table, stamps: Stamps, options: Options) -> dict[pd.Timestamp, pd.Timestamp]:
-    """The day after each period, by its first day, where a column gives them. Most bills count their last day in."""
+    """Return the day after each period, by its first day, where a column gives them.
+
+    Most bills count their last day in.
+    """
     columns = table.matching(
         END, (at for at, kind in enumerate(table.kinds) if kind == "date" and at not in stamps.columns)
     )
@@ -156,7 +163,7 @@ def stated_ends(table: Table, stamps: Stamps, options: Options) -> dict[pd.Times
 def spread_evenly(
     name: str, starts: pd.DatetimeIndex, ends: pd.DatetimeIndex, kwh: Floats, zone: tzinfo
 ) -> tuple[Recording, pd.DatetimeIndex]:
-    """Hours of even power, and the instants at which periods begin or end.
+    """Spread each total evenly over its hours. Return them, and the instants at which periods begin or end.
 
     A year has no 29 February, so that day's energy goes to the rest of its period.
     """

@@ -1,4 +1,4 @@
-"""Which of a file's channels make up the series that is wanted."""
+"""Choose which of a file's channels make up the series that is wanted."""
 
 import re
 from itertools import chain, islice, product
@@ -8,40 +8,47 @@ import pandas as pd
 
 from models.units import Floats
 from sizing.errors import InputError, closest
-from sizing.readers.meter.channel import Channel, Contents
+from sizing.readers.meter.channel import Channel, MeterFile
 from sizing.readers.meter.registers import looks_cumulative
 from sizing.readers.meter.words import CONSUMED, PRODUCED, Role, whole_of
-from sizing.readers.series.accounts import quoted
+from sizing.readers.series.unused import quoted
 from sizing.readers.table.options import Options
 from sizing.readers.table.text import folded
 
 PREFERRED = {"load": (*CONSUMED, Role.UNNAMED), "pv": (*PRODUCED, Role.UNNAMED)}
-"""For each use, the roles that can serve, best first."""
+"""These roles can serve each use. The best comes first."""
 _MOST_COMPARED = 12
 
 
 def _by_time(channel: Channel) -> "pd.Series[float]":
-    """What each row adds, for comparing channels: the rise of a running total, and else its value."""
+    """Return what each row adds, for comparing channels: the rise of a running total, and else its value."""
     values = np.where(np.isfinite(channel.values), channel.values, np.nan)
     series = pd.Series(values, channel.stamps.clock if channel.stamps else None).groupby(level=0).last()
     return series.dropna().diff() if is_running_total(channel) else series
 
 
 def is_running_total(channel: Channel) -> bool:
+    """Return whether a channel is a meter's running total, by its format or else by its values."""
     order = np.argsort(channel.stamps.clock, kind="stable") if channel.stamps else slice(None)
     return looks_cumulative(channel.values[order], 0.01) if channel.cumulative is None else channel.cumulative
 
 
 def _sum_of_the_others(amounts: Floats) -> int | None:
+    """Return the column that is the sum of the others, among three or more."""
+    if amounts.shape[1] < 3:
+        return None
     totals = amounts.sum(axis=1)
-    for column in range(amounts.shape[1] * (amounts.shape[1] > 2)):
+    for column in range(amounts.shape[1]):
         if np.abs(totals - 2 * amounts[:, column]).sum() <= 0.02 * np.abs(amounts[:, column]).sum():
             return column
     return None
 
 
 def _one_measure(channels: list[Channel], amounts: Floats) -> Channel | None:
-    """One quantity may be given as energy, as power and as a running total. Energy is the most exact."""
+    """Return the best channel if all measure the same thing.
+
+    One quantity may be given as energy, as power and as a running total. Energy is the most exact.
+    """
     forms = [(is_running_total(each), not (each.unit is None or each.unit.is_energy)) for each in channels]
     if len(set(forms)) < len(forms) or not amounts.std(axis=0).all():
         return None
@@ -51,7 +58,10 @@ def _one_measure(channels: list[Channel], amounts: Floats) -> Channel | None:
 
 
 def _together(channels: list[Channel]) -> list[Channel] | None:
-    """Those that make up the whole: one that sums up the others, or tariff periods and phases. None if unclear."""
+    """Return the channels that make up the whole: one that sums up the others, or tariff periods and phases.
+
+    It returns None if that is unclear.
+    """
     if len(channels) > _MOST_COMPARED:
         return None
     amounts = pd.concat([_by_time(each) for each in channels], axis=1, sort=True).fillna(0).to_numpy()
@@ -80,7 +90,10 @@ def _varies(channel: Channel) -> bool:
 
 
 def _candidates(channels: list[Channel], wanted: str) -> list[Channel]:
-    """Those of the best role. Channels that are empty, or that state no unit beside some that do, give way."""
+    """Return the channels of the best role.
+
+    Channels that are empty, or that state no unit beside some that do, give way.
+    """
     ranks = [[each for each in channels if each.role is role] for role in PREFERRED[wanted]]
     metered = any(each.unit and each.unit.is_energy for rank in ranks[1:-1] for each in rank)
     if metered:  # Beside a meter's energy, "demand" is the highest power in the interval.
@@ -102,38 +115,51 @@ def _candidates(channels: list[Channel], wanted: str) -> list[Channel]:
 
 
 def _last_resort(channels: list[Channel], wanted: str) -> list[Channel]:
-    """A file's only measurement is taken whatever it is called, and then judged by its shape."""
+    """Take a file's only measurement, whatever it is called. It is then judged by its shape."""
     produced = [each for each in channels if each.role in PREFERRED["pv" if wanted == "load" else "load"]]
     if produced and wanted == "load":
         return _candidates(produced, "pv")
     others = produced or [each for each in channels if each.role is Role.OTHER]
-    return [each for each in others if each.unit] or others * (len(channels) == 1)
+    if len(channels) == 1:
+        return others
+    return [each for each in others if each.unit]
 
 
 def _best(name: str, channels: list[Channel], wanted: str, options: Options, is_named: bool = False) -> list[Channel]:
     if len(channels) == 1 and is_named:
         return channels
-    candidates = _candidates(channels, wanted) or _last_resort(channels, wanted) or channels * is_named
+    candidates = _candidates(channels, wanted) or _last_resort(channels, wanted)
+    if is_named and not candidates:
+        candidates = channels
     key = options.key("column")
     if not candidates:
         held = ", ".join(f'"{each.label}" ({each.role.value})' for each in channels[:20])
         raise InputError(
-            f"{name} holds no electric power or energy, but {held}. If one of these is what you need, set {key} to it."
+            f"{name} holds no electric power or energy, but {held}. If one of these is what you need, set {key} to it.",
+            keys=[key],
+            choices=[each.label for each in channels],
         )
     if chosen := candidates if len(candidates) == 1 else _together(candidates):
         return chosen
     labels = [each.label for each in candidates]
     labels += [each.label for each in channels if each.role in PREFERRED[wanted] and each not in candidates]
     adding = f"repeat {key}" if options.prefix == "--" else "give a list"
-    raise InputError(f"{name} holds several series. Set {key} to one of {quoted(labels)}. To add some up, {adding}.")
+    raise InputError(
+        f"{name} holds several series. Set {key} to one of {quoted(labels)}. To add some up, {adding}.",
+        keys=[key],
+        choices=labels,
+    )
 
 
 def _is_called(text: str, name: str) -> bool:
     return bool(re.match(rf"{re.escape(folded(name))}($| ?[\[(])", folded(text)))
 
 
-def _named(name: str, contents: Contents, wanted: str, options: Options) -> list[Channel]:
-    """A name is a channel's label, a column or a kind of row. Columns and kinds of row narrow each other."""
+def _named(name: str, contents: MeterFile, wanted: str, options: Options) -> list[Channel]:
+    """Return the channels that the user has named.
+
+    A name is a channel's label, a column or a kind of row. Columns and kinds of row narrow each other.
+    """
     channels = contents.channels
     chosen: list[Channel] = []
     columns: list[list[Channel]] = []
@@ -151,15 +177,19 @@ def _named(name: str, contents: Contents, wanted: str, options: Options) -> list
         else:
             meant = closest(each, labels)
             hint = f'Did you mean "{meant}"?' if meant else f"Choose from {quoted(labels)}."
-            raise InputError(f'{options.key("column")} = "{each}": {name} has no such column of numbers. {hint}')
+            raise InputError(
+                f'{options.key("column")} = "{each}": {name} has no such column of numbers. {hint}',
+                keys=[options.key("column")],
+                choices=labels,
+            )
     for column, kind in product(columns or [channels], kinds or [channels]) if columns or kinds else ():
         if both := [channel for channel in column if channel in kind]:
             chosen += _best(name, both, wanted, options, is_named=True)
     return list(dict.fromkeys(chosen)) or _best(name, channels, wanted, options)
 
 
-def choose(name: str, contents: Contents, wanted: str, options: Options) -> list[Channel]:
-    """The channels to add up. `wanted` is "load" or "pv"."""
+def choose(name: str, contents: MeterFile, wanted: str, options: Options) -> list[Channel]:
+    """Return the channels to add up. `wanted` is "load" or "pv"."""
     if not contents.channels:
         raise InputError(
             f"{name} has no column of numbers. Its columns are {quoted(contents.used + contents.ignored)}. "

@@ -1,4 +1,4 @@
-"""Tables with a day in each row, or in each column, rewritten with one value in each row."""
+"""Rewrite a table that has a day in each row, or in each column, with one value in each row."""
 
 import re
 from collections import Counter
@@ -19,7 +19,7 @@ _A_TIME = r"\d+(?:[:.,]\d\d?)*[ab*]?(?: ?[ap]m)?"
 
 
 def is_label(table: Table, column: int) -> bool:
-    """Whether its numbers name things, such as meters or registers, and measure nothing."""
+    """Return whether a column's numbers name things, such as meters or registers, and measure nothing."""
     name = table.header[column]
     cells = {table.bare(column, row[column]) for row in table.sample() if column < len(row)}
     if role_of(name) is Role.OTHER:
@@ -28,12 +28,12 @@ def is_label(table: Table, column: int) -> bool:
 
 
 def _pattern(name: str) -> str:
-    """What the names of one day's columns share."""
+    """Return what the names of one day's columns share."""
     return re.sub(rf"{_A_TIME}| ?\(column \d+\)", "#", folded(name))
 
 
 def _day_columns(table: Table) -> tuple[list[int], int] | None:
-    """The columns of values, and how many of them an ordinary day has."""
+    """Return the columns of values, and how many of them an ordinary day has."""
     by_pattern: dict[str, list[int]] = {}
     for column, name in enumerate(table.header):
         if table.kinds[column] == "number" or (table.kinds[column] == "text" and not any(table.cells(column))):
@@ -49,24 +49,23 @@ def _day_columns(table: Table) -> tuple[list[int], int] | None:
 
 
 def _has_times_of_day(table: Table) -> bool:
-    """Then the many columns are circuits or meters."""
+    """Return whether the rows differ in their time of day. If so, the many columns are circuits or meters."""
     timed = [at for at, kind in enumerate(table.kinds) if kind in ("date", "clock")][:2]
-    rows = [row for row in table.rows[:50] if len(row) > timed[-1]]
-    return (
-        len(
-            {
-                tuple(
-                    re.findall(r"\d\d:\d\d", row[timed[0]] + " " + row[timed[-1]] * (table.kinds[timed[-1]] == "clock"))
-                )
-                for row in rows
-            }
-        )
-        > 2
-    )
+    first = timed[0]
+    last = timed[-1]
+    times_of_day = set()
+    for row in table.rows[:50]:
+        if len(row) > last:
+            stamp = f"{row[first]} {row[last]}" if table.kinds[last] == "clock" else row[first]
+            times_of_day.add(tuple(re.findall(r"\d\d:\d\d", stamp)))
+    return len(times_of_day) > 2
 
 
 def _from_midnight(table: Table, columns: list[int]) -> list[int]:
-    """A day that is listed from 00:00 or from its first interval's end stays as it is."""
+    """Sort a day's columns so that they start at midnight.
+
+    A day that is listed from 00:00 or from its first interval's end stays as it is.
+    """
     clocks = [
         parse_clock(found[0]) if (found := re.search(r"\d+:\d\d(:\d\d)?( ?[ap]m)?", folded(table.header[at]))) else None
         for at in columns
@@ -78,7 +77,10 @@ def _from_midnight(table: Table, columns: list[int]) -> list[int]:
 
 
 def _periods(cells: list[str], a_day: int) -> list[str]:
-    """A day of 23 or 25 hours keeps just its own values, which are then counted through the day."""
+    """Return the values of one day.
+
+    A day of 23 or 25 hours keeps just its own values, which are then counted through the day.
+    """
     an_hour = a_day // 24
     filled = [cell for cell in cells if cell.strip("-")]
     if len(cells) > a_day and not any(re.search("[1-9]", cell) for cell in cells[a_day:]):
@@ -92,7 +94,10 @@ def _periods(cells: list[str], a_day: int) -> list[str]:
 
 
 def turned(table: Table) -> Table | None:
-    """From dates along the header to dates in a column. Each row is a part of the day, or else a series."""
+    """Move dates from along the header into a column, or return None if the header has none.
+
+    Each row is a part of the day, or else a series.
+    """
     dated = [at for at, name in enumerate(table.header) if kind_of(name) == "date"]
     if len(dated) < 2 or "date" in table.kinds or len(table.rows) > 300:
         return None
@@ -108,7 +113,10 @@ def turned(table: Table) -> Table | None:
 
 
 def one_value_a_row(table: Table) -> Table | None:
-    """None for any other table. The columns that say what a row is stay, and the day's totals are left empty."""
+    """Rewrite a table that has a day in each row, and return None for any other.
+
+    The columns that say what a row is stay, and the day's totals are left empty.
+    """
     if len(table.header) < 25 or "date" not in table.kinds or _has_times_of_day(table):
         return None
     if (found := _day_columns(table)) is None:

@@ -1,7 +1,7 @@
-"""Green Button, the Atom and ESPI XML that North American utilities export.
+"""Read Green Button, the Atom and ESPI XML that North American utilities export.
 
-A usage point has meter readings, each with one reading type and any number of interval blocks. Links tie them
-together, and where a file has none, their order does.
+A usage point has meter readings, each with one reading type and any number of interval blocks. Links tie them together,
+and where a file has none, their order does.
 """
 
 import re
@@ -17,7 +17,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents, check_series, checked_readings
+from sizing.readers.meter.channel import Channel, MeterFile, check_series, checked_readings
 from sizing.readers.meter.words import Role
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
@@ -30,23 +30,23 @@ _MAX_ELEMENTS_HELD = 500_000
 _LONGEST_LINK = 2000
 _UNITS = {"72": UNITS["Wh"], "38": UNITS["W"]}
 _ELECTRICITY = ("0", "1", "2")
-"""Commodities: not stated, and metered on either side of the transformer."""
+"""These commodities are "not stated", and electricity metered on either side of the transformer."""
 _KINDS = ("0", "8", "12", "37")
-"""Not stated, demand, energy and power."""
+"""These kinds are "not stated", demand, energy and power."""
 _FLOWS = {"0": Role.IMPORT, "1": Role.IMPORT, "4": Role.NET, "19": Role.EXPORT, "20": Role.UNNAMED}
 _REGISTERS = ("1", "2", "3", "9")
-"""Accumulations: bulk quantity, continuous cumulative, cumulative and summation."""
+"""These accumulations are bulk quantity, continuous cumulative, cumulative and summation."""
 
 
 @dataclass(eq=False)
-class _Entry:
+class _AtomEntry:
     kind: str
     title: str
     links: list[str]
-    """Its own first, then its parent's and its relations'."""
+    """Its own link comes first, then its parent's and its relations'."""
     fields: dict[str, str]
     readings: list[tuple[int, int, float]] = field(default_factory=list)
-    """Start, seconds and value."""
+    """Each has a start, a length in seconds and a value."""
 
 
 def _tag(element: Element) -> str:
@@ -69,7 +69,7 @@ class _Stream:
 
 
 def _finished(source: File) -> Iterator[Element]:
-    """Each reading and each entry, once it is whole. It is then dropped, so that the tree stays small."""
+    """Yield each reading and each entry, once it is whole. It is then dropped, so that the tree stays small."""
     parents: list[tuple[Element, int]] = []
     held = 0
     for count, (event, element) in enumerate(iterparse(cast("IO[str]", _Stream(source)), ("start", "end"))):
@@ -89,7 +89,7 @@ def _finished(source: File) -> Iterator[Element]:
             held = before
 
 
-def _entries(source: File) -> list[_Entry]:
+def _entries(source: File) -> list[_AtomEntry]:
     entries = []
     readings = []
     for element in _finished(source):
@@ -105,13 +105,13 @@ def _entries(source: File) -> list[_Entry]:
             for part in element.iter():
                 if _tag(part) in ("UsagePoint", "MeterReading", "ReadingType"):
                     fields = {_tag(each): (each.text or "").strip() for each in reversed(list(part.iter()))}
-                    entries.append(_Entry(_tag(part), title, hrefs, {k: v for k, v in fields.items() if v}))
+                    entries.append(_AtomEntry(_tag(part), title, hrefs, {k: v for k, v in fields.items() if v}))
             stated = [part.text or "" for part in element.iter() if _tag(part) == "unitOfMeasure"]
             if stated and (unit := unit_in(stated[0])) and unit.is_energy:  # In words, with no reading type.
                 fields = {"uom": "72", "powerOfTenMultiplier": f"{np.log10(unit.factor * 1000):.0f}"}
-                entries.append(_Entry("ReadingType", title, [""], fields))
+                entries.append(_AtomEntry("ReadingType", title, [""], fields))
             if readings:
-                entries.append(_Entry("IntervalBlock", title, hrefs, {}, readings))
+                entries.append(_AtomEntry("IntervalBlock", title, hrefs, {}, readings))
             readings = []
             if len(entries) > MAX_ENTRIES:
                 raise InputError(f"{source.name} has more than {MAX_ENTRIES:,} entries. Download a shorter period.")
@@ -121,7 +121,7 @@ def _entries(source: File) -> list[_Entry]:
 class _Owners:
     """The entries of one kind, by the links that lead to them."""
 
-    def __init__(self, entries: list[_Entry], kind: str) -> None:
+    def __init__(self, entries: list[_AtomEntry], kind: str) -> None:
         self._entries = entries
         self._is_by_path = kind != "ReadingType"
         self._places = [place for place, entry in enumerate(entries) if entry.kind == kind]
@@ -132,8 +132,11 @@ class _Owners:
             for link in filter(None, [own, *below]):
                 self._by_link.setdefault(link, []).append(place)
 
-    def of(self, child: _Entry, at: int) -> _Entry | None:
-        """By the links, and of those that fit or else of all, the last before place `at` or the first after."""
+    def of(self, child: _AtomEntry, at: int) -> _AtomEntry | None:
+        """Return the entry that owns `child`.
+
+        Of those that its links fit, or else of all, it is the last before place `at`, or the first after.
+        """
         links = set(child.links)
         if self._is_by_path:
             links |= {link[: slash.start()] for link in links for slash in re.finditer("/", link[:_LONGEST_LINK])}
@@ -143,7 +146,7 @@ class _Owners:
         return None if place is None else self._entries[place]
 
 
-def _role(point: _Entry | None, fields: dict[str, str]) -> Role:
+def _role(point: _AtomEntry | None, fields: dict[str, str]) -> Role:
     if fields.get("commodity", "0") not in _ELECTRICITY or (point and point.fields.get("kind", "0") != "0"):
         return Role.FUEL
     if fields.get("uom") not in _UNITS or fields.get("kind", "0") not in _KINDS:
@@ -158,8 +161,11 @@ def _channel(
     unit = _UNITS.get(fields.get("uom", ""))
     is_register = fields.get("accumulationBehaviour") in _REGISTERS
     stamps = Stamps(pd.DatetimeIndex(pd.to_datetime(pd.Index(starts), unit="s")), np.zeros(len(starts)))
-    words = [role.value, "as power" * (unit is UNITS["W"]), "by the day or longer" * bool(seconds.min() > 3600)]
-    what = " ".join(filter(None, words))
+    what = role.value
+    if unit is UNITS["W"]:
+        what += " as power"
+    if seconds.min() > 3600:
+        what += " by the day or longer"
     with np.errstate(over="ignore", invalid="ignore"):  # What overflows is refused as too large.
         values = values * 10.0 ** int(fields.get("powerOfTenMultiplier", 0))
     read = checked_readings(name, stamps.clock, values).copy
@@ -169,13 +175,13 @@ def _channel(
     )
 
 
-def _channels(name: str, entries: list[_Entry]) -> list[Channel]:
+def _channels(name: str, entries: list[_AtomEntry]) -> list[Channel]:
     heads = [entry for entry in entries if entry.kind != "IntervalBlock"]
     points = [entry for entry in heads if entry.kind == "UsagePoint"]
     check_series(name, len(points))
     of_points, of_readings, of_types = (_Owners(heads, kind) for kind in ("UsagePoint", "MeterReading", "ReadingType"))
     titles = [point.title for point in points]
-    groups: dict[tuple[_Entry | None, _Entry | None, bool], list[tuple[int, int, float]]] = {}
+    groups: dict[tuple[_AtomEntry | None, _AtomEntry | None, bool], list[tuple[int, int, float]]] = {}
     at = 0
     for entry in entries:
         at += entry.kind != "IntervalBlock"
@@ -205,7 +211,8 @@ def _channels(name: str, entries: list[_Entry]) -> list[Channel]:
     return channels
 
 
-def green_button_contents(source: File) -> Contents:
+def green_button_contents(source: File) -> MeterFile:
+    """Split a Green Button file into its channels."""
     try:
         channels = _channels(source.name, _entries(source))
     except InputError:
@@ -224,5 +231,6 @@ def green_button_contents(source: File) -> Contents:
         raise InputError(f"{source.name} is XML with no Green Button readings. Download the usage as XML or CSV.")
     labels = [channel.label for channel in channels]
     for number, channel in enumerate(channels, 1):
-        channel.label += f" ({number})" * (labels.count(channel.label) > 1)
-    return Contents(channels, "Green Button")
+        if labels.count(channel.label) > 1:
+            channel.label += f" ({number})"
+    return MeterFile(channels, "Green Button")

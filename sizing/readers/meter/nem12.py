@@ -1,4 +1,4 @@
-"""NEM12, the interval data of Australia's National Electricity Market, by nemreader."""
+"""Read NEM12, the interval data of Australia's National Electricity Market, with nemreader."""
 
 import re
 from sys import intern
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.readers.meter.channel import Channel, Contents, check_series, checked_readings
+from sizing.readers.meter.channel import Channel, MeterFile, check_series, checked_readings
 from sizing.readers.meter.words import Role
 from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
@@ -16,16 +16,20 @@ from sizing.readers.table.units import unit_in
 MAX_VALUES = 3_000_000
 
 _ROLES = {"E": Role.IMPORT, "B": Role.EXPORT, "N": Role.NET}
-"""By the first letter of a channel's suffix."""
+"""The first letter of a channel's suffix gives its role."""
 _MARKET_TIME_S = 10 * 3600
 
 
 def is_nem12(source: File) -> bool:
+    """Return whether the file begins with the records of NEM12."""
     return bool(re.search(r'^"?200\W.*\n(.*\n){0,3}?"?300\W+(19|20)\d{6}\W', source.head, re.MULTILINE))
 
 
 def _records(source: File) -> list[list[str]]:
-    """With the empty cells at their ends, which nemreader needs. It would skip a short day with no word."""
+    """Return the rows with the empty cells at their ends, which nemreader needs.
+
+    A short day is refused here, since nemreader would skip it with no word.
+    """
     records = []
     values = 0
     count = 0
@@ -43,8 +47,8 @@ def _records(source: File) -> list[list[str]]:
     return records
 
 
-def nem12_contents(source: File) -> Contents:
-    """Times are those of the market: UTC+10 all year."""
+def nem12_contents(source: File) -> MeterFile:
+    """Split a NEM12 file into its channels. Times are those of the market: UTC+10 all year."""
     from nemreader.nem_reader import parse_nem12_rows
 
     try:
@@ -52,6 +56,7 @@ def nem12_contents(source: File) -> Contents:
     except InputError:
         raise
     except (ValueError, AttributeError, ArithmeticError) as error:
+        # nemreader tells the line in its message alone.
         at = "".join(f", at {line}" for line in re.findall(r"line \d+", str(error))[:1])
         raise InputError(f"{source.name} is damaged NEM12{at}. Download it again.") from None
     check_series(source.name, sum(map(len, meters.values())))
@@ -69,4 +74,4 @@ def nem12_contents(source: File) -> Contents:
             channels.append(
                 Channel(f"{meter} {suffix}", role, unit, stamps, read, kinds=(meter, suffix), cumulative=False)
             )
-    return Contents(channels, "NEM12")
+    return MeterFile(channels, "NEM12")

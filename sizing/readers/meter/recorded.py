@@ -1,4 +1,4 @@
-"""From one channel to power on even steps, and from several to their sum."""
+"""Turn one channel into power on even steps, and several into their sum."""
 
 import math
 from dataclasses import replace
@@ -11,9 +11,10 @@ from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.meter import bills, registers
-from sizing.readers.meter.channel import Channel, Contents
+from sizing.readers.meter.channel import Channel, MeterFile
 from sizing.readers.meter.words import says_energy, says_register
-from sizing.readers.series.column import Series, stated_unit
+from sizing.readers.series.column import FileSeries, stated_unit
+from sizing.readers.series.elapsed import elapsed_seconds
 from sizing.readers.series.gaps import GAPS_FILLED
 from sizing.readers.series.recording import (
     ASSUMED_STAMPS,
@@ -28,7 +29,6 @@ from sizing.readers.series.recording import (
     when,
 )
 from sizing.readers.table.calendar import parse_clock
-from sizing.readers.table.elapsed import elapsed_seconds
 from sizing.readers.table.layout import Table
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File, Frame
@@ -49,7 +49,10 @@ TYPICAL_DAY = Code(
 
 
 def _order_of_the_day(table: Table, options: Options) -> Floats:
-    """A typical day may be listed from any hour, backward, or by the ends of its intervals."""
+    """Return a key that sorts a typical day's rows.
+
+    A typical day may be listed from any hour, backward, or by the ends of its intervals.
+    """
     for column, kind in enumerate(table.kinds):
         clocks = [parse_clock(cell.split("-")[0].strip()) for cell in table.cells(column)]
         seconds = np.array([clock.seconds for clock in clocks if clock])
@@ -60,10 +63,10 @@ def _order_of_the_day(table: Table, options: Options) -> Floats:
     return np.arange(len(table.rows), dtype=float)
 
 
-class Recorder:
-    """Knows what all of a file's channels share."""
+class ChannelRecorder:
+    """A converter of channels to power on even steps. It knows what all of a file's channels share."""
 
-    def __init__(self, source: File, contents: Contents, wanted: str, options: Options) -> None:
+    def __init__(self, source: File, contents: MeterFile, wanted: str, options: Options) -> None:
         self.source = source
         self.contents = contents
         self.wanted = wanted
@@ -76,7 +79,10 @@ class Recorder:
         return UNITS[unit], [ASSUMED_UNIT(message, key)]
 
     def _unit_of_rows(self, channel: Channel, minutes: float) -> tuple[Unit, list[Notice]]:
-        """Over an hour, kW and kWh are the same number. Else only a meter's layout or words can tell."""
+        """Infer a unit that the file does not state.
+
+        Over an hour, kW and kWh are the same number. Else only a meter's layout or words can tell.
+        """
         if isinstance(self.source, Frame):
             return UNITS["kW"], []
         if minutes == 60:
@@ -90,7 +96,8 @@ class Recorder:
             return self._assumed(channel, "kWh")
         raise InputError(
             f'{self.name}: "{channel.label}" has no unit. Set {self.options.key("unit")} to "kW" or "W" for power, '
-            'or to "kWh" or "Wh" for the energy in each step.'
+            'or to "kWh" or "Wh" for the energy in each step.',
+            keys=[self.options.key("unit")],
         )
 
     def _readings(self, channel: Channel, stamps: Stamps) -> "pd.Series[float]":
@@ -101,13 +108,15 @@ class Recorder:
         return channel.zone or self.options.zone or self.options.local_zone
 
     def is_register(self, channel: Channel) -> bool:
+        """Return whether the channel is a running total: as the user or the format says, or by its values."""
         unit = UNITS.get(self.options.unit or "") or channel.unit
         stamps = channel.stamps
         options = self.options
         if options.cumulative and (stamps is None or (unit and not unit.is_energy)):
             raise InputError(
                 f"{options.key('cumulative')} needs dates in {self.name}, and a unit of energy. Add the dates, or set "
-                f'{options.key("unit")} to a unit such as "kWh".'
+                f'{options.key("unit")} to a unit such as "kWh".',
+                keys=[options.key("cumulative"), options.key("unit")],
             )
         if (stated := channel.cumulative if options.cumulative is None else options.cumulative) is not None:
             return stated
@@ -124,7 +133,8 @@ class Recorder:
         if not unit.is_energy:
             raise InputError(
                 f'{self.name}: "{channel.label}" is in {unit.name}, with rows a day or more apart. Give the energy '
-                f'of each period. If it is that, set {self.options.key("unit")} to "kWh".'
+                f'of each period. If it is that, set {self.options.key("unit")} to "kWh".',
+                keys=[self.options.key("unit")],
             )
         order = np.argsort(stamps.clock, kind="stable")
         stamps = stamps.only(order)
@@ -157,7 +167,7 @@ class Recorder:
         return recording.with_warnings(TYPICAL_DAY(f"{message} If the load varies by season, add load.monthly_kwh."))
 
     def _undated_minutes(self, rows: int) -> float | None:
-        """From row to row: as the user says, or a column of elapsed time, or the number of rows."""
+        """Return the minutes from row to row: as the user says, or by elapsed time, or by the rows' number."""
         if self.options.step_minutes is not None:
             return self.options.step_minutes
         for days in (1, DAYS_PER_YEAR, DAYS_PER_YEAR + 1):
@@ -199,7 +209,8 @@ class Recorder:
         data = pd.DataFrame({VALUE: values * unit.factor})
         return record(self.name, stamps, data, self._zone(channel), self.options, unit.is_energy), unit, warnings
 
-    def series(self, channel: Channel, is_register: bool) -> Series:
+    def series(self, channel: Channel, is_register: bool) -> FileSeries:
+        """Convert a channel, whether it holds power, energy, totals by period or a running total."""
         stamps = channel.stamps
         unit, warnings = stated_unit(self.name, channel.label, channel.unit, self.wanted, self.options)
         in_periods = stamps is not None and self.wanted == "load" and bills.are_totals(stamps)
@@ -217,7 +228,8 @@ class Recorder:
             if unit is None or unit.is_energy:
                 key = self.options.key("unit")
                 raise InputError(
-                    f'{self.name}: "{channel.label}" is not a running total. If it is power, set {key} to "W" or "kW".'
+                    f'{self.name}: "{channel.label}" is not a running total. If it is power, set {key} to "W" or "kW".',
+                    keys=[key],
                 )
             recording = registers.from_held_power(self.name, self._readings(channel, stamps) * unit.factor)
         elif in_periods and unit:
@@ -225,7 +237,7 @@ class Recorder:
         else:
             recording, unit, assumed = self._dated(channel, stamps, unit)
             warnings += assumed
-        return Series(recording.with_warnings(*warnings), channel.label, unit, periods=periods)
+        return FileSeries(recording.with_warnings(*warnings), channel.label, unit, periods=periods)
 
 
 def _usual_minutes(clock: pd.DatetimeIndex) -> float:
@@ -234,7 +246,7 @@ def _usual_minutes(clock: pd.DatetimeIndex) -> float:
 
 
 def joined(channels: list[Channel]) -> list[Channel]:
-    """Kinds of row that take turns, such as day and night, are one series."""
+    """Join kinds of row that take turns, such as day and night, into one channel."""
     first = channels[0]
     stamps = [each.stamps for each in channels if each.stamps]
     if (
@@ -258,7 +270,7 @@ def joined(channels: list[Channel]) -> list[Channel]:
 
 
 def added(recordings: list[Recording]) -> Recording:
-    """A step that only some of them have is their sum, and one that none has is a gap."""
+    """Add up recordings. A step that only some of them have is their sum, and one that none has is a gap."""
     first = recordings[0]
     if len(recordings) == 1:
         return first

@@ -1,4 +1,4 @@
-"""Readings taken at any moment: a meter's running total, or a power that holds until the next reading."""
+"""Convert readings that are taken at any moment: a running total, or a power that holds until the next."""
 
 from dataclasses import replace
 
@@ -28,14 +28,19 @@ TOTAL_FALLS = Code("total-falls", "A running total falls, and the falls are take
 
 
 def looks_cumulative(values: Floats, most_falls: float) -> bool:
-    """`values` are oldest first. `most_falls` is the share of their changes that may go down."""
+    """Return whether the values rise as a running total does.
+
+    `values` are oldest first. `most_falls` is the share of their changes that may go down.
+    """
     changes = np.diff(values[np.isfinite(values)])
     changes = changes[changes != 0]
     return len(changes) >= 8 and bool((changes < 0).mean() <= most_falls)
 
 
 def restarts_daily(values: Floats) -> bool:
-    """Inverters count "today's energy" up from midnight, so it falls seldom, and then nearly to zero.
+    """Return whether the values are a counter that starts again each day.
+
+    Inverters count "today's energy" up from midnight, so it falls seldom, and then nearly to zero.
 
     A ramp in even steps is a made-up load, and no counter.
     """
@@ -46,7 +51,7 @@ def restarts_daily(values: Floats) -> bool:
 
 
 def _running_total(readings: Floats) -> tuple[Floats, int, int]:
-    """From zero and never falling; then the numbers of faulty readings and of resets.
+    """Return a total that starts at zero and never falls, and the numbers of faulty readings and of resets.
 
     A fall that the meter jumps back from is a fault. A fall by over half that it climbs from is a reset.
     """
@@ -54,12 +59,9 @@ def _running_total(readings: Floats) -> tuple[Floats, int, int]:
     before = values[:-2]
     here = values[1:-1]
     after = values[2:]
-    lone = (
-        np.flatnonzero(
-            (before <= after) & ((here < before) | (here > 2 * after - before + 1e-9) & (here > 1.1 * after))
-        )
-        + 1
-    )
+    is_dip = here < before
+    is_spike = (here > 2 * after - before + 1e-9) & (here > 1.1 * after)
+    lone = np.flatnonzero((before <= after) & (is_dip | is_spike)) + 1
     values[lone] = values[lone - 1]
     resets = [0]
     faults = len(lone)
@@ -90,7 +92,7 @@ def _in_order(name: str, readings: "pd.Series[float]") -> tuple[pd.DatetimeIndex
 
 
 def _from_total(name: str, times: pd.DatetimeIndex, total_kwh: Floats, rows: int, what: str) -> Recording:
-    """The energy between two readings is spread evenly. The step is the one at which most of the time was read."""
+    """Spread the energy between each two readings evenly. The step is the one at which most of the time was read."""
     seconds = (times - times[0]).total_seconds().to_numpy()
     apart = np.sort(np.diff(seconds))
     usual_minutes = apart[np.searchsorted(np.cumsum(apart), seconds[-1] / 2)] / 60
@@ -113,6 +115,7 @@ def _from_total(name: str, times: pd.DatetimeIndex, total_kwh: Floats, rows: int
 
 
 def from_register(name: str, readings_kwh: "pd.Series[float]", options: Options) -> Recording:
+    """Turn a meter's running total into power on even steps."""
     times, values = _in_order(name, readings_kwh)
     total, faults, resets = _running_total(values)
     recording = _from_total(name, times, total, len(readings_kwh), "The energy is spread evenly between readings")
@@ -134,6 +137,7 @@ def from_register(name: str, readings_kwh: "pd.Series[float]", options: Options)
 
 
 def from_held_power(name: str, readings_kw: "pd.Series[float]") -> Recording:
+    """Turn readings of power, each of which holds until the next, into power on even steps."""
     times, values = _in_order(name, readings_kw)
     if values.min() < 0:
         raise InputError(

@@ -1,4 +1,4 @@
-"""From a file's tables to their channels: each column of numbers, for each kind of row."""
+"""Split a file's tables into channels: one for each column of numbers and each kind of row."""
 
 import re
 from collections import Counter
@@ -12,16 +12,17 @@ from numpy.typing import NDArray
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.readers.meter.channel import MAX_SERIES, Channel, Contents, check_series
+from sizing.readers.meter.channel import MAX_SERIES, Channel, MeterFile, check_series
 from sizing.readers.meter.day_rows import is_label, one_value_a_row, turned
 from sizing.readers.meter.words import CONSUMED, Role, joint_role, role_of
-from sizing.readers.series.accounts import lines_with_numbers, outside_the_table
 from sizing.readers.series.column import counts_rows
 from sizing.readers.series.recording import mark_codes
+from sizing.readers.series.unused import lines_with_numbers, outside_the_table
+from sizing.readers.series.zones import zone_of
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File, zone_of
+from sizing.readers.table.source import File
 from sizing.readers.table.stamps import END, Stamps
 from sizing.readers.table.units import Unit, unit_in
 
@@ -46,7 +47,7 @@ def _column_role(table: Table, column: int) -> Role:
 
 
 def _tells_what_rows_hold(table: Table, column: int) -> bool:
-    """Whether its words name more than one thing: import and export, or two units."""
+    """Return whether a column's words name more than one thing: import and export, or two units."""
     if table.kinds[column] != "text" or table.matching(_STATUS, [column]):
         return False
     words = {cell for cell in set(table.cells(column)) if cell.strip("-")}
@@ -60,7 +61,7 @@ def _tells_what_rows_hold(table: Table, column: int) -> bool:
 
 
 def _coded(cells: list[str]) -> pd.Categorical:
-    """Each word is held once, however many rows have it."""
+    """Hold each word once, however many rows have it."""
     codes, words = pd.factorize(np.array(cells, dtype=object))
     return pd.Categorical.from_codes(codes, pd.Index(words, dtype=object))
 
@@ -70,8 +71,15 @@ def _titles(table: Table) -> pd.Categorical:
     return _coded([table.titles[starts[at - 1]] for at in np.searchsorted(starts, table.lines, side="right")])
 
 
+def _repeats_beyond_the_clock_change(keys: pd.DataFrame, stamps: Stamps) -> bool:
+    """Return whether rows share their time and their kind more often than autumn's repeated hour explains."""
+    repeated_hours = stamps.clock[keys.duplicated().to_numpy()].hour.nunique()
+    has_times_of_day = keys["time"].dt.hour.nunique() > 1
+    return bool(repeated_hours > (2 if has_times_of_day else 0))
+
+
 def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, pd.Categorical]:
-    """The cells that tell kinds of row apart, by their column. -1 stands for the titles of runs of rows."""
+    """Return the cells that tell kinds of row apart, by their column. -1 stands for the titles of runs of rows."""
     kinds = {at: _coded(table.cells(at)) for at in range(len(table.header)) if _tells_what_rows_hold(table, at)}
     if len(table.titles) > 1 and len({role_of(title) for title in table.titles.values()} - {Role.OTHER}) > 1:
         kinds[-1] = _titles(table)
@@ -88,13 +96,14 @@ def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, pd.Categorical]
     most = min(len(times) / 2, MAX_SERIES)
     others = {at: cells for at, cells in chain(labels, titles) if 1 < len(cells.categories) <= most}
     keys = pd.DataFrame(kinds, range(len(times))).assign(time=times)
-    # An hour's worth of repeats is only the clock going back.
-    while stamps.clock[repeats := keys.duplicated().to_numpy()].hour.nunique() > (times.hour.nunique() > 1) * 2:
+    while _repeats_beyond_the_clock_change(keys, stamps):
+        repeats = keys.duplicated()
         left = {at: keys.assign(new=cells).duplicated().sum() for at, cells in others.items() if at not in kinds}
         best = min(left, key=left.__getitem__, default=None)
         if best is None or left[best] > 0.8 * repeats.sum():
             break
-        keys[best] = kinds[best] = others[best]
+        kinds[best] = others[best]
+        keys[best] = others[best]
     return dict(sorted(kinds.items()))
 
 
@@ -108,7 +117,7 @@ def _holds_units(table: Table, column: int) -> bool:
 
 
 def _unit_above(table: Table) -> Unit | None:
-    """The one unit that the lines above the table name. A number with a unit is a total or a rating."""
+    """Return the one unit that the lines above the table name. A number with a unit is a total or a rating."""
     cells = [cell for row in table.preamble for cell in row if not re.search(r"\d ?[kM]?W|/ ?kWh", cell)]
     alone = [cell for cell in cells if len(cell) <= 5 and unit_in(cell)]
     units = {unit for cell in alone or cells if (unit := unit_in(cell)) and not unit.is_speed}
@@ -120,19 +129,21 @@ def _values(table: Table, column: int, options: Options) -> Floats:
 
 
 def _with_ends(table: Table, stamps: Stamps | None) -> Stamps | None:
-    """Spanish meters count hours by their ends."""
+    """Mark the stamps of Spanish meters, which count hours by their ends."""
     if stamps and is_spanish_meter(table) and table.matching("^fecha.hora$"):
         return stamps._replace(ends=True)
     return stamps
 
 
 def is_spanish_meter(table: Table) -> bool:
+    """Return whether the table has the columns of a Spanish distributor's download."""
     return bool(
         table.matching(r"^cups\b") or (table.matching("^fecha") and table.matching("metodo.*obtencion|real/estimado"))
     )
 
 
-def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Contents:
+def channels_of(table: Table, stamps: Stamps | None, options: Options) -> MeterFile:
+    """Split one table into its channels."""
     timing = set(stamps.columns) if stamps else {at for at, kind in enumerate(table.kinds) if kind == "clock"}
     kinds = _row_kinds(table, stamps)
     columns = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in {*timing, *kinds}]
@@ -196,7 +207,7 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
                     rows=rows,
                 )
             )
-    return Contents(
+    return MeterFile(
         channels,
         columns_called=lambda name: [table.label(at) for at in table.called(name)],
         used=[table.label(at) for at in sorted(used)],
@@ -207,7 +218,7 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> Conten
     )
 
 
-def _of_one_table(source: File, table: Table, options: Options) -> Contents:
+def _of_one_table(source: File, table: Table, options: Options) -> MeterFile:
     table = turned(table) or table
     long = one_value_a_row(table)
     if long is None:
@@ -216,8 +227,11 @@ def _of_one_table(source: File, table: Table, options: Options) -> Contents:
     return replace(contents, used=contents.used[1:], format="a day a row", in_intervals=True)
 
 
-def contents_of(source: File, options: Options) -> Contents:
-    """A further block counts where its rows are timed as the main table's are."""
+def contents_of(source: File, options: Options) -> MeterFile:
+    """Split all of a file's tables into channels.
+
+    A further block counts where its rows are timed as the main table's are.
+    """
     table = source.table
     whole = _of_one_table(source, table, options)
     parts = [whole]
@@ -229,14 +243,15 @@ def contents_of(source: File, options: Options) -> Contents:
         try:
             part = _of_one_table(source, block, options)
         except InputError:
-            part = Contents([])
+            part = MeterFile([])
         timed = [each for each in part.channels if each.stamps and each.stamps.clock.hour.nunique() > 1]
         if not timed:
             whole.ignored.append(name)
             whole.doubtful.append(name)
             continue
         for channel in timed:
-            channel.label += f" ({name})" * (channel.label in labels)
+            if channel.label in labels:
+                channel.label += f" ({name})"
             labels.add(channel.label)
         parts.append(part)
         check_series(source.name, sum(len(each.channels) for each in parts))

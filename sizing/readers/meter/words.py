@@ -1,4 +1,4 @@
-"""What a column or a kind of row holds, by its name in the main European languages."""
+"""Tell what a column or a kind of row holds, by its name in the main European languages."""
 
 import re
 from enum import Enum
@@ -9,7 +9,7 @@ from sizing.readers.table.units import unit_in
 
 
 class Role(Enum):
-    """Of two roles that one series is given, the earlier holds."""
+    """The things that a series can hold. Of two roles that one series is given, the earlier holds."""
 
     PRICE = "prices"
     COST = "costs"
@@ -84,12 +84,13 @@ _PART = (
 
 
 def _plain(name: str) -> str:
-    """With the words of "energyUsed" apart."""
+    """Fold a name, and set the words of one such as "energyUsed" apart."""
     return folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", name))
 
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role:
+    """Tell what a series holds from its name."""
     text = _plain(name)
     unit = unit_in(name)
     electric = unit is not None and not unit.is_speed
@@ -120,11 +121,12 @@ def role_of(name: str) -> Role:
 
 
 def joint_role(*names: str) -> Role:
+    """Tell what a series holds from several names, such as its column's and its rows'."""
     return min(map(role_of, names), key=list(Role).index)
 
 
 def says_energy(name: str) -> bool:
-    """Whether it names an amount, and not a rate."""
+    """Return whether the name is that of an amount, and not of a rate."""
     text = _plain(name)
     return bool(re.search(rf"{_ENERGY_USED}|{_IMPORT}|energ|electricity", text)) and not re.search(
         "power|leistung|poten|puissance", text
@@ -132,13 +134,14 @@ def says_energy(name: str) -> bool:
 
 
 def says_register(name: str) -> bool:
+    """Return whether the name is that of a meter's reading."""
     return bool(
         re.search(r"reading|cumul|register|stand\b|lectura|lettura|leitura|releve|\bindex|counter", _plain(name))
     )
 
 
 def whole_of(name: str) -> str | None:
-    """What is left of a name without its tariff period or phase. None where it has neither."""
+    """Return what is left of a name without its tariff period or phase, or None if it has neither."""
     text = re.sub(r"(general|controlled)(usage|load)", r"\1 \2", _plain(name))
     if not re.search(_PART, text):
         return None

@@ -1,4 +1,4 @@
-"""Electricity prices: ENTSO-E, SMARD, OMIE, Nord Pool, or a plain table."""
+"""Read electricity prices from ENTSO-E, SMARD, OMIE, Nord Pool or a plain table."""
 
 import re
 from copy import copy
@@ -11,14 +11,15 @@ import pandas as pd
 
 from sizing.errors import InputError, suggest
 from sizing.notices import Code
-from sizing.readers.series.accounts import account
 from sizing.readers.series.column import choose_column, only_one_column
-from sizing.readers.series.recording import MISSING_CODE, VALUE, Recording, on_steps
+from sizing.readers.series.recording import MISSING_CODE, VALUE, Recording, on_steps, record_table
+from sizing.readers.series.unused import used_and_ignored
+from sizing.readers.series.zones import zone_of
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
 from sizing.readers.table.rows import check_size
-from sizing.readers.table.source import File, Folder, record_table, zone_of
+from sizing.readers.table.source import File, Folder
 from sizing.readers.table.text import folded
 
 PRICE_UNITS = {"per_mwh": 1e-3, "per_kwh": 1.0, "cents_per_kwh": 1e-2}
@@ -31,6 +32,8 @@ ASSUMED_AREA = Code("assumed-area", "A price file has several areas, and the usu
 
 
 class PriceSeries(NamedTuple):
+    """The prices of a file, with the column and the unit that they were read in."""
+
     recording: Recording
     """Its one column, `VALUE`, is money for each kWh."""
     column: str
@@ -45,7 +48,7 @@ def _unit_in(text: str) -> str | None:
 
 
 def _omie_day(source: File, column: int, options: Options) -> "pd.Series[float]":
-    """Rows of year, month, day, period, Portugal and Spain. Periods count through the day in Madrid."""
+    """Read one day's rows of year, month, day, period, Portugal and Spain. Periods count through the day in Madrid."""
     table = copy(source).table  # Or a folder would keep the rows of all its days.
     try:
         year, month, day, period = (numbers(table, at, options) for at in range(4))
@@ -67,28 +70,39 @@ def _omie_day(source: File, column: int, options: Options) -> "pd.Series[float]"
 def _omie(source: File, days: list[File], options: Options) -> PriceSeries:
     country = folded(options.column or "Spain")
     if country not in _OMIE_COLUMNS:
-        raise InputError(f'{options.key("column")} = "{options.column}": {suggest(country, ["Spain", "Portugal"])}')
+        raise InputError(
+            f'{options.key("column")} = "{options.column}": {suggest(country, ["Spain", "Portugal"])}',
+            keys=[options.key("column")],
+            choices=["Spain", "Portugal"],
+        )
     check_size(source.name, sum(day.content.count(b"\n") for day in days), 0)
     prices = pd.concat([_omie_day(day, _OMIE_COLUMNS[country], options) for day in days])
     recording = on_steps(source.name, (prices * PRICE_UNITS["per_mwh"]).to_frame(VALUE), options)
-    areas = ("Spain", "Portugal")[:: 1 if _OMIE_COLUMNS[country] == _OMIE_COLUMNS["spain"] else -1]
+    is_spain = _OMIE_COLUMNS[country] == _OMIE_COLUMNS["spain"]
+    areas = ("Spain", "Portugal") if is_spain else ("Portugal", "Spain")
     recording = replace(recording, format="OMIE", used=("year", "month", "day", "period", areas[0]), ignored=areas[1:])
     return PriceSeries(recording, options.column or "Spain", "per_mwh")
 
 
 def is_omie(source: File) -> bool:
+    """Return whether the file is one of OMIE's daily price files."""
     return bool(re.search(r"^\W*marginalpdbc", source.head, re.IGNORECASE | re.MULTILINE))
 
 
 def _one_auction(table: Table, options: Options) -> tuple[Table, Options]:
-    """ENTSO-E's newer layout can list several areas, and a second auction for some."""
+    """Keep the rows of one area and one auction.
+
+    ENTSO-E's newer layout can list several areas, and a second auction for some.
+    """
     for column in table.matching("^area$")[:1]:
         areas = table.cells(column)
         names = list(dict.fromkeys(areas))
         chosen = [name for name in names if options.column in (name, name.partition("|")[2])]
         if len(names) > 1 and not chosen:
             raise InputError(
-                f"{table.name} holds several areas. Set {options.key('column')} to one of: {', '.join(names)}."
+                f"{table.name} holds several areas. Set {options.key('column')} to one of: {', '.join(names)}.",
+                keys=[options.key("column")],
+                choices=names,
             )
         if chosen:
             table = table.only([area == chosen[0] for area in areas])
@@ -101,7 +115,7 @@ def _one_auction(table: Table, options: Options) -> tuple[Table, Options]:
 
 
 def market_of(table: Table) -> tuple[str, str] | None:
-    """The format's name, and its usual column."""
+    """Return the name of a market's format and a pattern for its usual column, or None for a plain table."""
     preamble = folded(table.words_above)
     if table.matching(r"^mtu\b"):
         return "ENTSO-E", r"day-ahead.*price|^price"
@@ -113,6 +127,7 @@ def market_of(table: Table) -> tuple[str, str] | None:
 
 
 def read_prices(source: File, options: Options) -> PriceSeries:
+    """Read a file of prices, or a folder of OMIE's daily files."""
     only_one_column(options)
     if isinstance(source, Folder):
         return _omie(source, source.files, options)
@@ -144,7 +159,8 @@ def read_prices(source: File, options: Options) -> PriceSeries:
     unit = options.unit or _unit_in(header) or _unit_in(table.words_above) or (None if format == "table" else "per_mwh")
     if unit is None:
         raise InputError(
-            f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to one of: {", ".join(PRICE_UNITS)}.'
+            f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to one of: {", ".join(PRICE_UNITS)}.',
+            keys=[options.key("unit")],
         )
     values = numbers(table, column, options)
     # Prices do go negative, but no market's floor is as low as these.
@@ -153,7 +169,7 @@ def read_prices(source: File, options: Options) -> PriceSeries:
     )
     zone = zone_of(table, stamps, options, None if format == "table" else _CENTRAL_EUROPE)
     recording = record_table(table, stamps, data, zone, replace(options, follows_clock=True))
-    used, ignored = account(source, [column, *stamps.columns])
+    used, ignored = used_and_ignored(source, [column, *stamps.columns])
     if rows > len(table.rows):
         ignored += (f"{rows - len(table.rows):,} rows of other areas or auctions",)
     return PriceSeries(

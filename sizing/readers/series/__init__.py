@@ -1,1 +1,1 @@
-"""From stamped rows to values on even steps: zones, gaps and whole years."""
+"""Turn stamped rows into values on even steps, through time zones and gaps, and cut them to whole years."""

@@ -1,4 +1,4 @@
-"""Rows that are short or uneven, as means over even steps."""
+"""Average rows that are short or uneven over even steps."""
 
 from datetime import UTC
 from typing import NamedTuple
@@ -13,15 +13,20 @@ _NO_GAP_S = 300
 
 
 class Averages(NamedTuple):
+    """The means over even steps, and what averaging would lose."""
+
     data: pd.DataFrame
     highest: "pd.Series[float]"
-    """The first column's highest row in each step."""
+    """This is the first column's highest row in each step."""
     total: float
-    """The first column's sum over the hours that its rows cover."""
+    """This is the first column's sum over the hours that its rows cover."""
 
 
 def row_seconds(times: pd.DatetimeIndex) -> Floats:
-    """A row lasts until the next, unless that is far longer than the rows around it do. Then a gap follows."""
+    """Return how long each row lasts.
+
+    A row lasts until the next, unless that is far longer than the rows around it do. Then a gap follows.
+    """
     apart = pd.Series((times[1:] - times[:-1]).total_seconds())
     usual = apart.rolling(11, center=True, min_periods=1).median().clip(upper=_LONGEST_ROW_S)
     seconds = apart.where(apart <= np.maximum(2.5 * usual, _NO_GAP_S), usual)
@@ -29,7 +34,7 @@ def row_seconds(times: pd.DatetimeIndex) -> Floats:
 
 
 def averaged(data: pd.DataFrame, step_minutes: int, energy: bool) -> Averages:
-    """Each step has the mean over the part of it that rows cover. With `energy` each row is a total."""
+    """Give each step the mean over the part of it that rows cover. With `energy` each row is a total."""
     times = pd.DatetimeIndex(data.index)
     step = pd.Timedelta(minutes=step_minutes)
     first = times[0].tz_convert(UTC) - (times[0].tz_localize(None) - times[0].tz_localize(None).floor(step))

@@ -1,60 +1,60 @@
-"""One column of a plain table, as a turbine's output, wind or a temperature."""
+"""Choose the one column of a table that holds a series, and its unit."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
-from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
-from sizing.readers.series.accounts import account, quoted
-from sizing.readers.series.recording import VALUE, Recording, mark_codes
+from sizing.readers.load.appliances import ApplianceSchedule
+from sizing.readers.series.recording import Recording
+from sizing.readers.series.unused import quoted
 from sizing.readers.table.layout import Table
-from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File, Frame, record_table, zone_of
 from sizing.readers.table.stamps import Stamps
-from sizing.readers.table.units import UNITS, Unit, celsius, unit_in
-from sizing.readers.weather import read_weather, weather_reader
+from sizing.readers.table.units import UNITS, Unit
 
 if TYPE_CHECKING:
-    from sizing.readers.load.appliances import Use
+    pass
 
-_SERVICE_COLUMNS = {
-    "pv": {"pv_kw_per_kwp": "kW/kWp"},
-    "wind": {"turbine_kw": "kW", "wind_speed": "m/s"},
-    "temperature": {"temp_air": "C"},
-}
 _COUNTERS = r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour of (the )?year|day|dia|month|mes)$"
 
 
 UNIT_OVERRIDDEN = Code("unit-overridden", "The unit that you set differs from the one in the column's name.")
 
 
-class Series(NamedTuple):
+class FileSeries(NamedTuple):
+    """One quantity over time, and how it was read from its file."""
+
     recording: Recording
     """Its one column, `VALUE`, is in kW, kW for each kWp, or m/s."""
     column: str | None
     """Several are joined by " + ", which `column` takes too."""
     unit: Unit
     wind_height_m: float = 10.0
-    appliances: "tuple[Use, ...]" = ()
+    """Wind was measured at this height."""
+    appliances: "tuple[ApplianceSchedule, ...]" = ()
     periods: pd.DatetimeIndex | None = None
-    """Where only totals are known, as from bills: when each period begins. The power within it is even."""
+    """Where only totals are known, as from bills, each period begins at one of these times."""
 
 
 def counts_rows(table: Table, column: int) -> bool:
+    """Return whether a column only numbers the rows."""
     cells = table.taking(range(min(len(table.rows), 50))).cells(column)
     return len(cells) > 2 and any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
 
 
 def only_one_column(options: Options) -> None:
+    """Refuse a list of columns where they cannot be added up."""
     if options.more_columns:
-        raise InputError(f"{options.key('column')}: give one name. Only loads and PV output are added up.")
+        raise InputError(
+            f"{options.key('column')}: give one name. Only loads and PV output are added up.",
+            keys=[options.key("column")],
+        )
 
 
 def choose_column(table: Table, stamps: Stamps | None, likely_names: str, options: Options) -> int:
+    """Return the column that the user names, or the only likely one. With several, ask which."""
     only_one_column(options)
     if options.column is not None:
         return table.named(options.column, options.key("column"))
@@ -70,19 +70,25 @@ def choose_column(table: Table, stamps: Stamps | None, likely_names: str, option
             f"{table.name} has no column of numbers. Its columns are {quoted(table.header)}. "
             "Check that it is the right file."
         )
-    names = quoted([table.label(column) for column in choices[:30]])
-    raise InputError(f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}.")
+    labels = [table.label(column) for column in choices]
+    names = quoted(labels[:30])
+    raise InputError(
+        f"{table.name} has several columns of numbers. Set {options.key('column')} to one of {names}.",
+        keys=[options.key("column")],
+        choices=labels,
+    )
 
 
 def stated_unit(
     name: str, header: str, named: Unit | None, role: str, options: Options
 ) -> tuple[Unit | None, list[Notice]]:
-    """The user's, or else the one that the file has `named`."""
+    """Return the unit that the user states, or else the one that the file has `named`."""
     if options.unit is None:
         if named and ((named.is_speed and role != "wind") or (named.per_kwp and role != "pv")):
             raise InputError(
                 f'{name}: "{header}" is in {named.name}, so it cannot be read as {role}. '
-                f"Set {options.key('column')} to another column."
+                f"Set {options.key('column')} to another column.",
+                keys=[options.key("column")],
             )
         return named, []
     stated = UNITS[options.unit]
@@ -95,57 +101,3 @@ def stated_unit(
             )
         ]
     return stated, []
-
-
-def from_weather_service(source: File, role: str, options: Options) -> Series:
-    """Such a file says itself what its columns, units and stamps are."""
-    weather = read_weather(source, options)
-    data = weather.recording.data
-    for column, unit in _SERVICE_COLUMNS[role].items():
-        if column in data:
-            recording = weather.recording.showing({column: VALUE})
-            return Series(recording, column, UNITS[unit], weather.wind_height_m)
-    raise InputError(
-        f"{source.name} is {weather.recording.format} weather with no {role} output. Give it as weather.file."
-    )
-
-
-def _recorded(
-    source: File, stamps: Stamps | None, column: int, values: Floats, options: Options, energy: bool = False
-) -> Recording:
-    table = source.table
-    recording = record_table(
-        table, stamps, pd.DataFrame({VALUE: values}), zone_of(table, stamps, options), options, energy
-    )
-    used, ignored = account(source, [column, *(stamps.columns if stamps else ())])
-    return replace(recording, used=used, ignored=ignored)
-
-
-def read_wind(source: File, options: Options) -> Series:
-    """Its speed, or a turbine's output."""
-    if weather_reader(source):
-        return from_weather_service(source, "wind", options)
-    table = source.table
-    stamps = source.stamps(options)
-    column = choose_column(table, stamps, "wind|turbine|eolic|viento", options)
-    header = table.header[column]
-    unit, warnings = stated_unit(source.name, header, unit_in(header), "wind", options)
-    if unit is None and not isinstance(source, Frame):
-        raise InputError(f'{source.name}: "{header}" has no unit. Set {options.key("unit")} to "m/s", "kW" or "W".')
-    unit = unit or UNITS["kW"]
-    values = mark_codes(numbers(table, column, options)) * unit.factor
-    return Series(
-        _recorded(source, stamps, column, values, options, unit.is_energy).with_warnings(*warnings), header, unit
-    )
-
-
-def read_temperature(source: File, options: Options) -> Series:
-    if weather_reader(source):
-        return from_weather_service(source, "temperature", options)
-    table = source.table
-    stamps = source.stamps(options)
-    column = choose_column(table, stamps, "temp", options)
-    warnings: list[Notice] = []
-    values = celsius(source.name, table.header[column], mark_codes(numbers(table, column, options)), warnings)
-    recording = _recorded(source, stamps, column, values, options)
-    return Series(recording.with_warnings(*warnings), table.header[column], UNITS["C"])

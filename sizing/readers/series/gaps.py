@@ -24,15 +24,17 @@ GAPS_FILLED = Code(
 
 
 def fill_advice(options: Options) -> str:
+    """Say how the user can have gaps filled."""
     return f'set {options.key("fill")} to "repeat" (copy the nearest days) or "zero"'
 
 
 def _runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """Rows of (first, one past the last)."""
+    """Return each run of true flags, as a row of its first place and the place after its last."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def gap_spans(times: pd.Index, missing: NDArray[np.bool_]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """Return the first and the last time of each gap."""
     runs = _runs(missing)
     return list(zip(times[runs[:, 0]], times[runs[:, 1] - 1], strict=True))
 
@@ -43,7 +45,7 @@ def _dates(times: pd.Index, runs: NDArray[np.intp]) -> str:
 
 
 def _repeat_nearest_days(values: "pd.Series[float]", weekly: bool) -> "pd.Series[float]":
-    """Each gap takes the value at the same clock time on the nearest day, or like weekday, that has one."""
+    """Fill each gap from the same clock time on the nearest day, or like weekday, that has a value."""
     clock = pd.DatetimeIndex(values.index).tz_localize(None)
     seconds = clock.as_unit("s").astype("int64").to_numpy()
     for days in (7, 1) if weekly else (1,):
@@ -59,7 +61,7 @@ def _repeat_nearest_days(values: "pd.Series[float]", weekly: bool) -> "pd.Series
 def fill_gaps(
     label: str, values: "pd.Series[float]", step_minutes: int, options: Options
 ) -> tuple["pd.Series[float]", list[Notice]]:
-    """Short gaps get a straight line. Long ones, and missing-value codes, need `options.fill`."""
+    """Fill short gaps with a straight line. Long ones, and missing-value codes, need `options.fill`."""
     coded = (values == MISSING_CODE).to_numpy()
     values = values.mask(coded)
     missing = values.isna().to_numpy()
@@ -70,12 +72,19 @@ def fill_gaps(
     if options.fill is None:
         advice = f"Mend the file, or {fill_advice(options)}."
         if coded.any():
-            raise InputError(f"{label} has missing-value codes at {_dates(values.index, _runs(coded))}. {advice}")
+            raise InputError(
+                f"{label} has missing-value codes at {_dates(values.index, _runs(coded))}. {advice}",
+                keys=[options.key("fill")],
+            )
         if is_long.any():
-            raise InputError(f"{label} has no values from {_dates(values.index, runs[is_long])}. {advice}")
+            raise InputError(
+                f"{label} has no values from {_dates(values.index, runs[is_long])}. {advice}",
+                keys=[options.key("fill")],
+            )
         if missing.mean() > _MOST_IN_SHORT_GAPS:
             raise InputError(
-                f"{label} lacks {missing.mean() * 100:.0f} % of its values: {_dates(values.index, runs)}. {advice}"
+                f"{label} lacks {missing.mean() * 100:.0f} % of its values: {_dates(values.index, runs)}. {advice}",
+                keys=[options.key("fill")],
             )
     in_long = np.zeros(len(values), dtype=bool)
     in_long[missing] = np.repeat(is_long, runs[:, 1] - runs[:, 0])

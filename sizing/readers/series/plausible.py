@@ -1,4 +1,4 @@
-"""Warnings about data that can be read, but are hard to believe."""
+"""Warn of loads and prices that can be read, but are hard to believe."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,10 @@ ODD_PRICES = Code(
 
 
 def odd_load(name: str, load_kw: Floats, format: str, key: str) -> Iterator[Notice]:
-    """With no system to set it beside, only the extremes stand out, and more so for a household's formats."""
+    """Warn of a load whose unit is probably wrong.
+
+    With no system to set it beside, only the extremes stand out, and more so for a household's formats.
+    """
     most_kw = 100 if format in ("appliance list", "typical day", "Home Assistant", "Spanish smart meter") else 50_000
     if len(load_kw) and not 0.003 < (mean_kw := float(load_kw.mean())) < most_kw:
         yield ODD_LOAD(
@@ -36,7 +39,7 @@ def odd_load(name: str, load_kw: Floats, format: str, key: str) -> Iterator[Noti
 
 
 def negative_load(name: str, load_kw: "pd.Series[float]") -> str | None:
-    """Why it cannot be sized for, if it falls below zero."""
+    """Say why a load cannot be sized for, if it falls below zero."""
     negative = load_kw[load_kw < 0]
     if negative.empty:
         return None
@@ -48,6 +51,7 @@ def negative_load(name: str, load_kw: "pd.Series[float]") -> str | None:
 
 
 def odd_prices(name: str, per_kwh: Floats, key: str) -> Iterator[Notice]:
+    """Warn of prices whose unit is probably wrong."""
     if len(per_kwh) and (size := float(np.abs(per_kwh).mean())) and not 0.001 < size < 20:
         yield ODD_PRICES(
             f"{name} has prices of about {figure(size)} a kWh. "

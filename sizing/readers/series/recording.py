@@ -1,4 +1,4 @@
-"""What every reader returns: values against the starts of evenly long intervals."""
+"""Put stamped rows on even steps. The `Recording` that results is what every reader of a series returns."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,16 +11,17 @@ from models.units import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_TIMEZONE, ROWS_LEFT_OUT, Code, Notice, Rank, Severity
 from sizing.readers.series import averaging, zones
+from sizing.readers.table.layout import Table
 from sizing.readers.table.options import Options
 from sizing.readers.table.stamps import Stamps
 from sizing.wording import counted, figure
 
 VALUE = "value"
-"""The column of a recording that has only one."""
+"""This names the column of a recording that has only one."""
 TYPICAL_YEAR = 2025
-"""The label of a year that has no date of its own."""
+"""A year that has no date of its own is labelled as this one."""
 MISSING_CODE = -np.inf
-"""Stands for a code such as -999. A blank is NaN."""
+"""This stands for a code such as -999. A blank is NaN."""
 MAX_YEARS = 60
 MAX_STEPS = 2_200_000
 STEPS_MINUTES = (5, 10, 15, 20, 30, 60)
@@ -43,47 +44,51 @@ ASSUMED_STAMPS = Code(
 
 @dataclass(frozen=True)
 class Recording:
+    """A file's values against the starts of evenly long intervals."""
+
     name: str
     data: pd.DataFrame
-    """A row for every step from the first to the last. Energy has become mean power."""
+    """It has a row for every step from the first to the last. Energy has become mean power."""
     step_minutes: int
     rows: int
-    """As many as the file has."""
+    """The file itself has this many."""
     format: str = "table"
     as_read: pd.DataFrame | None = None
-    """The file's own rows, where `data` repeats them."""
+    """These are the file's own rows, where `data` repeats them."""
     typical: bool = False
     even_days: bool = False
     """See `zones.Instants`."""
     warnings: tuple[Notice, ...] = ()
     used: tuple[str, ...] = ()
-    """The file's columns, kinds of row and blocks that went into `data`."""
+    """These columns, kinds of row and blocks of the file went into `data`."""
     ignored: tuple[str, ...] = ()
-    """All its others."""
+    """These are all its other parts."""
     highest: "pd.Series[float] | None" = None
-    """The highest of the file's rows in each step, where several were averaged."""
+    """This is the highest of the file's rows in each step, where several were averaged."""
     total: float | None = None
-    """The first column's sum over the hours of the file's own rows, where whole steps would not give it."""
+    """This is the first column's sum over the file's own rows, where whole steps would not give it."""
 
     @property
     def times(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.data.index)
 
     def showing(self, names: dict[str, str]) -> "Recording":
-        """With only these columns, under new names."""
+        """Return the recording with only these columns, under new names."""
         as_read = None if self.as_read is None else self.as_read[list(names)].rename(columns=names)
         return replace(self, data=self.data[list(names)].rename(columns=names), as_read=as_read)
 
     def with_warnings(self, *warnings: Notice) -> "Recording":
+        """Return the recording with more warnings."""
         return replace(self, warnings=(*self.warnings, *warnings))
 
 
 def when(time: pd.Timestamp) -> str:
+    """Write a time for a message."""
     return f"{time:%Y-%m-%d %H:%M}"
 
 
 def check_span(name: str, first: pd.Timestamp, last: pd.Timestamp, step_minutes: int = 60) -> None:
-    """A few rows can ask for any number of steps between them."""
+    """Refuse a span that is too long. A few rows can ask for any number of steps between them."""
     span = f"{name} runs from {when(first)} to {when(last)}"
     advice = "Check those dates, or give a shorter period."
     if last - first > pd.Timedelta(days=366 * MAX_YEARS):
@@ -93,13 +98,14 @@ def check_span(name: str, first: pd.Timestamp, last: pd.Timestamp, step_minutes:
 
 
 def mark_codes(values: Floats, *more_codes: float) -> Floats:
+    """Replace the usual codes for a missing value, and `more_codes`, with `MISSING_CODE`."""
     return np.where(np.isin(values, (*_CODES, *more_codes)), MISSING_CODE, values)
 
 
 def _row_minutes(name: str, times: pd.DatetimeIndex) -> Floats | None:
-    """How long each row lasts. A step that holds for a dozen rows is the step there; the rest are gaps.
+    """Return how long each row lasts, or None where rows are shorter than any step, or fit none.
 
-    None where rows are shorter than any step, or fit none.
+    A step that holds for a dozen rows is the step there, and the rest are gaps.
     """
     if len(times) < 2:
         raise InputError(f"{name} has fewer than two different times. Give a row for each time.")
@@ -123,7 +129,8 @@ def _once_each(name: str, data: pd.DataFrame, options: Options) -> tuple[pd.Data
     if (clash := repeated & ~copies).any():
         raise InputError(
             f"{name} has different values for {when(data.index[clash][0])}. If the clock went back then, set "
-            f'{options.key("timezone")} to its zone, such as "Europe/Madrid". If not, remove one of the rows.'
+            f'{options.key("timezone")} to its zone, such as "Europe/Madrid". If not, remove one of the rows.',
+            keys=[options.key("timezone")],
         )
     message = f"{name} has {counted(repeated.sum(), 'repeated row')}. Each time is counted only once."
     return data[~repeated], [ROWS_LEFT_OUT(message)]
@@ -177,7 +184,7 @@ def on_steps(name: str, data: pd.DataFrame, options: Options, energy: bool = Fal
 
 
 def instants(stamps: Stamps, data: pd.DataFrame, zone: tzinfo, options: Options) -> zones.Instants:
-    """Of the stamps themselves. `zone` is for stamps that carry no offset."""
+    """Return the instants of the stamps themselves. `zone` is for stamps that carry no offset."""
     clock = stamps.clock
     if stamps.offset_seconds is not None:
         utc = (clock - pd.to_timedelta(stamps.offset_seconds, unit="s")).tz_localize(UTC)
@@ -190,7 +197,7 @@ def instants(stamps: Stamps, data: pd.DataFrame, zone: tzinfo, options: Options)
 
 
 def _in_one_year(clock: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
-    """A typical year takes its months from different years. None for any other stamps."""
+    """Move the stamps of a typical year, whose months are from different years, into one. Others give None."""
     if (
         clock.max() - clock.min() < pd.Timedelta(days=DAYS_PER_YEAR + 2)
         or clock.normalize().nunique() > 2 * DAYS_PER_YEAR
@@ -203,7 +210,10 @@ def _in_one_year(clock: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
 
 
 def _starts(name: str, ends: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """An interval may be written to end in its last minute, as in 00:14 or 00:14:59."""
+    """Return the starts of the intervals that have these ends.
+
+    An interval may be written to end in its last minute, as in 00:14 or 00:14:59.
+    """
     if (ends.minute % 5 == 4).all():
         ends = ends.floor("min") + _MINUTE
     ordered = ends.unique().sort_values()
@@ -218,7 +228,10 @@ def _in_half_hours(stamps: Stamps, data: pd.DataFrame) -> tuple[Stamps, pd.DataF
 
 
 def one_step_late(clock: pd.DatetimeIndex, step_minutes: float) -> str | None:
-    """Where stamps run from one step after midnight to a midnight, as the ends of intervals do: that, in words."""
+    """Describe stamps that run from one step after midnight to a midnight, as the ends of intervals do.
+
+    It returns None for any others.
+    """
     first = clock.min()
     last = clock.max()
     is_late = last == last.normalize() and (first - first.normalize()) / _MINUTE == step_minutes
@@ -228,7 +241,7 @@ def one_step_late(clock: pd.DatetimeIndex, step_minutes: float) -> str | None:
 def record(
     name: str, stamps: Stamps, data: pd.DataFrame, zone: tzinfo, options: Options, energy: bool = False
 ) -> Recording:
-    """From rows in the file's order, with their stamps."""
+    """Make a recording of rows in the file's order, with their stamps. With `energy`, each row is a total."""
     ends = options.stamps == "end" if options.stamps else stamps.ends
     if ends and stamps.days is None:
         stamps = stamps._replace(clock=_starts(name, stamps.clock))
@@ -261,7 +274,10 @@ def record(
 
 
 def undated_clock(name: str, rows: int, options: Options) -> pd.DatetimeIndex:
-    """Rows with no dates start at midnight on 1 January. With no stated step, they must be a whole year."""
+    """Give times to rows that have no dates, from midnight on 1 January.
+
+    With no stated step, they must be a whole year.
+    """
     for year, days in ((TYPICAL_YEAR, DAYS_PER_YEAR), (TYPICAL_YEAR - 1, DAYS_PER_YEAR + 1)):
         step = days * 1440 / max(rows, 1)
         if step in ((1, 2, *STEPS_MINUTES) if options.step_minutes is None else (options.step_minutes,)):
@@ -270,10 +286,26 @@ def undated_clock(name: str, rows: int, options: Options) -> pd.DatetimeIndex:
         return pd.date_range(str(TYPICAL_YEAR), periods=rows, freq=(options.step_minutes * _MINUTE).round("s"))
     raise InputError(
         f"{name} has {rows:,} rows and no dates that can be read. Add a column of dates and times, or give one whole "
-        f"year, such as 8,760 hours. Or set {options.key('step_minutes')} to the minutes from row to row."
+        f"year, such as 8,760 hours. Or set {options.key('step_minutes')} to the minutes from row to row.",
+        keys=[options.key("step_minutes")],
     )
 
 
 def record_undated(name: str, data: pd.DataFrame, zone: tzinfo, options: Options, energy: bool = False) -> Recording:
+    """Make a recording of rows that have no dates, as a typical year."""
     stamps = Stamps(undated_clock(name, len(data), options))
     return replace(record(name, stamps, data, zone, replace(options, stamps=None), energy), typical=True)
+
+
+def record_table(
+    table: Table,
+    stamps: Stamps | None,
+    data: pd.DataFrame,
+    zone: tzinfo,
+    options: Options,
+    energy: bool = False,
+) -> Recording:
+    """Make a recording of a table's rows, with or without stamps."""
+    if stamps is None:
+        return record_undated(table.name, data, zone, options, energy)
+    return record(table.name, stamps, data, zone, options, energy)

@@ -24,7 +24,7 @@ LEAP_DAY_STANDS_IN = Code(
 
 
 def trim(recording: Recording) -> Recording:
-    """Without the empty rows at either end, which downloads have where data are not in yet."""
+    """Drop the empty rows at either end, which downloads have where data are not in yet."""
     valued = np.flatnonzero(np.isfinite(recording.data.to_numpy()).all(axis=1))
     if not len(valued):
         raise InputError(
@@ -39,13 +39,16 @@ def trim(recording: Recording) -> Recording:
 
 
 def share_their_years(recordings: list[Recording]) -> bool:
-    """Whether all cover the same 365 days in a row, or a multiple, so that a leap day shifts nothing."""
+    """Return whether all cover the same 365 days in a row, or a multiple, so that a leap day shifts nothing."""
     spans = {(each.times[0].value, len(each.data) * each.step_minutes) for each in recordings}
     return len(spans) == 1 and spans.pop()[1] % (DAYS_PER_YEAR * 1440) == 0
 
 
 def _leap_days(data: pd.DataFrame, zone: tzinfo) -> NDArray[np.bool_]:
-    """Where the file has already dropped 29 February, by its own clock or UTC, that is the day that goes."""
+    """Flag the rows of 29 February.
+
+    Where the file has already dropped 29 February, by its own clock or UTC, that is the day that goes.
+    """
     times = pd.DatetimeIndex(data.index)
     clocks = (times, times.tz_convert(UTC), times.tz_convert(zone))
     *others, local = (np.asarray((clock.month == 2) & (clock.day == 29)) for clock in clocks)
@@ -53,7 +56,8 @@ def _leap_days(data: pd.DataFrame, zone: tzinfo) -> NDArray[np.bool_]:
 
 
 def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_day: bool = False) -> Recording:
-    """29 February goes, by the standard time `zone`, unless it is needed to make up the 365 days.
+    """Cut a recording to whole years of 365 days, and fill its gaps. 29 February goes, by the standard time `zone`,
+    unless it is needed to make up the 365 days.
 
     It then stands in for the date that is missing, or with `keep_leap_day` stays where it is.
     """
@@ -68,7 +72,8 @@ def whole_years(recording: Recording, zone: tzinfo, options: Options, keep_leap_
         raise InputError(
             f"{name} has values from {when(data.index[0])} to {when(data.index[-1])}, which is "
             f"{counted(round(len(data) / a_day, 1), 'day')}. "
-            f"Sizing takes a whole year. Give one, or {fill_advice(options)}."
+            f"Sizing takes a whole year. Give one, or {fill_advice(options)}.",
+            keys=[options.key("fill")],
         )
     wanted = max(years, 1) * a_year
     given = len(data)

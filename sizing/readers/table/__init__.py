@@ -1,1 +1,1 @@
-"""From a file to its table: text, then rows, the table among them, and its stamps and numbers."""
+"""Turn a file into its table: text, then rows, the table among them, and its stamps and numbers."""

@@ -1,7 +1,11 @@
-"""The names of months and weekdays in the main European languages, and lists and ranges of them."""
+"""Parse dates, clock times, and lists and ranges of weekdays and months, in the main European languages.
+
+This is the one parser of them, for files and for scenarios.
+"""
 
 import re
 from collections.abc import Callable
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -57,22 +61,44 @@ _AND = r"[,;&/+]| (?:and|y|und|et|en|e) "
 _MINUTES = np.arange(1440)
 
 
+YEARS = range(1900, 2200)
+
+_WORD = r"[^\W\d_]{3,10}\.?"
+_AT = r"(?:(?:-|at|um|kl\.?|klo|\u00e0) )?"
+_DATE = "|".join(
+    [
+        r"\d{4}[-/.]\d\d?[-/.]\d\d?",
+        r"\d{4}\. ?\d\d?\. ?\d\d?\.?",
+        r"\d\d?(?:[-/]|\. ?)\d\d?(?:[-/]|\. ?)(?:\d{4}|\d\d)(?![.\d])",
+        r"(?:19|20)\d\d[01]\d[0-3]\d(?![.,]|\d{1,3}$|\d{5}$)",
+        rf"\d\d?(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?{_WORD}[-/, ]*(?:de )?(?:\d{{4}}|\d\d)",
+        rf"{_WORD} \d\d?(?:st|nd|rd|th)?,? \d{{4}}",
+    ]
+)
+STAMP = re.compile(
+    rf"'?(?:{_WORD},? )??(?P<date>{_DATE})[T_:,\s]*(?:(?:-|at|um|kl\.?|klo|\u00e0) )?(?P<clock>(?:\d.*)?)"
+)
+
+
 class TimeOfDay(NamedTuple):
+    """A time of day as it is written, perhaps with its offset from UTC."""
+
     seconds: float
-    """Since midnight; 24:00 is a whole day."""
+    """They count from midnight, so 24:00 is a whole day."""
     offset_seconds: float
-    """From UTC; NaN where it is not given."""
+    """It is NaN where no offset is given."""
 
 
 def parse_clock(text: str) -> TimeOfDay | None:
-    """No text is midnight, as spreadsheets write it."""
+    """Parse a time of day, or return None. No text is midnight, as spreadsheets write it."""
     found = _CLOCK.fullmatch(text or "0")
     if found is None:
         return None
     hour = int(found["hour"])
     minute = int(found["minute"] or 0)
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"][0] in "pP")
+        is_afternoon = found["half"][0] in "pP"
+        hour = hour % 12 + (12 if is_afternoon else 0)
     seconds = hour * 3600 + minute * 60 + float((found["second"] or "0").replace(",", "."))
     offset = _ZONE_HOURS.get((found["zone"] or "").lower(), float("nan")) * 3600
     if found["sign"]:
@@ -86,7 +112,7 @@ def _by_start(word: str, numbers: dict[str, int]) -> int | None:
 
 
 def month_of(word: str) -> int | None:
-    """January is 1."""
+    """Return the month that a name or a number stands for, or None. January is 1."""
     word = folded(word)
     return int(word) if re.fullmatch(r"0?[1-9]|1[0-2]", word) else _by_start(word, _MONTH_BY_START)
 
@@ -104,7 +130,7 @@ def _members(text: str, number_of: Callable[[str], int | None], circle: range) -
 
 
 def months_in(text: str) -> tuple[int, ...]:
-    """From "Jun-Aug", "11-2" or "1, 7". Raises ValueError."""
+    """Read months such as "Jun-Aug", "11-2" or "1, 7", or raise a ValueError. January is 1."""
     if months := _members(folded(text), month_of, range(1, 13)):
         return months
     raise ValueError('name the months, like "Jun-Aug" or "Jan, Jul".')
@@ -159,7 +185,34 @@ def minutes_of(between: str | None) -> NDArray[np.bool_]:
 
 
 def hour_of(clock: str) -> float:
+    """Read a time of day such as "08:30" as hours since midnight, or raise a ValueError."""
     parsed = parse_clock(clock) if clock else None
     if parsed is None:
         raise ValueError('write a time of day like "08:00".')
     return parsed.seconds / 3600
+
+
+def parse_date(text: str, day_first: bool) -> date | None:
+    """Parse the date part of a `STAMP`, or return None if there is no such date."""
+    parts = re.findall(r"\d+", text)
+    word = re.search(r"[^\W\d]{3,}", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", folded(text)))
+    if len(parts) not in ((2,) if word else (1, 3)):
+        return None
+    if word:
+        day = int(parts[0])
+        year = int(parts[1])
+        month = month_of(word[0]) or 0
+    elif len(parts) == 1:
+        year = int(text[:4])
+        month = int(text[4:6])
+        day = int(text[6:])
+    elif len(parts[0]) == 4:
+        year, month, day = map(int, parts)
+    else:
+        day, month, year = map(int, parts if day_first else (parts[1], parts[0], parts[2]))
+    if year < 100:
+        year += 2000 if year < 70 else 1900
+    try:
+        return date(year, month, day) if year in YEARS else None
+    except ValueError:
+        return None

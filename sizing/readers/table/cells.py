@@ -1,10 +1,10 @@
-"""What one cell holds, and what a column of them does."""
+"""Tell what one cell holds, and what a column of them does."""
 
 import re
 from collections import Counter
 from itertools import zip_longest
 
-from sizing.readers.table.dates import STAMP
+from sizing.readers.table.calendar import STAMP
 from sizing.readers.table.text import folded
 
 _AFFIX = r"[$\u20ac\u00a3%]|[kM]?Wh?|\u00b0C|[km]{1,2}/[hs]|mph|EUR"
@@ -19,7 +19,7 @@ _TOTAL = re.compile(
 
 
 def kind_of(cell: str) -> str:
-    """One of "date", "number", "clock", "text" and ""."""
+    """Return "date", "number", "clock" or "text", or "" for an empty cell."""
     if _OBIS_CODE.fullmatch(cell):
         return "text"
     if STAMP.fullmatch(cell):
@@ -28,17 +28,17 @@ def kind_of(cell: str) -> str:
 
 
 def is_total(row: list[str]) -> bool:
-    """Whether the row's first cell says that it sums up others."""
+    """Return whether the row's first cell says that it sums up others."""
     return bool(_TOTAL.match(folded(next(filter(None, row), ""))))
 
 
 def spread(rows: list[list[str]]) -> list[list[str]]:
-    """A few hundred rows from all over. The stride is chosen not to fall in step with the hours."""
+    """Return a few hundred rows from all over the table. The stride is chosen not to fall in step with the hours."""
     return rows[:: len(rows) // 1800 * 6 + 1]
 
 
 def kinds_of(rows: list[list[str]]) -> list[str]:
-    """What each column holds. A column with some numbers among its blanks and dashes holds numbers."""
+    """Return what each column holds. A column with some numbers among its blanks and dashes holds numbers."""
     kinds = []
     for cells in zip_longest(*rows, fillvalue=""):
         counts: Counter[str] = Counter()

@@ -1,4 +1,4 @@
-"""The columns' names, from the one or more rows above the data."""
+"""Find the columns' names in the one or more rows above the data."""
 
 import re
 
@@ -10,6 +10,7 @@ _UNIT = re.compile(
 
 
 def is_units(row: list[str]) -> bool:
+    """Return whether a row holds the units of the names above it."""
     units = [bool(_UNIT.fullmatch(cell)) for cell in row if cell]
     return all(units) or (not row[0] and sum(units) > 0.6 * len(units))
 
@@ -19,7 +20,7 @@ def _padded(row: list[str], width: int) -> list[str]:
 
 
 def _unmerged(row: list[str]) -> list[str]:
-    """A merged cell leaves blanks to its right."""
+    """Repeat each merged cell in the blanks that it leaves to its right."""
     filled = row[:1]
     for cell in row[1:]:
         filled.append(cell or filled[-1])
@@ -27,7 +28,7 @@ def _unmerged(row: list[str]) -> list[str]:
 
 
 def _stacked(rest: list[list[str]], names: list[str], units: list[str]) -> tuple[list[list[str]], list[str]]:
-    """Where names repeat, the rows above may tell the columns apart."""
+    """Where names repeat, add the rows above to them, which may tell the columns apart."""
 
     def repeats(candidates: list[str]) -> int:
         labels = [label for label in zip(candidates, units, strict=True) if any(label)]

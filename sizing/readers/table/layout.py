@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import compress
 
 from sizing.errors import InputError, suggest
-from sizing.readers.table.calendar import month_of
+from sizing.readers.table.calendar import STAMP, month_of
 from sizing.readers.table.cells import CLOCK, NUMBER, is_total, kind_of, kinds_of, spread
-from sizing.readers.table.dates import STAMP
 from sizing.readers.table.header import header_of
 from sizing.readers.table.rows import Rows, held_like
 from sizing.readers.table.text import folded
@@ -21,6 +20,8 @@ _LONGEST_TITLE = 2000
 
 @dataclass(frozen=True)
 class Table:
+    """A table of text cells, with what stands around it in its file."""
+
     name: str
     separator: str
     preamble: list[list[str]]
@@ -29,36 +30,39 @@ class Table:
     kinds: list[str]
     rows: list[list[str]]
     lines: list[int]
-    """The line of the file that each row is."""
+    """Each row is this line of the file."""
     titles: dict[int, str] = field(default_factory=dict)
-    """Where the rows come in several runs under one header: the words above each, by its first line."""
+    """Where the rows come in several runs under one header, these words stand above each, by its first line."""
     blocks: tuple["Table", ...] = ()
-    """The file's other tables, which have other headers."""
+    """These are the file's other tables, which have other headers."""
     footer: tuple[list[str], ...] = ()
-    """The lines under the last table, and the totals within it."""
+    """These are the lines under the last table, and the totals within it."""
     cell_units: dict[int, str] = field(default_factory=dict)
-    """By column, the unit that stands in each of its cells. The header has it too."""
+    """This unit stands in each cell of a column. The header has it too."""
 
     def bare(self, column: int, cell: str) -> str:
-        """Without the unit that all of its column has."""
+        """Return a cell without the unit that all of its column has."""
         match = NUMBER.fullmatch(cell) if column in self.cell_units else None
         if match and match["before"] + (match["after"] or "") == self.cell_units[column]:
             return match["sign"] + match["digits"]
         return cell
 
     def cells(self, column: int) -> list[str]:
+        """Return a column's cells, with a blank where a row is too short."""
         cells = (row[column] if column < len(row) else "" for row in self.rows)
         return [self.bare(column, cell) for cell in cells] if column in self.cell_units else list(cells)
 
     def only(self, chosen: list[bool]) -> "Table":
+        """Return the table with only the rows that are flagged."""
         return replace(self, rows=list(compress(self.rows, chosen)), lines=list(compress(self.lines, chosen)))
 
     def taking(self, rows: Iterable[int]) -> "Table":
+        """Return the table with only the rows at these places."""
         rows = list(rows)
         return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
 
     def with_column(self, column: int, cells: list[str], kind: str | None = None) -> "Table":
-        """With other cells in one column, which may then be of another kind."""
+        """Return the table with other cells in one column, which may then be of another kind."""
         rows = [
             held_like(row, [*row[:column], *[""] * (column - len(row)), cell, *row[column + 1 :]])
             for row, cell in zip(self.rows, cells, strict=True)
@@ -67,6 +71,7 @@ class Table:
         return replace(self, rows=rows, kinds=kinds)
 
     def sample(self) -> list[list[str]]:
+        """Return a few hundred rows from all over the table."""
         return spread(self.rows)
 
     @property
@@ -74,20 +79,24 @@ class Table:
         return " ".join(cell for row in self.preamble for cell in row)
 
     def where(self, row: int) -> str:
+        """Name a row's file and line, for a message."""
         return f"{self.name}, line {self.lines[row]}"
 
     def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
-        """The columns whose folded name holds `pattern`."""
+        """Return the columns whose folded name holds `pattern`."""
         columns = range(len(self.header)) if among is None else among
         return [column for column in columns if re.search(pattern, folded(self.header[column]))]
 
     def label(self, column: int) -> str:
-        """Its name, with its place where another column has that name too."""
+        """Return a column's name, with its place where another column has that name too."""
         name = self.header[column]
         return f"{name} (column {column + 1})" if self.header.count(name) > 1 else name
 
     def called(self, name: str) -> list[int]:
-        """The columns that the user may mean. Case, accents and a unit in brackets may differ, or it is a place."""
+        """Return the columns that the user may mean.
+
+        Case, accents and a unit in brackets may differ, or it is a place.
+        """
         wanted = re.escape(folded(name))
         for pattern in (rf"^{wanted}$", rf"^{wanted} ?[\[(]"):
             if found := self.matching(pattern):
@@ -97,20 +106,27 @@ class Table:
         return [number - 1] if 0 < number <= len(self.header) else []
 
     def named(self, name: str, key: str) -> int:
-        """The one column that the user means by `name`."""
+        """Return the one column that the user means by `name`."""
         found = self.called(name)
         if len(found) > 1:
-            labels = ", ".join(f'"{self.label(column)}"' for column in found)
+            choices = [self.label(column) for column in found]
+            labels = ", ".join(f'"{choice}"' for choice in choices)
             raise InputError(
-                f'{key} = "{name}": {self.name} has {len(found)} such columns. Set {key} to one of {labels}.'
+                f'{key} = "{name}": {self.name} has {len(found)} such columns. Set {key} to one of {labels}.',
+                keys=[key],
+                choices=choices,
             )
         if not found:
-            raise InputError(f'{key} = "{name}": {self.name} has no such column. {suggest(name, self.header)}')
+            raise InputError(
+                f'{key} = "{name}": {self.name} has no such column. {suggest(name, self.header)}',
+                keys=[key],
+                choices=map(self.label, range(len(self.header))),
+            )
         return found[0]
 
 
 @dataclass
-class _Block:
+class _RowGroup:
     above: list[list[str]]
     indices: list[int] = field(default_factory=list)
     titles: dict[int, str] = field(default_factory=dict)
@@ -125,7 +141,7 @@ def _words(rows: list[list[str]]) -> str:
 
 
 def _above(name: str, rows: list[list[str]]) -> list[list[str]]:
-    """The titles and the header of a table. Many patterns are tried on them, so long ones are cut."""
+    """Return the titles and the header of a table. Many patterns are tried on them, so long ones are cut."""
     if sum(map(len, rows)) > _MAX_CELLS_ABOVE:
         raise InputError(f"{name} has more than {_MAX_CELLS_ABOVE:,} cells above a table. Remove those rows.")
     return [[cell[:_LONGEST_TITLE] for cell in row] for row in rows]
@@ -133,14 +149,14 @@ def _above(name: str, rows: list[list[str]]) -> list[list[str]]:
 
 def _blocks(
     rows: Rows, start: int, is_data: list[bool], above: list[list[str]]
-) -> tuple[list[_Block], list[list[str]]]:
-    """The runs of rows, gathered by their headers, and the footer.
+) -> tuple[list[_RowGroup], list[list[str]]]:
+    """Return the runs of rows, gathered by their headers, and the footer.
 
     A faulty row in the midst of a run stays, so that it is reported and not lost.
     """
     last = len(is_data) - 1 - is_data[::-1].index(True)
     first_header = above[-1] if above else []
-    block = _Block(above, titles={start + 1: _words(above[:-1])})
+    block = _RowGroup(above, titles={start + 1: _words(above[:-1])})
     blocks = {tuple(first_header): block}
     between: list[int] = []
     footer = []
@@ -160,7 +176,7 @@ def _blocks(
                 )
             ):
                 words = _above(rows.name, words)
-                block = blocks.setdefault(tuple(words[-1]), _Block(words))
+                block = blocks.setdefault(tuple(words[-1]), _RowGroup(words))
                 if len(blocks) > _MAX_BLOCKS:
                     raise InputError(
                         f"{rows.name} holds more than {_MAX_BLOCKS} different tables. Save the one that you need."
@@ -180,7 +196,7 @@ def _blocks(
 
 
 def whole_table(rows: Rows) -> Table:
-    """From rows that are known to be a header and its data."""
+    """Make a table of rows that are known to be a header and its data."""
     header, *data = rows.cells
     kinds = kinds_of([*spread(data), [""] * len(header)])
     return Table(
@@ -194,7 +210,7 @@ def whole_table(rows: Rows) -> Table:
     )
 
 
-def _table(rows: Rows, block: _Block) -> Table:
+def _table(rows: Rows, block: _RowGroup) -> Table:
     data = [rows.cells[index] for index in block.indices]
     kinds = kinds_of(spread(data))
     preamble, names = header_of(block.above, kinds, rows.separator)
@@ -210,7 +226,10 @@ def _table(rows: Rows, block: _Block) -> Table:
 
 
 def _data_flags(rows: Rows, sample: list[list[str]], kinds: list[str]) -> list[bool]:
-    """Rows are told from other lines by one column: of dates if most rows have one, or else the fullest."""
+    """Flag the lines that hold data.
+
+    Rows are told from other lines by one column: of dates if most rows have one, or else the fullest.
+    """
     filling = [
         sum(at < len(row) and kind_of(row[at]) == kind != "text" for row in sample)
         for at, kind in enumerate(kinds[:100])
@@ -228,7 +247,7 @@ def _data_flags(rows: Rows, sample: list[list[str]], kinds: list[str]) -> list[b
 
 
 def _with_dates_from_headings(rows: Rows, column: int) -> Rows | None:
-    """Where each day's rows have only times, under a line with the date."""
+    """Add the dates where each day's rows have only times, under a line with the date."""
     cells = []
     date = ""
     days = set()
@@ -249,7 +268,7 @@ def _no_table(rows: Rows) -> InputError:
 
 
 def find_table(rows: Rows) -> Table:
-    """Of several, the first that is not much shorter than the longest."""
+    """Find the table in a file. Of several, it is the first that is not much shorter than the longest."""
     filled = [row for row in rows.cells if row]
     sample = spread(filled[len(filled) // 4 :])
     if not sample or set(kinds := kinds_of(sample)) == {"text"}:
@@ -274,7 +293,7 @@ def find_table(rows: Rows) -> Table:
 
 
 def _move_units_to_header(table: Table) -> None:
-    """A spreadsheet's number format can leave the unit or the currency in every cell."""
+    """Move to the header a unit or a currency that a spreadsheet's number format left in every cell."""
     sample = table.sample()
     for column in (at for at, kind in enumerate(table.kinds) if kind == "number"):
         found = map(NUMBER.fullmatch, {row[column] for row in sample if column < len(row)})
@@ -285,14 +304,14 @@ def _move_units_to_header(table: Table) -> None:
 
 
 def _alike(rows: Rows, used: list[int], first: int) -> bool:
-    """Whether the row above the first sound ones is data too, if faulty: it holds numbers where they do."""
+    """Return whether the row above the first sound ones is data too, if faulty: it holds numbers where they do."""
     above = rows.cells[used[first - 1]]
     sound = rows.cells[used[first]]
     return any(kind_of(a) == kind_of(b) != "text" for a, b in zip(above, sound, strict=False) if a)
 
 
 def _check_widths(table: Table, names: int) -> None:
-    """More cells than names means that a number was split, and would be misread."""
+    """Refuse a row with more cells than names: a number was split there, and would be misread."""
     if table.separator not in (",", " ") or table.kinds[:2] == ["date", "clock"]:
         return
     for index, row in enumerate(table.rows):

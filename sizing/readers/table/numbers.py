@@ -1,4 +1,4 @@
-"""From a column's cells to numbers, whichever decimal mark and thousands separator they have."""
+"""Turn a column's cells into numbers, whichever decimal mark and thousands separator they have."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -12,7 +12,7 @@ from sizing.readers.table.layout import Table
 from sizing.readers.table.options import Options
 
 _LARGEST = 1e20
-"""Above any measurement, and above the nanoseconds since 1970."""
+"""This is above any measurement, and above the nanoseconds since 1970."""
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "n/e", "#n/a", "#n/d", "nan", "null", "none"}
 _BLANK |= {"unknown", "unavailable", "missing"}
 _TIDY = str.maketrans({"\u2212": "-", "'": None, "\u2019": None, " ": None, "\u00a0": None, "\u202f": None})
@@ -28,7 +28,7 @@ def _tidy(cell: str) -> str:
 
 
 def _proven_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark of most cells that can be read in one way only."""
+    """Return the decimal mark of most cells that can be read in one way only."""
     votes = {".": 0, ",": 0}
     for cell in cells:
         readable = [mark for mark, pattern in _WITH_DECIMAL.items() if pattern.fullmatch(cell)]
@@ -56,7 +56,8 @@ def _decimal_mark(table: Table, column: int, cells: list[str], options: Options)
     raise InputError(
         f'{table.name}, column "{table.header[column]}": in {doubtful[0]}, the mark may stand before the '
         "decimals or between the thousands. "
-        f'Set {options.key("decimal")} to the decimal mark, "." or ",".'
+        f'Set {options.key("decimal")} to the decimal mark, "." or ",".',
+        keys=[options.key("decimal")],
     )
 
 
@@ -65,13 +66,13 @@ def _plain(cell: str, mark: str) -> str | None:
 
 
 def plain_spellings(cells: set[str]) -> dict[str, str]:
-    """For a parser that knows decimal points alone, and takes every comma for a separator."""
+    """Respell cells for a parser that knows decimal points alone, and takes every comma for a separator."""
     mark = _proven_mark(cells) or "."
     return {cell: _plain(_tidy(cell), mark) or re.sub(r"(?<=\d),(?=\d)", ".", cell).replace(",", " ") for cell in cells}
 
 
 def _plainly_written(cells: list[str]) -> bool:
-    """A quick test that spares most columns the look at each spelling."""
+    """Return whether the cells are plain numbers. This quick test spares most columns the slow way."""
     text = "".join(cells)
     return not re.search(r"[^-0-9.]", text) and ("." not in text or _proven_mark(cells[:500]) == ".")
 
@@ -94,14 +95,17 @@ def _as_written(table: Table, column: int, cells: list[str], options: Options) -
 
 
 def measurable(values: Floats, where: Callable[[int], str]) -> Floats:
-    """Of a size that cannot overflow later sums, products and ratios. `where` names the value at a place."""
+    """Refuse values so large that later sums could overflow, and turn tiny ones to zero.
+
+    `where` names the value at a place.
+    """
     for at in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
         raise InputError(f"{where(int(at))} is too large to be a measurement. Correct it, or leave it empty.")
     return np.where(np.abs(values) < 1 / _LARGEST, 0.0, values)
 
 
 def numbers(table: Table, column: int, options: Options) -> Floats:
-    """NaN where a cell is blank or says so. Any other text is an error."""
+    """Return a column's numbers, with NaN where a cell is blank or says so. Any other text is an error."""
     cells = table.cells(column)
     name = table.header[column]
     values = _as_written(table, column, cells, options)

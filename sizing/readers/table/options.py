@@ -1,4 +1,4 @@
-"""What the user has said about a file."""
+"""The readers are told what the user has said about a file through `Options`."""
 
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
@@ -6,8 +6,10 @@ from datetime import UTC, tzinfo
 
 @dataclass(frozen=True)
 class Options:
+    """The settings with which one file is read. None leaves a setting to the reader."""
+
     prefix: str
-    """Of the settings' names in messages: "load." in a scenario, "--" on the command line."""
+    """Messages put this before a setting's name: "load." in a scenario, "--" on the command line."""
     column: str | None = None
     unit: str | None = None
     decimal: str | None = None
@@ -18,20 +20,21 @@ class Options:
     latitude_deg: float | None = None
     longitude_deg: float | None = None
     zone: tzinfo | None = None
-    """Stated for this file. It beats what the file's header or format says."""
+    """The user has stated it for this file. It beats what the file's header or format says."""
     local_zone: tzinfo = UTC
-    """The site's clock, for stamps of which nothing else is known."""
+    """This is the site's clock, for stamps of which nothing else is known."""
     follows_clock: bool = False
-    """Whether days that all have 24 hours are read on the clock, or in standard time."""
+    """Days that all have 24 hours are read on the clock if it is true, and else in standard time."""
     more_columns: tuple[str, ...] = ()
-    """Named after `column`, to be added to it."""
+    """These are named after `column`, to be added to it."""
     step_minutes: float | None = None
-    """Of rows that have no times."""
+    """This is the step of rows that have no times."""
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """All that the user has named."""
+        """The columns that the user has named."""
         return () if self.column is None else (self.column, *self.more_columns)
 
     def key(self, setting: str) -> str:
+        """Return a setting's name as the user writes it, such as "load.date_order" or "--date-order"."""
         return self.prefix + (setting.replace("_", "-") if self.prefix == "--" else setting)

@@ -1,4 +1,4 @@
-"""From text to rows of cells, whatever separates them."""
+"""Split text into rows of cells, whatever separates them."""
 
 import csv
 import io
@@ -8,7 +8,8 @@ from itertools import islice, pairwise
 from typing import NamedTuple, cast
 
 from sizing.errors import InputError
-from sizing.readers.table.text import MAX_BYTES, text_pieces, too_large
+from sizing.readers.table.files import MAX_BYTES, too_large
+from sizing.readers.table.text import text_pieces
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 5_000
@@ -23,16 +24,18 @@ _BLANKS = " "
 
 
 class Rows(NamedTuple):
+    """The lines of a file, split into cells."""
+
     name: str
     cells: list[list[str]]
-    """One list for each line. Cells are trimmed, and empty ones at the end are gone."""
+    """There is one list for each line. Cells are trimmed, and empty ones at the end are gone."""
     separator: str
-    """Empty for cells that were never text, whose numbers all have a decimal point."""
+    """It is empty for cells that were never text, whose numbers all have a decimal point."""
     other_sheets: tuple[str, ...] = ()
 
 
 class _PackedRow:
-    """Reads like a row's list of cells, in a sixth of the memory, and more slowly."""
+    """A row that reads like its list of cells, in a sixth of the memory, and more slowly."""
 
     __slots__ = ("_count", "_packs")
 
@@ -55,11 +58,12 @@ class _PackedRow:
 
 
 def held_like(row: list[str], cells: list[str]) -> list[str]:
-    """`cells` are to take the place of `row`, and so no more memory."""
+    """Pack `cells` if the `row` whose place they take is packed, so that they need no more memory."""
     return cast("list[str]", _PackedRow(cells)) if isinstance(row, _PackedRow) else cells
 
 
 def check_size(name: str, rows: int, cells: int) -> None:
+    """Refuse a table with too many rows or cells."""
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(
             f"{name} passes the limit of {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. "
@@ -68,13 +72,13 @@ def check_size(name: str, rows: int, cells: int) -> None:
 
 
 def gathered(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
-    """Within the limits, and packed once they are many."""
+    """Collect rows within the limits, and pack them once they are many."""
     kept: list[list[str]] = []
     cells = 0
     characters = 0
     for row in rows:
-        cells = cells + len(row)
-        characters = characters + sum(map(len, row))
+        cells += len(row)
+        characters += sum(map(len, row))
         check_size(name, len(kept) + 1, cells)
         if len(row) > MAX_COLUMNS:
             raise InputError(
@@ -88,6 +92,7 @@ def gathered(name: str, rows: Iterable[list[str]]) -> list[list[str]]:
 
 
 def trimmed(cells: list[str]) -> list[str]:
+    """Strip each cell, and drop the empty ones at the end."""
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -122,7 +127,7 @@ def _separator(text: str) -> str:
 
 
 def _whole_lines(content: bytes, name: str) -> Iterator[str]:
-    """The text in pieces that each end with a line."""
+    """Yield the text in pieces that each end with a line."""
     unfinished = ""
     for piece in text_pieces(content, name):
         if len(unfinished) + len(piece.partition("\n")[0]) > _MAX_LINE:
@@ -133,15 +138,18 @@ def _whole_lines(content: bytes, name: str) -> Iterator[str]:
 
 
 def _count_roughly(content: bytes, name: str, separator: str) -> None:
-    """This refuses a file that is too large in a fraction of the time that splitting it takes."""
-    lines = cells = 0
+    """Refuse a file that is too large, in a fraction of the time that splitting it takes."""
+    lines = 0
+    cells = 0
     for text in _whole_lines(content, name):
-        lines += (more := text.count("\n"))
+        more = text.count("\n")
+        lines += more
         cells += len(text.split()) if separator == _BLANKS else text.count(separator) + more
         check_size(name, lines, cells)
 
 
 def split_rows(content: bytes, name: str, separator: str | None = None) -> Rows:
+    """Split a text file into rows. The separator is detected unless it is given."""
     separator = separator or _separator("".join(islice(_whole_lines(content, name), 2)))
     _count_roughly(content, name, separator)
     lines = (line for text in _whole_lines(content, name) for line in io.StringIO(text))

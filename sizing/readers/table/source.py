@@ -1,31 +1,27 @@
-"""Open what stands behind a `file` key, and record its columns: a table on disk, or pandas data."""
+"""Open what stands behind a `file` key: a table on disk, a folder of them, or pandas data."""
 
 import hashlib
 import io
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from copy import copy
-from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.readers.series.recording import Recording, record, record_undated
-from sizing.readers.table.builtin import BUILTIN_WEATHER, builtin_path
+from sizing.readers.table.files import BUILTIN_WEATHER, MAX_BYTES, builtin_path, locate, read_bytes, too_large
 from sizing.readers.table.layout import Table, find_table, whole_table
 from sizing.readers.table.options import Options
 from sizing.readers.table.rows import Rows, check_size, split_rows
 from sizing.readers.table.stamps import Stamps, read_stamps
-from sizing.readers.table.text import MAX_BYTES, locate, read_bytes, text_pieces, too_large
+from sizing.readers.table.text import text_pieces
 from sizing.readers.table.workbook import is_workbook, workbook_rows
 
 MAX_WHOLE_BYTES = 30_000_000
@@ -35,7 +31,10 @@ _MAX_FILES = 25_000
 
 
 class File:
-    """Each stage is worked out when it is first needed, and once however many columns are read."""
+    """An open file, as bytes, text, rows and a table.
+
+    Each stage is worked out when it is first needed, and once however many columns are read.
+    """
 
     def __init__(self, path: Path, name: str, sheet: str | None = None, prefix: str = "") -> None:
         self.name = name
@@ -48,10 +47,11 @@ class File:
         return hashlib.sha256(self.content).hexdigest()
 
     def pieces(self) -> Iterator[str]:
+        """Yield the text, a piece at a time."""
         return text_pieces(self.content, self.name)
 
     def text_within(self, max_bytes: int, advice: str) -> str:
-        """For a parser that takes the whole text at once, and needs many times its size."""
+        """Return the whole text, for a parser that takes it at once and needs many times its size."""
         if len(self.content) > max_bytes:
             raise too_large(self.name, max_bytes, advice)
         return "".join(self.pieces())
@@ -62,7 +62,7 @@ class File:
 
     @cached_property
     def head(self) -> str:
-        """Enough of the text to tell its format."""
+        """The start of the text, which is enough to tell its format."""
         if is_workbook(self.content):
             return "\n".join(",".join(row)[:_HEAD] for row in self.rows.cells[:60])[:_HEAD]
         return "".join(piece[:_HEAD] for piece in islice(self.pieces(), 2))[:_HEAD]
@@ -78,7 +78,7 @@ class File:
         return self.rows.other_sheets if is_workbook(self.content) else ()
 
     def narrowed(self, table: Table) -> "File":
-        """The same file, with `table` in place of its own."""
+        """Return the same file, with `table` in place of its own."""
         other = copy(self)
         other.table = table
         return other
@@ -92,11 +92,12 @@ class File:
         return "date" in self.table.kinds
 
     def stamps(self, options: Options) -> Stamps | None:
+        """Return the table's time stamps, or None if it has no dates."""
         return read_stamps(self.table, options)
 
 
 class Frame(File):
-    """Pandas data, seen as a table so that it gets the checks that a file gets."""
+    """A pandas series or frame, seen as a table so that it gets the checks that a file gets."""
 
     def __init__(self, data: "pd.Series[float] | pd.DataFrame", name: str) -> None:
         frame = data.to_frame(str(data.name or "value")) if isinstance(data, pd.Series) else data
@@ -124,6 +125,7 @@ class Frame(File):
         return isinstance(self.index, pd.DatetimeIndex) or super().is_dated
 
     def stamps(self, options: Options) -> Stamps | None:
+        """Return the index if it holds times, and else the stamps in the columns."""
         if not isinstance(self.index, pd.DatetimeIndex):
             return super().stamps(options)
         if self.index.tz is None:
@@ -133,7 +135,7 @@ class Frame(File):
 
 
 class Folder(File):
-    """OMIE's daily price files. Of several versions of one day, the last is taken."""
+    """A folder of OMIE's daily price files. Of several versions of one day, the last is taken."""
 
     def __init__(self, path: Path, name: str) -> None:
         found = sorted(
@@ -163,7 +165,10 @@ Openable: TypeAlias = "str | os.PathLike[str] | pd.Series[float] | pd.DataFrame 
 
 
 def open_source(file: Openable, folder: Path, sheet: str | None, prefix: str) -> File:
-    """`folder` is where a relative path starts, and `prefix` that of the settings' names."""
+    """Open a file, a folder or pandas data.
+
+    `folder` is where a relative path starts, and `prefix` that of the settings' names.
+    """
     if not isinstance(file, str | os.PathLike):
         name = f"{prefix}file".lstrip("-")
         if not isinstance(file, pd.Series | pd.DataFrame):
@@ -174,45 +179,3 @@ def open_source(file: Openable, folder: Path, sheet: str | None, prefix: str) ->
     file = os.fspath(file)
     path = builtin_path(file) if file in BUILTIN_WEATHER else locate(file, folder)
     return Folder(path, file) if os.path.isdir(path) else File(path, file, sheet, prefix)
-
-
-def _zone_in(header: str) -> tzinfo | None:
-    """As in "Time (America/Los_Angeles)" or "Time (UTC+01:00)"."""
-    if offset := re.search(r"(?:UTC|GMT) ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?\b", header):
-        return timezone(int(offset[1] + "1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
-    for name in re.findall(r"[A-Z][A-Za-z]+(?:/[A-Z][A-Za-z_-]+){1,2}", header):
-        with suppress(KeyError, ValueError, OSError):
-            return ZoneInfo(name)
-    return None
-
-
-def zone_of(
-    table: Table, stamps: Stamps | list[int] | None, options: Options, of_format: tzinfo | None = None
-) -> tzinfo:
-    """What the user says, then the names of the stamps' columns, then the format, then the site's clock."""
-    columns = stamps.columns if isinstance(stamps, Stamps) else stamps or ()
-    named: tzinfo | None = UTC if table.matching(r"\b(utc|gmt)\b(?! ?[-+]\d)|utc$", columns) else None
-    if table.matching("^local time$") and table.matching("^time$", columns):
-        named = UTC
-    for pattern, name in (
-        ("cet/cest", "Europe/Brussels"),
-        ("eet/eest", "Europe/Helsinki"),
-        ("wet/west", "WET"),
-    ):
-        named = ZoneInfo(name) if table.matching(pattern, columns) else named
-    for column in columns:
-        named = _zone_in(table.header[column]) or named
-    return options.zone or named or of_format or options.local_zone
-
-
-def record_table(
-    table: Table,
-    stamps: Stamps | None,
-    data: pd.DataFrame,
-    zone: tzinfo,
-    options: Options,
-    energy: bool = False,
-) -> Recording:
-    if stamps is None:
-        return record_undated(table.name, data, zone, options, energy)
-    return record(table.name, stamps, data, zone, options, energy)

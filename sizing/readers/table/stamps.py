@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.readers.table.calendar import parse_clock
-from sizing.readers.table.dates import STAMP, parse_date
+from sizing.readers.table.calendar import STAMP, parse_clock, parse_date
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
@@ -24,7 +23,7 @@ END = (
     r"\b(end|ending|to|until|fin|final|fim|fine|hasta|bis|ende|tot|eind\w*|til|till|slut\w*|loppu\w*)\b|"
     r"\bend(date|time)|[a-z]{4}end$|^horodate$"
 )
-"""Names of a column of times that end their intervals. Enedis calls its own "Horodate"."""
+"""These are the names of a column of times that end their intervals. Enedis calls its own "Horodate"."""
 _NOT_OF_THE_ROW = r"revis|updat(ed|e\b)|modifi|creat|publi|export(ed| date)|due|issue|duration|dauer|length"
 _PERIOD = (
     r"^(hours?|hora|hr|h|he|stunde|heure|ora|uur|godzina|tunti|timme|time|periodo?|interval( number| no)?|"
@@ -41,17 +40,20 @@ Parsed = TypeVar("Parsed")
 
 
 class Stamps(NamedTuple):
+    """The time stamps of a table's rows."""
+
     clock: pd.DatetimeIndex
-    """As written, with no zone."""
+    """These are the times as they are written, with no zone."""
     offset_seconds: Floats | None = None
-    """From UTC, where every row gives it."""
+    """These are the offsets from UTC, where every row gives one."""
     ends: bool = False
-    """Whether they mark the ends of intervals."""
+    """It is true where they mark the ends of intervals."""
     days: pd.DatetimeIndex | None = None
-    """Each row's day, where rows are numbered through the day instead of timed."""
+    """This is each row's day, where rows are numbered through the day instead of timed."""
     columns: tuple[int, ...] = ()
 
     def only(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Stamps":
+        """Return the stamps of some rows."""
         return self._replace(
             clock=self.clock[rows],
             offset_seconds=None if self.offset_seconds is None else self.offset_seconds[rows],
@@ -94,14 +96,16 @@ def _day_first(table: Table, texts: Iterable[str], options: Options) -> bool:
 
 
 def unknown_order(table: Table, date: str, options: Options) -> InputError:
+    """Return the error that asks whether the day or the month comes first."""
     return InputError(
         f'{table.name}: in "{date}" the day or the month may come first. '
-        f'Set {options.key("date_order")} to "day-first" or "month-first".'
+        f'Set {options.key("date_order")} to "day-first" or "month-first".',
+        keys=[options.key("date_order")],
     )
 
 
 def _days(table: Table, texts: list[str], options: Options) -> Floats:
-    """Seconds from 1970 to each date."""
+    """Return the seconds from 1970 to each date."""
     day_first = _day_first(table, texts, options)
     epoch = date(1970, 1, 1).toordinal()
     days = _each(table, texts, lambda text: parse_date(text, day_first), "a date")
@@ -136,7 +140,7 @@ def _whole(table: Table, column: int, lowest: int, highest: int) -> Floats:
 
 
 def _numbered(table: Table, days: Floats, period: int, columns: tuple[int, ...]) -> Stamps:
-    """Hours from 0 with or without minutes, or the day's periods counted from 1."""
+    """Read hours from 0 with or without minutes, or the day's periods counted from 1."""
     count = _whole(table, period, 0, 2400)
     if count.max() > 300 or 0 < count.max() < 1:  # Such as 2330, or a spreadsheet's share of a day.
         seconds = count // 100 * 3600 + count % 100 * 60 if count.max() > 1 else np.round(count * 1440) * 60
@@ -152,11 +156,11 @@ def _numbered(table: Table, days: Floats, period: int, columns: tuple[int, ...])
 
 
 def _likeliest(table: Table, kind: str) -> list[int]:
-    """The columns of dates or of clock times that may be the rows' own, starts first."""
+    """Return the columns of dates or of clock times that may be the rows' own, starts first."""
     columns = [column for column, each in enumerate(table.kinds) if each == kind]
-    columns = [column for column in columns if not table.matching(_NOT_OF_THE_ROW, [column])] or columns[
-        : kind == "date"
-    ]
+    of_the_row = [column for column in columns if not table.matching(_NOT_OF_THE_ROW, [column])]
+    # A table's only dates are taken whatever they are called.
+    columns = columns[:1] if kind == "date" and not of_the_row else of_the_row
     rows = table.rows[:300] + table.sample()
     variety = {column: len({row[column] for row in rows if column < len(row)}) for column in columns}
     columns = [column for column in columns if variety[column] >= max(variety.values()) / 3]
@@ -183,7 +187,7 @@ def _with_time_of_day(table: Table, days: Floats, columns: tuple[int, ...]) -> S
 
 
 def _cut_alike(cells: list[str]) -> tuple[list[str], list[str]] | None:
-    """Stamps of one length can be cut at one place, which spares the look at each."""
+    """Cut stamps of one length into date and time at one place, which spares the look at each."""
     first = STAMP.fullmatch(cells[0])
     if first is None or first.start("date") or len(set(map(len, cells))) > 1:
         return None
@@ -215,7 +219,7 @@ def _dates_and_clocks(table: Table, column: int) -> tuple[list[str], list[str]]:
 
 
 def dates_in(table: Table, column: int, options: Options) -> pd.DatetimeIndex:
-    """Without their times of day."""
+    """Return a column's dates, without their times of day."""
     return _index(_days(table, _dates_and_clocks(table, column)[0], options))
 
 
@@ -232,7 +236,7 @@ def _from_dates(table: Table, columns: list[int], options: Options) -> Stamps:
 
 
 def counted_stamps(table: Table, column: int, options: Options) -> Stamps | None:
-    """A spreadsheet's days since 1900, or Unix time in seconds or their thousandths and less."""
+    """Read a spreadsheet's days since 1900, or Unix time in seconds or their thousandths and less."""
     count = numbers(table, column, options)
     if (np.abs(count - 50_000) < 25_000).all():
         return Stamps(_index(np.round((count - 25569) * 1440) * 60), columns=(column,))
@@ -254,7 +258,7 @@ def _date_alone(text: str) -> str | None:
 
 
 def read_stamps(table: Table, options: Options) -> Stamps | None:
-    """None where the table has no dates."""
+    """Return a table's time stamps, or None if it has no dates."""
     if dated := _likeliest(table, "date"):
         return _from_dates(table, dated, options)
     parts = tuple(found[0] for pattern in _PARTS if (found := table.matching(pattern)))

@@ -1,4 +1,4 @@
-"""Units of power, energy, speed and temperature: as the user states them, or as a column's name does."""
+"""Read units of power, energy, speed and temperature, as the user or a column's name states them."""
 
 import re
 from typing import NamedTuple
@@ -15,9 +15,11 @@ METRES_PER_FOOT = 0.3048
 
 
 class Unit(NamedTuple):
+    """A unit of power, energy or speed."""
+
     name: str
     factor: float
-    """To kW, kWh or m/s."""
+    """This converts it to kW, kWh or m/s."""
 
     @property
     def is_energy(self) -> bool:
@@ -51,6 +53,7 @@ _IN_WORDS = {
 
 
 def unit_in(header: str) -> Unit | None:
+    """Return the unit that a column's name states, if it states one."""
     name = folded(re.sub(r"(?<=[a-z]{2})(?=[kK]W[hH]?\b|Wh\b)", " ", header))  # As in "usageKWh".
     for words, symbol in _IN_WORDS.items():
         name = re.sub(words, symbol, name)
@@ -62,7 +65,7 @@ def unit_in(header: str) -> Unit | None:
 
 
 def celsius(name: str, header: str, values: Floats, warnings: list[Notice]) -> Floats:
-    """From whichever scale the header names. No battery is at 150 C, so such values are kelvin."""
+    """Convert temperatures from whichever scale the header names. No battery is at 150 C, so such values are kelvin."""
     known = values[np.isfinite(values)]
     unit = folded(header)
     if re.search(r"(\b|deg ?)f\b|fahrenheit", unit):

@@ -1,4 +1,4 @@
-"""From an xlsx workbook to rows of cells, read as a stream and within limits."""
+"""Read an xlsx workbook into rows of cells, as a stream and within limits."""
 
 import io
 import re
@@ -10,7 +10,7 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from sizing.errors import InputError, suggest
-from sizing.readers.table.archive import DAMAGED, open_archive
+from sizing.readers.table.files import DAMAGED, open_archive
 from sizing.readers.table.rows import Rows, check_size, gathered, trimmed
 
 MAX_UNPACKED_BYTES = 300_000_000
@@ -22,6 +22,7 @@ _ROWS_OF_A_TABLE = 12
 
 
 def is_workbook(content: bytes) -> bool:
+    """Return whether the bytes are a zip archive, as an xlsx workbook is."""
     return content.startswith(b"PK\x03\x04")
 
 
@@ -40,7 +41,7 @@ def _text(value: object) -> str:
 
 
 def _check_elements(part: IO[bytes], name: str, held: int) -> int:
-    """openpyxl lets go of each row and shared text once it is read. This adds all other elements to `held`."""
+    """Add to `held` the elements of a part that openpyxl keeps, which are all but rows and shared texts."""
     rows = 0
     starts: list[int] = []
 
@@ -72,7 +73,7 @@ def _check_elements(part: IO[bytes], name: str, held: int) -> int:
 
 
 def _check_unpacked(content: bytes, name: str) -> None:
-    """Sheets are streamed, but the other parts are held whole."""
+    """Refuse a workbook that would take too much memory. Sheets are streamed, but the other parts are held whole."""
     archive = open_archive(content, name, MAX_UNPACKED_BYTES, _AS_CSV)
     parts = [part for part in archive.infolist() if re.search(r"\.(xml|rels)$", part.filename)]
     if not any(part.filename.endswith("workbook.xml") for part in parts):
@@ -97,7 +98,9 @@ def _choose_sheet(book: Any, name: str, sheet: str | None, key: str) -> Any:
         each.reset_dimensions()  # The stated ones may be wrong, or vast.
     if sheet is not None:
         if sheet not in sheets:
-            raise InputError(f'{key} = "{sheet}": {name} has no such sheet. {suggest(sheet, sheets)}')
+            raise InputError(
+                f'{key} = "{sheet}": {name} has no such sheet. {suggest(sheet, sheets)}', keys=[key], choices=sheets
+            )
         return sheets[sheet]
     filled = {
         title: min(sum(map(_has_data, each.iter_rows(max_row=200, max_col=50, values_only=True))), _ROWS_OF_A_TABLE)
@@ -105,7 +108,11 @@ def _choose_sheet(book: Any, name: str, sheet: str | None, key: str) -> Any:
     }
     tables = [title for title, rows in filled.items() if rows == _ROWS_OF_A_TABLE]
     if len(tables) > 1:
-        raise InputError(f"{name} has several sheets with data. Set {key} to one of: {', '.join(tables)}.")
+        raise InputError(
+            f"{name} has several sheets with data. Set {key} to one of: {', '.join(tables)}.",
+            keys=[key],
+            choices=tables,
+        )
     return sheets[max(filled, key=filled.__getitem__)]
 
 
@@ -127,6 +134,7 @@ def _opened(content: bytes, name: str) -> Iterator[Any]:
 
 
 def sheet_names(content: bytes, name: str) -> list[str]:
+    """List a workbook's sheets."""
     with _opened(content, name) as book:
         return list(book.sheetnames)
 
@@ -140,6 +148,7 @@ def _rows_of(sheet: Any, name: str) -> Iterator[list[str]]:
 
 
 def workbook_rows(content: bytes, name: str, sheet: str | None, key: str) -> Rows:
+    """Read the rows of the named sheet, or of the only one with data. `key` is the setting that names it."""
     with _opened(content, name) as book:
         chosen = _choose_sheet(book, name, sheet, key)
         rows = gathered(name, _rows_of(chosen, name))

@@ -1,18 +1,18 @@
-"""From a file to a `Log`."""
+"""Read the log of a drive from a table of speed or position, a GPX track or a LeafSpy file."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC
 
 import numpy as np
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import ASSUMED_UNIT
+from sizing.notices import ASSUMED_UNIT, Notice
 from sizing.readers.globe import metres_between
-from sizing.readers.series.accounts import account
 from sizing.readers.series.column import only_one_column
-from sizing.readers.table.elapsed import elapsed_seconds, time_columns
+from sizing.readers.series.elapsed import elapsed_seconds, time_columns
+from sizing.readers.series.unused import used_and_ignored
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import measurable, numbers
 from sizing.readers.table.options import Options
@@ -20,7 +20,6 @@ from sizing.readers.table.source import File
 from sizing.readers.table.stamps import ROWS_OF_A_DAY
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import METRES_PER_FOOT, UNITS, Unit, unit_in
-from sizing.readers.trips.log import Log
 
 SPEED_UNITS = ("km/h", "mph", "m/s")
 _NAMES = {
@@ -38,11 +37,27 @@ _NAMES = {
 }
 
 
+@dataclass(frozen=True)
+class DriveLog:
+    """The samples of a log, whatever its format."""
+
+    name: str
+    format: str
+    seconds: Floats
+    columns: dict[str, Floats]
+    """It has some of speed_m_per_s, latitude, longitude, elevation_m, grade, soc, battery_kw and plugged."""
+    warnings: list[Notice] = field(default_factory=list)
+    used: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
+
+
 def is_gpx(source: File) -> bool:
+    """Return whether the file is a GPX track."""
     return source.head.lstrip().startswith("<") and "<gpx" in source.head
 
 
 def looks_like_a_trip(source: File) -> bool:
+    """Return whether a table has speeds or positions."""
     table = source.table
     found = {name for name, pattern in _NAMES.items() if table.matching(pattern)}
     return "speed" in found or {"latitude", "longitude"} <= found or _is_epa_text(table) or _is_bare_cycle(source)
@@ -53,7 +68,7 @@ def _has_two_bare_columns(table: Table) -> bool:
 
 
 def _is_bare_cycle(source: File) -> bool:
-    """Seconds that count up, beside a speed that starts and ends at rest."""
+    """Return whether the table has only seconds that count up, beside a speed that starts and ends at rest."""
     table = source.table
     if not _has_two_bare_columns(table) or len(table.rows) in (*ROWS_OF_A_DAY, 1440) or len(table.rows) >= 8760:
         return False
@@ -61,7 +76,7 @@ def _is_bare_cycle(source: File) -> bool:
     return bool((np.diff(seconds) > 0).all() and speed[0] == speed[-1] == 0 and speed.max() < 260)
 
 
-def _gpx(source: File) -> Log:
+def _gpx(source: File) -> DriveLog:
     import gpxpy
 
     if "<!ENTITY" in (text := source.text):
@@ -95,11 +110,11 @@ def _gpx(source: File) -> Log:
     named = dict(zip(("latitude", "longitude", "elevation_m"), columns, strict=True))
     untimed = sum(track.get_points_no() for track in tracks) - len(points)
     ignored = (f"{untimed:,} track points with no time",) if untimed else ()
-    return Log(source.name, "GPX", seconds, named, used=("track points",), ignored=ignored)
+    return DriveLog(source.name, "GPX", seconds, named, used=("track points",), ignored=ignored)
 
 
 def _degrees(table: Table, column: int, options: Options) -> Floats:
-    """LeafSpy writes degrees, a blank, and minutes."""
+    """Read a latitude or a longitude. LeafSpy writes degrees, a blank, and minutes."""
     cells = table.cells(column)
     if not any(" " in cell for cell in cells[:1000]):
         return numbers(table, column, options)
@@ -110,13 +125,13 @@ def _degrees(table: Table, column: int, options: Options) -> Floats:
 
 
 def _is_epa_text(table: Table) -> bool:
-    """Two columns under a line such as "Test Time, secs Target Speed, mph"."""
+    """Return whether the table has two columns under a line such as "Test Time, secs Target Speed, mph"."""
     words = folded(" ".join([table.words_above, *table.header]))
     return table.kinds.count("number") == 2 and bool(re.search(r"time\W+sec.*speed", words))
 
 
 def _infer_unit(name: str, seconds: Floats, speed: Floats, columns: dict[str, Floats], options: Options) -> Unit:
-    """From the distance that the positions, or else the odometer, show."""
+    """Infer the unit of speed from the distance that the positions, or else the odometer, show."""
     steps = np.diff(seconds)
     metres = np.full(len(seconds) - 1, np.nan)
     if "latitude" in columns:
@@ -132,12 +147,13 @@ def _infer_unit(name: str, seconds: Floats, speed: Floats, columns: dict[str, Fl
         if 0.8 < ratio / unit.factor < 1.25:
             return unit
     raise InputError(
-        f"{name}: the speed has no unit, and no distance shows it. Set {options.key('unit')} to km/h, mph or m/s."
+        f"{name}: the speed has no unit, and no distance shows it. Set {options.key('unit')} to km/h, mph or m/s.",
+        keys=[options.key("unit")],
     )
 
 
 def _measurements(table: Table, at: dict[str, int], options: Options) -> dict[str, Floats]:
-    """All but speed and elevation, whose units may have to be inferred."""
+    """Read all the columns but speed and elevation, whose units may have to be inferred."""
     values = {
         name: numbers(table, at[name], options)
         for name in at
@@ -172,7 +188,8 @@ def _measurements(table: Table, at: dict[str, int], options: Options) -> dict[st
     return columns | ({"plugged": values["plugged"]} if "plugged" in values else {})
 
 
-def read_log(source: File, options: Options) -> Log:
+def read_log(source: File, options: Options) -> DriveLog:
+    """Read a log of any format."""
     if is_gpx(source):
         return _gpx(source)
     table = source.table
@@ -200,29 +217,32 @@ def read_log(source: File, options: Options) -> Log:
         speed = numbers(table, at["speed"], options)
         named = UNITS.get(options.unit or "") or unit_in(table.header[at["speed"]].lower().removeprefix("cyc"))
         unit = named if named and named.is_speed else _infer_unit(source.name, seconds, speed, columns, options)
-        warnings += (
-            []
-            if unit is named
-            else [
+        if unit is not named:
+            warnings.append(
                 ASSUMED_UNIT(
                     f"{source.name}: the speed has no unit. The distance covered shows it to be {unit.name}. "
                     f"If that is wrong, set {options.key('unit')}.",
                     options.key("unit"),
                 )
-            ]
-        )
+            )
         columns["speed_m_per_s"] = speed * unit.factor
         in_feet = format == "LeafSpy" and unit.name == "mph"
     elif "latitude" not in columns:
         raise InputError(
             f"{source.name} has no column of speed, nor of latitude and longitude. "
-            f"Set {options.key('column')} to the column of speed."
+            f"Set {options.key('column')} to the column of speed.",
+            keys=[options.key("column")],
         )
     if "elevation" in at:
         in_feet |= bool(re.search(r"\b(ft|feet)\b", folded(table.header[at["elevation"]])))
         elevation_m = numbers(table, at["elevation"], options) * (METRES_PER_FOOT if in_feet else 1)
         columns["elevation_m"] = np.where(np.isnan(columns.get("latitude", 0.0)), np.nan, elevation_m)
     timing = epoch[:1] or time_columns(source.narrowed(table), options)
-    return Log(
-        source.name, format, seconds, columns, warnings, *account(source.narrowed(table), [*timing, *at.values()])
+    return DriveLog(
+        source.name,
+        format,
+        seconds,
+        columns,
+        warnings,
+        *used_and_ignored(source.narrowed(table), [*timing, *at.values()]),
     )

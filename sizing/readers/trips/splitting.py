@@ -1,4 +1,4 @@
-"""From a log to its trips, each as steps of speed, acceleration and slope."""
+"""Split a log into its trips, each as steps of speed, acceleration and slope."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,8 @@ from models.vehicle.power import Drive, from_speeds
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.globe import metres_between
-from sizing.readers.trips.log import Log, Trip
+from sizing.readers.trips import Trip
+from sizing.readers.trips.formats import DriveLog
 from sizing.wording import counted, figure
 
 MAX_TRIPS = 50_000
@@ -33,7 +34,7 @@ def _filled(seconds: Floats, values: Floats) -> Floats:
 
 
 def _travelled_m(seconds: Floats, latitude: Floats, longitude: Floats) -> Floats:
-    """Without fixes that jump away and back, and without repeats of a fix that is only being held."""
+    """Return the distance so far, without fixes that jump away and back, or that are only being held."""
     fixes = np.flatnonzero(np.isfinite(latitude + longitude))
     too_fast = metres_between(latitude[fixes], longitude[fixes]) > _FASTEST_M_PER_S * np.maximum(
         np.diff(seconds[fixes]), 3
@@ -45,8 +46,8 @@ def _travelled_m(seconds: Floats, latitude: Floats, longitude: Floats) -> Floats
     return np.asarray(np.interp(seconds, seconds[fixes][fresh], metres[fresh]))
 
 
-def _in_order(log: Log) -> tuple[Floats, dict[str, Floats]]:
-    """Each time once, with no blanks, and no more than a sample a second: finer ones only add noise."""
+def _in_order(log: DriveLog) -> tuple[Floats, dict[str, Floats]]:
+    """Keep each time once, with no blanks, and no more than a sample a second: finer ones only add noise."""
     seconds, rows = np.unique(log.seconds[np.isfinite(log.seconds)], return_index=True)
     columns = {name: values[np.isfinite(log.seconds)][rows] for name, values in log.columns.items()}
     columns = {name: values for name, values in columns.items() if np.isfinite(values).sum() > 1}
@@ -77,7 +78,10 @@ def _flat_drive(seconds: Floats, columns: dict[str, Floats]) -> Drive:
 
 
 def _slope(drive: Drive, rise_m: Floats) -> Floats:
-    """From elevation averaged along the road. A satellite's is far too noisy from one sample to the next."""
+    """Return the slope, from the elevation averaged along the road.
+
+    A satellite's is far too noisy from one sample to the next.
+    """
     run_m = drive.speed_m_per_s * drive.seconds
     along = np.concatenate([[0], np.cumsum(run_m)])
     height = np.concatenate([[0], np.cumsum(rise_m)])
@@ -92,12 +96,12 @@ def _slope(drive: Drive, rise_m: Floats) -> Floats:
 
 
 def _runs_of(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """A number for each step, which rises wherever the flag changes."""
+    """Return a number for each step, which rises wherever the flag changes."""
     return np.cumsum(np.diff(flags, prepend=flags[0]))
 
 
 def _classify(drive: Drive, columns: dict[str, Floats]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which steps are pauses in the logging, and which lie between trips."""
+    """Flag the steps that are pauses in the logging, and those that lie between trips."""
     silent = drive.seconds > max(_PAUSE_S, 5 * np.median(drive.seconds))
     # Positions tell how far the car went while the log was silent, as in a tunnel. Speeds do not.
     paused = silent & ((drive.speed_m_per_s < 2) | (drive.seconds > _PARKED_S) | ("metres" not in columns))
@@ -122,8 +126,11 @@ def _trip(name: str, drive: Drive, columns: dict[str, Floats], steps: NDArray[np
     return Trip(name, drive, soc, means("battery_kw") * drive.seconds / 3600 if "battery_kw" in columns else None)
 
 
-def trips_in(log: Log) -> tuple[list[Trip], list[Notice]]:
-    """A trip ends where the car charges, or stands for ten minutes. Shorter pauses in the log are left out."""
+def trips_in(log: DriveLog) -> tuple[list[Trip], list[Notice]]:
+    """Split a log into trips.
+
+    A trip ends where the car charges, or stands for ten minutes. Shorter pauses in the log are left out.
+    """
     seconds, columns = _in_order(log)
     drive = _flat_drive(seconds, columns)
     paused, between = _classify(drive, columns)

@@ -1,4 +1,4 @@
-"""Weather files. A new format is a function that returns `Weather`, and a line in `_FORMATS`."""
+"""Read weather files. A new format is a function that returns `Weather`, and a line in `_FORMATS`."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File, Folder, Frame
 from sizing.readers.weather import by_pvlib, layouts, recast, tables
 from sizing.readers.weather.components import with_global
-from sizing.readers.weather.place import at_the_stated_place
+from sizing.readers.weather.plausible import at_the_stated_place
 from sizing.readers.weather.weather import COLUMNS, Reader, Weather, refuse_impossible
 
 _OPEN_METEO_NAME = (
@@ -39,24 +39,26 @@ _FORMATS: list[tuple[str, Reader]] = [
     (r"^\W*time(\(utc\))?\W(?=.*\b(t2m|ws10m|h_sun|gb\(n\))).*\bg[bd]?\([hi]\)", layouts.pvgis),
 ]
 MAX_STEPS = 1_100_000
-"""Half of that for other files, since placing the sun takes much memory."""
+"""This is half of the limit for other files, since placing the sun takes much memory."""
 _CALM_M_PER_S = -0.5
 """Interpolation leaves speeds a little below zero in PVGIS's years."""
 
 
 def weather_reader(source: File) -> Reader | None:
-    """None for a plain table."""
+    """Return the reader for a weather service's format, or None for a plain table."""
     head = "" if isinstance(source, Frame) else source.head.lower()
     return next((reader for mark, reader in _FORMATS if re.search(mark, head, re.MULTILINE)), None)
 
 
 def looks_like_weather(source: File, by_columns: bool) -> bool:
+    """Return whether a file is in a weather format or, with `by_columns`, has the columns of one."""
     if isinstance(source, Folder):
         return False
     return bool(weather_reader(source)) or (by_columns and tables.has_weather_columns(source.table))
 
 
 def read_weather(source: File, options: Options) -> Weather:
+    """Read a weather file of any format, and check it."""
     weather = (weather_reader(source) or tables.plain)(source, options)
     data = weather.recording.data[[name for name in COLUMNS if name in weather.recording.data]]
     if data.columns.empty:

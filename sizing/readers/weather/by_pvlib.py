@@ -1,7 +1,7 @@
-"""The formats that pvlib parses: PVGIS, EPW and TMY3.
+"""Read the formats that pvlib parses: PVGIS, EPW and TMY3.
 
-pvlib takes them only as they were downloaded. A CSV that it refuses is read as a table, which copes with
-what spreadsheets do and names the line at fault.
+pvlib takes them only as they were downloaded. A CSV that it refuses is read as a table, which copes with what
+spreadsheets do and names the line at fault.
 """
 
 import io
@@ -19,16 +19,17 @@ import pandas as pd
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.notices import IGNORED_KEY, Notice
+from sizing.readers.globe import fixed_zone
 from sizing.readers.series.recording import TYPICAL_YEAR, mark_codes, record
+from sizing.readers.table.files import too_large
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import measurable, plain_spellings
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import MAX_WHOLE_BYTES, File
 from sizing.readers.table.stamps import Stamps
-from sizing.readers.table.text import too_large
 from sizing.readers.weather import layouts
 from sizing.readers.weather.columns import choose
-from sizing.readers.weather.weather import Reader, Weather, fixed_zone, json_text, parsing
+from sizing.readers.weather.weather import Reader, Weather, json_text, parsing
 
 _LEAST_KWP = 1e-6
 _EPW_LINE = r"\d|location|design cond|typical/|ground temp|holidays/|comments|data periods"
@@ -37,7 +38,7 @@ _EPW_CODES = {"temp_air": (99.9,), "wind_speed": (999,), "ghi": (9999,), "dni": 
 
 
 def _epw_lines(source: File) -> list[str]:
-    """An EPW has no header to find a table by, so pvlib gets a copy with plain commas and decimal points."""
+    """Return the lines with plain commas and decimal points, since an EPW has no header to find a table by."""
     if len(source.content) > MAX_WHOLE_BYTES:
         raise too_large(source.name, MAX_WHOLE_BYTES, "Give a shorter period.")
     rows = [row for row in source.rows.cells if row and re.match(_EPW_LINE, row[0], re.IGNORECASE)]
@@ -71,7 +72,10 @@ def _parsing(source: File, format: str) -> Iterator[Any]:
 def _read(
     source: File, format: str, data: pd.DataFrame, starts: pd.Index, zone: tzinfo, options: Options, kwp: float = 1.0
 ) -> Weather:
-    """`data` has the file's own columns, and `kwp` is the size of the array whose output is in "P"."""
+    """Turn what pvlib has parsed into weather.
+
+    `data` has the file's own columns, and `kwp` is the size of the array whose output is in "P".
+    """
     header = [str(name) for name in data.columns]
     kinds = ["number" if dtype.kind in "iuf" else "text" for dtype in data.dtypes]
     outputs = [at for at, name in enumerate(header) if name == "P"]
@@ -119,7 +123,10 @@ def _pvgis_tmy(source: File, data: pd.DataFrame, site: dict[str, float], options
 
 
 def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp: float, options: Options) -> Weather:
-    """Its rows are instants some minutes past the hour, and its irradiance is on the plane that was asked for."""
+    """Convert PVGIS's hourly series.
+
+    Its rows are instants some minutes past the hour, and its irradiance is on the plane that was asked for.
+    """
     times = pd.DatetimeIndex(data.index)
     weather = _read(source, "PVGIS hourly", data.reset_index(names="time"), times.floor("h"), UTC, options, kwp)
     weather = layouts.on_level_ground(weather) if site.get("slope") == 0 else weather
@@ -128,6 +135,7 @@ def _pvgis_hourly(source: File, data: pd.DataFrame, site: dict[str, float], kwp:
 
 @_or_as_table(layouts.pvgis)
 def pvgis_tmy(source: File, options: Options) -> Weather:
+    """Read a typical year from PVGIS, as CSV."""
     with _parsing(source, "a PVGIS TMY file") as iotools:
         data, about = iotools.read_pvgis_tmy(io.BytesIO(source.text.encode()), pvgis_format="csv", map_variables=False)
         return _pvgis_tmy(source, data, about["inputs"], options)
@@ -135,6 +143,7 @@ def pvgis_tmy(source: File, options: Options) -> Weather:
 
 @_or_as_table(layouts.pvgis)
 def pvgis_hourly(source: File, options: Options) -> Weather:
+    """Read an hourly series from PVGIS, as CSV."""
     with _parsing(source, "a PVGIS hourly file") as iotools:
         data, about = iotools.read_pvgis_hourly(io.StringIO(source.text), pvgis_format="csv", map_variables=False)
         if len(data) != len(re.findall(r"^\d{8}:", source.text, re.MULTILINE)):
@@ -147,6 +156,7 @@ def pvgis_hourly(source: File, options: Options) -> Weather:
 
 
 def pvgis_json(source: File, options: Options) -> Weather:
+    """Read a typical year or an hourly series from PVGIS, as JSON."""
     with _parsing(source, "PVGIS JSON") as iotools:
         if '"tmy_hourly"' in (text := json_text(source)):
             data, about = iotools.read_pvgis_tmy(io.StringIO(text), pvgis_format="json", map_variables=False)
@@ -159,6 +169,7 @@ def pvgis_json(source: File, options: Options) -> Weather:
 
 
 def epw(source: File, options: Options) -> Weather:
+    """Read an EnergyPlus weather (EPW) file."""
     with _parsing(source, "an EPW file") as iotools:
         lines = _epw_lines(source)
         data, about = iotools.read_epw(io.StringIO("\n".join(lines)))
@@ -180,6 +191,7 @@ def epw(source: File, options: Options) -> Weather:
 
 @_or_as_table(layouts.tmy3)
 def tmy3(source: File, options: Options) -> Weather:
+    """Read a TMY3 file."""
     with _parsing(source, "a TMY3 file") as iotools:
         data, about = iotools.read_tmy3(io.StringIO(source.text), coerce_year=TYPICAL_YEAR, map_variables=False)
         if len(data) != HOURS_PER_YEAR or not data.index.is_monotonic_increasing:

@@ -10,12 +10,12 @@ from models.units import Floats
 from models.wind import STANDARD_HEIGHT_M
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_UNIT, Notice
-from sizing.readers.series.accounts import ignored_notice, quoted
 from sizing.readers.series.recording import Recording
+from sizing.readers.series.unused import ignored_notice, quoted
 from sizing.readers.table.layout import Table
 from sizing.readers.table.options import Options
 from sizing.readers.table.units import celsius
-from sizing.readers.weather.names import Column, identify, seems_to_be
+from sizing.readers.weather.names import WeatherColumn, identify, seems_to_be
 from sizing.readers.weather.weather import COLUMNS, Weather
 from sizing.wording import figure
 
@@ -28,8 +28,8 @@ _WINDY_M_PER_S = 9.0
 """Few places where people live have a higher mean, but many do in km/h."""
 
 
-def _named(table: Table, known: Mapping[int, Column], outputs: Collection[int], options: Options) -> list[int]:
-    """The columns that the user has picked. A result echoes our own names for them, which pick nothing."""
+def _named(table: Table, known: Mapping[int, WeatherColumn], outputs: Collection[int], options: Options) -> list[int]:
+    """Return the columns that the user has picked. A result echoes our own names for them, which pick nothing."""
     key = options.key("column")
     picked = [table.named(name, key) for name in options.columns if name in table.header or name not in COLUMNS]
     picked = [at for at in picked if at not in outputs]
@@ -37,20 +37,32 @@ def _named(table: Table, known: Mapping[int, Column], outputs: Collection[int], 
         if at not in known:
             raise InputError(
                 f'{key} = "{table.header[at]}": {table.name} does not say what weather that is. Rename the column, '
-                'to a name such as "ghi (W/m2)", "temp_air (C)" or "wind_speed_10m (m/s)".'
+                'to a name such as "ghi (W/m2)", "temp_air (C)" or "wind_speed_10m (m/s)".',
+                keys=[key],
             )
-        if len(alike := [table.header[each] for each in picked if known.get(each, [""])[0] == known[at].quantity]) > 1:
-            raise InputError(f"{key}: {quoted(alike)} hold the same quantity. Name one of them.")
+        if (
+            len(
+                alike := [
+                    table.header[each]
+                    for each in picked
+                    if each in known and known[each].quantity == known[at].quantity
+                ]
+            )
+            > 1
+        ):
+            raise InputError(f"{key}: {quoted(alike)} hold the same quantity. Name one of them.", keys=[key])
     return picked
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
+    """The columns of a table that hold weather, and the one that each quantity is read from."""
+
     table: Table
-    known: dict[int, Column]
-    """Every column that holds weather, by its place."""
+    known: dict[int, WeatherColumn]
+    """These are all the columns that hold weather, by their place."""
     chosen: dict[str, int]
-    """The place of the column that each quantity is read from."""
+    """Each quantity is read from the column at this place."""
     picked: list[int]
 
     def _rivals(self, options: Options) -> Iterator[Notice]:
@@ -81,7 +93,9 @@ class Choice:
     def weather(
         self, recording: Recording, also_used: Iterable[int], options: Options, mast_m: float | None = None
     ) -> Weather:
-        """From a recording of `values`. `also_used` are the columns of time, and any that the format itself read.
+        """Make the weather from a recording of `values`.
+
+        `also_used` are the columns of time, and any that the format itself read.
 
         `mast_m` is the wind's height where its column does not give one.
         """
@@ -118,7 +132,7 @@ class Choice:
         return values
 
     def values(self, read: Callable[[int], Floats], warnings: list[Notice]) -> dict[str, Floats]:
-        """In our units and under our names. `read` gives a column's numbers as they stand."""
+        """Return the chosen columns in our units and under our names. `read` gives a column's numbers as they stand."""
         data = {quantity: self._converted(at, read(at), warnings) for quantity, at in self.chosen.items()}
         if "wind_u" in data:
             speed = np.hypot(data.pop("wind_u"), data.pop("wind_v"))
@@ -141,8 +155,8 @@ class Choice:
         return [*totals, *(["ghi", "dhi"] if "bhi" in totals else []), *(["poa_global"] if "poa_sky" in totals else [])]
 
 
-def choose(table: Table, legend: Mapping[str, str], outputs: Collection[int], options: Options) -> Choice:
-    """For each quantity: the user's pick, or else the surest name, with a known unit and the wind nearest to 10 m.
+def choose(table: Table, legend: Mapping[str, str], outputs: Collection[int], options: Options) -> ColumnChoice:
+    """Choose each quantity's column: the user's, or else the surest name, with a known unit and wind near 10 m.
 
     `outputs` are the places of the columns that the format reads itself.
     """
@@ -163,4 +177,4 @@ def choose(table: Table, legend: Mapping[str, str], outputs: Collection[int], op
             chosen = {quantity: at for quantity, at in chosen.items() if quantity not in parts}
     if len({"ghi", "dhi"} & set(chosen)) != 1 or {"ghi", "dni"} <= set(chosen):
         chosen.pop("bhi", None)
-    return Choice(table, known, chosen, picked)
+    return ColumnChoice(table, known, chosen, picked)

@@ -15,11 +15,11 @@ IRRADIANCE_DISAGREES = Code(
     "irradiance-disagrees", "A weather file's global, direct and diffuse irradiance do not add up."
 )
 _MOST_APART = 0.06
-"""Over a whole file. Sound ones are within 1 or 2 %."""
+"""This share is over a whole file. Sound ones are within 1 or 2 %."""
 
 
 def with_global(weather: Weather) -> Weather:
-    """A file with only DNI and DHI gets their sum, where its position is known."""
+    """Give a file with only DNI and DHI their sum as its GHI, where its position is known."""
     data = weather.recording.data
     if "ghi" in data or "dni" not in data or "dhi" not in data:
         return weather
@@ -33,7 +33,7 @@ def with_global(weather: Weather) -> Weather:
 
 
 def whole_sky(name: str, data: pd.DataFrame, sun: pd.DataFrame, warnings: list[Notice]) -> pd.DataFrame:
-    """`data` has ghi, and no gaps. It comes back with all three components."""
+    """Return `data`, which has ghi and no gaps, with all three components."""
     given = {key: data[key].clip(lower=0).to_numpy() for key in COMPONENTS if key in data}
     whole, replaced = sky.complete(given, sun)
     days = pd.DatetimeIndex(sun.index).normalize()

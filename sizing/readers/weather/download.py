@@ -10,7 +10,7 @@ import requests
 import urllib3
 
 from sizing.errors import InputError
-from sizing.readers.table.text import MAX_BYTES
+from sizing.readers.table.files import MAX_BYTES
 from sizing.readers.weather.services import SERVICES, Request, Service
 
 CONNECT_S = 8.0
@@ -19,7 +19,7 @@ MORE_SILENCE_S_PER_YEAR = 5.0
 """A service works out its whole reply before it sends any."""
 WHOLE_REPLY_S = 600.0
 PAUSES_S = (1.0, 3.0)
-"""Before each further try."""
+"""These pauses come before each further try."""
 
 
 def _others(service: Service) -> str:
@@ -27,7 +27,10 @@ def _others(service: Service) -> str:
 
 
 def _reason(body: bytes) -> str:
-    """PVGIS sends a "message", Open-Meteo a "reason", and NASA POWER "messages" or a "detail"."""
+    """Return a service's own words for a refusal.
+
+    PVGIS sends a "message", Open-Meteo a "reason", and NASA POWER "messages" or a "detail".
+    """
     text = body[:20_000].decode("utf-8", "replace")
     with suppress(ValueError, AttributeError, StopIteration, RecursionError):
         reply = json.loads(text)
@@ -69,7 +72,7 @@ def _get(service: Service, request: Request, silence_s: float) -> tuple[int, byt
 
 
 def fetch(service: Service, request: Request, years: int) -> bytes:
-    """The reply as it came."""
+    """Return the service's reply as it came."""
     host = urlsplit(request.url).hostname
     silence_s = SILENCE_S + MORE_SILENCE_S_PER_YEAR * years
     try:

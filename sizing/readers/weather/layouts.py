@@ -1,8 +1,8 @@
-"""The services whose weather is an ordinary table, with conventions of their own that it does not state.
+"""Read the services whose weather is an ordinary table, with conventions of their own that it does not state.
 
-pvlib has no file reader for most of these, and PVGIS and TMY3 come here only once altered. Its NSRDB reader
-refuses half-hour time zones and the SAM files that share the layout. Its SolarAnywhere reader takes only a path,
-knows one of that service's layouts, and leaves the stamps at the ends of the hours.
+pvlib has no file reader for most of these, and PVGIS and TMY3 come here only once altered. Its NSRDB reader refuses
+half-hour time zones and the SAM files that share the layout. Its SolarAnywhere reader takes only a path, knows one of
+that service's layouts, and leaves the stamps at the ends of the hours.
 """
 
 import re
@@ -13,12 +13,13 @@ import numpy as np
 
 from sizing.errors import InputError
 from sizing.notices import ASSUMED_TIMEZONE
+from sizing.readers.globe import check_position, fixed_zone, zone_by_longitude
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.weather.preamble import Preamble, number_after
 from sizing.readers.weather.tables import as_instants, read_as_described, read_table
-from sizing.readers.weather.weather import Weather, check_position, fixed_zone, zone_by_longitude
+from sizing.readers.weather.weather import Weather
 
 
 def _zone_assumed(weather: Weather, assumed: str, options: Options) -> Weather:
@@ -30,12 +31,13 @@ def _zone_assumed(weather: Weather, assumed: str, options: Options) -> Weather:
 
 
 def on_level_ground(weather: Weather) -> Weather:
-    """For irradiance on a plane that is horizontal."""
+    """Rename the irradiance on a plane that is horizontal as global and diffuse irradiance."""
     data = weather.recording.data.rename(columns={"poa_global": "ghi", "poa_sky": "dhi"})
     return replace(weather, recording=replace(weather.recording, data=data))
 
 
 def pvgis(source: File, options: Options) -> Weather:
+    """Read a PVGIS file that pvlib refuses, as after a spreadsheet has saved it."""
     table = source.table
     text = Preamble(source.table).text
     kwp = number_after(r"\(kWp\)\W+", text)
@@ -51,7 +53,10 @@ def pvgis(source: File, options: Options) -> Weather:
 
 
 def _under_a_station(source: File, format: str, mark: str, options: Options) -> Weather:
-    """The station's row has its number, name and state, and then its zone, latitude, longitude and elevation."""
+    """Read a table under a row that describes its station.
+
+    The station's row has its number, name and state, and then its zone, latitude, longitude and elevation.
+    """
     for row in source.table.preamble:
         values = [number_after(r"^\+?(?=[-\d.,]+$)", cell) for cell in row]
         for hours, latitude, longitude, altitude in reversed(
@@ -70,11 +75,12 @@ def _under_a_station(source: File, format: str, mark: str, options: Options) -> 
 
 
 def tmy3(source: File, options: Options) -> Weather:
+    """Read a TMY3 file that pvlib refuses."""
     return _under_a_station(source, "TMY3", "end", options)
 
 
 def solaranywhere(source: File, options: Options) -> Weather:
-    """By its stamps in standard time: a typical year's months do not join up in GMT."""
+    """Read SolarAnywhere by its stamps in standard time, since a typical year's months do not join up in GMT."""
     table = source.table
     hidden = table.matching(r"\(gmt\)") if table.matching(r"\(lst\)") else []
     local = replace(table, kinds=["text" if at in hidden else kind for at, kind in enumerate(table.kinds)])
@@ -83,7 +89,7 @@ def solaranywhere(source: File, options: Options) -> Weather:
 
 
 def sam(source: File, options: Options) -> Weather:
-    """SAM CSV, which NSRDB and the WIND Toolkit use too. With a Minute column, the sun is at that minute."""
+    """Read SAM CSV, which NSRDB and the WIND Toolkit use too. With a Minute column, the sun is at that minute."""
     table = source.table
     preamble = Preamble(source.table)
     hours = preamble.labelled("time zone", "timezone", "tz", "data timezone")
@@ -102,7 +108,7 @@ def sam(source: File, options: Options) -> Weather:
 
 
 def nasa_power(source: File, options: Options) -> Weather:
-    """Its "local solar time" is UTC plus the nearest whole hour for the longitude."""
+    """Read NASA POWER's hourly table. Its "local solar time" is UTC plus the nearest whole hour for the longitude."""
     preamble = Preamble(source.table)
     latitude, longitude = preamble.position()
     check_position(source.name, latitude, longitude)
@@ -113,7 +119,10 @@ def nasa_power(source: File, options: Options) -> Weather:
 
 
 def open_meteo(source: File, options: Options) -> Weather:
-    """Radiation is the mean of the step before the stamp, and one offset holds for the whole file."""
+    """Read Open-Meteo's table.
+
+    Radiation is the mean of the step before the stamp, and one offset holds for the whole file.
+    """
     table = source.table
     seconds = Preamble(table).labelled("utc offset seconds")
     radiation = table.matching("radiation|irradiance")
@@ -125,12 +134,12 @@ def open_meteo(source: File, options: Options) -> Weather:
 
 
 def era5(source: File, options: Options) -> Weather:
-    """The Climate Data Store's time series. Its radiation is the total of the hour before the stamp."""
+    """Read ERA5, as the Climate Data Store's time series. Its radiation is the total of the hour before the stamp."""
     return read_table(source, "ERA5", replace(options, stamps=options.stamps or "end"), UTC, legend={"ssrd": "(J/m2)"})
 
 
 def ninja(source: File, options: Options) -> Weather:
-    """The output of the array or the turbine that was ordered, in kW."""
+    """Read Renewables.ninja, which gives the output of the array or the turbine that was ordered, in kW."""
     table = source.table
     text = Preamble(source.table).text
     outputs = {}

@@ -1,7 +1,7 @@
-"""What a weather column holds, told from its name and from what the file's legend says of it.
+"""Tell what a weather column holds, from its name and from what the file's legend says of it.
 
-A column is known by a customary name, such as "GHI" or "T2m". Failing that, it is known by a telling word
-together with a unit that fits, as in "Global CMP22 [W/m^2]".
+A column is known by a customary name, such as "GHI" or "T2m". Failing that, it is known by a telling word together with
+a unit that fits, as in "Global CMP22 [W/m^2]".
 """
 
 import re
@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 from sizing.readers.table.units import METRES_PER_FOOT
 from sizing.readers.weather import units
-from sizing.readers.weather.units import Conversion, Found
+from sizing.readers.weather.units import Conversion, UnitMatch
 
 
 class Quantity(NamedTuple):
+    """The ways in which files name one quantity."""
+
     names: list[str]
-    """Whole names, with only their letters left. The most telling come first."""
+    """These are whole names, with only their letters left. The most telling come first."""
     words: str | None
-    unit_in: Callable[[str], Found | None] = units.irradiance_unit
+    unit_in: Callable[[str], UnitMatch | None] = units.irradiance_unit
 
 
 _LIGHT = "(?:solar)?(?:ir)?rad(?:iance|iation)?"
@@ -83,18 +85,20 @@ _HEIGHT = r"(?<![\d.,])(\d+(?:[.,]\d+)?) ?(m|ft|feet)(?![a-z0-9/])"
 _BRACKETS = r"[\[(][^\])]*[\])]*"
 
 
-class Column(NamedTuple):
+class WeatherColumn(NamedTuple):
+    """The quantity that one column holds, and its unit."""
+
     quantity: str
     rank: int
-    """Of how sure the name is. 0 is the surest."""
+    """This says how sure the name is. 0 is the surest."""
     conversion: Conversion | None
-    """None where no unit is stated, or an unknown one."""
+    """It is None where no unit is stated, or an unknown one."""
     unknown_unit: str
     height_m: float | None
 
 
 def height_in(text: str) -> float | None:
-    """As in "WS50M", "Wind speed (100m)", "Wind @ 19ft" or "ws_80"."""
+    """Return the height in a name such as "WS50M", "Wind speed (100m)", "Wind @ 19ft" or "ws_80"."""
     text = units.plain_text(text)
     if found := re.search(_HEIGHT, text):
         return float(found[1].replace(",", ".")) * (1 if found[2] == "m" else METRES_PER_FOOT) or None
@@ -116,7 +120,7 @@ def _bare(text: str) -> str:
     return re.sub(_ASIDES, " ", re.sub(_HEIGHT, " ", text))
 
 
-def _by_name(key: str, header: str, legend: str) -> Column | None:
+def _by_name(key: str, header: str, legend: str) -> WeatherColumn | None:
     quantity = QUANTITIES[key]
     stated = quantity.unit_in(header)
     text = _bare(stated.rest if stated else header)
@@ -132,19 +136,21 @@ def _by_name(key: str, header: str, legend: str) -> Column | None:
     asides += re.findall(_BRACKETS, _bare(legend))[-1:]
     unknown = [aside for aside in asides if re.search("[a-z%]", aside) and _rank(quantity, aside) is None]
     unknown_unit = "" if stated or not unknown else unknown[-1].strip("[]() ")
-    return Column(key, rank, stated.conversion if stated else None, unknown_unit, None)
+    return WeatherColumn(key, rank, stated.conversion if stated else None, unknown_unit, None)
 
 
-def _by_words(key: str, text: str) -> Column | None:
+def _by_words(key: str, text: str) -> WeatherColumn | None:
     quantity = QUANTITIES[key]
     stated = quantity.unit_in(text)
     if stated and quantity.words and re.search(quantity.words, stated.rest):
-        return None if re.search(_OTHER_THINGS, _bare(stated.rest)) else Column(key, 9, stated.conversion, "", None)
+        return (
+            None if re.search(_OTHER_THINGS, _bare(stated.rest)) else WeatherColumn(key, 9, stated.conversion, "", None)
+        )
     return None
 
 
-def identify(header: str, legend: str = "") -> Column | None:
-    """None for a column of something else, such as humidity, gusts or a clear sky's irradiance."""
+def identify(header: str, legend: str = "") -> WeatherColumn | None:
+    """Tell what a column holds. Return None for anything else, such as humidity, gusts or a clear sky's sun."""
     # PVGIS names the plane in brackets, as in G(h).
     name = re.sub(r"^(g[bdr]?) ?\(([hin])\)", r"\1\2", units.plain_text(header[:200]))
     name = re.sub(r"^t ?2 ?m\b", "tair", name)
@@ -161,7 +167,7 @@ def identify(header: str, legend: str = "") -> Column | None:
 
 
 def seems_to_be(header: str, quantity: str) -> bool:
-    """For a column that `identify` did not know, but that the user may well expect to be read."""
+    """Return whether the user may well expect a column that `identify` did not know to be read as `quantity`."""
     text = units.plain_text(header[:200])
     words = QUANTITIES[quantity].words
     if quantity == "dni":

@@ -1,14 +1,19 @@
-"""Warnings about weather that can be read, but is hard to believe."""
+"""Warn of weather that can be read, but is hard to believe, or is that of another place."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
 from models.units import Floats
+from sizing.errors import InputError
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.readers.globe import distance_km
 from sizing.readers.series.zones import standard_time
+from sizing.readers.table.options import Options
+from sizing.readers.weather.weather import Weather
 from sizing.wording import figure
 
 SUN_OUT_OF_PLACE = Code(
@@ -38,8 +43,19 @@ CONSTANT_WIND = Code(
 )
 
 
+NEARBY_KM = 50
+FAR_KM = 300
+
+WEATHER_OF_ELSEWHERE = Code(
+    "weather-of-elsewhere",
+    "The weather file is for a place some way from the stated one.",
+    rank=Rank(Severity.COSTLY, 190),
+    for_clients=PlainWords("The weather is from some way off.", "Get the weather of the site."),
+)
+
+
 def _hours_after_noon(output: Floats, hour_of_day: Floats) -> float:
-    """Where the middle of the day's output lies."""
+    """Return where the middle of the day's output lies."""
     return float(np.angle((output * np.exp(2j * np.pi * (hour_of_day - 12) / 24)).sum()) * 12 / np.pi)
 
 
@@ -56,7 +72,9 @@ def sun_out_of_place(
     key: str,
     stamps_key: str | None = None,
 ) -> Iterator[Notice]:
-    """`output` is irradiance or PV power at `times`. With no longitude, noon is taken from the zone.
+    """Warn if the sun does not peak near noon.
+
+    `output` is irradiance or PV power at `times`. With no longitude, noon is taken from the zone.
 
     `stamps_key` is for a file whose format leaves open what its stamps mark.
     """
@@ -88,6 +106,7 @@ def sun_out_of_place(
 
 
 def sun_at_night(name: str, ghi: Floats, elevation_deg: Floats) -> Iterator[Notice]:
+    """Warn of irradiance while the sun is down."""
     # Within 8 degrees of the horizon, the sun may be up for a part of the hour.
     share = ghi[elevation_deg < -8].sum() / max(ghi.sum(), 1e-9)
     if share > 0.002:
@@ -98,6 +117,7 @@ def sun_at_night(name: str, ghi: Floats, elevation_deg: Floats) -> Iterator[Noti
 
 
 def dim_sun(name: str, irradiance: Floats) -> Iterator[Notice]:
+    """Warn of irradiance so low that its unit is probably wrong."""
     if 0 <= irradiance.max(initial=0) < 20:
         yield (
             DIM_SUN(
@@ -108,8 +128,33 @@ def dim_sun(name: str, irradiance: Floats) -> Iterator[Notice]:
 
 
 def steady_wind(name: str, speed_m_per_s: Floats) -> Iterator[Notice]:
+    """Warn of a wind speed that never changes."""
     if len(speed_m_per_s) and np.ptp(speed_m_per_s) == 0:
         yield CONSTANT_WIND(
             f"{name} has a constant wind speed of {figure(speed_m_per_s[0])} m/s, which cannot have been measured. "
             "To size turbines, use a file with real wind speeds."
         )
+
+
+def at_the_stated_place(weather: Weather, options: Options) -> Weather:
+    """Give the weather the position that the user has stated. Warn or refuse if its own is far away."""
+    latitude = weather.latitude_deg if options.latitude_deg is None else options.latitude_deg
+    longitude = weather.longitude_deg if options.longitude_deg is None else options.longitude_deg
+    placed = replace(weather, latitude_deg=latitude, longitude_deg=longitude)
+    if weather.latitude_deg is None or weather.longitude_deg is None or latitude is None or longitude is None:
+        return placed
+    km = distance_km((weather.latitude_deg, weather.longitude_deg), (latitude, longitude))
+    if km <= NEARBY_KM:
+        return placed
+    text = (
+        f"{weather.recording.name} is the weather of {weather.latitude_deg:g}, {weather.longitude_deg:g}, which is "
+        f"{km:,.0f} km from {latitude:g}, {longitude:g}. Get the weather of your own site with "
+        f"`sizing weather {latitude:g} {longitude:g} --out site-weather.csv`, and give that as weather.file."
+    )
+    if km > FAR_KM:
+        raise InputError(
+            f"{text} If the file is the right one, leave out {options.key('latitude_deg')} and "
+            f"{options.key('longitude_deg')}, or check their signs: south and west are negative.",
+            keys=[options.key("latitude_deg"), options.key("longitude_deg")],
+        )
+    return replace(placed, recording=weather.recording.with_warnings(WEATHER_OF_ELSEWHERE(text, "weather.file")))

@@ -1,4 +1,4 @@
-"""What the lines above a weather table say: its site, its clock, and the meaning of its columns."""
+"""Read what the lines above a weather table say: its site, its clock, and the meaning of its columns."""
 
 import re
 from collections.abc import Sequence
@@ -7,11 +7,11 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
 from sizing.errors import InputError
+from sizing.readers.globe import fixed_zone
 from sizing.readers.table.layout import Table
 from sizing.readers.table.text import folded
 from sizing.readers.table.units import METRES_PER_FOOT
 from sizing.readers.weather.names import height_in
-from sizing.readers.weather.weather import fixed_zone
 
 _SIGNED = r"(-?\d+(?:[.,]\d+)?)"
 _ANGLE = (
@@ -31,12 +31,16 @@ def _float(text: str | None) -> float:
 
 
 def number_after(label: str, text: str) -> float | None:
+    """Return the number that follows the pattern `label` in a text, if one does."""
     found = re.search(label + _SIGNED, text, re.IGNORECASE)
     return _float(found[1]) if found else None
 
 
 class Preamble:
-    """Its settings are labels with their values beside them, or a row of labels over a row of values."""
+    """The lines above a weather table.
+
+    Its settings are labels with their values beside them, or a row of labels over a row of values.
+    """
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -50,7 +54,7 @@ class Preamble:
                 self._labelled |= {folded(label): value for label, value in zip(row, below, strict=False)}
 
     def labelled(self, *names: str) -> float | None:
-        """The number under or beside the first of these labels."""
+        """Return the number under or beside the first of these labels."""
         return next((number_after("^[+]?", self._labelled[name]) for name in names if name in self._labelled), None)
 
     def _angle(self, label: str, negative: str) -> float | None:
@@ -65,10 +69,11 @@ class Preamble:
         return -degrees if "-" in found["degrees"] or side.startswith(negative) or counted_that_way else degrees
 
     def position(self) -> tuple[float | None, float | None]:
-        """Latitude and longitude."""
+        """Return the latitude and the longitude."""
         return self._angle("latitude?|lat|breite", "s"), self._angle("longitude?|lon|long|lng|lange", "w")
 
     def altitude_m(self) -> float | None:
+        """Return the site's height above the sea."""
         if (labelled := self.labelled("elevation", "elev", "altitude")) is not None:
             return labelled
         label = r"\b(?:elevation|elev|altitude|altitud|station height)(?: ?[\[(]\w+[\])]|.*region)?[ :=\t]+"
@@ -76,12 +81,13 @@ class Preamble:
         return _float(found[1]) * (METRES_PER_FOOT if re.search(r"f(ee)?t\b", found[0]) else 1) if found else None
 
     def wind_height_m(self) -> float | None:
+        """Return the height at which the wind was measured."""
         label = r"\b(?:anemometer|wind(?: speed)?(?: sensor| measurement)?|mast) height\b"
         found = re.search(rf"{label}(?: ?[\[(](?P<unit>\w+)[\])])?[ \t:=]*(?P<rest>.*)", self.text, re.IGNORECASE)
         return height_in(f"{found['rest']} {found['unit'] or 'm'}") if found else None
 
     def zone(self, labels: Sequence[str] = _ZONE_LABELS) -> tzinfo | None:
-        """That which follows the first of these labels that is followed by one."""
+        """Return the time zone after the first of these labels that is followed by one."""
         for label in labels:
             for line in re.findall(rf"\b{label}\b(.{{1,40}})", self.text, re.IGNORECASE):
                 if (zone := self._zone_in(line, bare_hours="zone" in label)) is not None:
@@ -100,14 +106,14 @@ class Preamble:
         return UTC if re.search(r"\b(UTC?|GMT)\b", text) else None
 
     def stamps_mark(self) -> str | None:
-        """The "start", "middle" or "end" of an interval, where the text names just one of them."""
+        """Return the "start", "middle" or "end" of an interval, where the text names just one of them."""
         of_interval = r" of (?:the |each )?(?:\w+ )?(?:period|interval|hour)s?\b(?![ :=]*\d)"
         text = self.text.lower()
         found = [mark for mark, words in _CONVENTIONS.items() if re.search(rf"\b(?:{words}){of_interval}", text)]
         return found[0] if len(found) == 1 else None
 
     def legend(self) -> dict[str, str]:
-        """What a line that begins with a column's name says of it, or a label such as "GHI Units"."""
+        """Return what a line that begins with a column's name says of it, or a label such as "GHI Units"."""
         legend = {}
         for name in self._table.header[:300]:
             line = re.search(

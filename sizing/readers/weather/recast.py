@@ -1,4 +1,4 @@
-"""Formats that are no table until they are recast as one: two services' JSON, and the fixed columns of TMY2."""
+"""Read formats that must first be recast as a table: two services' JSON, and the fixed columns of TMY2."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from sizing.readers.globe import fixed_zone
 from sizing.readers.series.recording import TYPICAL_YEAR
 from sizing.readers.table.layout import whole_table
 from sizing.readers.table.options import Options
@@ -14,7 +15,7 @@ from sizing.readers.table.rows import Rows, gathered
 from sizing.readers.table.source import File
 from sizing.readers.weather import layouts
 from sizing.readers.weather.tables import read_table
-from sizing.readers.weather.weather import Weather, fixed_zone, json_text, parsing
+from sizing.readers.weather.weather import Weather, json_text, parsing
 
 TMY2_STATION = r"\A ?\d{5} .{22} .. +(-?\d+) ([ns]) +(\d+) +(\d+) ([ew]) +(\d+) +(\d+) +(-?\d+)"
 # Where each value stands in a line, by the User's Manual for TMY2s (Marion and Urban, 1995) as pvlib has it.
@@ -33,6 +34,7 @@ def _as_table(source: File, preamble: list[list[str]], columns: dict[str, Iterab
 
 
 def open_meteo_json(source: File, options: Options) -> Weather:
+    """Read Open-Meteo's JSON."""
     with parsing(source, "Open-Meteo's JSON"):
         reply = json.loads(json_text(source))
         step = "minutely_15" if "hourly" not in reply and "minutely_15" in reply else "hourly"
@@ -46,6 +48,7 @@ def open_meteo_json(source: File, options: Options) -> Weather:
 
 
 def nasa_power_json(source: File, options: Options) -> Weather:
+    """Read NASA POWER's hourly JSON."""
     with parsing(source, "NASA POWER's hourly JSON"):
         reply = json.loads(json_text(source))
         series = reply["properties"]["parameter"]
@@ -63,7 +66,7 @@ def nasa_power_json(source: File, options: Options) -> Weather:
 
 
 def tmy2(source: File, options: Options) -> Weather:
-    """pvlib's reader of it takes only a path, and not a city's name of two words."""
+    """Read a TMY2 file. pvlib's reader of it takes only a path, and not a city's name of two words."""
     with parsing(source, "a TMY2 file"):
         station, *lines = source.text.strip("\n").split("\n")
         hours, north, *latitude, east, degrees, minutes, altitude = re.findall(TMY2_STATION, station.lower())[0]

@@ -1,4 +1,4 @@
-"""The weather services that need no key: what to ask each for, and whom to credit.
+"""List the weather services that need no key: what to ask each for, and whom to credit.
 
 pvlib has clients for PVGIS and NASA POWER, and its addresses are used here. The clients themselves are not, because
 they return a parsed table and drop the reply, which is what is to be saved. That for NASA POWER has no time limit.
@@ -10,28 +10,32 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 Years = tuple[int, int]
-"""The first and the last."""
+"""These are the first year and the last."""
 
 
 class Request(NamedTuple):
+    """The address and the query of one download."""
+
     url: str
     query: dict[str, str | int]
 
 
 @dataclass(frozen=True)
 class Service:
+    """A weather service, and how to ask it."""
+
     name: str
     credit: str
     first_year: int
     has_typical_year: bool
     request: Callable[[str, str, Years | None, str | None], Request]
-    """From the latitude, the longitude, the years and the user's own address."""
+    """It builds the request from the latitude, the longitude, the years and the user's own address."""
     repeat_on: tuple[int, ...] = ()
-    """The statuses after which its documentation says to ask again."""
+    """Its documentation says to ask again after these statuses."""
 
 
 def _endpoint(url: str | None, usual: str) -> str:
-    """An address that names only a server gets the service's usual path."""
+    """Return the address to ask. An address that names only a server gets the service's usual path."""
     if url is None:
         return usual
     return url if urlsplit(url).path.strip("/") else url.rstrip("/") + urlsplit(usual).path

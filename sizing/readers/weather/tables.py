@@ -1,4 +1,4 @@
-"""Any table of weather: from a station, a spreadsheet or pandas, or under a service's own preamble."""
+"""Read any table of weather: from a station, a spreadsheet or pandas, or under a service's own preamble."""
 
 import re
 from collections.abc import Mapping
@@ -10,13 +10,14 @@ import pandas as pd
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Notice
-from sizing.readers.series.accounts import quoted
-from sizing.readers.series.recording import ASSUMED_STAMPS, Recording, mark_codes
+from sizing.readers.series.recording import ASSUMED_STAMPS, Recording, mark_codes, record_table
+from sizing.readers.series.unused import quoted
+from sizing.readers.series.zones import zone_of
 from sizing.readers.table.cells import kind_of
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File, Frame, record_table, zone_of
+from sizing.readers.table.source import File, Frame
 from sizing.readers.table.stamps import Stamps, read_stamps
 from sizing.readers.weather.columns import choose
 from sizing.readers.weather.names import identify
@@ -33,7 +34,10 @@ _MAKERS = {
 
 
 def _with_its_names(table: Table) -> Table:
-    """Loggers and PVsyst put rows of units under the names, and the last of those rows is then taken for the header."""
+    """Mend a header that is only units.
+
+    Loggers and PVsyst put rows of units under the names, and the last of those rows is then taken for the header.
+    """
     if any(map(identify, table.header[:300])):
         return table
     below = [["" if re.fullmatch(r"column \d+", name) else name for name in table.header]]
@@ -50,7 +54,10 @@ def _with_its_names(table: Table) -> Table:
 
 
 def has_weather_columns(table: Table) -> bool:
-    """A load file may carry a temperature too, but hardly an irradiance."""
+    """Return whether a table's columns are those of weather.
+
+    A load file may carry a temperature too, but hardly an irradiance.
+    """
     table = _with_its_names(table)
     legend = Preamble(table).legend()
     columns = (identify(name, legend.get(name, "")) for name in table.header[:300])
@@ -63,7 +70,9 @@ def has_weather_columns(table: Table) -> bool:
 
 
 def _stamps(source: File, options: Options, warnings: list[Notice]) -> Stamps | None:
-    """pvlib's frames of TMY3 and SolarAnywhere keep those files' stamps, which mark the ends of hours."""
+    """Return the table's stamps. pvlib's frames of TMY3 and SolarAnywhere keep those files' stamps, which mark the
+    ends of hours.
+    """
     stamps = source.stamps(options)
     if not isinstance(source, Frame) or stamps is None or stamps.offset_seconds is None:
         return stamps
@@ -83,7 +92,7 @@ def _stamps(source: File, options: Options, warnings: list[Notice]) -> Stamps | 
 
 
 def _later_tables(source: File) -> tuple[str, ...]:
-    """Such as the daily table that Open-Meteo puts under the hourly one."""
+    """Name the tables under the main one, such as the daily table that Open-Meteo puts under the hourly."""
     rows = [] if isinstance(source, Frame) else source.rows.cells
     after = range(source.table.lines[-1], len(rows) - 1)
     starts = (at for at in after if rows[at + 1] and kind_of(rows[at + 1][0]) == "date" and rows[at])
@@ -91,7 +100,7 @@ def _later_tables(source: File) -> tuple[str, ...]:
 
 
 def _steady(table: Table, name: str, options: Options) -> tuple[list[int], float | None]:
-    """A column that repeats one number in every row, and that number."""
+    """Return a column that repeats one number in every row, and that number."""
     for at in table.matching(name):
         if table.kinds[at] == "number" and len(set(table.cells(at))) == 1:
             return [at], float(numbers(replace(table, rows=table.rows[:1]), at, replace(options, decimal=None))[0])
@@ -115,7 +124,10 @@ def read_table(
     outputs: Mapping[str, tuple[int, float]] | None = None,
     legend: Mapping[str, str] | None = None,
 ) -> Weather:
-    """`zone` is the format's. `outputs` are columns that only the format knows, each with its place and divisor."""
+    """Read a table of weather.
+
+    `zone` is the format's. `outputs` are columns that only the format knows, each with its place and divisor.
+    """
     source = source.narrowed(_with_its_names(source.table))
     table = source.table
     preamble = Preamble(source.table)
@@ -143,9 +155,8 @@ def read_table(
     latitude, longitude = preamble.position()
     placing = []
     if latitude is None and longitude is None:
-        (north, latitude), (east, longitude) = (
-            _steady(table, name, options) for name in ("^lat(itude)?$", "^lon(gitude)?$")
-        )
+        north, latitude = _steady(table, "^lat(itude)?$", options)
+        east, longitude = _steady(table, "^lon(gitude)?$", options)
         placing = north + east
     recording = replace(recording, format=format).with_warnings(*warnings)
     also_used = [*(stamps.columns if stamps else ()), *placing, *places]
@@ -160,7 +171,7 @@ def read_table(
 
 
 def as_instants(weather: Weather) -> Weather:
-    """For rows that are readings at their stamp: each belongs to the step in which it falls."""
+    """Treat the rows as readings at their stamps, so that each belongs to the step in which it falls."""
     recording = weather.recording
     first = weather.recording.times[0]
     late = first.minute % recording.step_minutes
@@ -169,7 +180,10 @@ def as_instants(weather: Weather) -> Weather:
 
 
 def read_as_described(source: File, format: str, options: Options, zone: tzinfo | None, mark: str | None) -> Weather:
-    """`mark` is the part of its interval that a stamp marks, unless the user says otherwise."""
+    """Read a table whose format says what its stamps mark.
+
+    `mark` is the part of its interval that a stamp marks, unless the user says otherwise.
+    """
     mark = options.stamps or mark
     weather = read_table(source, format, replace(options, stamps="start" if mark == "middle" else mark), zone)
     centred = mark == "middle" and weather.recording.times[0].minute % weather.recording.step_minutes
@@ -177,7 +191,7 @@ def read_as_described(source: File, format: str, options: Options, zone: tzinfo 
 
 
 def _with_starts_only(source: File) -> File:
-    """An interval written as "start/end", as ISO 8601 has it, becomes its start."""
+    """Replace each interval that is written as "start/end", as ISO 8601 has it, with its start."""
     table = source.table
     if not re.fullmatch(r"\d{4}-[^/]+T[^/]+/\d{4}-.+", table.rows[0][0] if table.rows and table.rows[0] else ""):
         return source
@@ -185,7 +199,10 @@ def _with_starts_only(source: File) -> File:
 
 
 def plain(source: File, options: Options) -> Weather:
-    """Its preamble may give the site, the zone and what its stamps mark, as those of PVsyst, Solargis and CAMS do."""
+    """Read a table in no known format.
+
+    Its preamble may give the site, the zone and what its stamps mark, as those of PVsyst, Solargis and CAMS do.
+    """
     preamble = Preamble(source.table)
     intervals = _with_starts_only(source)
     made_by = (name for name, mark in _MAKERS.items() if re.search(mark, preamble.text, re.IGNORECASE | re.MULTILINE))

@@ -1,4 +1,4 @@
-"""The units of irradiance, temperature and wind speed, however a header spells them."""
+"""Read the units of irradiance, temperature and wind speed, however a header spells them."""
 
 import re
 from functools import lru_cache
@@ -10,18 +10,20 @@ from sizing.readers.table.units import METRES_PER_FOOT
 
 
 class Conversion(NamedTuple):
-    """To W/m2, Celsius or m/s: the value times `factor`, plus `offset`."""
+    """The way to W/m2, Celsius or m/s: the value times `factor`, plus `offset`."""
 
     factor: float = 1.0
     offset: float = 0.0
     is_total: bool = False
-    """It then gives Wh/m2 over the row's interval."""
+    """If this is true, the conversion gives Wh/m2 over the row's interval."""
 
 
-class Found(NamedTuple):
+class UnitMatch(NamedTuple):
+    """A unit that was found in a text."""
+
     conversion: Conversion
     rest: str
-    """The text without the unit."""
+    """This is the text without the unit."""
 
 
 _WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e-3}
@@ -67,7 +69,7 @@ _RESPELT = [
 
 
 def plain_text(text: str) -> str:
-    """Folded, with CamelCase taken apart and one spelling for the parts of a unit."""
+    """Fold a text, take its CamelCase apart, and give the parts of a unit one spelling."""
     text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
     for spelling, usual in _RESPELT:
         text = re.sub(spelling, usual, text)
@@ -75,20 +77,24 @@ def plain_text(text: str) -> str:
 
 
 def _last(pattern: str, text: str) -> re.Match[str] | None:
-    """A unit follows its name. Weather services often count in tenths or tens of it."""
+    """Find the last match of a unit, since a unit follows its name.
+
+    Weather services often count in tenths or tens of it.
+    """
     scale = r"(?P<scale>0[.,]0*1|1/10|tenths|(?:(?<=[\[(])|(?<=in ))10+(?= ))(?: of)? ?"
     whole = rf"(?<![a-z0-9/])(?:{scale})?(?:{pattern})(?![a-z0-9/])"
     return [None, *re.finditer(whole, text)][-1]
 
 
-def _found(match: re.Match[str], conversion: Conversion) -> Found:
+def _found(match: re.Match[str], conversion: Conversion) -> UnitMatch:
     scale = 0.1 if match["scale"] in ("1/10", "tenths") else float((match["scale"] or "1").replace(",", "."))
     scaled = conversion._replace(factor=conversion.factor * scale)
-    return Found(scaled, f"{match.string[: match.start()]} {match.string[match.end() :]}")
+    return UnitMatch(scaled, f"{match.string[: match.start()]} {match.string[match.end() :]}")
 
 
 @lru_cache(maxsize=64)
-def irradiance_unit(text: str) -> Found | None:
+def irradiance_unit(text: str) -> UnitMatch | None:
+    """Find a unit of irradiance, or of irradiation, in a text."""
     if (match := _last(_IRRADIANCE, text)) is None:
         return None
     amount = match["amount"]
@@ -100,11 +106,13 @@ def irradiance_unit(text: str) -> Found | None:
 
 
 @lru_cache(maxsize=64)
-def temperature_unit(text: str) -> Found | None:
+def temperature_unit(text: str) -> UnitMatch | None:
+    """Find a scale of temperature in a text."""
     return next((_found(match, scale) for name, scale in _SCALES.items() if (match := _last(name, text))), None)
 
 
 @lru_cache(maxsize=64)
-def speed_unit(text: str) -> Found | None:
+def speed_unit(text: str) -> UnitMatch | None:
+    """Find a unit of speed in a text."""
     found = (_found(match, Conversion(factor)) for name, factor in _SPEEDS.items() if (match := _last(name, text)))
     return next(found, None)

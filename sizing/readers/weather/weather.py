@@ -1,15 +1,15 @@
-"""What a weather file holds, whatever its format."""
+"""Every weather format is read into a `Weather`. The checks that all formats share are here too."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import timedelta, timezone, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.readers.globe import check_position
 from sizing.readers.series.recording import Recording, when
 from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
@@ -35,28 +35,32 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Weather:
+    """The contents of a weather file, whatever its format."""
+
     recording: Recording
-    """With some of `COLUMNS`."""
+    """It has some of `COLUMNS`."""
     latitude_deg: float | None = None
     longitude_deg: float | None = None
     local_zone: tzinfo | None = None
-    """The site's standard time, where the file gives it."""
+    """This is the site's standard time, where the file gives it."""
     sun_minutes: float | None = None
-    """How far into each step the irradiance belongs. None is the middle."""
+    """The irradiance belongs this far into each step. None is the middle."""
     wind_height_m: float = 10.0
     pv_kwp: float = 1.0
-    """Of the array whose output the file gave."""
+    """This is the size of the array whose output the file gave."""
     altitude_m: float | None = None
 
     def sun_times(self, starts: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """Return the times at which the sun is placed, for the steps with these starts."""
         minutes = self.recording.step_minutes / 2 if self.sun_minutes is None else self.sun_minutes
         return starts + pd.Timedelta(seconds=round(minutes * 60))
 
     def where_is_it(self) -> str:
+        """Ask for the position that the file does not give."""
         return f"{self.recording.name} does not say where it is. Set weather.latitude_deg and weather.longitude_deg."
 
     def site_altitude_m(self) -> float | None:
-        """Where the file gives none, from the map that comes with pvlib, whose cells are about 9 km wide."""
+        """Return the file's altitude, or else that on pvlib's map, whose cells are about 9 km wide."""
         if self.altitude_m is not None and -450 <= self.altitude_m <= 8900:
             return self.altitude_m
         if self.latitude_deg is None or self.longitude_deg is None:
@@ -66,6 +70,7 @@ class Weather:
         return float(lookup_altitude(self.latitude_deg, (self.longitude_deg + 180) % 360 - 180))
 
     def mean_temperature_c(self) -> float | None:
+        """Return the mean air temperature, if the file has any."""
         values = np.asarray(self.recording.data.get("temp_air", []), dtype=float)
         return float(values[np.isfinite(values)].mean()) if np.isfinite(values).any() else None
 
@@ -75,7 +80,7 @@ Reader = Callable[[File, Options], Weather]
 
 @contextmanager
 def parsing(source: File, format: str) -> Iterator[None]:
-    """For a parser that takes a format only as it was downloaded."""
+    """Turn the failures of a parser that takes a format only as it was downloaded into one message."""
     try:
         yield
     except InputError:
@@ -95,7 +100,10 @@ def parsing(source: File, format: str) -> Iterator[None]:
 
 
 def json_text(source: File) -> str:
-    """Once parsed, a value can take a hundred times the bytes that it has in the file."""
+    """Return the text of a JSON file, within limits.
+
+    Once parsed, a value can take a hundred times the bytes that it has in the file.
+    """
     advice = "Download it as CSV."
     text = source.text_within(MAX_JSON_BYTES, advice)
     if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
@@ -103,21 +111,8 @@ def json_text(source: File) -> str:
     return text
 
 
-def fixed_zone(hours: float) -> timezone:
-    return timezone(timedelta(hours=hours))
-
-
-def zone_by_longitude(longitude_deg: float) -> timezone:
-    """Some files count eastward all the way round, to 360."""
-    return fixed_zone(round(math.remainder(longitude_deg, 360) / 15))
-
-
-def check_position(name: str, latitude_deg: float | None, longitude_deg: float | None) -> None:
-    if not (abs(latitude_deg or 0) <= 90 and abs(longitude_deg or 0) <= 360):  # NaN too.
-        raise InputError(f"{name} puts its site off the globe. Correct the latitude and the longitude in the file.")
-
-
 def refuse_impossible(weather: Weather) -> None:
+    """Refuse a position, a time offset or a value that weather cannot have."""
     name = weather.recording.name
     check_position(name, weather.latitude_deg, weather.longitude_deg)
     if not abs(weather.sun_minutes or 0) <= _MOST_SUN_MINUTES:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from sizing.readers.table.builtin import BUILTIN_PREFIX
-from sizing.readers.table.text import bare_name
+from sizing.readers.table.files import BUILTIN_PREFIX, bare_name
 from sizing.report.words.equipment import existing_sizes
 from sizing.report.words.life import RANGE_MEANS
 from sizing.report.words.summary import currency, project_years

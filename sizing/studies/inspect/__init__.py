@@ -21,7 +21,7 @@ from sizing.readers.meter.bills import ASSUMED_SHAPE as ASSUMED_SHAPE
 from sizing.readers.prices import PRICE_UNITS
 from sizing.readers.prices import read_prices as read_prices
 from sizing.readers.series import plausible as plausible
-from sizing.readers.series.column import Series as Series
+from sizing.readers.series.column import FileSeries as FileSeries
 from sizing.readers.series.gaps import gap_spans
 from sizing.readers.series.recording import VALUE as VALUE
 from sizing.readers.series.recording import Recording
@@ -148,11 +148,12 @@ def inspect(
     is_guessed = kind is None
     kind = _OTHER_NAMES.get(kind or "", kind) or guess_kind(source, next(iter(columns), None), unit)
     if kind not in _UNITS:
-        raise InputError(f'--kind "{kind}": not known. {suggest(kind, _UNITS)}')
+        raise InputError(f'--kind "{kind}": not known. {suggest(kind, _UNITS)}', keys=["--kind"])
     units = {name.lower(): name for name in _UNITS[kind]}
     if unit is not None and unit.lower() not in units:
         raise InputError(
-            f'--unit "{unit}" is not one for {kind}. {suggest(unit, _UNITS[kind]) if units else "Leave it out."}'
+            f'--unit "{unit}" is not one for {kind}. {suggest(unit, _UNITS[kind]) if units else "Leave it out."}',
+            keys=["--unit"],
         )
     options = options_of(
         "--",

@@ -14,7 +14,7 @@ from sizing.readers.load.appliances import peaks_of
 from sizing.readers.meter import read_pv
 from sizing.readers.meter.bills import ASSUMED_SHAPE
 from sizing.readers.prices import read_prices
-from sizing.readers.series.column import Series
+from sizing.readers.series.column import FileSeries
 from sizing.readers.series.plausible import negative_load, odd_load, odd_prices
 from sizing.readers.series.recording import VALUE, Recording
 from sizing.readers.table.options import Options
@@ -96,7 +96,7 @@ def weather_facts(source: File, options: Options) -> Reading:
     return recording.showing({key: key for key in COLUMNS if key in data}), facts, warnings
 
 
-def _power_facts(series: Series, name: str) -> tuple[Recording, dict[str, Any]]:
+def _power_facts(series: FileSeries, name: str) -> tuple[Recording, dict[str, Any]]:
     """Return the facts of a series of power. A typical day or week also has the energy of its year."""
     recording = series.recording
     power_kw = values_as_read(recording)[VALUE].dropna()

@@ -17,11 +17,10 @@ from models.vehicle.catalogue import CATALOGUE
 from sizing.car.vehicle import ResolvedCar, resolve, vehicle_file
 from sizing.errors import InputError
 from sizing.notices import IGNORED_KEY, Code, Notice
+from sizing.readers.table.files import locate
 from sizing.readers.table.source import File, open_source
-from sizing.readers.table.text import locate
-from sizing.readers.trips.cycles import CYCLES, cycle, cycle_named
+from sizing.readers.trips import CYCLES, Trip, cycle, cycle_named
 from sizing.readers.trips.formats import read_log
-from sizing.readers.trips.log import Trip
 from sizing.readers.trips.splitting import trips_in
 from sizing.result import NOT_IN_JSON, CarResult
 from sizing.result import Result as Result

@@ -9,7 +9,7 @@ from models.vehicle.calibration import calibrate
 from models.vehicle.catalogue import Vehicle
 from models.vehicle.power import Drive, energy
 from sizing.errors import InputError
-from sizing.readers.trips.log import Trip
+from sizing.readers.trips import Trip
 
 _LEAST_KWH = 0.05
 

@@ -12,7 +12,7 @@ from models.ageing.profile import Profile
 from models.vehicle.catalogue import Vehicle
 from models.vehicle.power import Energy, energy
 from sizing.notices import Code, Notice
-from sizing.readers.trips.log import Trip
+from sizing.readers.trips import Trip
 from sizing.scenario.car import VehicleSection
 
 _USUAL_SOC = 0.9

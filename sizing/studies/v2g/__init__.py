@@ -96,7 +96,10 @@ def _optimised(
     try:
         return optimised(planner, market, weights, progress)
     except OutOfTimeError:
-        raise InputError("There was no plan within plan.time_limit_s. Raise it, or shorten plan.days.") from None
+        raise InputError(
+            "There was no plan within plan.time_limit_s. Raise it, or shorten plan.days.",
+            keys=["plan.time_limit_s", "plan.days"],
+        ) from None
     except SolverError as error:
         raise InputError(f"{error} Check the prices and the sizes for a wrong unit.") from None
 
@@ -139,9 +142,15 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
     sources: dict[str, File] = {}
     warnings: list[Notice] = []
     if checked.prices is None:
-        raise InputError('A plan needs [prices], with file = "prices.csv", tariff = [{ per_kwh = 0.2 }] or urdb.')
+        raise InputError(
+            'A plan needs [prices], with file = "prices.csv", tariff = [{ per_kwh = 0.2 }] or urdb.',
+            keys=["prices.csv"],
+        )
     if car.section.replacement_cost is None and car.section.wear_cost_per_kwh is None:
-        raise InputError("Wear has no price. Set vehicle.replacement_cost, or vehicle.wear_cost_per_kwh.")
+        raise InputError(
+            "Wear has no price. Set vehicle.replacement_cost, or vehicle.wear_cost_per_kwh.",
+            keys=["vehicle.replacement_cost", "vehicle.wear_cost_per_kwh"],
+        )
     market = read_market(checked, checked.prices, sources, warnings)
     problem, departures = build_problem(checked, car, market, sources, warnings)
 

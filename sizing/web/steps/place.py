@@ -7,7 +7,7 @@ import streamlit as st
 
 import sizing
 from sizing.readers import logo
-from sizing.readers.table.builtin import BUILTIN_PREFIX
+from sizing.readers.table.files import BUILTIN_PREFIX
 from sizing.readers.weather.services import SERVICES
 from sizing.web.form import Field, Form, words
 from sizing.web.running import attempt, with_progress

@@ -1,4 +1,4 @@
-"""The charges of a URDB record that go into the bill."""
+"""Read the charges of a URDB record that go into the bill."""
 
 import re
 from itertools import pairwise
@@ -9,7 +9,7 @@ import numpy as np
 
 from models.tariff import MONTHS, Ratchet, Tier, Tiers
 from models.units import DAYS_PER_YEAR
-from sizing.readers.prices.urdb.record import Record, has_amount
+from sizing.readers.prices.urdb.record import UrdbRecord, has_amount
 from sizing.wording import figure
 
 _NO_LIMIT = 1e30
@@ -27,24 +27,24 @@ _BOUNDS = {
 }
 
 
-def _price(record: Record, tier: dict[str, Any], place: str) -> float:
+def _price(record: UrdbRecord, tier: dict[str, Any], place: str) -> float:
     return sum(record.number(tier.get(key, 0.0), f"{place}.{key}") for key in ("rate", "adj"))
 
 
-def _is_priced(record: Record, key: str) -> bool:
+def _is_priced(record: UrdbRecord, key: str) -> bool:
     periods = enumerate(record.structure(key) if key in record.fields else [])
     return any(_price(record, tier, f"{key}[{n}][{at}]") for n, tiers in periods for at, tier in enumerate(tiers))
 
 
-def _bound(record: Record, tier: dict[str, Any], place: str) -> float:
+def _bound(record: UrdbRecord, tier: dict[str, Any], place: str) -> float:
     bound = record.number(tier.get("max", inf), f"{place}.max", inf)
     if bound < 0:
         record.refuse(f"{place}.max is below zero")
     return bound if bound < _NO_LIMIT else inf
 
 
-def _open_ended(record: Record, tiers: list[Tier], place: str) -> Tiers:
-    """The last price goes on past any bound."""
+def _open_ended(record: UrdbRecord, tiers: list[Tier], place: str) -> Tiers:
+    """Check the tiers' bounds, and let the last price go on past any bound."""
     unbounded = [at for at, tier in enumerate(tiers) if tier == Tier(tier.price)]
     if not unbounded:
         record.assume(f"the last tier of {place} has a max, and its price is taken for all use above that too")
@@ -59,7 +59,7 @@ def _open_ended(record: Record, tiers: list[Tier], place: str) -> Tiers:
     return (*tiers[:last], Tier(tiers[last].price))
 
 
-def _energy_tiers(record: Record, tiers: list[dict[str, Any]], place: str) -> Tiers:
+def _energy_tiers(record: UrdbRecord, tiers: list[dict[str, Any]], place: str) -> Tiers:
     if not any("rate" in tier or "adj" in tier for tier in tiers):
         record.refuse(f'{place} has no "rate", so energy has no price')
     read = []
@@ -78,8 +78,11 @@ def _energy_tiers(record: Record, tiers: list[dict[str, Any]], place: str) -> Ti
     return _open_ended(record, _nested(record, read, place), place)
 
 
-def _nested(record: Record, tiers: list[Tier], place: str) -> list[Tier]:
-    """A tier in kWh/kW may be only the heading of a block, which the tiers in kWh after it divide."""
+def _nested(record: UrdbRecord, tiers: list[Tier], place: str) -> list[Tier]:
+    """Flatten nested tiers.
+
+    A tier in kWh/kW may be only the heading of a block, which the tiers in kWh after it divide.
+    """
     flat = []
     block = inf
     for at, (tier, following) in enumerate(pairwise(tiers)):
@@ -100,8 +103,8 @@ def _nested(record: Record, tiers: list[Tier], place: str) -> list[Tier]:
     return [*flat, tiers[-1]]
 
 
-def energy(record: Record) -> dict[str, Any]:
-    """The fields of `Rates` that it states."""
+def energy(record: UrdbRecord) -> dict[str, Any]:
+    """Return the fields of a `StatedTariff` that hold the energy charges."""
     key = "energyratestructure"
     if key not in record.fields:
         if "energyweekdayschedule" in record.fields:
@@ -122,8 +125,8 @@ def energy(record: Record) -> dict[str, Any]:
     return {"energy_period": timetable, "energy": tuple(tiers), "sell_per_kwh": sell[timetable]}
 
 
-def _demand_tiers(record: Record, key: str, unit_key: str) -> list[Tiers]:
-    """For each period, by the kW and the month."""
+def _demand_tiers(record: UrdbRecord, key: str, unit_key: str) -> list[Tiers]:
+    """Return each period's tiers, priced by the kW and the month."""
     unit = str(record.fields.get(unit_key, "kW")).strip()
     if not (found := re.fullmatch(r"(kw|kva|hp)( daily)?", unit.lower())):
         record.refuse(f'{unit_key} is "{unit[:40]}", and not kW, kVA or hp')
@@ -143,8 +146,8 @@ def _demand_tiers(record: Record, key: str, unit_key: str) -> list[Tiers]:
     return periods
 
 
-def demand(record: Record) -> dict[str, Any]:
-    """The fields of `Rates` that it states."""
+def demand(record: UrdbRecord) -> dict[str, Any]:
+    """Return the fields of a `StatedTariff` that hold the demand charges."""
     stated: dict[str, Any] = {}
     for schedule, key in (
         ("demandweekdayschedule", "demandratestructure"),
@@ -163,7 +166,8 @@ def demand(record: Record) -> dict[str, Any]:
     return stated | {"demand_window_minutes": record.amount("demandwindow") or None}
 
 
-def ratchet(record: Record) -> Ratchet | None:
+def ratchet(record: UrdbRecord) -> Ratchet | None:
+    """Return the record's demand ratchet, which URDB calls a lookback, if it has one."""
     share = record.amount("lookbackpercent")
     months_back = record.amount("lookbackrange")
     if not share:
@@ -181,15 +185,18 @@ def ratchet(record: Record) -> Ratchet | None:
     return Ratchet(share / 100 if share > 1 else share, int(months_back) or MONTHS, counted)
 
 
-def _unit_of(record: Record, key: str) -> str:
+def _unit_of(record: UrdbRecord, key: str) -> str:
     unit = str(record.fields.get(key, "$/month")).strip().lower()
     if unit not in _TIMES_A_MONTH:
         record.refuse(f'{key} is "{unit[:40]}", and not one of {", ".join(_TIMES_A_MONTH)}')
     return unit
 
 
-def standing(record: Record) -> dict[str, Any]:
-    """The fixed and minimum charges of `Rates`. A record's newer fields beat its older ones."""
+def standing(record: UrdbRecord) -> dict[str, Any]:
+    """Return the fields of a `StatedTariff` that hold the fixed and minimum charges.
+
+    A record's newer fields beat its older ones.
+    """
     fixed, monthly, yearly = map(record.amount, ("fixedmonthlycharge", "minmonthlycharge", "annualmincharge"))
     if first_meter := record.amount("fixedchargefirstmeter"):
         fixed = first_meter * _TIMES_A_MONTH[_unit_of(record, "fixedchargeunits")]

@@ -1,4 +1,4 @@
-"""One URDB record's fields, from either of OpenEI's layouts, with the checks that all of them get."""
+"""Read one URDB record's fields, from either of OpenEI's layouts, with the checks that all of them get."""
 
 import json
 import re
@@ -46,12 +46,16 @@ def _parsed(text: str, name: str) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
-            f"{KEY} takes a tariff from OpenEI's Utility Rate Database, saved as JSON."
+            f"{KEY} takes a tariff from OpenEI's Utility Rate Database, saved as JSON.",
+            keys=[KEY],
         ) from None
 
 
 def _as_in_the_api(key: str, value: Any) -> tuple[str, Any]:
-    """OpenEI's download of the whole database spells its fields in another way, and wraps each period's tiers."""
+    """Respell a field as OpenEI's API has it.
+
+    OpenEI's download of the whole database spells its fields in another way, and wraps each period's tiers.
+    """
     key = key.lower()
     for pattern, ending in _API_ENDINGS.items():
         key = re.sub(pattern, ending, key)
@@ -82,7 +86,7 @@ def _only_record(source: File) -> dict[str, Any]:
 
 
 def has_amount(value: Any) -> bool:
-    """Whether a field holds any number but zero, or any text that quotes one."""
+    """Return whether a field holds any number but zero, or any text that quotes one."""
     if isinstance(value, dict):
         return any(has_amount(item) for key, item in value.items() if key not in ("max", "unit"))
     if isinstance(value, list):
@@ -93,7 +97,7 @@ def has_amount(value: Any) -> bool:
     return isinstance(value, float) and value != 0
 
 
-class Record:
+class UrdbRecord:
     """One record's fields. Each method refuses what it cannot read, and notes what it has to assume."""
 
     def __init__(self, source: File) -> None:
@@ -102,14 +106,17 @@ class Record:
         self.notices: list[Notice] = []
 
     def refuse(self, problem: str) -> NoReturn:
+        """Raise an error about the record."""
         raise InputError(f"{self.name}: {problem}. Correct the record from the utility's own tariff sheet.")
 
     def assume(self, what: str) -> None:
+        """Note something that the record leaves open."""
         self.notices.append(
             TARIFF_INTERPRETED(f"{self.name}: {what}. Check that against the utility's tariff sheet.", KEY)
         )
 
     def number(self, value: Any, place: str, most: float = 1e9) -> float:
+        """Return a value as a number no larger than `most`. `place` names it in an error."""
         if isinstance(value, str) and re.fullmatch(r"-?\d*\.?\d+", value.strip()):
             value = float(value)
         if not isinstance(value, float) or not abs(value) <= most:
@@ -117,9 +124,11 @@ class Record:
         return value
 
     def amount(self, key: str) -> float:
+        """Return a field's number, or zero if the field is missing."""
         return self.number(self.fields.get(key, 0.0), key)
 
     def listed(self, value: Any, place: str, length: int, of: str) -> list[Any]:
+        """Return a value that must be a list of this length."""
         if value is None:
             self.refuse(f"{place} is missing")
         if not isinstance(value, list) or len(value) != length:
@@ -128,6 +137,7 @@ class Record:
         return value
 
     def structure(self, key: str) -> list[list[dict[str, Any]]]:
+        """Return a rate structure, as the tiers of each period."""
         periods = self.fields[key]
         if not isinstance(periods, list) or len(periods) > _MOST_PERIODS:
             self.refuse(f"{key} needs a list of up to {_MOST_PERIODS} periods")
@@ -137,6 +147,7 @@ class Record:
         return [[{k: v for k, v in tier.items() if v not in (None, "")} for tier in tiers] for tiers in periods]
 
     def periods(self, values: Any, place: str, length: int, of: str, structure: str) -> list[int]:
+        """Return a list of periods' numbers, each of which `structure` must have."""
         count = len(self.fields[structure])
         numbers = [
             self.number(each, f"{place}[{at}]") for at, each in enumerate(self.listed(values, place, length, of))
@@ -149,6 +160,7 @@ class Record:
         return [int(number) for number in numbers]
 
     def timetable(self, kind: str) -> Ints:
+        """Return the "energy" or the "demand" period of each month, weekday and minute."""
         days = []
         for key in (f"{kind}weekdayschedule", f"{kind}weekendschedule"):
             months = enumerate(self.listed(self.fields.get(key), key, MONTHS, "months"))

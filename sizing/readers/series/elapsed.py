@@ -1,4 +1,4 @@
-"""The time of each row of a log, which may be dated, timed by the clock, or counted from its start."""
+"""Find the time of each row of a log, which may be dated, timed by the clock, or counted from its start."""
 
 import re
 
@@ -8,10 +8,11 @@ import pandas as pd
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.readers.series.recording import instants
+from sizing.readers.series.zones import zone_of
 from sizing.readers.table.layout import Table
 from sizing.readers.table.numbers import numbers
 from sizing.readers.table.options import Options
-from sizing.readers.table.source import File, zone_of
+from sizing.readers.table.source import File
 from sizing.readers.table.stamps import Stamps
 
 _SECONDS = {
@@ -25,7 +26,7 @@ _TIME = r"(test |elapsed |cyc ?)?(time|t|tiempo|timestamp|elapsed)"
 
 
 def _counter(table: Table) -> tuple[int, float | None] | None:
-    """The column that counts time, and the seconds of its unit, if it has one."""
+    """Return the column that counts time, and the seconds of its unit, if it has one."""
     numeric = [at for at, kind in enumerate(table.kinds) if kind == "number"]
     for names, seconds in _SECONDS.items():
         for column in table.matching(rf"^({_TIME}\W*(in )?|cyc ?)?({names})\W*$", numeric)[:1]:
@@ -44,7 +45,7 @@ def _counted(table: Table, options: Options, bare_unit_s: float | None) -> Float
 
 
 def time_columns(source: File, options: Options) -> list[int]:
-    """Those that `elapsed_seconds` reads."""
+    """Return the columns that `elapsed_seconds` reads."""
     table = source.table
     if not source.is_dated and "clock" in table.kinds:
         return [table.kinds.index("clock")]
@@ -55,7 +56,10 @@ def time_columns(source: File, options: Options) -> list[int]:
 
 
 def _by_the_clock(table: Table, column: int) -> Floats:
-    """Hours may pass 24. Where they start again at midnight, the next day has begun."""
+    """Read a column of clock times as seconds.
+
+    Hours may pass 24. Where they start again at midnight, the next day has begun.
+    """
     parts = [re.fullmatch(r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?", cell) for cell in table.cells(column)]
     if None in parts:
         raise InputError(f"{table.where(parts.index(None))}: write the time like 13:30 or 13:30:15.")
@@ -71,7 +75,10 @@ def _dated(table: Table, stamps: Stamps, options: Options) -> Floats:
 
 
 def elapsed_seconds(source: File, options: Options, bare_unit_s: float | None = None) -> Floats:
-    """In the file's order; NaN where blank. A count with no unit is refused, unless `bare_unit_s` is given."""
+    """Return each row's seconds, in the file's order, with NaN for a blank.
+
+    A count with no unit is refused, unless `bare_unit_s` is given.
+    """
     table = source.table
     stamps = source.stamps(options) if source.is_dated else None
     if stamps is not None:
