@@ -74,6 +74,11 @@ def _battery(pyo: Any, m: Any, problem: ChargingProblem, prices: WearPrices) -> 
         )
 
 
+def _either(condition: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose without a branch: a number for Pyomo's one index, or an array for all the indices at once."""
+    return np.where(condition, if_true, if_false)[()]
+
+
 def _steps_where(chosen: Any) -> list[int]:
     return list(np.flatnonzero(chosen).tolist())
 
@@ -86,8 +91,8 @@ def _switches(pyo: Any, m: Any, problem: ChargingProblem) -> None:
         return
     most_in = problem.most_charge_kw
     most_out = problem.most_discharge_kw
-    m.charging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, float(most_in[t] > 0)))
-    m.discharging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, float(most_out[t] > 0)))
+    m.charging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, _either(most_in[t] > 0, 1.0, 0.0)))
+    m.discharging = pyo.Var(at, domain=pyo.Binary, bounds=lambda m, t: (0, _either(most_out[t] > 0, 1.0, 0.0)))
     at = _steps_where(problem.has_binaries * problem.plugged)
     m.one_way = pyo.Constraint(at, rule=lambda m, t: m.charging[t] + m.discharging[t] <= 1)
     m.most_in = pyo.Constraint(at, rule=lambda m, t: m.charge[t] <= m.charging[t] * most_in[t])
@@ -240,7 +245,7 @@ def _depth(pyo: Any, m: Any, problem: ChargingProblem, prices: WearPrices, segme
     m.shallow = pyo.Var(
         range(len(first) + 1),
         tiers,
-        bounds=lambda m, n, j: (held[j], held[j]) if n == 0 else (0.0, size[j]),
+        bounds=lambda m, n, j: (_either(n == 0, held[j], 0.0), _either(n == 0, held[j], size[j])),
     )
     m.deep = pyo.Var(moves, tiers, bounds=_not_negative)
     m.drawn = pyo.Constraint(
@@ -265,7 +270,7 @@ def _solar_account(pyo: Any, m: Any, problem: ChargingProblem) -> None:
     steps = range(problem.steps)
     hours = problem.step_hours
     m.solar = pyo.Var(
-        range(problem.steps + 1), bounds=lambda m, t: (0, problem.solar_kwh if t == 0 else problem.capacity_kwh)
+        range(problem.steps + 1), bounds=lambda m, t: (0, _either(t == 0, problem.solar_kwh, problem.capacity_kwh))
     )
     m.solar_in = pyo.Var(steps, bounds=lambda m, t: (0, problem.spare_sun_kw[t]))
     m.solar_out = pyo.Var(steps, bounds=_not_negative)

@@ -69,7 +69,7 @@ LOWERED = [
     ("table.layout._MAX_BLOCKS", 1, LOAD + "\n" + LOAD.replace("kW", "W"), "1 different tables"),
     ("table.workbook.MAX_UNPACKED_BYTES", 1000, workbook({"A1": 1}), "unpacks to more"),
     ("table.workbook._MAX_ELEMENTS_HELD", 10, workbook({"A1": 1}), "10 formats"),
-    ("table.archive._MAX_PARTS", 2, archive(zipfile.ZIP_STORED, 3), "2 parts"),
+    ("table.files._MAX_PARTS", 2, archive(zipfile.ZIP_STORED, 3), "2 parts"),
     ("table.source.MAX_WHOLE_BYTES", 10, "<gpx>          </gpx>", "larger than the limit"),
     ("meter.channel.MAX_SERIES", 1, LOAD.replace("\n", ",1\n").replace("kW,1", "kW,W"), "1 series"),
     ("meter.green_button.MAX_ELEMENTS", 10, (EXPORTS / "greenbutton_flow_zero.xml").read_bytes(), "10 XML elements"),
@@ -113,14 +113,14 @@ def test_a_small_file_cannot_ask_for_vast_work(file, name):
 @pytest.mark.parametrize(
     ("limit", "read", "content", "words"),
     [
-        ("outages.MAX_CUTS", lambda path: read_outage_log(File(path, "f"), Options("")), LOAD, "3 cuts"),
-        ("checkups.MAX_CHECKUPS", sizing.calibrate, LOAD, "3 check-ups"),
-        ("site_table.MAX_CELLS", lambda path: cells_by_site(File(path, "f")), "name,pv.kwp\na,1", "3 cells"),
+        ("readers.outages.MAX_OUTAGES", lambda path: read_outage_log(File(path, "f"), Options("")), LOAD, "3 cuts"),
+        ("readers.checkups.MAX_CHECKUPS", sizing.calibrate, LOAD, "3 check-ups"),
+        ("studies.sites.MAX_CELLS", lambda path: cells_by_site(File(path, "f")), "name,pv.kwp\na,1", "3 cells"),
     ],
     ids=["outages", "check-ups", "sites"],
 )
 def test_the_lists_have_limits_of_their_own(file, monkeypatch, limit, read, content, words):
-    monkeypatch.setattr(f"sizing.readers.{limit}", 3)
+    monkeypatch.setattr(f"sizing.{limit}", 3)
     assert words in problems_of(read, file(content))[0]
 
 

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from helpers import HOUSE, ONE_DESIGN, problems_of, simulate_square, warned
@@ -134,3 +136,13 @@ def test_simulate_names_the_sizes_to_fix():
 
 def test_a_missing_price_is_pointed_out():
     assert warned(simulate_square(), "counted as free: pv.cost_per_kwp, battery.cost_per_kwh")
+
+
+def test_a_problem_carries_its_key():
+    (problem,) = problems_of(sizing.load_scenario, HOUSE, {"battery.soc_min": 2})
+    assert problem.keys == ("battery.soc_min",)
+
+
+def test_a_scenario_with_ranges_goes_to_another_process():
+    scenario = sizing.load_scenario(HOUSE, {"pv.kwp": {"min": 1, "max": 2, "step": 0.5}})
+    assert values_of(pickle.loads(pickle.dumps(scenario)).pv.kwp) == [1, 1.5, 2]

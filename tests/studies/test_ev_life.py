@@ -111,7 +111,7 @@ def test_the_second_life_ends_when_the_use_no_longer_fits():
             "before number 1 is back",
         ),
         ([{"energy_kwh": 1, "cycle": "udds"}], "keep only one"),
-        ([{"energy_kwh": 1, "days": "workdays"}], '"weekdays"'),
+        ([{"energy_kwh": 1, "days": "summer"}], '"weekdays"'),
         ([{"energy": 1}], 'Did you mean "energy_kwh"?'),
         ([{"cycle": "udds"}], "vehicle.motor_kw"),
     ],

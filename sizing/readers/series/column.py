@@ -6,7 +6,6 @@ import pandas as pd
 
 from sizing.errors import InputError
 from sizing.notices import Code, Notice
-from sizing.readers.load.appliances import ApplianceSchedule
 from sizing.readers.series.recording import Recording
 from sizing.readers.series.unused import quoted
 from sizing.readers.table.layout import Table
@@ -15,7 +14,7 @@ from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import UNITS, Unit
 
 if TYPE_CHECKING:
-    pass
+    from sizing.readers.load.appliances import ApplianceSchedule
 
 _COUNTERS = r"^(index|id|n|no|nr|row|step|unnamed: 0|hours?|hora|hr|h|time|hour of (the )?year|day|dia|month|mes)$"
 
