@@ -1,13 +1,13 @@
 """Read one quantity as a series: wind, a turbine's output or a temperature, from a weather file or a plain table."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import Notice
+from sizing.readers.series.column import FileSeries, choose_column, stated_unit
 from sizing.readers.series.recording import VALUE, Recording, mark_codes, record_table
 from sizing.readers.series.unused import used_and_ignored
 from sizing.readers.series.zones import zone_of
@@ -17,10 +17,6 @@ from sizing.readers.table.source import File, Frame
 from sizing.readers.table.stamps import Stamps
 from sizing.readers.table.units import UNITS, celsius, unit_in
 from sizing.readers.weather import read_weather, weather_reader
-
-if TYPE_CHECKING:
-    pass
-from sizing.readers.series.column import FileSeries, choose_column, stated_unit
 
 _SERVICE_COLUMNS = {
     "pv": {"pv_kw_per_kwp": "kW/kWp"},
