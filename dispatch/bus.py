@@ -39,7 +39,8 @@ def _load_left_kw(system: System, design: Designs) -> Floats:
     """Return the load that AC-coupled PV and a generator that runs whenever it may leave to the inverter."""
     may_run = 1.0 if system.quiet is None else np.resize(~system.quiet, system.steps)
     ac_pv_kw = system.pv_kw(design.pv_kwp[0]) if system.pv_on_ac else 0.0
-    return np.asarray(system.demand_kw - design.generator_kw[0] * may_run - ac_pv_kw)
+    generator_kw = design.generator_kw[0] * system.generator.output_per_rated_kw
+    return np.asarray(system.demand_kw - generator_kw * may_run - ac_pv_kw)
 
 
 def beyond_inverter_kwh(system: System, design: Designs) -> float:

@@ -114,7 +114,8 @@ def ample_generator_kw(system: System, futures: Futures) -> Floats:
     if may_be_silent or min(system.pv_kw_per_kwp.min(), system.turbine_kw.min()) < 0:
         return np.full(len(futures.load_factor), np.inf)
     daily_peak_kw = system.grown_load_kw.reshape(system.days, -1).max(axis=1)
-    return np.asarray((futures.load_factor[:, : system.days] * daily_peak_kw).max(axis=1) * futures.noise.max())
+    peak_kw = (futures.load_factor[:, : system.days] * daily_peak_kw).max(axis=1) * futures.noise.max()
+    return np.asarray(peak_kw / system.generator.output_per_rated_kw)
 
 
 def written_out(system: System, futures: Futures, row: int) -> System:

@@ -95,7 +95,7 @@ def step_limits_of(parameters: Parameters, design: Designs) -> StepLimits:
     hours = parameters.step_hours
     return StepLimits(
         generator_min=design.generator_kw * hours * parameters.generator.min_load,
-        generator_max=design.generator_kw * hours,
+        generator_max=design.generator_kw * parameters.generator.output_per_rated_kw * hours,
         discharge=design.capacity_kwh * parameters.battery.max_c_rate * hours,
         charge=design.capacity_kwh * parameters.battery.charge_c_rate * hours,
         inverter=design.inverter_kw * hours,

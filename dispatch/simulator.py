@@ -38,11 +38,14 @@ class Simulator:
     ) -> Operation:
         """Run the designs through every step of the project.
 
-        With `trace`, also every step of the first design. The designs take `futures` in turn, with no trace.
+        With `trace`, the result also has the flows of the first design in every step. With `futures`, the designs take
+        them in turn, no trace is kept, and the kernel is used whatever the back end.
 
         A design is given up in the year in which it passes `allowance`. Its later years then repeat that one, so they
-        still show about how far off it is, and its battery's life and replacements mean nothing. Without
-        `past_the_end`, neither do those of a design whose first battery outlives the project.
+        still show about how far off it is. Do not use the battery life or the replacements of such a design.
+
+        `past_the_end` runs a battery that outlives the project on to the end of its life. Without it, do not use the
+        life of such a battery.
         """
         if self.backend == "numpy" and futures is None:
             operation = life.simulate(self.system, designs, trace)

@@ -114,6 +114,15 @@ class Generator:
     """Whether the designs have a `start_soc`."""
     min_run_hours: float = 0.0
 
+    @property
+    def output_per_rated_kw(self) -> float:
+        """The most that it gives for each kW of its rating, which is all of it.
+
+        The step, the planners, the peak checks and the ranges of the search all take its power from here. Its prices,
+        its fuel curve and its least load go by the rating itself.
+        """
+        return 1.0
+
     def fuel_l(self, rated_kw: Floats, running_hours: Floats, delivered_kwh: Floats) -> Floats:
         """Return the fuel that is burnt. The fuel curve is a straight line, so totals over any period are enough."""
         idling_l = self.fuel_intercept_l_per_kwh * rated_kw * running_hours

@@ -109,7 +109,12 @@ def random_system(seed, ageing=None, steps_per_day=4, years=3):
             calendar_life_years=rng.uniform(1.5, 4),
         ),
         inverter=Inverter(*rng.uniform(0.85, 1, 2)),
-        generator=Generator(rng.uniform(0, 0.6), bool(seed % 2), 0.08, 0.25),
+        generator=Generator(
+            min_load=rng.uniform(0, 0.6),
+            cycle_charging=bool(seed % 2),
+            fuel_intercept_l_per_kwh=0.08,
+            fuel_slope_l_per_kwh=0.25,
+        ),
         pv_degradation_per_year=0.02,
         pv_life_years=2.0,
     )

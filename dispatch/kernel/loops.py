@@ -19,7 +19,7 @@ from dispatch.kernel.memory import (
     SocChange,
     YearSums,
 )
-from dispatch.kernel.records import DispatchState, Features, Flows, StepContext, Supply, Today, on
+from dispatch.kernel.records import BusSupply, DispatchState, Features, Flows, StepContext, Today, on
 from dispatch.kernel.series import CurrentStep, conditions_of, inputs_of
 from dispatch.kernel.step import dispatch, dispatch_on_the_bus, energy_gain, has_deficit, supply_of
 from dispatch.parameters import Parameters, StepLimits
@@ -58,7 +58,7 @@ def store_setpoints(memory: Floats, setpoints: Floats, step: int) -> None:
 def find_supply(
     memory: Floats, uses: Features, parameters: Parameters, now: CurrentStep, futures: Futures | None
 ) -> bool:
-    """Store each lane's `Supply`, and return whether any lane has a deficit."""
+    """Store each lane's `BusSupply`, and return whether any lane has a deficit."""
     any_deficit = False
     for lane in range(LANES):
         step = _context(memory, lane, uses, parameters, now, futures)
@@ -87,7 +87,7 @@ def step_on_the_bus(
     """Take the step in every lane by the shortcut `dispatch_on_the_bus`."""
     for lane in range(LANES):
         step = _context(memory, lane, uses, parameters, now, futures)
-        flows = dispatch_on_the_bus(uses, step, load(memory, lane, SUPPLY, Supply))
+        flows = dispatch_on_the_bus(uses, step, load(memory, lane, SUPPLY, BusSupply))
         _update_state(memory, lane, step, flows, step.state.run_steps)
 
 
@@ -132,7 +132,7 @@ def step_in_full(
     any_runs = False
     for lane in range(LANES):
         step = _context(memory, lane, uses, parameters, now, futures)
-        flows = dispatch(uses, step, load(memory, lane, SUPPLY, Supply), with_deficit)
+        flows = dispatch(uses, step, load(memory, lane, SUPPLY, BusSupply), with_deficit)
         if with_deficit or on(uses.standby):
             _count_shortfall(memory, lane, uses, step, flows)
         if on(uses.grid):

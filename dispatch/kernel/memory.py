@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatch.kernel.records import DispatchState, Supply, Today
+from dispatch.kernel.records import BusSupply, DispatchState, Today
 from dispatch.parameters import StepLimits
 from dispatch.system import Designs, Setpoints
 from models.elementwise import Value
@@ -90,7 +90,7 @@ TODAY = DESIGN + len(Designs._fields)
 LIMITS = TODAY + len(Today._fields)
 SETPOINTS = LIMITS + len(StepLimits._fields)
 SUPPLY = SETPOINTS + len(Setpoints._fields)
-SOC_CHANGE = SUPPLY + len(Supply._fields)
+SOC_CHANGE = SUPPLY + len(BusSupply._fields)
 METER = SOC_CHANGE + len(SocChange._fields)
 STATE = METER + len(Meter._fields)
 YEAR_SUMS = STATE + len(DispatchState._fields)

@@ -121,7 +121,7 @@ class StepContext(NamedTuple):
     setpoints: Setpoints
 
 
-class Supply(NamedTuple):
+class BusSupply(NamedTuple):
     """The energy that the DC bus has to offer in a step."""
 
     renewable: float

@@ -6,13 +6,13 @@ depends on a value is made by `where`, or by multiplying with a flag that is 1.0
 
 from dispatch.bus import ac_needed
 from dispatch.jit.overloads import inlined
-from dispatch.kernel.records import Demand, Features, Flows, GridExchange, Inputs, StepContext, Supply, on
+from dispatch.kernel.records import BusSupply, Demand, Features, Flows, GridExchange, Inputs, StepContext, on
 from dispatch.parameters import Parameters
 from models.elementwise import Value, clip, maximum, minimum, where
 
 
 @inlined
-def supply_of(uses: Features, step: StepContext) -> Supply:
+def supply_of(uses: Features, step: StepContext) -> BusSupply:
     """Work out what the renewables on the bus give, and what the battery could give."""
     today = step.today
     renewable = today.wind_count * step.inputs.turbine_kwh
@@ -23,11 +23,11 @@ def supply_of(uses: Features, step: StepContext) -> Supply:
     floor = today.floor
     if on(uses.cold):
         floor += step.conditions.locked_share * (today.ceiling - today.floor)
-    return Supply(renewable, clip(step.state.deliverable_kwh - floor, 0.0, step.limits.discharge))
+    return BusSupply(renewable, clip(step.state.deliverable_kwh - floor, 0.0, step.limits.discharge))
 
 
 @inlined
-def _demand_of(uses: Features, step: StepContext, supply: Supply) -> Demand:
+def _demand_of(uses: Features, step: StepContext, supply: BusSupply) -> Demand:
     """Work out the load that is left after AC-coupled PV, and how much of it only a generator could serve."""
     inverter = step.parameters.inverter
     load = step.inputs.load_kwh
@@ -77,7 +77,7 @@ def _shut_down_if_unformed(uses: Features, step: StepContext) -> tuple[StepConte
 
 
 @inlined
-def has_deficit(uses: Features, step: StepContext, supply: Supply) -> bool:
+def has_deficit(uses: Features, step: StepContext, supply: BusSupply) -> bool:
     """Return whether the generator may start, or load may go unserved. If not, a shorter step gives the same."""
     deficit: bool
     if on(uses.grid) or on(uses.ac_pv):
@@ -108,7 +108,7 @@ def _ac_needed(step: StepContext, load: float, bus_wants: float) -> Value:
 
 
 @inlined
-def _run_generator(uses: Features, step: StepContext, supply: Supply, demand: Demand) -> tuple[Value, Value]:
+def _run_generator(uses: Features, step: StepContext, supply: BusSupply, demand: Demand) -> tuple[Value, Value]:
     """Return whether the generator is called on, and what it gives."""
     today = step.today
     state = step.state
@@ -146,8 +146,11 @@ def _run_generator(uses: Features, step: StepContext, supply: Supply, demand: De
 
 
 @inlined
-def _self_consumption_flow(uses: Features, step: StepContext, supply: Supply) -> Value:
-    """Return the battery's flow with the mains up: it is filled to the reserve, and gives only what is above that."""
+def _self_consumption_flow(uses: Features, step: StepContext, supply: BusSupply) -> Value:
+    """Return the least flow into the battery with the mains up. A surplus may charge it further.
+
+    Below the reserve, the grid refills it. Above, it may give what it holds over the reserve, which is a negative flow.
+    """
     reserve = step.today.reserve
     refill = maximum(_can_absorb(uses, step, reserve), 0.0) * step.parameters.grid.charge_from_grid
     return refill - clip(step.state.deliverable_kwh - reserve, 0.0, supply.can_deliver)
@@ -155,7 +158,7 @@ def _self_consumption_flow(uses: Features, step: StepContext, supply: Supply) ->
 
 @inlined
 def _exchange_by_rule(
-    uses: Features, step: StepContext, supply: Supply, demand: Demand, generator: float
+    uses: Features, step: StepContext, supply: BusSupply, demand: Demand, generator: float
 ) -> GridExchange:
     """Import just what self-consumption needs. Off the grid, nothing is exchanged."""
     imported = 0.0
@@ -169,7 +172,7 @@ def _exchange_by_rule(
 
 @inlined
 def _exchange_by_plan(
-    uses: Features, step: StepContext, supply: Supply, demand: Demand, generator: float
+    uses: Features, step: StepContext, supply: BusSupply, demand: Demand, generator: float
 ) -> GridExchange:
     """Move the battery towards the plan's target, within the plan's limit on import. The reserve comes first."""
     parameters = step.parameters
@@ -179,12 +182,14 @@ def _exchange_by_plan(
 
     least_flow = _self_consumption_flow(uses, step, supply)
     gap = plan.target_kwh - step.state.deliverable_kwh
+    # Only a rise has a loss to make up, so the greater of the two is right for either sign of the gap.
     flow_to_target = maximum(gap * parameters.battery.inverse_round_trip, gap)
     flow = maximum(minimum(flow_to_target, can_absorb), least_flow)
 
     # While importing pays, the site's own generation is left out, so that the grid serves all that it can.
     renewable = where(plan.curtails > 0.0, minimum(supply.renewable, 0.0), supply.renewable)
     load = where(plan.curtails > 0.0, step.inputs.load_kwh, demand.load)
+    # Where the grid may not charge the battery, the switch is 0. That cuts a charge to zero, and leaves a discharge.
     flow_from_grid = minimum(flow, flow * parameters.grid.charge_from_grid)
     needed = _ac_needed(step, load, flow_from_grid - renewable)
     least_import = _ac_needed(step, demand.load, least_flow - supply.renewable)
@@ -226,7 +231,7 @@ def _export_surplus(
 
 
 @inlined
-def dispatch(uses: Features, step: StepContext, supply: Supply, with_deficit: bool) -> Flows:
+def dispatch(uses: Features, step: StepContext, supply: BusSupply, with_deficit: bool) -> Flows:
     """Work out all the flows of one step.
 
     `with_deficit` is a constant. It may be false where `has_deficit` is false and the generator did not just run, and
@@ -234,13 +239,13 @@ def dispatch(uses: Features, step: StepContext, supply: Supply, with_deficit: bo
     """
     converter = step.parameters.inverter
 
-    # 1. Renewables need something to form the grid. PV on the AC side lowers the load.
+    # 1. Renewables need something to form the grid.
     shut_down = 0.0
     if with_deficit and (on(uses.grid) or on(uses.ac_pv)):
         step, shut_down = _shut_down_if_unformed(uses, step)
         supply = supply_of(uses, step)
 
-    # 2. What renewables, the battery and the grid cannot give is the shortfall.
+    # 2. PV on the AC side lowers the load. What renewables, the battery and the grid cannot give is the shortfall.
     demand = _demand_of(uses, step, supply)
 
     # 3. The generator makes up what it can, and the rest is unserved.
@@ -266,6 +271,7 @@ def dispatch(uses: Features, step: StepContext, supply: Supply, with_deficit: bo
     charger = minimum(excess, clip(chargeable, 0.0, step.limits.charger))
 
     # 6. The battery balances the bus, and what is left over is sold or spilled.
+    # `demand.surplus` is what the bus would have left if the inverter served the whole load. It serves less.
     not_inverted = demand.load - inverter
     surplus = demand.surplus + not_inverted * converter.inverse_efficiency + charger * converter.charger_efficiency
     taken = minimum(surplus, grid.can_absorb)
@@ -294,7 +300,7 @@ def dispatch(uses: Features, step: StepContext, supply: Supply, with_deficit: bo
 
 
 @inlined
-def dispatch_on_the_bus(uses: Features, step: StepContext, supply: Supply) -> Flows:
+def dispatch_on_the_bus(uses: Features, step: StepContext, supply: BusSupply) -> Flows:
     """Take the commonest step by a shortcut, which gives the same bits as `dispatch`.
 
     It holds off the grid with DC-coupled PV, where there is no deficit and the generator did not just run.
@@ -318,6 +324,10 @@ def dispatch_on_the_bus(uses: Features, step: StepContext, supply: Supply) -> Fl
 
 @inlined
 def energy_gain(parameters: Parameters, flows: Flows) -> float:
-    """Return the change in the battery's deliverable energy. Only charging has a loss, so the lesser is right."""
+    """Return the change in the battery's deliverable energy.
+
+    That is counted after the loss of discharging, so the whole round-trip loss falls on charging. The lesser of the two
+    is thus right for either sign of the flow.
+    """
     change: float = minimum(flows.battery * parameters.battery.round_trip, flows.battery)
     return change

@@ -3,7 +3,8 @@
 A controller plans one month for one design, and writes `Setpoints` for each step. Either simulator then carries them
 out with the true physics and ageing, and the next month is planned from the state that it has reached.
 
-The optimal control problem has one state, the energy in the battery. It is solved by dynamic programming (DP).
+The state of the optimal control problem is the energy in the battery. Off the grid, how long the generator has run is a
+second one. The problem is solved by dynamic programming (DP).
 
 | Part of the method                                            | Where                    |
 |---------------------------------------------------------------|--------------------------|
@@ -17,7 +18,8 @@ The optimal control problem has one state, the energy in the battery. It is solv
 | The horizons, and what is carried from month to month         | `controllers.py`         |
 | The entry point, and the plant model of each design           | `planner.py`             |
 
-Read them in that order. All but the last two are compiled by numba, and the compiled code allocates nothing: it is
+Read them in that order. Functions that are marked `inlined` or `called` are compiled by numba, and so are the three
+`schedule_` functions that call them. The rest is plain Python and NumPy. The compiled code allocates nothing: it is
 handed scratch arrays, and writes its results into arrays. docs/strategies.md says where a plan is not exact.
 
 The methods are the standard ones of these sources, which are cited from general knowledge and were not opened:

@@ -229,16 +229,21 @@ class PerfectForesight(_GridController):
         self._terminal_values: dict[BillingMonth, Floats] = {}
 
     def _solve(
-        self, task: MonthToPlan, days: BillingMonth, terminal: Floats, precision: Precision | None, setpoints: Floats
+        self,
+        task: MonthToPlan,
+        days: BillingMonth,
+        terminal: Floats,
+        precision: Precision,
+        setpoints: Floats,
+        chooses_limits: bool = True,
     ) -> Floats:
         """Solve these days, and return the segments of the value at their start.
 
-        With no `precision`, the demand limits stay where they are.
+        Unless it `chooses_limits`, the demand limits stay where they are.
         """
         value, search = self._scratch()
         steps = task.steps[self._row_of(days.first_day) : self._row_of(days.stop_day)]
-        charges = tuple(_charges_of_months(self._tariff)[days.month].tolist()) if precision else (0, 0)
-        precision = precision or self._FIRST_SWEEP
+        charges = tuple(_charges_of_months(self._tariff)[days.month].tolist()) if chooses_limits else (0, 0)
         compile_planner(schedule_with_foresight)(
             task.plant, steps, self._state, value, search, terminal, task.energy, charges, precision, setpoints
         )
@@ -250,7 +255,9 @@ class PerfectForesight(_GridController):
         terminal = self._WORTHLESS
         if task.year + 1 != self._system.years:
             start_of_next_year = BillingMonth(0, DAYS_PER_YEAR, DAYS_PER_YEAR + DAYS_AFTER)
-            terminal = self._solve(full, start_of_next_year, terminal, None, self._NO_SETPOINTS)
+            terminal = self._solve(
+                full, start_of_next_year, terminal, self._FIRST_SWEEP, self._NO_SETPOINTS, chooses_limits=False
+            )
         for days in reversed(self._months[1:]):
             self._terminal_values[days] = terminal
             terminal = self._solve(full, days, terminal, self._FIRST_SWEEP, self._NO_SETPOINTS)
@@ -290,8 +297,9 @@ class GeneratorScheduler(Controller):
     _LEVELS_WITH_FORESIGHT = 96
     _LEVELS_ON_A_FORECAST = 32
     _DAYS_CARRIED_OUT = 16
+    """With foresight, this many days of each plan are carried out."""
     _DAYS_BEYOND = 4
-    """With foresight, a plan is carried out for the first number of days, and looks the second beyond those."""
+    """The plan looks this many days further, so that its end does not distort them."""
     _MAX_TABLE_SIZE = 4_000_000
     """With short steps and a long least run time, a plan with foresight covers fewer days, to stay within this."""
 

@@ -6,7 +6,7 @@ whole price. The outer problem is to minimise
 
     f(z) = demand prices . z + that cost.
 
-f is convex, and is least where the true bill is. It is minimised by Kelley's cutting-plane method: each evaluation
+f is convex, and has the same minimiser as the true bill. Kelley's cutting-plane method finds it: each evaluation
 gives a subgradient, and so a plane (a cut) that lies below f. The next point is the lowest of all the cuts, within a
 trust region around the best point so far (the boxstep method). That master problem is a small linear programme.
 """
@@ -20,7 +20,7 @@ from dispatch.jit.overloads import called, inlined
 from dispatch.mpc.model import Plant, Steps, flow_for_supply, min_flow, net_load_of, retention, supply_for_flow
 from dispatch.mpc.stage_cost import PRICE, TariffState, flow_range, grid_prices_of
 from dispatch.mpc.value_function import ValueFunction, backward_pass
-from models.units import Floats
+from models.units import Flags, Floats
 
 _MAX_CUTS = 80
 _MAX_PIVOTS = 200
@@ -29,17 +29,19 @@ _MAX_PIVOTS = 200
 class CuttingPlanes(NamedTuple):
     """Scratch arrays for the search for demand limits."""
 
-    # These four have an entry for each demand charge of the tariff.
+    # These five have an entry for each demand charge of the tariff.
+    has_steps: Flags
+    """It is true where some of the steps that are being planned count towards the charge."""
     lowest: Floats
     highest: Floats
-    """The plan can bring the peak anywhere between these two. A charge with none of the steps has -1 as its highest."""
+    """The plan can bring the peak anywhere between these two."""
     idle_peaks: Floats
     """The peak if the battery did nothing."""
     subgradient: Floats
     # The others are indexed by variable. The variables are the limits of the charges that are being chosen.
     charge_of_variable: NDArray[np.intp]
     point: Floats
-    """The limits that are being tried. One more entry follows them, for the height of the cuts there."""
+    """A point (z, f) of the master problem: the limits that are being tried, and then the cuts' height there."""
     best_point: Floats
     box: Floats
     """The lower and the upper bound of the trust region."""
@@ -52,6 +54,7 @@ def new_cutting_planes(charges: int) -> CuttingPlanes:
     """Allocate the scratch arrays for so many demand charges."""
     size = charges + 1
     return CuttingPlanes(
+        has_steps=np.zeros(size, dtype=bool),
         lowest=np.zeros(size),
         highest=np.zeros(size),
         idle_peaks=np.zeros(size),
@@ -79,7 +82,8 @@ def _find_peak_ranges(plant: Plant, steps: Steps, tariff: TariffState, search: C
     """Find the lowest and the highest peak that a plan can give each charge, and the peak with an idle battery."""
     for charge in range(len(tariff.peaks_so_far)):
         search.lowest[charge] = tariff.peaks_so_far[charge]
-        search.highest[charge] = -1.0
+        search.highest[charge] = 0.0
+        search.has_steps[charge] = False
         search.idle_peaks[charge] = 0.0
     width = plant.ceiling - plant.floor
     flow_to_fill = width * plant.parameters.battery.inverse_round_trip
@@ -90,7 +94,8 @@ def _find_peak_ranges(plant: Plant, steps: Steps, tariff: TariffState, search: C
         least_import = min(supply_for_flow(plant, net, max(lowest_flow, -width)), grid.import_limit)
         most_import = min(supply_for_flow(plant, net, min(highest_flow, flow_to_fill)), grid.import_limit)
         idle_import = min(supply_for_flow(plant, net, 0.0), grid.import_limit)
-        for charge in (grid.lower_charge, grid.upper_charge):
+        for charge in (grid.tighter_demand_charge, grid.looser_demand_charge):
+            search.has_steps[charge] = True
             search.lowest[charge] = max(search.lowest[charge], least_import)
             search.highest[charge] = max(search.highest[charge], search.lowest[charge], most_import)
             search.idle_peaks[charge] = max(search.idle_peaks[charge], idle_import)
@@ -120,7 +125,7 @@ def _find_subgradient(
         grid = grid_prices_of(plant, step, tariff)
         lowest_flow, highest_flow = flow_range(plant, step, net, grid)
         price_below_limit = 0.0 if grid.curtails else grid.buy
-        for charge in (grid.lower_charge, grid.upper_charge):
+        for charge in (grid.tighter_demand_charge, grid.looser_demand_charge):
             if tariff.demand_limits[charge] >= grid.import_limit:
                 break
             flow_at_limit = flow_for_supply(plant, net, tariff.demand_limits[charge])
@@ -181,7 +186,7 @@ def optimise_demand_limits(
     if first_charge < stop_charge:
         _find_peak_ranges(plant, steps, tariff, search)
     for charge in range(first_charge, stop_charge):
-        if search.highest[charge] >= 0.0:
+        if search.has_steps[charge]:
             if tariff.demand_limits[charge] == np.inf:  # There is no earlier answer to start from.
                 radius = most_discharge
             point[variables] = min(max(tariff.demand_limits[charge], search.lowest[charge]), search.highest[charge])

@@ -27,15 +27,20 @@ DAYS_AFTER = 14
 
 _SAME_WEEKDAY_LAGS = (7, 14, 21)
 _LOAD_HALF_LIFE_HOURS = 6.0
+"""The load's present deviation from the usual is taken to halve in this time. The value is fitted."""
 _WEATHER_HALF_LIFE_HOURS = 3.0
-"""The present's deviation from the usual is taken to halve in these times. The load's is fitted."""
+"""The same for the sun and the wind. The value is assumed."""
 
 
 class Pessimism(NamedTuple):
     """The degree to which a forecast errs on the safe side."""
 
     towards_worst: float
-    """It runs from 0, for the usual load and weather, to 1, for the worst of the last weeks."""
+    """It runs from 0, for the usual load and weather, to 1, for the worst.
+
+    The worst is the highest load at that time in the last week and on the same weekday of the last three, the least sun
+    at that time in the last week, and no wind.
+    """
     extra_load: float
     """This share of the load is added on top."""
 
@@ -43,9 +48,12 @@ class Pessimism(NamedTuple):
 EXPECTED = Pessimism(0.0, 0.0)
 """Energy is planned on this forecast, unless there are demand charges."""
 CAUTIOUS = Pessimism(0.5, 0.0)
-"""With demand charges, energy and the limits on import are planned on this one. Its half is fitted."""
+"""With demand charges, energy and the limits on import are planned on this forecast. The 0.5 is fitted."""
 WORST_CASE = Pessimism(1.0, 0.25)
-"""The least energy to keep is worked out on this one. Its quarter is fitted."""
+"""The least energy to keep is worked out on this forecast.
+
+The 0.25 is fitted. docs/validation.md says which sites the fitted values were chosen on.
+"""
 
 
 def steps_of_year(system: System, futures: Futures | None, future: int, year: int) -> Steps:
@@ -109,7 +117,8 @@ def _add_history(table: Steps, days: NDArray[np.int64], series_days: int) -> Non
     load = np.ascontiguousarray(table["load"])
     same_weekday = []
     for lag in _SAME_WEEKDAY_LAGS:
-        # Where the series starts again, its weekdays jump.
+        # A series of 365 days is 52 weeks and a day. So where the lag reaches back over its start, the same weekday
+        # lies one day further back.
         jump = np.where(days % series_days < lag, series_days % 7, 0)
         same_weekday.append(earlier(load, lag + jump))
     weekly_mean = _mean_of_known(same_weekday)

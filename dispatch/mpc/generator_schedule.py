@@ -3,7 +3,7 @@
 The generator's idle fuel and its least load are not convex, so the exact value function of the grid will not do. This
 is dynamic programming on a discrete state, with linear interpolation. The state has two parts:
 
-- the level, which is the battery's energy on even steps from its floor to its ceiling;
+- the level, which is the battery's energy, at one of some evenly spaced values from its floor to its ceiling;
 - the run, which is how many steps of its least run time the generator has done. At 0 it is off, and at the last it is
   free to stop. With no least run time there is only one.
 
@@ -36,16 +36,23 @@ from models.units import Floats
 
 _OUTPUTS_BACKWARD = 4
 _OUTPUTS_FORWARD = 12
-"""Each pass tries so many even outputs, from the least that makes sense to the most."""
+"""Each pass tries so many evenly spaced outputs, from the least that makes sense to the most."""
 _PENALTY_FACTOR = 3.0
-"""A kWh below the least energy costs this many generated ones. That margin keeps the load served, so it is not high."""
+"""A kWh below the least energy costs this many generated ones.
+
+It need not be higher, since the least energy is only a safety margin, and the forward pass enforces it by itself.
+"""
 
 
 class GeneratorTables(NamedTuple):
     """Scratch arrays for the generator's schedule. Each has a row for each step of the horizon."""
 
     cost_to_go: Floats
-    """The least cost from the step's end on, by run and level. The top level is there twice, for interpolation."""
+    """The least cost from the step's end on, by run and level.
+
+    With n levels it has n + 1 columns. Columns 0 to n - 1 run from the floor to the ceiling, over n - 1 intervals. The
+    last repeats the ceiling's, so that interpolation can always read the next column.
+    """
     min_energy: Floats
     """The least energy at the step's end with which the load can still be carried."""
     forecast: Steps
@@ -55,7 +62,8 @@ class GeneratorTables(NamedTuple):
 @inlined
 def _level_spacing(plant: Plant, cost_to_go: Floats) -> float:
     """Return the kWh between two levels."""
-    return max(plant.ceiling - plant.floor, 1e-9) / (int(cost_to_go.shape[-1]) - 2)
+    levels = int(cost_to_go.shape[-1]) - 1
+    return max(plant.ceiling - plant.floor, 1e-9) / (levels - 1)
 
 
 @inlined
@@ -83,7 +91,8 @@ def _output_range(
 @inlined
 def _interpolate(cost_to_go: Floats, level: float) -> float:
     """Return the cost-to-go at a level that need not be whole."""
-    level = min(max(level, 0.0), len(cost_to_go) - 2.0)
+    levels = len(cost_to_go) - 1
+    level = min(max(level, 0.0), levels - 1.0)
     below = int(level)
     return float(cost_to_go[below] + (level - below) * (cost_to_go[below + 1] - cost_to_go[below]))
 
@@ -212,7 +221,7 @@ def _find_min_energy(plant: Plant, steps: Steps, min_energy: Floats) -> None:
         # The floor is no constraint. Anything above it gets a margin against rounding.
         needed = needed + 1e-9 * plant.ceiling if needed > plant.floor else 0.0
         # The battery is also kept above the generator's starting level, whenever that may run.
-        min_energy[at - 1] = max(needed, plant.reserve) if steps[at - 1].may_run else needed
+        min_energy[at - 1] = max(needed, plant.start_level) if steps[at - 1].may_run else needed
 
 
 def schedule_generator(

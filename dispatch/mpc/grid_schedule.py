@@ -8,7 +8,7 @@ from dispatch.mpc.demand_limits import CuttingPlanes, Precision, optimise_demand
 from dispatch.mpc.forecast import CAUTIOUS, EXPECTED, REPLAN_HOURS, WORST_CASE, make_forecast
 from dispatch.mpc.model import Plant, Steps, min_energy_before, net_load_of, retention, supply_for_flow
 from dispatch.mpc.stage_cost import KWH, PRICE, TariffState, grid_prices_of
-from dispatch.mpc.value_function import ValueFunction, apply_policy, set_terminal_value
+from dispatch.mpc.value_function import ValueFunction, set_terminal_value, take_step
 from models.units import Floats
 
 _ON_A_FORECAST = Precision(first_radius=1.0, tolerance=5e-3)
@@ -34,7 +34,7 @@ def schedule_with_foresight(
     optimise_demand_limits(plant, steps, tariff, value, search, energy, charges, precision)
     for at in range(len(setpoints)):
         energy *= retention(plant, steps[at])
-        energy = apply_policy(plant, steps[at], tariff, value, at + 1, energy, 0.0, setpoints[at])
+        energy = take_step(plant, steps[at], tariff, value, at + 1, energy, 0.0, setpoints[at])
 
 
 @inlined
@@ -56,15 +56,16 @@ def _set_terminal_value_of_forecast(plant: Plant, forecast: Steps, tariff: Tarif
 def _find_min_energy(plant: Plant, worst_case: Steps, tariff: TariffState, min_energy: Floats) -> None:
     """Find the least energy at each step's end that holds even the worst case to the demand and import limits.
 
-    A demand limit is guarded against that day's peaks, but not against its whole energy. To hold one below the day's
-    mean import, the battery would have to stay full, and the sun that it then cannot store costs more than the peak.
+    The import that the battery has to hold is max(demand limit, the horizon's mean import). So it covers the peaks, but
+    does not try to hold a limit below the mean. For that it would have to stay full, and the sun that it then could not
+    store would cost more than the peak.
     """
     mean_import = 0.0
     for at in range(len(worst_case)):
         mean_import += max(supply_for_flow(plant, net_load_of(plant, worst_case[at]), 0.0), 0.0) / len(worst_case)
     min_energy[len(worst_case) - 1] = 0.0
     for at in range(len(worst_case) - 1, 0, -1):
-        demand_limit = tariff.demand_limits[grid_prices_of(plant, worst_case[at], tariff).lower_charge]
+        demand_limit = tariff.demand_limits[grid_prices_of(plant, worst_case[at], tariff).tighter_demand_charge]
         most_import = min(max(demand_limit, mean_import), plant.parameters.import_limit_kwh)
         if most_import < np.inf:
             min_energy[at - 1] = min_energy_before(plant, worst_case[at], most_import, min_energy[at])
@@ -115,7 +116,7 @@ def schedule_on_forecasts(
         is_due = (now - first_step) % replan_steps == 0
         has_new_prices = step.published > steps[now - 1].published
         is_new_month = first_charge != monthly_charges[steps[now - 1].bucket, 0]
-        demand_limit = tariff.demand_limits[grid_prices_of(plant, step, tariff).lower_charge]
+        demand_limit = tariff.demand_limits[grid_prices_of(plant, step, tariff).tighter_demand_charge]
         is_shaving = supply_for_flow(plant, net_load_of(plant, step), 0.0) > demand_limit
         if is_due or has_new_prices or is_new_month or (is_shaving and now - planned_at >= steps_per_hour):
             planned_at = now
@@ -131,4 +132,4 @@ def schedule_on_forecasts(
 
         ahead = now - planned_at
         row = setpoints[now - first_step]
-        energy = apply_policy(plant, step, tariff, value, ahead + 1, energy, min_energy[ahead], row)
+        energy = take_step(plant, step, tariff, value, ahead + 1, energy, min_energy[ahead], row)

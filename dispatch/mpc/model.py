@@ -1,9 +1,16 @@
 """The plant model that the planners optimise over. It is the kernel's step, cut down to what a plan has to know.
 
 - The state is `energy`: what the battery could deliver to the DC bus, in kWh.
-- The control is the battery's `flow` at the bus in one step, which is positive while charging.
-- `supply` is what the grid or the generator gives in that step, and is negative for an export. Flow and supply
-  determine each other, so either can stand for the control.
+- The control can be stated in three ways, each in kWh for one step. Any one of them determines the other two.
+
+                      supply                        flow                     gain
+  grid or generator ---------> AC side <=> DC bus --------> battery's cells ------> the state
+                                  |          ^
+                                load     PV and wind
+
+  `supply` is what the grid or the generator gives on the AC side, and is negative for an export. `flow` is what the
+  battery takes from the bus, and is negative while it discharges. `gain` is the change of the state, which is the flow
+  less the round-trip loss.
 - The disturbances are the load, the sun, the wind and the prices, which are in the table of steps.
 """
 
@@ -76,7 +83,9 @@ class Plant(NamedTuple):
     ceiling: float
     """The state stays between these two."""
     reserve: float
-    """On the grid, this energy is kept for outages. Off it, the generator starts below this level."""
+    """On the grid, this energy is kept for outages."""
+    start_level: float
+    """Off the grid, the generator starts when the energy is below this."""
 
 
 class NetLoad(NamedTuple):

@@ -85,10 +85,11 @@ def _operating_costs(system: System, wear: SiteWear, design: Any, year: int) -> 
     upkeep = prices.generator_per_kw_hour * design.generator_kw + design.generator_cost / prices.generator_life_hours
     per_hour = fuel_per_l * generator.fuel_intercept_l_per_kwh * design.generator_kw + upkeep * deflator
     per_kwh = fuel_per_l * max(generator.fuel_slope_l_per_kwh, _LEAST_FUEL)
+    full_load_kw = design.generator_kw * generator.output_per_rated_kw
     return OperatingCosts(
         generator_per_step=per_hour * system.step_hours,
         generator_per_kwh=per_kwh,
-        full_load_per_kwh=per_kwh + per_hour / design.generator_kw if design.generator_kw else 0.0,
+        full_load_per_kwh=per_kwh + per_hour / full_load_kw if full_load_kw else 0.0,
         wear_per_kwh=max(wear.discharged * deflator / system.battery.discharge_efficiency, _LEAST_WEAR),
         holding_per_kwh=wear.held_an_hour * system.step_hours * deflator / system.battery.discharge_efficiency,
     )
@@ -157,7 +158,6 @@ class Planner:
         capacity = design.capacity_kwh * system.battery.discharge_efficiency
         floor = design.soc_min * capacity * soh
         ceiling = max(design.soc_max * capacity * later_soh, floor)
-        reserve_soc = design.reserve_soc if system.grid else design.start_soc
         return Plant(
             parameters=self._parameters,
             limits=limits,
@@ -169,7 +169,8 @@ class Planner:
             forming_limit=forming_limit,
             floor=floor,
             ceiling=ceiling,
-            reserve=min(reserve_soc * capacity * soh, ceiling),
+            reserve=min(design.reserve_soc * capacity * soh, ceiling) if system.grid else 0.0,
+            start_level=min(design.start_soc * capacity * soh, ceiling),
         )
 
     def plan_month(

@@ -20,10 +20,12 @@ from models.units import Floats
 PRICE = 0
 KWH = 1
 """These are the columns of an array of segments."""
+THRESHOLD = 2
+"""The scratch array for a stage cost has this third column, which the policy fills."""
 MAX_COST_SEGMENTS = 12
 
 _BOUGHT_BAND = 2
-"""In this band of `stage_cost`, energy is bought at the step's own price."""
+"""This is the place among the `bands` of `stage_cost` at which energy is bought at the step's own price."""
 _UNSERVED_PRICE_FACTOR = 1e4
 """Unserved load is priced at this many times the dearest other source."""
 _ZERO_PRICE = 1e-9
@@ -54,9 +56,9 @@ class GridPrices(NamedTuple):
 
     buy: float
     sell: float
-    lower_charge: int
-    upper_charge: int
-    """These are the step's two demand charges, in the order of their demand limits."""
+    tighter_demand_charge: int
+    looser_demand_charge: int
+    """These are the indices of the step's two demand charges. The tighter has the lower demand limit."""
     import_limit: float
     export_limit: float
     curtails: bool
@@ -83,14 +85,14 @@ def grid_prices_of(plant: Plant, step: Step, tariff: TariffState) -> GridPrices:
     """Look up the prices and the limits of a step. Nothing is exported at a negative price."""
     buy = _without_rounding_error(step.buy + tariff.extra_buy[step.bucket])
     sell = _without_rounding_error(step.sell + tariff.extra_sell[step.bucket])
-    lower = tariff.charges_of_bucket[step.bucket, 0]
-    upper = tariff.charges_of_bucket[step.bucket, 1]
-    if tariff.demand_limits[upper] < tariff.demand_limits[lower]:
-        lower, upper = upper, lower
+    tighter = tariff.charges_of_bucket[step.bucket, 0]
+    looser = tariff.charges_of_bucket[step.bucket, 1]
+    if tariff.demand_limits[looser] < tariff.demand_limits[tighter]:
+        tighter, looser = looser, tighter
     import_limit = plant.parameters.import_limit_kwh if step.mains_up else 0.0
     export_limit = plant.parameters.export_limit_kwh if step.mains_up and sell >= 0.0 else 0.0
     curtails = _curtailing_pays(plant, step, buy, sell, export_limit)
-    return GridPrices(buy, sell, lower, upper, import_limit, 0.0 if curtails else export_limit, curtails)
+    return GridPrices(buy, sell, tighter, looser, import_limit, 0.0 if curtails else export_limit, curtails)
 
 
 @inlined
@@ -119,8 +121,8 @@ def _most_paid_flow(plant: Plant, step: Step, net: NetLoad, most_import: float) 
 def _make_convex(segments: Floats, count: int, discharging: int) -> None:
     """Make the prices rise from segment to segment, outward from the idle battery.
 
-    They may not with a negative price, or where selling pays more than buying. A segment is then taken to gain less
-    than it does, so the plan never counts on a gain that it cannot have.
+    They can fail to rise where a price is negative, or where selling pays more than buying. A segment is then taken to
+    gain less than it does, so the plan never counts on a gain that it cannot have.
     """
     for at in range(discharging + 1, count):
         segments[at, PRICE] = max(segments[at, PRICE], segments[at - 1, PRICE])
@@ -141,24 +143,25 @@ def stage_cost(plant: Plant, step: Step, tariff: TariffState, segments: Floats) 
     grid = grid_prices_of(plant, step, tariff)
 
     # The merit order on the AC side. Each band has a price, which holds up to a supply.
-    lower_limit = tariff.demand_limits[grid.lower_charge]
-    upper_limit = tariff.demand_limits[grid.upper_charge]
-    above_lower = grid.buy + tariff.demand_prices[grid.lower_charge]
-    above_upper = above_lower + tariff.demand_prices[grid.upper_charge]
-    generated = max(above_upper, plant.costs.full_load_per_kwh)
+    tighter_limit = tariff.demand_limits[grid.tighter_demand_charge]
+    looser_limit = tariff.demand_limits[grid.looser_demand_charge]
+    above_tighter = grid.buy + tariff.demand_prices[grid.tighter_demand_charge]
+    above_both = above_tighter + tariff.demand_prices[grid.looser_demand_charge]
+    generated = max(above_both, plant.costs.full_load_per_kwh)
     unserved = _UNSERVED_PRICE_FACTOR * (abs(generated) + plant.costs.wear_per_kwh + 1.0)
     spilled_up_to = -np.inf if grid.curtails else -grid.export_limit
     sold_up_to = -np.inf if grid.curtails else 0.0
-    bought_up_to = min(lower_limit, grid.import_limit)
+    bought_up_to = min(tighter_limit, grid.import_limit)
     generator_kwh = plant.limits.generator_max if step.may_run else 0.0
     bands = (
         (0.0, spilled_up_to),  # A surplus beyond the export limit is spilled.
-        (grid.sell, sold_up_to),
-        (grid.buy, bought_up_to),
-        (0.0, bought_up_to),  # Curtailed generation, which is free. It has room only while importing pays.
-        (above_lower, min(upper_limit, grid.import_limit)),
-        (above_upper, grid.import_limit),
-        (generated, grid.import_limit + generator_kwh),
+        (grid.sell, sold_up_to),  # Less is sold.
+        (grid.buy, bought_up_to),  # Energy is bought within the demand limits. This is `_BOUGHT_BAND`.
+        # Curtailed generation is free. This band is empty, unless importing pays and the one above ends early.
+        (0.0, bought_up_to),
+        (above_tighter, min(looser_limit, grid.import_limit)),  # Energy is bought above one demand limit.
+        (above_both, grid.import_limit),  # Energy is bought above both.
+        (generated, grid.import_limit + generator_kwh),  # The generator runs.
         (unserved, np.inf),
     )
 
@@ -174,7 +177,7 @@ def stage_cost(plant: Plant, step: Step, tariff: TariffState, segments: Floats) 
         while band_end <= flow:
             band += 1
             band_end = flow_for_supply(plant, net, bands[band][1])
-            if grid.curtails and band == _BOUGHT_BAND:
+            if grid.curtails and band == _BOUGHT_BAND:  # It ends early, where the charger can pass no more.
                 band_end = _most_paid_flow(plant, step, net, bands[band][1])
         segment_end = min(band_end, highest_flow)
         price = bands[band][0]
@@ -201,6 +204,6 @@ def stage_cost(plant: Plant, step: Step, tariff: TariffState, segments: Floats) 
     _make_convex(segments, count, discharging)
 
     idle_import = min(supply_for_flow(plant, net, 0.0), grid.import_limit)
-    lower_penalty = (above_lower - grid.buy) * max(idle_import - lower_limit, 0.0)
-    upper_penalty = (above_upper - above_lower) * max(idle_import - upper_limit, 0.0)
-    return count, discharging, lower_penalty + upper_penalty
+    tighter_penalty = (above_tighter - grid.buy) * max(idle_import - tighter_limit, 0.0)
+    looser_penalty = (above_both - above_tighter) * max(idle_import - looser_limit, 0.0)
+    return count, discharging, tighter_penalty + looser_penalty

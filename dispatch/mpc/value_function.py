@@ -33,7 +33,17 @@ from dispatch.mpc.model import (
     supply_for_flow,
     usable_floor,
 )
-from dispatch.mpc.stage_cost import KWH, MAX_COST_SEGMENTS, PRICE, TariffState, flow_range, grid_prices_of, stage_cost
+from dispatch.mpc.stage_cost import (
+    KWH,
+    MAX_COST_SEGMENTS,
+    PRICE,
+    THRESHOLD,
+    GridPrices,
+    TariffState,
+    flow_range,
+    grid_prices_of,
+    stage_cost,
+)
 from dispatch.system import Setpoints
 from models.units import Floats
 
@@ -62,7 +72,7 @@ def new_value_function(steps: int) -> ValueFunction:
         segments=np.empty((stages * MAX_VALUE_SEGMENTS, 2)),
         starts=np.zeros(stages, dtype=np.intp),
         stops=np.zeros(stages, dtype=np.intp),
-        cost_segments=np.zeros((MAX_COST_SEGMENTS, 2)),
+        cost_segments=np.zeros((MAX_COST_SEGMENTS, 3)),
     )
 
 
@@ -143,6 +153,15 @@ def backward_pass(
 
     Return the least cost from the state `energy` at the first stage, and the marginal value of a kWh there. The cost
     lacks a constant that does not depend on the demand limits, and serves to compare those.
+
+    The segments hold only the slope of V. Its height is carried beside them: after each stage, `cost_at_floor` is the
+    cost-to-go from a battery that stands at that stage's floor. With a steady floor, one stage looks like this:
+
+        floor - most_gain            floor                       ceiling
+                |----- cut off -------|---------- width ------------|---- cut off ----> energy at the step's start
+
+    From the far left only charging flat out reaches the next floor, so the cost there is the next `cost_at_floor` plus
+    that of all the charging segments. The value of the part that is cut off below leads from there to the floor.
     """
     costs = value.cost_segments
     cost_at_floor = 0.0
@@ -154,8 +173,9 @@ def backward_pass(
             most_gain += costs[at, KWH]
             cost_at_floor += costs[at, PRICE] * costs[at, KWH]
 
-        # The floor moves with the cold and with outages. Energy that this step cannot reach, because its floor is
-        # higher than the last one's, is taken to be worth as much as the first kWh that it can.
+        # The floor moves with the cold and with outages: `floor_before` holds at the step's start, and `floor_after`
+        # at its end. Where it falls, more is cut off below. Where it rises, the energy between the two is `locked`,
+        # and is taken to be worth as much as the first kWh that the step can reach.
         kept = retention(plant, steps[stage])
         floor_before = usable_floor(plant, steps[max(stage - 1, 0)])
         locked = max(floor_after - floor_before * kept, 0.0) / kept
@@ -191,7 +211,7 @@ def _optimal_level(
     costs = value.cost_segments
     count, discharging, _ = stage_cost(plant, step, tariff, costs)
 
-    # Find each segment's threshold, from the dearest down. It is stored in place of the price, which is done with.
+    # Find each segment's threshold, from the dearest down.
     threshold = usable_floor(plant, step)
     at = value.starts[stage]
     level = energy
@@ -202,20 +222,28 @@ def _optimal_level(
             threshold += value.segments[at, KWH]
             at += 1
         is_worth_buying = at > value.starts[stage]
-        costs[segment, PRICE] = threshold if is_worth_buying or is_discharging else -np.inf
+        costs[segment, THRESHOLD] = threshold if is_worth_buying or is_discharging else -np.inf
         if is_discharging:
             level -= costs[segment, KWH]
 
     # From the fastest discharge, go up each segment as far as its threshold.
     for segment in range(count):
-        level = min(max(costs[segment, PRICE], level), level + costs[segment, KWH])
+        level = min(max(costs[segment, THRESHOLD], level), level + costs[segment, KWH])
     if count == discharging:  # The battery cannot charge in this step, so rounding must not make it.
         level = min(level, energy)
     return min(level, max(energy, plant.ceiling))
 
 
+@inlined
+def _record_peak(tariff: TariffState, grid: GridPrices, imported: float) -> None:
+    """Raise the peaks and the limits of a step's demand charges to its import, which is now billed anyway."""
+    for charge in (grid.tighter_demand_charge, grid.looser_demand_charge):
+        tariff.peaks_so_far[charge] = max(tariff.peaks_so_far[charge], imported)
+        tariff.demand_limits[charge] = max(tariff.demand_limits[charge], imported)
+
+
 @called
-def apply_policy(
+def take_step(
     plant: Plant,
     step: Step,
     tariff: TariffState,
@@ -238,7 +266,7 @@ def apply_policy(
 
     # The battery keeps or gets `min_energy`, as far as the demand limits allow. The reserve is refilled at any price.
     if level < min_energy:
-        within_limit = energy + gain_for_supply(plant, step, net, tariff.demand_limits[grid.lower_charge])
+        within_limit = energy + gain_for_supply(plant, step, net, tariff.demand_limits[grid.tighter_demand_charge])
         level = max(level, min(min_energy, highest_level, within_limit))
     level = max(level, min(plant.reserve, highest_level))
 
@@ -251,13 +279,11 @@ def apply_policy(
     level = max(level, min(energy, cold_floor(plant, step)))
 
     imported = min(supply_for_flow(plant, net, flow_for_gain(plant, level - energy)), grid.import_limit)
-    for charge in (grid.lower_charge, grid.upper_charge):
-        tariff.peaks_so_far[charge] = max(tariff.peaks_so_far[charge], imported)
-        tariff.demand_limits[charge] = max(tariff.demand_limits[charge], imported)
+    _record_peak(tariff, grid, imported)
 
     planned = Setpoints(
         target_kwh=level,
-        most_import_kwh=tariff.demand_limits[grid.lower_charge],
+        most_import_kwh=tariff.demand_limits[grid.tighter_demand_charge],
         most_export_kwh=grid.export_limit,
         curtails=1.0 if grid.curtails else 0.0,
         generator_kwh=0.0,

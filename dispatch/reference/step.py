@@ -124,7 +124,8 @@ def dispatch(
         called |= setpoints.generator_kwh > 0
         wanted_kw = np.maximum(wanted_kw, setpoints.generator_kwh / system.step_hours)
     runs = called & inputs.may_run & (designs.generator_kw > 0)
-    running_kw = np.clip(wanted_kw, generator.min_load * designs.generator_kw, designs.generator_kw)
+    most_kw = generator.output_per_rated_kw * designs.generator_kw
+    running_kw = np.clip(wanted_kw, generator.min_load * designs.generator_kw, most_kw)
     generator_kw = np.where(runs, running_kw, 0.0)
     unserved_kw = np.where(short_kw - generator_kw > negligible_kw, short_kw - generator_kw, 0.0)
 

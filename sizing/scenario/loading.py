@@ -61,7 +61,10 @@ def _plain(value: Any) -> Any:
 
 
 def _validate(schema: type[Whole], data: dict[str, Any], folder: Path) -> tuple[Whole, list[InputProblem]]:
-    """Return the scenario without its faulty keys, so that the checks across keys can still run on the rest."""
+    """Return the scenario without its faulty keys, and their faults.
+
+    Those keys are deleted from `data`, so that the checks across keys can still run on the rest.
+    """
     try:
         return schema.model_validate(data, context=folder), []
     except ValidationError as failure:

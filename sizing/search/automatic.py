@@ -44,7 +44,8 @@ def _first_top(problem: SizingProblem, axis: Axis) -> float:
     standby_kw = max(product.standby_kw for product in space.axis("inverter_kw").products)
     mean_kw = system.by_year(system.grown_load_kw).max() / HOURS_PER_YEAR + standby_kw
     if axis.column == "generator_kw":
-        return 1.25 * max(problem.site.requirement.peak_kw, float(system.grown_load_kw.max()))
+        peak_kw = max(problem.site.requirement.peak_kw, float(system.grown_load_kw.max()))
+        return 1.25 * peak_kw / system.generator.output_per_rated_kw
     if axis.column == "pv_kwp":
         by_day = system.pv_kw_per_kwp.reshape(-1, DAYS_PER_YEAR, system.steps_per_day).mean(axis=(0, 2))
         darkest = min(month.mean() for month in np.array_split(by_day, 12))
@@ -68,11 +69,11 @@ def _in_the_axis_unit(problem: SizingProblem, working_kwh: float) -> float:
 def _least_top(problem: SizingProblem, axis: Axis) -> float:
     """Return what a range must reach for the peak, the surge and the autonomy, with some room above that."""
     limits = problem.limits
+    system = problem.site.system
     if axis.column == "generator_kw":
-        return 1.25 * max(limits.requirement.surge_kw, axis.existing)
+        return 1.25 * max(limits.requirement.surge_kw / system.generator.output_per_rated_kw, axis.existing)
     if axis.column == "pv_kwp":
         return 0.0
-    system = problem.site.system
     standby_kw = max(product.standby_kw for product in problem.space.axis("inverter_kw").products)
     usable_share = system.battery.end_of_life_soh * _widest_window(problem.space)
     efficiency = system.battery.discharge_efficiency * system.inverter.efficiency

@@ -80,8 +80,8 @@ def _below_the_level(checks: Mapping[str, Mapping[str, float]], confidence: floa
             )
 
 
-def searching_and_checking(problem: SizingProblem, progress: Progress) -> list[Progress]:
-    """Return the two stages of a study that may have a confidence."""
+def split_progress(problem: SizingProblem, progress: Progress) -> list[Progress]:
+    """Split a study's progress bar into a part for the search and one for the check on fresh futures."""
     return stages(progress, 4, 0 if problem.site.scenario.search.confidence is None else 1)
 
 

@@ -46,7 +46,7 @@ class DesignEvaluator:
             capacity_kwh=space.size_of(indices, "capacity_kwh") * space.initial_soh,
             inverter_kw=space.size_of(indices, "inverter_kw"),
             inverter_surge_kw=space.of_product(indices, "inverter_kw", "surge_kw"),
-            generator_kw=space.size_of(indices, "generator_kw"),
+            generator_kw=space.size_of(indices, "generator_kw") * self.simulator.system.generator.output_per_rated_kw,
         )
 
     def overload_kw(self, indices: Indices) -> Floats:

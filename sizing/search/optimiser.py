@@ -44,9 +44,9 @@ class SearchResult(NamedTuple):
     def checked_out_of_sample(
         self, names: Mapping[str, str], progress: Progress
     ) -> tuple[dict[str, Any] | None, list[Notice]]:
-        """Return the result's `confidence` and its warnings.
+        """Run some picks on fresh futures, and return the result's `confidence` and its warnings.
 
-        `names` gives each pick to check the name that it has there.
+        `names` maps each pick to check to its key in `confidence`, as in `{"cheapest": "answer"}`.
         """
         level = self.problem.site.scenario.search.confidence
         if level is None or self.typical is None:
@@ -55,7 +55,7 @@ class SearchResult(NamedTuple):
         return check_out_of_sample(MonteCarlo(self.problem), chosen, level, self.typical, progress)
 
 
-def _sparing(problem: SizingProblem) -> SearchSection:
+def _smaller_search(problem: SizingProblem) -> SearchSection:
     """Return the settings for a strategy that plans.
 
     A design that looks ahead takes a hundred times as long, so fewer are bred, unless the user says how many.
@@ -67,10 +67,10 @@ def _sparing(problem: SizingProblem) -> SearchSection:
 
 
 def _settings(problem: SizingProblem) -> SearchSection:
-    return _sparing(problem) if problem.site.system.foresight else problem.site.scenario.search
+    return _smaller_search(problem) if problem.site.system.foresight else problem.site.scenario.search
 
 
-def _is_run_whole(problem: SizingProblem) -> bool:
+def _is_exhaustive(problem: SizingProblem) -> bool:
     """Return whether to simulate every design.
 
     About half of NSGA-II's offspring are new. A space no larger than that is quicker run whole.
@@ -89,18 +89,18 @@ def _search(problem: SizingProblem, progress: Progress, also: Indices | None = N
         raise too_small
     plans = problem.site.system.foresight is not None
     search = _settings(problem)
-    polishes = search.objectives == ["npc"]
-    searching, judging = stages(progress, 1, 0 if search.confidence is None else 3)
-    if _is_run_whole(problem):
+    has_local_search = search.objectives == ["npc"]
+    search_progress, monte_carlo_progress = stages(progress, 1, 0 if search.confidence is None else 3)
+    if _is_exhaustive(problem):
         indices = problem.space.every_design()
-        records = problem.evaluate(indices, searching, passing_only=True)
+        records = problem.evaluate(indices, search_progress, passing_only=True)
     else:
         from sizing.search.nsga2 import evolve  # It loads pymoo.
 
-        evolving, polishing = stages(searching, 1, 1 if polishes else 0)
-        archive = evolve(problem, search, evolving, also)
-        if polishes:
-            refine_by_local_search(archive, problem.space, plans, polishing)
+        nsga2_progress, local_progress = stages(search_progress, 1, 1 if has_local_search else 0)
+        archive = evolve(problem, search, nsga2_progress, also)
+        if has_local_search:
+            refine_by_local_search(archive, problem.space, plans, local_progress)
         indices, records = archive.everything()
     if not records["within_limits"].any():
         raise diagnose(problem)
@@ -108,7 +108,7 @@ def _search(problem: SizingProblem, progress: Progress, also: Indices | None = N
         return SearchResult(problem, indices, records)
     typical = design_at(records, front_of(records, search.objectives).index[0])
     constraint = ChanceConstraint(MonteCarlo(problem), search.confidence)
-    return SearchResult(problem, *chance_constrained_front(constraint, indices, records, judging), typical)
+    return SearchResult(problem, *chance_constrained_front(constraint, indices, records, monte_carlo_progress), typical)
 
 
 def _too_narrow(problem: SizingProblem, found: SearchResult) -> set[str]:
@@ -134,7 +134,7 @@ def search_front(problem: SizingProblem, progress: Progress) -> SearchResult:
     """
     if problem.site.scenario.search.objectives == ["npc"]:
         return search_cheapest(problem, progress)
-    if _is_run_whole(problem) and not any(axis.automatic for axis in problem.space.axes):
+    if _is_exhaustive(problem) and not any(axis.automatic for axis in problem.space.axes):
         return _search(problem, progress)
     for_cost, for_the_front = stages(progress, 1, 1)
     first = search_cheapest(problem, for_cost)

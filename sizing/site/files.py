@@ -33,7 +33,7 @@ _MOSTLY = 0.95
 TEMPERATURE = "battery.temperature_c"
 BILLS = "load.monthly_kwh"
 APPLIANCES = "load.appliances"
-"""Their name beside a `load.file` of bills. Alone, they are the "load"."""
+"""A list of appliances goes by this name where `load.file` holds bills. Otherwise its name is "load"."""
 _READERS = {"pv": read_pv, "wind": read_wind, TEMPERATURE: read_temperature, "load": read_load, BILLS: read_load}
 
 
@@ -162,7 +162,8 @@ def read_files(scenario: Scenario) -> SiteFiles:
                 )
     for name, section in _given(scenario).items():
         with _collecting(problems, name):
-            # A load whose stamps are of a kind with the generation's must stay in step with it.
+            # A load with no clock changes is usually read on the clock. But if the generation's file has none either,
+            # both are read in standard time, so that they stay in step.
             beside = any(recording.even_days for other, (recording, _) in read.items() if not other.startswith("load"))
             prefix = "load." if section is scenario.load else f"{name}."
             options = options_of(prefix, section, files.zone, follows_clock=name.startswith("load") and not beside)

@@ -21,6 +21,7 @@ class Ratings(NamedTuple):
     inverter_kw: Floats
     inverter_surge_kw: Floats
     generator_kw: Floats
+    """This is the most that the generator can give."""
 
 
 class Shortfalls(NamedTuple):

@@ -7,7 +7,7 @@ from dispatch.simulator import Backend
 from sizing.result import NOT_IN_JSON
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.automatic import ranges_of
-from sizing.search.confidence import searching_and_checking
+from sizing.search.confidence import split_progress
 from sizing.search.evaluation import SizingProblem
 from sizing.search.optimiser import search_cheapest
 from sizing.search.overload import overload_words
@@ -34,16 +34,17 @@ class Best(Simulation):
 
 def _why_no_battery(problem: SizingProblem, design: Design) -> str | None:
     largest = problem.space.most_generous
-    if design.capacity_kwh or not problem.space.axes[0].values[-1]:
+    battery_axis = problem.space.axes[0]
+    if design.capacity_kwh or not battery_axis.values[-1]:
         return None
     return overload_words(problem, largest) or None
 
 
 def find_best(problem: SizingProblem, progress: Progress) -> Best:
     """Search a prepared problem for its cheapest design."""
-    searching, checking = searching_and_checking(problem, progress)
+    searching, checking = split_progress(problem, progress)
     found = search_cheapest(problem, searching)
-    problem = found.problem
+    problem = found.problem  # It has the ranges as the search has widened them, and cost as its only objective.
     index = found.indices[[found.rows()["cheapest"]]]
     simulation = simulate_in_detail(problem, index, "this battery")
     confidence, confidence_warnings = found.checked_out_of_sample({"cheapest": "answer"}, checking)

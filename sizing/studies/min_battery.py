@@ -16,7 +16,7 @@ from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, SiteResult
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.automatic import FOR_EVERY_COMBINATION, at_the_top, ranges_of, widening
 from sizing.search.chance_constraint import ChanceConstraint, chance_constrained_smallest
-from sizing.search.confidence import check_out_of_sample, searching_and_checking
+from sizing.search.confidence import check_out_of_sample, split_progress
 from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluation import SizingProblem
 from sizing.search.min_battery import smallest_batteries, with_capacities
@@ -94,7 +94,7 @@ def _smallest(problem: SizingProblem, progress: Progress) -> MinBattery:
     if too_small := inverter_too_small(problem):
         raise too_small
     level = problem.site.scenario.search.confidence
-    searching, checking = searching_and_checking(problem, progress)
+    searching, checking = split_progress(problem, progress)
     ascending, judging = stages(searching, 1, 0 if level is None else 1)
     indices, combinations = smallest_batteries(problem, ascending)
     if combinations.empty:

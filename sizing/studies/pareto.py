@@ -11,7 +11,7 @@ from sizing.notices import Code, PlainWords, Rank, Severity
 from sizing.result import NOT_IN_JSON, SiteResult
 from sizing.scenario.loading import Overrides, ScenarioLike, sizing_scenario
 from sizing.search.automatic import ranges_of
-from sizing.search.confidence import searching_and_checking
+from sizing.search.confidence import split_progress
 from sizing.search.diagnosis import diagnose
 from sizing.search.evaluation import SizingProblem
 from sizing.search.front import front_of, picks_of
@@ -98,7 +98,7 @@ def front_fields(problem: SizingProblem, indices: Indices, records: pd.DataFrame
 
 def find_front(problem: SizingProblem, progress: Progress) -> Front:
     """Search a prepared problem for its front."""
-    searching, checking = searching_and_checking(problem, progress)
+    searching, checking = split_progress(problem, progress)
     found = search_front(problem, searching)
     front = Front(**front_fields(found.problem, found.indices, found.records))
     confidence, warnings = found.checked_out_of_sample({pick: pick for pick in PICKS}, checking)

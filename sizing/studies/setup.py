@@ -68,6 +68,7 @@ def prepare(scenario: Scenario, threads: int | None, backend: Backend, command: 
     site = replace(site, warnings=(*site.warnings, *unit_notices(scenario), *unused))
     simulator = Simulator(site.system, backend, threads or available_cores())
     limits = limits_of(site, for_front=command in ("pareto", "sweep"))
+    # Sizes that are left to the program get first ranges here. A search for the cheapest refines and widens them.
     return with_ranges(SizingProblem(site, search_space(scenario), limits, simulator), FOR_EVERY_COMBINATION)
 
 

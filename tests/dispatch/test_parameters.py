@@ -3,7 +3,7 @@
 from dataclasses import fields
 
 import pytest
-from helpers import square_system
+from helpers import square_system, warned
 
 import sizing
 from dispatch.parameters import parameters_of
@@ -32,3 +32,25 @@ def test_every_number_of_a_record_is_handed_on(record):
     site = build_site(sizing.load_scenario(square_system()))
     numbers = getattr(parameters_of(site.system), record.__name__.lower())
     assert {each.name for each in fields(record) if each.type in (float, bool)} <= set(numbers._fields)
+
+
+@pytest.fixture
+def derated(monkeypatch):
+    monkeypatch.setattr(Generator, "output_per_rated_kw", property(lambda generator: 0.5))
+
+
+@pytest.mark.parametrize("backend", ["numba", "numpy"])
+def test_both_simulators_take_the_generators_power_from_its_record(derated, backend):
+    # Half of 1.5 kW leaves 0.25 kW of the load unserved.
+    scenario = square_system(1, pv=None, battery=None, generator={"kw": 1.5})
+    assert sizing.simulate(scenario, backend=backend).design.unserved_kwh == pytest.approx(0.25 * 8760)
+
+
+def test_the_search_takes_the_generators_power_from_its_record(derated):
+    # A surge of 8 kW takes a rating of 16, which the automatic range has to reach. That is no oversizing.
+    scenario = square_system(
+        1, pv=None, battery=None, load={"surge_kw": 8}, generator={"kw": "auto", "cost_per_kw": 100}
+    )
+    result = sizing.best(scenario)
+    assert 16 <= result.design.generator_kw < 16.6
+    assert not warned(result, "times the power")

@@ -57,7 +57,8 @@ def _with_a_generator_for_the_peak(today: SizingProblem, on_offer: Axis) -> Sizi
     The project's fixed costs belong to the new system, so this generator does not bear them.
     """
     site = today.site
-    kw, cost = product_for(max(site.requirement.peak_kw, float(site.system.demand_kw.max())), on_offer)
+    peak_kw = max(site.requirement.peak_kw, float(site.system.demand_kw.max()))
+    kw, cost = product_for(peak_kw / site.system.generator.output_per_rated_kw, on_offer)
     generator = _only(on_offer, kw, ProductSpecs(cost=cost))
     axes = tuple(generator if axis.column == generator.column else axis for axis in today.space.every_axis)
     system = _running_whenever_needed(today.simulator.system)

@@ -169,9 +169,8 @@ def _oversized(problem: SizingProblem, design: Design) -> Iterator[tuple[str, st
         yield "pv_kwp", f"The panels give {times:,.0f} times the energy that the site uses"
     if (times := design.wind_count * system.turbine_kw.mean() / mean_kw) > _MOST_GENERATION:
         yield "wind_count", f"The turbines give {times:,.0f} times the energy that the site uses"
-    if (
-        times := design.generator_kw / max(site.requirement.peak_kw, site.requirement.surge_kw)
-    ) > _MOST_GENERATOR_PEAKS:
+    generator_kw = design.generator_kw * system.generator.output_per_rated_kw
+    if (times := generator_kw / max(site.requirement.peak_kw, site.requirement.surge_kw)) > _MOST_GENERATOR_PEAKS:
         yield "generator_kw", f"The generator has {times:,.0f} times the power that the load needs"
 
 

@@ -53,7 +53,7 @@ def _needs_no_battery(problem: SizingProblem, design: Design) -> bool:
     system = problem.simulator.system
     if math.isfinite(problem.limits.generator_hours):
         return False
-    generator_kw = design.generator_kw if system.quiet is None else 0.0
+    generator_kw = design.generator_kw * system.generator.output_per_rated_kw if system.quiet is None else 0.0
     mains_kw = system.grid.import_kw if system.grid and system.grid.down is None else 0.0
     return bool(generator_kw + mains_kw >= system.demand_kw.max())
 

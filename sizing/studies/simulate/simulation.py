@@ -113,7 +113,8 @@ def _ageing_checks(site: Site, designs: Designs, trace: Trace) -> tuple[dict[str
 def simulate_in_detail(problem: SizingProblem, index: Indices, subject: str) -> Simulation:
     """Run one design in full detail, beside the site as it is today.
 
-    The result's warnings are those about this design alone, which they call `subject`, and about the ageing model.
+    The result's warnings are those about this design alone, and about the ageing model. `subject` is how they name the
+    design's battery, such as "this battery".
     """
     site = problem.site
     system = site.system
@@ -134,8 +135,8 @@ def simulate_in_detail(problem: SizingProblem, index: Indices, subject: str) -> 
     paid = outlays(system, site.prices, designs, operation)
 
     backs_up = system.grid and (design.capacity_kwh or design.generator_kw)
-    keeps_its_promise = backs_up and not backup_overload_words(problem, index)
-    backup = backup_table(problem.simulator, designs, trace) if keeps_its_promise else None
+    carries_the_critical_peak = backs_up and not backup_overload_words(problem, index)
+    backup = backup_table(problem.simulator, designs, trace) if carries_the_critical_peak else None
     ends = life_range(problem, index) if design.capacity_kwh else None
     return Simulation(
         outside_tested_range=shares,
