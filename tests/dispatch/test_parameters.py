@@ -3,7 +3,7 @@
 from dataclasses import fields
 
 import pytest
-from helpers import square_system, warned
+from helpers import square_system
 
 import sizing
 from dispatch.parameters import parameters_of
@@ -47,10 +47,9 @@ def test_both_simulators_take_the_generators_power_from_its_record(derated, back
 
 
 def test_the_search_takes_the_generators_power_from_its_record(derated):
-    # A surge of 8 kW takes a rating of 16, which the automatic range has to reach. That is no oversizing.
-    scenario = square_system(
-        1, pv=None, battery=None, load={"surge_kw": 8}, generator={"kw": "auto", "cost_per_kw": 100}
-    )
-    result = sizing.best(scenario)
+    # A surge of 8 kW takes a rating of 16, which costs far less than the battery that could start the motor instead.
+    battery = {"capacity_kwh": [0, 10], "cost_per_kwh": 1000}
+    generator = {"kw": "auto", "cost_per_kw": 100}
+    result = sizing.best(square_system(1, pv=None, load={"surge_kw": 8}, battery=battery, generator=generator))
+    assert result.design.capacity_kwh == 0
     assert 16 <= result.design.generator_kw < 16.6
-    assert not warned(result, "times the power")

@@ -144,5 +144,5 @@ def test_a_problem_carries_its_key():
 
 
 def test_a_scenario_with_ranges_goes_to_another_process():
-    scenario = sizing.load_scenario(HOUSE, {"pv.kwp": {"min": 1, "max": 2, "step": 0.5}})
-    assert values_of(pickle.loads(pickle.dumps(scenario)).pv.kwp) == [1, 1.5, 2]
+    scenario = sizing.load_scenario(HOUSE, {"battery.soc_max": {"min": 0.8, "max": 1, "step": 0.1}})
+    assert values_of(pickle.loads(pickle.dumps(scenario)).battery.soc_max) == [0.8, 0.9, 1]
