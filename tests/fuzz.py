@@ -33,7 +33,7 @@ with atheris.instrument_imports(include=["sizing"]):
     from sizing.readers.table.options import Options
     from sizing.readers.table.source import File
     from sizing.scenario.values import zone
-    from sizing.site.cuts import listed_outages
+    from sizing.site.outages import listed_outages
 
     inspect = sizing.inspect
 

@@ -93,18 +93,10 @@ class Range(Section, Generic[Number]):
             raise ValueError(f"that is more than {MAX_VALUES:,} values. Take a larger step.")
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle it by its numbers. pickle cannot find a class such as `Range[Fraction]` by its name."""
-        return _range, (self.min, self.max, self.step)
-
     def values(self) -> list[float]:
         """Return all of its values."""
         first, step, count = self._decimals()
         return [float(first + index * step) for index in range(count)]
-
-
-def _range(first: float, last: float, step: float) -> Range[Any]:
-    return Range(min=first, max=last, step=step)
 
 
 def _form(value: object) -> str:

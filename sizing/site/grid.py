@@ -22,8 +22,8 @@ from sizing.readers.series.zones import standard_time
 from sizing.readers.table.source import File, open_source
 from sizing.scenario.grid import DrawnOutages, GridSection, OutageFile, Period, PricesSection
 from sizing.scenario.sections import ignored
-from sizing.site.cuts import OUTAGES, ListedOutages, down_at, listed_outages
 from sizing.site.files import SiteFiles, options_of
+from sizing.site.outages import OUTAGES, ListedOutages, down_at, listed_outages
 from sizing.site.timeline import FINEST_MINUTES, MINUTES_PER_YEAR, Timeline, position, years_in
 from sizing.tariff import timetable
 from sizing.tariff.steps import lay_on_steps
