@@ -76,10 +76,8 @@ def answers(section: str, setting: str, given: dict[str, Any]) -> list[Any]:
             return sheet_names(source.content, source.name) if is_workbook(source.content) else []
         if section == "load":
             options = Options("", decimal=given.get("decimal"), date_order=given.get("date_order"))
-            return [channel.label for channel in meter.contents_of(source, options).channels] or _columns(source)
-        return _columns(source)
+            return [
+                channel.label for channel in meter.contents_of(source, options).channels
+            ] or source.table.numeric_labels()
+        return source.table.numeric_labels()
     return []
-
-
-def _columns(source: File) -> list[str]:
-    return [source.table.label(at) for at, kind in enumerate(source.table.kinds) if kind == "number"]

@@ -31,6 +31,16 @@ def test_a_misspelt_column_offers_the_right_ones(tmp_path):
     assert problem.choices == ("East (kW)",)
 
 
+def test_a_misspelt_column_of_wind_does_not_offer_the_times(tmp_path):
+    problem = question_about("wind", file=table(tmp_path / "a.csv", "time,Turbine (kW)", "1"), column="Turbin")
+    assert problem.choices == ("Turbine (kW)",)
+
+
+def test_a_plan_with_no_prices_points_to_their_section():
+    (problem,) = problems_of(sizing.v2g, {"vehicle": {"model": "nissan-leaf-40"}})
+    assert problem.keys == ("prices",)
+
+
 def test_a_workbook_offers_only_the_sheets_that_hold_data(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])

@@ -92,6 +92,10 @@ class Table:
         name = self.header[column]
         return f"{name} (column {column + 1})" if self.header.count(name) > 1 else name
 
+    def numeric_labels(self) -> list[str]:
+        """Return the labels of the columns of numbers, which are those that a user may choose among."""
+        return [self.label(column) for column, kind in enumerate(self.kinds) if kind == "number"]
+
     def called(self, name: str) -> list[int]:
         """Return the columns that the user may mean.
 
@@ -120,7 +124,7 @@ class Table:
             raise InputError(
                 f'{key} = "{name}": {self.name} has no such column. {suggest(name, self.header)}',
                 keys=[key],
-                choices=map(self.label, range(len(self.header))),
+                choices=self.numeric_labels(),
             )
         return found[0]
 

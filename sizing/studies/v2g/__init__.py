@@ -144,7 +144,7 @@ def v2g(scenario: ScenarioLike, overrides: Overrides = None, *, progress: Progre
     if checked.prices is None:
         raise InputError(
             'A plan needs [prices], with file = "prices.csv", tariff = [{ per_kwh = 0.2 }] or urdb.',
-            keys=["prices.csv"],
+            keys=["prices"],
         )
     if car.section.replacement_cost is None and car.section.wear_cost_per_kwh is None:
         raise InputError(
