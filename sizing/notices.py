@@ -88,6 +88,12 @@ def by_rank(notices: Iterable[Notice]) -> list[Notice]:
     return sorted(notices, key=lambda notice: notice.kind.rank)
 
 
+# Several codes share these words, and a proposal's first page says them once.
+UNIT_MAY_BE_WRONG = PlainWords(
+    "An input is so large or so small that its unit may be wrong.", "Check it against a bill."
+)
+SUN_OUT_OF_STEP = PlainWords("The sun and the load may be hours out of step.", "Check the time zones.")
+
 # Several folders give these.
 ASSUMED_UNIT = Code(
     "assumed-unit",

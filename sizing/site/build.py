@@ -12,7 +12,7 @@ from dispatch.accounts import PartPrices
 from dispatch.system import System
 from models.equipment import Grid, shed_temperature_c
 from models.units import HOURS_PER_YEAR, Flags, Floats
-from sizing.notices import ASSUMED_TIMEZONE, Code, Notice, PlainWords, Rank, Severity
+from sizing.notices import ASSUMED_TIMEZONE, SUN_OUT_OF_STEP, UNIT_MAY_BE_WRONG, Code, Notice, Rank, Severity
 from sizing.readers.series.recording import VALUE
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.calendar import hour_of, minutes_of
@@ -35,13 +35,13 @@ TIMEZONE_FAR_FROM_SITE = Code(
     "timezone-far-from-site",
     "The project's clock is hours away from the sun at the weather's site.",
     rank=Rank(Severity.GRAVE, 260),
-    for_clients=PlainWords("The sun and the load may be hours out of step.", "Check the time zones."),
+    for_clients=SUN_OUT_OF_STEP,
 )
 LOAD_OUT_OF_PROPORTION = Code(
     "load-out-of-proportion",
     "The load is far too large or too small for the sizes.",
     rank=Rank(Severity.GRAVE, 50),
-    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+    for_clients=UNIT_MAY_BE_WRONG,
 )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from models import pv, wind
 from models.units import HOURS_PER_YEAR, Floats
 from sizing.errors import InputError
-from sizing.notices import IGNORED_KEY, Code, Notice, PlainWords, Rank, Severity
+from sizing.notices import IGNORED_KEY, UNIT_MAY_BE_WRONG, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.recording import VALUE, Recording
 from sizing.readers.series.unused import ignored_notice
 from sizing.readers.weather import plausible
@@ -41,7 +41,7 @@ ODD_PV = Code(
     "odd-pv",
     "A file's PV output is so low that its unit is probably wrong.",
     rank=Rank(Severity.GRAVE, 80),
-    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+    for_clients=UNIT_MAY_BE_WRONG,
 )
 ARRAY_OF_THE_FILE = Code("array-of-the-file", "The weather file is for a tilted array, so its own orientation applies.")
 WIND_BEYOND_CURVE = Code("wind-beyond-curve", "The wind is often stronger than the power curve's last point.")

@@ -71,11 +71,12 @@ def _titles(table: Table) -> pd.Categorical:
     return _coded([table.titles[starts[at - 1]] for at in np.searchsorted(starts, table.lines, side="right")])
 
 
-def _repeats_beyond_the_clock_change(keys: pd.DataFrame, stamps: Stamps) -> bool:
-    """Return whether rows share their time and their kind more often than autumn's repeated hour explains."""
-    repeated_hours = stamps.clock[keys.duplicated().to_numpy()].hour.nunique()
+def _repeats_beyond_the_clock_change(keys: pd.DataFrame, stamps: Stamps) -> int:
+    """Count the rows that repeat another's time and kind. It is zero if autumn's repeated hour explains them all."""
+    repeats = keys.duplicated().to_numpy()
     has_times_of_day = keys["time"].dt.hour.nunique() > 1
-    return bool(repeated_hours > (2 if has_times_of_day else 0))
+    is_explained = stamps.clock[repeats].hour.nunique() <= (2 if has_times_of_day else 0)
+    return 0 if is_explained else int(repeats.sum())
 
 
 def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, pd.Categorical]:
@@ -96,11 +97,10 @@ def _row_kinds(table: Table, stamps: Stamps | None) -> dict[int, pd.Categorical]
     most = min(len(times) / 2, MAX_SERIES)
     others = {at: cells for at, cells in chain(labels, titles) if 1 < len(cells.categories) <= most}
     keys = pd.DataFrame(kinds, range(len(times))).assign(time=times)
-    while _repeats_beyond_the_clock_change(keys, stamps):
-        repeats = keys.duplicated()
+    while repeats := _repeats_beyond_the_clock_change(keys, stamps):
         left = {at: keys.assign(new=cells).duplicated().sum() for at, cells in others.items() if at not in kinds}
         best = min(left, key=left.__getitem__, default=None)
-        if best is None or left[best] > 0.8 * repeats.sum():
+        if best is None or left[best] > 0.8 * repeats:
             break
         kinds[best] = others[best]
         keys[best] = others[best]

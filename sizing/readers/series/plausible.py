@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.units import HOURS_PER_YEAR, Floats
-from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.notices import UNIT_MAY_BE_WRONG, Code, Notice, Rank, Severity
 from sizing.readers.series.recording import when
 from sizing.wording import figure
 
@@ -14,13 +14,13 @@ ODD_LOAD = Code(
     "odd-load",
     "The load is so large or so small that its unit is probably wrong.",
     rank=Rank(Severity.GRAVE, 60),
-    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+    for_clients=UNIT_MAY_BE_WRONG,
 )
 ODD_PRICES = Code(
     "odd-prices",
     "The prices are so high or so low that their unit is probably wrong.",
     rank=Rank(Severity.GRAVE, 70),
-    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+    for_clients=UNIT_MAY_BE_WRONG,
 )
 
 

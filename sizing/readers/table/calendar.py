@@ -75,9 +75,7 @@ _DATE = "|".join(
         rf"{_WORD} \d\d?(?:st|nd|rd|th)?,? \d{{4}}",
     ]
 )
-STAMP = re.compile(
-    rf"'?(?:{_WORD},? )??(?P<date>{_DATE})[T_:,\s]*(?:(?:-|at|um|kl\.?|klo|\u00e0) )?(?P<clock>(?:\d.*)?)"
-)
+STAMP = re.compile(rf"'?(?:{_WORD},? )??(?P<date>{_DATE})[T_:,\s]*{_AT}(?P<clock>(?:\d.*)?)")
 
 
 class TimeOfDay(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from models.units import Floats
 from sizing.errors import InputError
-from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.notices import SUN_OUT_OF_STEP, UNIT_MAY_BE_WRONG, Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.globe import distance_km
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.options import Options
@@ -20,19 +20,19 @@ SUN_OUT_OF_PLACE = Code(
     "sun-out-of-place",
     "The sun in a file does not peak near noon, so its time zone is probably wrong.",
     rank=Rank(Severity.GRAVE, 240),
-    for_clients=PlainWords("The sun and the load may be hours out of step.", "Check the time zones."),
+    for_clients=SUN_OUT_OF_STEP,
 )
 SUN_AT_NIGHT = Code(
     "sun-at-night",
     "A weather file has irradiance while the sun is down.",
     rank=Rank(Severity.GRAVE, 250),
-    for_clients=PlainWords("The sun and the load may be hours out of step.", "Check the time zones."),
+    for_clients=SUN_OUT_OF_STEP,
 )
 DIM_SUN = Code(
     "dim-sun",
     "The irradiance is so low that its unit is probably wrong.",
     rank=Rank(Severity.GRAVE, 90),
-    for_clients=PlainWords("An input is so large or so small that its unit may be wrong.", "Check it against a bill."),
+    for_clients=UNIT_MAY_BE_WRONG,
 )
 CONSTANT_WIND = Code(
     "constant-wind",
