@@ -38,6 +38,9 @@ class PartPrices:
     generator_life_years: float = math.inf
     pv_converter: Price | None = None
     """The price of the panels' converter for each kWp, where it has one of its own."""
+    grant: float = 0.0
+    grant_share: float = 0.0
+    """A design is paid this sum and this share of its price, but together no more than the price."""
 
 
 def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Floats:
@@ -48,7 +51,8 @@ def yearly_fuel_l(system: System, designs: Designs, operation: Operation) -> Flo
 
 def _priced_inverter_kw(designs: Designs) -> Floats:
     """Return the inverter size that is paid for. One with no limit is an ideal one, and is not for sale."""
-    return np.where(np.isfinite(designs.inverter_kw), designs.inverter_kw, 0.0)
+    is_for_sale = np.isfinite(designs.inverter_kw) & (designs.inverter_included == 0)
+    return np.where(is_for_sale, designs.inverter_kw, 0.0)
 
 
 def _is_kept(kw: Floats, existing: ExistingPart) -> Flags:
@@ -120,6 +124,13 @@ def _inverter(system: System, price: Price, designs: Designs) -> Outlay:
     return _unless_kept(_outlay(price, kw, renewal, designs.inverter_cost), is_kept)
 
 
+def _with_grant(parts: dict[str, list[Outlay]], prices: PartPrices) -> dict[str, list[Outlay]]:
+    """Share the grant among the parts, in proportion to their prices."""
+    capital = np.sum([each.capital for paid in parts.values() for each in paid], axis=0)
+    share = np.minimum(prices.grant / np.where(capital > 0, capital, 1.0) + prices.grant_share, 1.0)
+    return {part: [each._replace(grant=share * each.capital) for each in paid] for part, paid in parts.items()}
+
+
 def outlays(system: System, prices: PartPrices, designs: Designs, operation: Operation) -> dict[str, list[Outlay]]:
     """Return what is paid for each part. Existing parts cost nothing at the start, and are replaced like any other."""
     years = system.years
@@ -128,7 +139,7 @@ def outlays(system: System, prices: PartPrices, designs: Designs, operation: Ope
     buys_something = np.any([size > 0 for size in bought.values()], axis=0)
     never_renewed = renewal_by_age(math.inf, years)
     parts = {
-        "battery": [_outlay(prices.battery, designs.capacity_kwh, operation.battery_renewal)],
+        "battery": [_outlay(prices.battery, designs.capacity_kwh, operation.battery_renewal, designs.battery_cost)],
         "pv": _added_to(prices.pv, bought["pv"], existing.pv, years),
         "wind": _added_to(prices.wind, bought["wind"], existing.wind, years),
         "generator": [_generator(system, prices, designs, operation)],
@@ -143,7 +154,12 @@ def outlays(system: System, prices: PartPrices, designs: Designs, operation: Ope
         # The existing panels' converter has been replaced whenever it was due.
         installed = ExistingPart(existing.pv.size, existing.pv.age_years % converter.life)
         parts["pv_converter"] = _added_to(converter, bought["pv"], installed, years)
-    return parts
+    return _with_grant(parts, prices) if prices.grant or prices.grant_share else parts
+
+
+def all_outlays(system: System, prices: PartPrices, designs: Designs, operation: Operation) -> list[Outlay]:
+    """Return the outlays on all the parts in one list."""
+    return [each for paid in outlays(system, prices, designs, operation).values() for each in paid]
 
 
 def total_present_costs(finance: Finance, paid: list[Outlay]) -> Costs:

@@ -35,12 +35,22 @@ def bus_gain(inverter: Inverter, ac_spare: Value) -> Value:
     return where(ac_spare > 0.0, ac_spare * inverter.charger_efficiency, ac_spare * inverter.inverse_efficiency)
 
 
+@formula
+def forming_limit(inverter: Inverter, limits: StepLimits, dc_load: Value) -> Value:
+    """Return the most AC load for which the battery forms the grid, while it also carries `dc_load`."""
+    return minimum((limits.discharge - dc_load) * inverter.efficiency, limits.inverter)
+
+
+def _dc_load_kw(system: System) -> Floats | float:
+    return 0.0 if system.dc_share is None else system.demand_kw * system.over_project(system.dc_share)
+
+
 def _load_left_kw(system: System, design: Designs) -> Floats:
-    """Return the load that AC-coupled PV and a generator that runs whenever it may leave to the inverter."""
+    """Return the AC load that AC-coupled PV and a generator that runs whenever it may leave to the inverter."""
     may_run = 1.0 if system.quiet is None else np.resize(~system.quiet, system.steps)
     ac_pv_kw = system.pv_kw(design.pv_kwp[0]) if system.pv_on_ac else 0.0
     generator_kw = design.generator_kw[0] * system.generator.output_per_rated_kw
-    return np.asarray(system.demand_kw - generator_kw * may_run - ac_pv_kw)
+    return np.asarray(system.demand_kw - _dc_load_kw(system) - generator_kw * may_run - ac_pv_kw)
 
 
 def beyond_inverter_kwh(system: System, design: Designs) -> float:
@@ -56,7 +66,7 @@ def generation_deficit_kwh(system: System, design: Designs) -> float:
     wind_kw = design.wind_count[0] * system.over_project(system.turbine_kw)
     from_ac_kw = bus_gain(system.inverter, np.minimum(-load_kw, design.charger_kw[0]))
     standby_kw = np.where(load_kw > 0, design.standby_kw[0], 0.0)
-    surplus_kw = dc_pv_kw + wind_kw + from_ac_kw - standby_kw
+    surplus_kw = dc_pv_kw + wind_kw + from_ac_kw - standby_kw - _dc_load_kw(system)
     stored_kw = system.battery.round_trip * np.maximum(surplus_kw, 0.0).sum()
     deficit_kw = np.maximum(-surplus_kw, 0.0).sum() - stored_kw
     return max(float(deficit_kw) * system.inverter.efficiency * system.step_hours, 0.0)

@@ -111,7 +111,8 @@ def draw(system: System, uncertainty: Uncertainty, rng: np.random.Generator, cou
 def ample_generator_kw(system: System, futures: Futures) -> Floats:
     """Return, for each future, a generator that leaves nothing unserved, as it carries any step's load by itself."""
     may_be_silent = system.quiet is not None and system.quiet.any()
-    if may_be_silent or min(system.pv_kw_per_kwp.min(), system.turbine_kw.min()) < 0:
+    needs_a_charger = system.dc_share is not None
+    if may_be_silent or needs_a_charger or min(system.pv_kw_per_kwp.min(), system.turbine_kw.min()) < 0:
         return np.full(len(futures.load_factor), np.inf)
     daily_peak_kw = system.grown_load_kw.reshape(system.days, -1).max(axis=1)
     peak_kw = (futures.load_factor[:, : system.days] * daily_peak_kw).max(axis=1) * futures.noise.max()

@@ -51,6 +51,7 @@ class Parameters(NamedTuple):
     import_limit_kwh: float
     export_limit_kwh: float
     """These two are what the connection passes in one step. Off the grid they are zero."""
+    ac_round_trip: float
 
 
 def _numbers_of(part: object, numeric_tuple: Any) -> Any:
@@ -71,6 +72,7 @@ def parameters_of(system: System) -> Parameters:
         negligible_kwh=system.negligible_kw * system.step_hours,
         import_limit_kwh=grid.import_kw * system.step_hours,
         export_limit_kwh=grid.export_kw * system.step_hours,
+        ac_round_trip=system.ac_round_trip,
     )
 
 

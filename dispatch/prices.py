@@ -135,9 +135,10 @@ def _peak_charges(tariff: Tariff, usual_kw: Floats) -> Iterator[PeakCharge]:
             steps = np.flatnonzero(weights)
             share = tariff.calendar.share[year, charge.month]
             rises = np.diff([tier.price for tier in tiers], prepend=0)
+            least_kw = tariff.min_demand_kw if charge.whole_month else 0.0
             for rise, from_kw in zip(rises, [0.0, *(tier.up_to for tier in tiers)], strict=False):
                 if rise > 0:
-                    yield PeakCharge(rise * share, steps, weights[steps], from_kw)
+                    yield PeakCharge(rise * share, steps, weights[steps], max(from_kw, least_kw))
 
 
 def tiers_are_convex(tariff: Tariff) -> bool:
@@ -171,13 +172,15 @@ def _dearer_tiers(tariff: Tariff) -> Iterator[ExcessCharge]:
 def _surpluses(tariff: Tariff, buy_per_kwh: Floats) -> Iterator[ExcessCharge]:
     """Yield a charge on the exports that net metering does not credit at the buying price.
 
-    A surplus is carried forward and never back, so what is left is the largest from any month to the year's end.
+    A surplus is carried forward and never back, so what is left is the largest from any month to the true-up.
     """
     if tariff.net_metering is None:
         return
     months = _month_numbers(tariff)
     periods = tariff.period[tariff.bucket]
     years = tariff.calendar.year
+    if (true_up := tariff.net_metering.true_up_month) is not None:
+        years = (months + MONTHS - 1 - tariff.calendar.order.index(true_up)) // MONTHS
     for year, period in np.unique([years, periods], axis=1).T:
         steps = np.flatnonzero((years == year) & (periods == period))
         runs = tuple(steps[months[steps] >= first] for first in np.unique(months[steps]))

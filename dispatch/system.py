@@ -55,6 +55,17 @@ class Existing:
         return any(part.size for part in (self.pv, self.wind, self.generator, self.inverter))
 
 
+class MeteredPanels(NamedTuple):
+    """Existing panels whose output is known from the site's meter. It lies on the AC side, and repeats unaged."""
+
+    output_kw: Floats
+    """The load less this is the meter's import less its export."""
+    counterflow_kw: Floats
+    """The meter counted this much both as import and as export, because it ran both ways within the step."""
+    load_is_whole: bool
+    """If it is false, the power that the panels gave straight to the load is missing from both."""
+
+
 @dataclass(frozen=True, eq=False)
 class System:
     """The site, its equipment and its series: all that the designs have in common.
@@ -82,6 +93,9 @@ class System:
     """It is set where a plan runs the battery on the grid, or the generator off it."""
     running_prices: RunningPrices = RunningPrices()
     existing: Existing = Existing()
+    dc_share: Floats | None = None
+    """The share of each step's load that hangs on the DC bus. None is a load that is all on the AC side."""
+    metered: MeteredPanels | None = None
 
     @property
     def step_hours(self) -> float:
@@ -120,8 +134,13 @@ class System:
 
     @cached_property
     def existing_pv_gap_by_day(self) -> Floats:
-        """The kWp by which the existing panels lag behind ones bought at the start. After their renewal they lead."""
+        """The kWp by which the existing panels lag behind ones bought at the start. After their renewal they lead.
+
+        Metered panels lag by all that they have, since their output is a series of its own.
+        """
         panels = self.existing.pv
+        if self.metered:
+            return panels.size * self.pv_health_by_day
         days = len(self.pv_health_by_day)
         health = health_by_day(days, self.pv_degradation_per_year, self.pv_life_years, panels.age_years)
         return panels.size * (self.pv_health_by_day - health)
@@ -164,6 +183,49 @@ class System:
         mean_kw = self.by_year(self.grown_load_kw).max() / HOURS_PER_YEAR
         return float(mean_kw * (self.grid.critical_share if self.grid else 1.0))
 
+    @property
+    def load_is_whole(self) -> bool:
+        """Whether all of the load is known. A meter alone does not see what the panels give straight to it."""
+        return self.metered is None or self.metered.load_is_whole
+
+    @cached_property
+    def has_ac_load(self) -> bool:
+        return self.dc_share is None or bool((self.dc_share < 1).any())
+
+    @cached_property
+    def dc_energy_share(self) -> float:
+        """The share of the load's energy that is used on the DC bus."""
+        if self.dc_share is None:
+            return 0.0
+        return float(np.average(np.resize(self.dc_share, len(self.load_kw)), weights=self.load_kw))
+
+    @property
+    def efficiency_to_load(self) -> float:
+        """The share of the energy from the bus that reaches the load. Only the AC load passes the inverter."""
+        efficiency = self.inverter.efficiency
+        return efficiency / (1 - self.dc_energy_share * (1 - efficiency))
+
+    def on_the_ac_side(self, load_kw: float) -> float:
+        """Return the most that a generator gives for this load. A DC load has the charger's loss on top."""
+        return load_kw if self.dc_share is None else load_kw / self.inverter.charger_efficiency
+
+    @property
+    def ac_round_trip(self) -> float:
+        """The share of the energy that comes back from a trip through the charger, the battery and the inverter."""
+        return self.inverter.charger_efficiency * self.battery.round_trip * self.inverter.efficiency
+
+    @cached_property
+    def stores_counterflow(self) -> Flags:
+        """Whether the battery passes a step's metered export on to the import of the same step.
+
+        Self-consumption always does, and shaving never. A plan does where that lowers the bill.
+        """
+        assert self.grid is not None
+        tariff = self.grid.tariff
+        if self.foresight:
+            return tariff.buy_per_kwh * self.ac_round_trip > tariff.sell_per_kwh
+        return np.full(len(tariff.bucket), not self.grid.shaves)
+
     @cached_property
     def yearly_load_kwh(self) -> Floats:
         return self.by_year(self.demand_kw)
@@ -179,7 +241,8 @@ class System:
     def pv_kw(self, kwp: float) -> Floats:
         """Return the output of an array of this size in each step of the project."""
         working_kwp = np.repeat(self.working_kwp(kwp, np.arange(self.days)), self.steps_per_day)
-        return np.asarray(working_kwp * self.over_project(self.pv_kw_per_kwp))
+        metered_kw = self.over_project(self.metered.output_kw) if self.metered else 0.0
+        return np.asarray(working_kwp * self.over_project(self.pv_kw_per_kwp) + metered_kw)
 
 
 class Designs(NamedTuple):
@@ -201,7 +264,12 @@ class Designs(NamedTuple):
     reserve_soc: Floats
     generator_cost: Floats
     inverter_cost: Floats
+    battery_cost: Floats
     """The prices of products, where those are chosen among."""
+    inverter_included: Floats
+    """It is 1 where the inverter is a part of the battery product, and so is not paid for by itself."""
+    charge_to_soc: Floats
+    shave_to_kw: Floats
 
     @property
     def size(self) -> int:
@@ -287,6 +355,17 @@ class Operation(NamedTuple):
     trace: Trace | None
     readings: MeterReadings | None = None
     """The meter's readings, where there is a grid."""
+
+    def of_design(self, row: int) -> "Operation":
+        """Return the results of one of the designs, with no trace."""
+        one = slice(row, row + 1)
+        return Operation(
+            yearly=Yearly(*(each[one] for each in self.yearly)),
+            battery_life_years=self.battery_life_years[one],
+            battery_renewal=Renewal(*(each[one] for each in self.battery_renewal)),
+            trace=None,
+            readings=MeterReadings(*(each[one] for each in self.readings)) if self.readings else None,
+        )
 
 
 def battery_renewal(

@@ -123,10 +123,10 @@ def _by_period(tariff: Tariff, values: Floats) -> Floats:
 
 def _billing_demand_kw(tariff: Tariff, peak_kw: Floats) -> Floats:
     peaks = _grouped(peak_kw, tariff.month, MONTHS, np.maximum)
+    billed = np.maximum(peaks, tariff.min_demand_kw)
     if (ratchet := tariff.ratchet) is None:
-        return peaks
+        return billed
     order = tariff.calendar.order
-    billed = peaks.copy()
     floors = ratchet.share * peaks
     years = peaks.shape[-1]
     for place, month in enumerate(order):
@@ -147,16 +147,31 @@ def _months(tariff: Tariff, readings: MeterReadings) -> list[_Month]:
 
 
 def _after_netting(tariff: Tariff, rule: NetMetering, net_kwh: Floats) -> tuple[Floats, Floats]:
-    """Return the energy to pay for in each month and period, and the surplus that is left at each year's end."""
+    """Return the energy to pay for in each month and period, and the surplus that is paid out in each month.
+
+    A surplus from the months after the true-up goes on into the next billing year. The last one is paid out at the end.
+    """
     billed = np.zeros_like(net_kwh)
-    carried = np.zeros_like(net_kwh[0])
-    for month in tariff.calendar.order:
-        owed = net_kwh[month].copy()
-        for period, kwh in enumerate(carried):
-            owed[rule.carry_to[month, period]] -= kwh
-        billed[month] = np.maximum(owed, 0)
-        carried = np.maximum(-owed, 0)
-    return billed, reduce(np.add, carried)
+    paid_out = np.zeros_like(net_kwh[:, 0])
+
+    def net(months: list[int], carried: Floats) -> Floats:
+        for month in months:
+            owed = net_kwh[month].copy()
+            for period, kwh in enumerate(carried):
+                owed[rule.carry_to[month, period]] -= kwh
+            billed[month] = np.maximum(owed, 0)
+            carried = np.maximum(-owed, 0)
+        return carried
+
+    order = tariff.calendar.order
+    true_up = order[-1] if rule.true_up_month is None else rule.true_up_month
+    after_true_up = order.index(true_up) + 1
+    at_year_end = net(order[after_true_up:], np.zeros_like(net_kwh[0]))
+    from_last_year = np.zeros_like(at_year_end)
+    from_last_year[..., 1:] = at_year_end[..., :-1]
+    paid_out[true_up] = reduce(np.add, net(order[:after_true_up], from_last_year))
+    paid_out[order[-1]][..., -1] += reduce(np.add, at_year_end)[..., -1]
+    return billed, paid_out
 
 
 def _surcharges(tariff: Tariff, kwh: Floats, months: list[_Month]) -> Floats:
@@ -171,13 +186,14 @@ def _surcharges(tariff: Tariff, kwh: Floats, months: list[_Month]) -> Floats:
     return extra
 
 
-def _energy(tariff: Tariff, readings: MeterReadings, months: list[_Month]) -> tuple[Floats, Floats | float]:
-    """Return the charge in each month, and what net metering pays at each year's end."""
+def _energy(tariff: Tariff, readings: MeterReadings, months: list[_Month]) -> tuple[Floats, Floats | None]:
+    """Return the charge in each month, and what net metering pays out in each."""
+    sell_drift = tariff.sell_drift(np.arange(readings.sold.shape[-2]))
     if (rule := tariff.net_metering) is None:
-        charge = _grouped(readings.bought - readings.sold, tariff.month, MONTHS)
+        charge = _grouped(readings.bought - readings.sold * sell_drift[:, None], tariff.month, MONTHS)
         if tariff.surcharges:
             charge += _surcharges(tariff, _by_period(tariff, readings.import_kwh), months)
-        return charge, 0.0
+        return charge, None
     imported, exported, bought = (
         _by_period(tariff, each) for each in (readings.import_kwh, readings.export_kwh, readings.bought)
     )
@@ -185,7 +201,7 @@ def _energy(tariff: Tariff, readings: MeterReadings, months: list[_Month]) -> tu
     charge = reduce(np.add, (bought * _ratio(billed, imported) + rule.fee_per_kwh * exported).swapaxes(0, 1))
     if tariff.surcharges:
         charge = charge + _surcharges(tariff, billed, months)
-    return charge, rule.surplus_per_kwh * left_kwh
+    return charge, rule.surplus_per_kwh * left_kwh * sell_drift
 
 
 def _demand(tariff: Tariff, peak_kw: Floats, months: list[_Month]) -> Floats:
@@ -217,8 +233,11 @@ def bill(tariff: Tariff, readings: MeterReadings) -> Bill:
     if tariff.minimum_per_year:
         short = tariff.minimum_per_year * share.mean(axis=0) - reduce(np.add, energy + demand + fixed)
         fixed[settled] += np.moveaxis(np.maximum(short, 0), -1, 0)
-    if tariff.net_metering:
-        energy[settled] -= np.moveaxis(np.asarray(paid_back), -1, 0)
+    if paid_back is not None:
+        # What falls due in a month that is not billed, as after the end of a car's plan, is paid at the year's end.
+        is_billed = share.reshape(MONTHS, *[1] * (paid_back.ndim - 2), years) > 0
+        energy -= np.where(is_billed, paid_back, 0.0)
+        energy[settled] -= np.moveaxis(reduce(np.add, np.where(is_billed, 0.0, paid_back)), -1, 0)
     growth = (1 + tariff.escalation_per_year) ** np.arange(years)
     return Bill(*(np.ascontiguousarray(np.moveaxis(each * growth, 0, -1)) for each in (energy, demand, fixed)))
 

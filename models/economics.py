@@ -11,6 +11,9 @@ import numpy as np
 
 from models.units import ROUNDING, Floats
 
+_RATES_TRIED = np.geomspace(0.5, 101, 500) - 1
+"""An internal rate of return is sought between -50 % and 10,000 % a year."""
+
 
 @dataclass(frozen=True)
 class Finance:
@@ -58,10 +61,12 @@ class Outlay(NamedTuple):
     yearly_om: Floats
     yearly_fuel: Floats
     yearly_bill: Floats
+    grant: Floats | float = 0.0
+    """This much of `capital` is paid back at once."""
 
 
 class Costs(NamedTuple):
-    """The present values of a part's costs. Salvage is a credit, given as a positive amount."""
+    """The present values of a part's costs. Salvage and the grant are credits, given as positive amounts."""
 
     capital: Floats
     replacement: Floats
@@ -69,10 +74,11 @@ class Costs(NamedTuple):
     fuel: Floats
     salvage: Floats
     grid: Floats
+    grant: Floats
 
     @property
     def npc(self) -> Floats:
-        return self.capital + self.replacement + self.om + self.fuel - self.salvage + self.grid
+        return self.capital + self.replacement + self.om + self.fuel - self.salvage + self.grid - self.grant
 
 
 def real_rate(nominal: float, inflation: float) -> float:
@@ -148,7 +154,7 @@ def _salvage(finance: Finance, outlay: Outlay) -> Floats:
     """
     at_years = outlay.renewal.at_years
     bought_at = np.nanmax(at_years, axis=1, initial=0.0)
-    paid = np.where(np.isfinite(at_years).any(axis=1), outlay.replacement, outlay.capital)
+    paid = np.where(np.isfinite(at_years).any(axis=1), outlay.replacement, outlay.capital - outlay.grant)
     most = paid * finance.discount(bought_at - finance.years)
     return np.asarray(np.minimum(outlay.replacement * outlay.renewal.life_left, most) * finance.salvage)
 
@@ -164,6 +170,7 @@ def present_costs(finance: Finance, outlay: Outlay) -> Costs:
         fuel=finance.present_value(outlay.yearly_fuel),
         salvage=_salvage(finance, outlay) * finance.discount(finance.years),
         grid=finance.present_value(outlay.yearly_bill),
+        grant=outlay.grant + np.zeros_like(outlay.capital),
     )
 
 
@@ -176,10 +183,11 @@ def lcoe(finance: Finance, npc: Floats, yearly_served_kwh: Floats) -> Floats:
 def cash_flow(finance: Finance, outlay: Outlay) -> Costs:
     """Return the first design's payments at the start and in each year, in today's money and not discounted."""
     flows = np.zeros((len(Costs._fields), finance.years + 1))
-    capital, replacement, om, fuel, salvage, grid = flows
+    capital, replacement, om, fuel, salvage, grid, grant = flows
     at_years = outlay.renewal.at_years[0]
     np.add.at(replacement, np.ceil(at_years[np.isfinite(at_years)] - ROUNDING).astype(int), outlay.replacement[0])
     capital[0] = outlay.capital[0]
+    grant[0] = np.ravel(outlay.grant)[0]
     om[1:] = outlay.yearly_om[0]
     fuel[1:] = outlay.yearly_fuel[0]
     salvage[-1] = _salvage(finance, outlay)[0]
@@ -201,3 +209,46 @@ def payback_years(saved: Floats) -> float | None:
     if last + 1 == len(saved):
         return None
     return last - float(so_far[last] / saved[last + 1])
+
+
+class Payments(NamedTuple):
+    """Amounts in today's money, each with the time at which it is paid. A credit is negative."""
+
+    at_years: Floats
+    amounts: Floats
+
+
+def payments(finance: Finance, outlay: Outlay) -> Payments:
+    """List the first design's payments for one part. Their present value is its net present cost."""
+    flow = cash_flow(finance, outlay)
+    replaced_at = outlay.renewal.at_years[0]
+    replaced_at = replaced_at[np.isfinite(replaced_at)]
+    return Payments(
+        at_years=np.concatenate([np.arange(finance.years + 1), replaced_at]),
+        amounts=np.concatenate([flow.npc - flow.replacement, np.full(len(replaced_at), outlay.replacement[0])]),
+    )
+
+
+def internal_rate_of_return(gains: Payments) -> float | None:
+    """Return the real rate at which the present value of these gains is zero: the internal rate of return (IRR).
+
+    It is None unless the gains stop paying at just one rate. A late payment can also make them negative at rates far
+    below zero, and that second root is passed over.
+    """
+    at_years, place = np.unique(gains.at_years, return_inverse=True)
+    amounts = np.bincount(place, gains.amounts)
+
+    def worth(rates: Floats) -> Floats:
+        return np.asarray((1 + rates[:, None]) ** -at_years @ amounts)
+
+    rates = _RATES_TRIED
+    pays = worth(rates) > 0
+    stops_paying = pays[:-1] & ~pays[1:]
+    starts_paying = ~pays[:-1] & pays[1:]
+    if stops_paying.sum() != 1 or starts_paying[rates[1:] > 0].any():
+        return None
+    # Each round narrows the bracket a hundredfold. SciPy's root finders would take longer to load than a study runs.
+    for _ in range(5):
+        last_to_pay = int(np.flatnonzero(worth(rates[:-1]) > 0).max(initial=0))
+        rates = np.linspace(rates[last_to_pay], rates[last_to_pay + 1], 101)
+    return float(rates[50])

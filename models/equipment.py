@@ -171,6 +171,23 @@ class Grid:
     export_from_battery: bool = False
     published_steps: Ints | None = None
     """The number of steps from each one on whose prices are known. None is a tariff that is known for good."""
+    charge_timer: Flags | None = None
+    """The steps in which the grid charges the battery up to a design's `charge_to_soc`."""
+    sell_timer: Flags | None = None
+    """The steps in which the battery sells what it holds above its reserve."""
+    shaves: bool = False
+    """Whether the battery discharges only to hold imports to a design's `shave_to_kw`."""
+    sell_grid_energy: bool = True
+    """If it is false, the battery may sell only what it stored from the site's own generation."""
+
+    @property
+    def has_timers(self) -> bool:
+        return self.charge_timer is not None or self.sell_timer is not None
+
+    @property
+    def sells_only_own_energy(self) -> bool:
+        """Whether stored energy is sold, and has to be told apart by where it came from."""
+        return self.export_from_battery and not self.sell_grid_energy
 
 
 def energy_kwh(capacity_ah: Value, voltage_v: float) -> Value:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from models.elementwise import Value
 from models.units import Floats
 
 Ints = NDArray[np.int64]
@@ -60,9 +61,11 @@ class NetMetering(NamedTuple):
     carry_to: Ints
     """A surplus that is carried into each month can be spent in this period. Its shape is (12, periods)."""
     surplus_per_kwh: float = 0.0
-    """This is paid for what is left at the year's end."""
+    """This is paid for what is left when the surplus is settled."""
     fee_per_kwh: float = 0.0
     """This is charged on all exports."""
+    true_up_month: int | None = None
+    """The surplus is settled at the end of this month. January is 0. None is the last month of each billing year."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +128,15 @@ class Tariff:
     minimum_per_month: float = 0.0
     minimum_per_year: float = 0.0
     escalation_per_year: float = 0.0
+    sell_escalation_per_year: float | None = None
+    """If it is None, what exports earn rises as all else does."""
+    min_demand_kw: float = 0.0
+    """A month's billing demand is at least this."""
+
+    def sell_drift(self, year: Value) -> Value:
+        """Return the factor by which selling prices have moved against the others, so many years after the first."""
+        own = self.escalation_per_year if self.sell_escalation_per_year is None else self.sell_escalation_per_year
+        return ((1 + own) / (1 + self.escalation_per_year)) ** year
 
     @property
     def buckets(self) -> int:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from sizing.studies.ageing import Ageing, ageing, ageing_models
     from sizing.studies.best import Best, best
     from sizing.studies.calibrate import Calibration, calibrate
+    from sizing.studies.compare import Comparison, compare
     from sizing.studies.demo import Demo, demo
     from sizing.studies.ev_life import EvLife, ev_life
     from sizing.studies.init import init
@@ -43,6 +44,7 @@ __all__ = [
     "Best",
     "Calibration",
     "CarScenario",
+    "Comparison",
     "Demo",
     "Design",
     "EvLife",
@@ -66,6 +68,7 @@ __all__ = [
     "app",
     "best",
     "calibrate",
+    "compare",
     "demo",
     "ev_life",
     "init",
@@ -94,6 +97,7 @@ _HOMES = {
     "scenario.site": ("Scenario",),
     "studies.ageing": ("Ageing", "ageing", "ageing_models"),
     "studies.best": ("Best", "best"),
+    "studies.compare": ("Comparison", "compare"),
     "studies.demo": ("Demo", "demo"),
     "search.record": ("Design",),
     "studies.simulate.simulation": ("Simulation",),

@@ -64,7 +64,7 @@ def run_days(
             any_deficit = find_supply(memory, uses, parameters, now, futures)
             if any_deficit or any_runs or on(uses.grid_plan):
                 any_runs = step_in_full(memory, uses, parameters, now, futures, True)
-            elif on(uses.grid) or on(uses.ac_pv):
+            elif on(uses.grid) or on(uses.ac_pv) or on(uses.dc_load):
                 step_in_full(memory, uses, parameters, now, futures, False)
             else:
                 step_on_the_bus(memory, uses, parameters, now, futures)
@@ -129,6 +129,8 @@ def _begin_day(memory: Floats, parameters: Parameters, pv_health: float, existin
             setpoint=setpoint_soc * capacity,
             nearly_setpoint=(setpoint_soc - ROUNDING) * capacity,
             reserve=minimum(design.soc_max, design.reserve_soc) * capacity,
+            timer_level=minimum(design.soc_max, design.charge_to_soc) * capacity,
+            shaved_import=design.shave_to_kw * parameters.step_hours,
             inverse_capacity=where(capacity > 0.0, 1.0 / capacity, 0.0),
             soh=soh,
         )

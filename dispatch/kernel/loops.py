@@ -3,10 +3,13 @@
 from dispatch.futures import Futures
 from dispatch.jit.lanes import LANES, load, store
 from dispatch.jit.overloads import inlined
+from dispatch.kernel.flows import energy_gain
+from dispatch.kernel.grid import origin_after
 from dispatch.kernel.memory import (
     AGEING,
     LIMITS,
     METER,
+    ORIGIN,
     SETPOINTS,
     SHORTFALL_SUMS,
     SOC_CHANGE,
@@ -19,9 +22,9 @@ from dispatch.kernel.memory import (
     SocChange,
     YearSums,
 )
-from dispatch.kernel.records import BusSupply, DispatchState, Features, Flows, StepContext, Today, on
+from dispatch.kernel.records import BusSupply, DispatchState, Features, Flows, Inputs, Origin, StepContext, Today, on
 from dispatch.kernel.series import CurrentStep, conditions_of, inputs_of
-from dispatch.kernel.step import dispatch, dispatch_on_the_bus, energy_gain, has_deficit, supply_of
+from dispatch.kernel.step import dispatch, dispatch_on_the_bus, has_deficit, supply_of
 from dispatch.parameters import Parameters, StepLimits
 from dispatch.system import Setpoints
 from models.ageing.half_cycles import may_end_half_cycle
@@ -31,17 +34,37 @@ from models.units import Floats
 
 
 @inlined
+def _with_share_of_load(inputs: Inputs, share: float) -> Inputs:
+    return Inputs(
+        load_kwh=inputs.load_kwh * share,
+        bus_load_kwh=inputs.bus_load_kwh * share,
+        pv_kwh_per_kwp=inputs.pv_kwh_per_kwp,
+        turbine_kwh=inputs.turbine_kwh,
+        temperature_c=inputs.temperature_c,
+        heat=inputs.heat,
+    )
+
+
+@inlined
 def _context(
     memory: Floats, lane: int, uses: Features, parameters: Parameters, now: CurrentStep, futures: Futures | None
 ) -> StepContext:
     """Load all that one lane's step depends on. The compiler drops the loads of fields that the step never reads."""
+    inputs = inputs_of(now, futures, lane)
+    dc_load_kwh = 0.0
+    if on(uses.dc_load):
+        dc_load_kwh = inputs.load_kwh * now.timed.dc_share
+        inputs = _with_share_of_load(inputs, 1.0 - now.timed.dc_share)
     return StepContext(
         parameters,
         load(memory, lane, LIMITS, StepLimits),
         load(memory, lane, TODAY, Today),
-        inputs_of(now, futures, lane),
+        inputs,
+        dc_load_kwh,
+        now.timed,
         conditions_of(uses, now, futures, lane),
         load(memory, lane, STATE, DispatchState),
+        load(memory, lane, ORIGIN, Origin),
         load(memory, lane, SETPOINTS, Setpoints),
     )
 
@@ -136,10 +159,17 @@ def step_in_full(
         if with_deficit or on(uses.standby):
             _count_shortfall(memory, lane, uses, step, flows)
         if on(uses.grid):
-            bought = flows.imported * now.price.buy_per_kwh
-            sold = flows.exported * now.price.sell_per_kwh
-            metered = Meter(flows.imported, flows.exported, flows.imported, bought, sold)
+            imported = flows.imported
+            exported = flows.exported
+            if on(uses.metered):
+                imported += flows.counterflow.left
+                exported += flows.counterflow.left
+            bought = imported * now.price.buy_per_kwh
+            sold = exported * now.price.sell_per_kwh
+            metered = Meter(imported, exported, imported, bought, sold)
             store(memory, lane, METER, _meter_sum(load(memory, lane, METER, Meter), metered))
+        if on(uses.own_sales):
+            store(memory, lane, ORIGIN, origin_after(step, flows))
         _update_state(memory, lane, step, flows, where(flows.runs, step.state.run_steps + 1.0, 0.0))
         any_runs |= flows.runs
     return any_runs
@@ -215,12 +245,13 @@ def trace_step(
     faded_kwh = maximum(last_kwh - before_kwh - leaked_kwh, 0.0)
     hours = parameters.step_hours
     discharge_efficiency = parameters.battery.discharge_efficiency
+    counterflow = flows.counterflow
     values = (
         flows.generator / hours,
-        flows.inverter / hours,
-        flows.charger / hours,
-        maximum(flows.battery, 0.0) / hours,
-        maximum(-flows.battery, 0.0) / hours,
+        (flows.inverter + counterflow.served) / hours,
+        (flows.charger + counterflow.stored) / hours,
+        (maximum(flows.battery, 0.0) + counterflow.stored * parameters.inverter.charger_efficiency) / hours,
+        (maximum(-flows.battery, 0.0) + counterflow.served * parameters.inverter.inverse_efficiency) / hours,
         flows.unserved / hours,
         flows.spilled / hours,
         after_kwh / discharge_efficiency,
@@ -228,8 +259,8 @@ def trace_step(
         faded_kwh / discharge_efficiency,
         leaked_kwh / discharge_efficiency,
         (step.limits.standby - flows.standby_unmet) / hours,
-        flows.imported / hours,
-        flows.exported / hours,
+        (flows.imported + counterflow.left) / hours,
+        (flows.exported + counterflow.left) / hours,
     )
     for column in range(len(values)):
         row[column] = values[column]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatch.kernel.records import BusSupply, DispatchState, Today
+from dispatch.kernel.records import BusSupply, DispatchState, Origin, Today
 from dispatch.parameters import StepLimits
 from dispatch.system import Designs, Setpoints
 from models.elementwise import Value
@@ -92,7 +92,8 @@ SETPOINTS = LIMITS + len(StepLimits._fields)
 SUPPLY = SETPOINTS + len(Setpoints._fields)
 SOC_CHANGE = SUPPLY + len(BusSupply._fields)
 METER = SOC_CHANGE + len(SocChange._fields)
-STATE = METER + len(Meter._fields)
+ORIGIN = METER + len(Meter._fields)
+STATE = ORIGIN + len(Origin._fields)
 YEAR_SUMS = STATE + len(DispatchState._fields)
 SHORTFALL_SUMS = YEAR_SUMS + len(YearSums._fields)
 LIFE = SHORTFALL_SUMS + len(ShortfallSums._fields)

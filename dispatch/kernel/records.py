@@ -26,6 +26,13 @@ class Features(NamedTuple):
     grid: Switch
     grid_plan: Switch
     generator_plan: Switch
+    dc_load: Switch
+    metered: Switch
+    """The existing panels are known from the meter, which may run both ways within a step."""
+    timers: Switch
+    shaving: Switch
+    own_sales: Switch
+    """The battery may sell only what it stored from the site's own generation."""
 
 
 @inlined
@@ -37,6 +44,8 @@ def on(switch: Switch) -> bool:
 def features_of(system: System) -> Features:
     """Find the features that a system uses."""
     generator = system.generator
+    grid = system.grid
+    by_rule = None if system.foresight else grid
     used = {
         "cycle_charging": generator.cycle_charging,
         "run_rules": generator.starts_by_soc or system.min_run_steps > 1 or system.quiet is not None,
@@ -46,6 +55,11 @@ def features_of(system: System) -> Features:
         "grid": system.grid is not None,
         "grid_plan": system.foresight and system.grid,
         "generator_plan": system.foresight and not system.grid,
+        "dc_load": system.dc_share is not None,
+        "metered": system.metered is not None,
+        "timers": by_rule and by_rule.has_timers,
+        "shaving": by_rule and by_rule.shaves,
+        "own_sales": grid and grid.sells_only_own_energy,
     }
     return Features(**{name: True if is_used else None for name, is_used in used.items()})
 
@@ -74,6 +88,17 @@ class Conditions(NamedTuple):
     mains_up: float
 
 
+class Timed(NamedTuple):
+    """The inputs of a step that are the same in every future. Only some features need them. True is 1.0."""
+
+    charge_timer: float
+    sell_timer: float
+    dc_share: float
+    metered_pv_kwh: float
+    counterflow_kwh: float
+    stores_counterflow: float
+
+
 class StepPrice(NamedTuple):
     """The prices of a step, and the bucket of the tariff that its flows are counted in."""
 
@@ -97,6 +122,10 @@ class Today(NamedTuple):
     """Cycle charging aims at the first level, and stops at the second, which is a rounding error lower."""
     reserve: float
     """While the mains is up, the battery keeps this for outages."""
+    timer_level: float
+    """The timer charges it up to this level."""
+    shaved_import: float
+    """Shaving holds a step's import to this."""
     inverse_capacity: float
     soh: float
 
@@ -109,6 +138,12 @@ class DispatchState(NamedTuple):
     """The number of steps in a row in which the generator has been called on."""
 
 
+class Origin(NamedTuple):
+    """The part of the deliverable energy that came from the site's own generation, and so may be sold."""
+
+    own_kwh: float
+
+
 class StepContext(NamedTuple):
     """The whole of what one design's step depends on."""
 
@@ -116,8 +151,12 @@ class StepContext(NamedTuple):
     limits: StepLimits
     today: Today
     inputs: Inputs
+    """Its load is that of the AC side."""
+    dc_load_kwh: float
+    timed: Timed
     conditions: Conditions
     state: DispatchState
+    origin: Origin
     setpoints: Setpoints
 
 
@@ -125,9 +164,19 @@ class BusSupply(NamedTuple):
     """The energy that the DC bus has to offer in a step."""
 
     renewable: float
-    """The inverter's standby draw is already taken off, so it may be negative."""
+    """The inverter's standby draw and the DC load are already taken off, so it may be negative."""
     can_deliver: float
     """The most that the battery can give."""
+
+
+class Counterflow(NamedTuple):
+    """What becomes of a metered export and import that fall within the same step. All is on the AC side."""
+
+    stored: float
+    served: float
+    """The battery stores this much of the export, and serves this much of the import with it."""
+    left: float
+    """This much is still both imported and exported."""
 
 
 class Demand(NamedTuple):
@@ -140,6 +189,9 @@ class Demand(NamedTuple):
     shortfall: float
     """The load that the renewables, the battery and the grid cannot serve. It is negative where they could do more."""
     import_limit: float
+    dc_lack: float
+    """The DC load that the renewables on the bus and the battery cannot serve. It has to come through the charger."""
+    counterflow: Counterflow
 
 
 class GridExchange(NamedTuple):
@@ -168,6 +220,8 @@ class Flows(NamedTuple):
     spilled: float
     imported: float
     exported: float
+    """These two are the step's net flow. The meter also counts what is left of the counterflow."""
+    counterflow: Counterflow
     standby_unmet: float
     """The inverter would have drawn this too, had any energy been left."""
     runs: bool

@@ -9,7 +9,7 @@ from dispatch.futures import Futures
 from dispatch.jit.lanes import LANES, load, store
 from dispatch.jit.overloads import inlined
 from dispatch.kernel.memory import Block
-from dispatch.kernel.records import Conditions, Features, Inputs, StepPrice, on
+from dispatch.kernel.records import Conditions, Features, Inputs, StepPrice, Timed, on
 from dispatch.parameters import Parameters
 from dispatch.system import System
 from models.units import Flags, Floats
@@ -22,7 +22,7 @@ BUCKET = StepPrice._fields.index("bucket")
 
 
 class TimeSeries(NamedTuple):
-    """The series of a system. The first four are indexed by day and step, and repeat over the project."""
+    """The series of a system. The first five are indexed by day and step, and repeat over the project."""
 
     inputs: Floats
     """The last axis has the fields of `Inputs`."""
@@ -30,6 +30,8 @@ class TimeSeries(NamedTuple):
     """The last axis has the fields of `Conditions`, but for `mains_up`, which may span more years."""
     prices: Floats
     """The last axis has the fields of `StepPrice`."""
+    timed: Floats
+    """The last axis has the fields of `Timed`."""
     mains_up: Flags
     pv_health_by_day: Floats
     existing_pv_gap_by_day: Floats
@@ -42,8 +44,23 @@ class CurrentStep(NamedTuple):
     inputs: Inputs
     conditions: Conditions
     price: StepPrice
+    timed: Timed
     lane_inputs: Floats
     """With futures, each lane has its own `Inputs` and `Conditions` here."""
+
+
+def _timed_columns(system: System) -> list[Floats | Flags]:
+    """Return a series for each field of `Timed`. Where none is used, they are zeros for one day."""
+    used: dict[str, Floats | Flags | None] = {"dc_share": system.dc_share}
+    if system.grid:
+        used |= {"charge_timer": system.grid.charge_timer, "sell_timer": system.grid.sell_timer}
+    if system.metered:
+        used["metered_pv_kwh"] = system.metered.output_kw * system.step_hours
+        used["counterflow_kwh"] = system.metered.counterflow_kw * system.step_hours
+        used["stores_counterflow"] = system.stores_counterflow
+    given = {name: series for name, series in used.items() if series is not None}
+    zeros = np.zeros(max(map(len, given.values()), default=system.steps_per_day))
+    return [given.get(name, zeros) for name in Timed._fields]
 
 
 @lru_cache(maxsize=4)
@@ -76,6 +93,7 @@ def series_of(system: System) -> TimeSeries:
         inputs,
         conditions,
         prices,
+        by_day(*_timed_columns(system)),
         system.mains_up.reshape(-1, system.steps_per_day),
         system.pv_health_by_day,
         system.existing_pv_gap_by_day,
@@ -132,12 +150,14 @@ def look_up_step(
     inputs = series.inputs[day % len(series.inputs), step]
     conditions = series.conditions[day % len(series.inputs), step]
     price = series.prices[day % len(series.prices), step]
+    timed = series.timed[day % len(series.timed), step]
     mains_up = series.mains_up[day % len(series.mains_up), step]
     factor = series.load_growth_by_day[day] * _share_of_load(uses, parameters, mains_up)
     return CurrentStep(
         Inputs(inputs[0] * factor, inputs[1] * factor, inputs[2], inputs[3], inputs[4], inputs[5]),
         Conditions(conditions[0], conditions[1], conditions[2], 1.0 * mains_up),
         StepPrice(price[0], price[1], int(price[2])),
+        Timed(timed[0], timed[1], timed[2], timed[3], timed[4], timed[5]),
         block.lane_inputs,
     )
 

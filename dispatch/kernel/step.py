@@ -4,10 +4,11 @@ This is branch-free arithmetic, so that it vectorises: every `if` here is settle
 depends on a value is made by `where`, or by multiplying with a flag that is 1.0 or 0.0.
 """
 
-from dispatch.bus import ac_needed
+from dispatch.bus import forming_limit
 from dispatch.jit.overloads import inlined
-from dispatch.kernel.records import BusSupply, Demand, Features, Flows, GridExchange, Inputs, StepContext, on
-from dispatch.parameters import Parameters
+from dispatch.kernel.flows import ac_needed_in, can_absorb_up_to
+from dispatch.kernel.grid import counterflow_of, exchange_by_plan, exchange_by_rule, export_surplus
+from dispatch.kernel.records import BusSupply, Counterflow, Demand, Features, Flows, Inputs, StepContext, Timed, on
 from models.elementwise import Value, clip, maximum, minimum, where
 
 
@@ -18,6 +19,8 @@ def supply_of(uses: Features, step: StepContext) -> BusSupply:
     renewable = today.wind_count * step.inputs.turbine_kwh
     if on(uses.standby):
         renewable -= step.limits.standby
+    if on(uses.dc_load):
+        renewable -= step.dc_load_kwh
     if not on(uses.ac_pv):
         renewable = today.pv_kwp * step.inputs.pv_kwh_per_kwp + renewable
     floor = today.floor
@@ -35,16 +38,25 @@ def _demand_of(uses: Features, step: StepContext, supply: BusSupply) -> Demand:
     if on(uses.ac_pv):
         load -= step.today.pv_kwp * step.inputs.pv_kwh_per_kwp
         bus_load = load * inverter.inverse_efficiency
+    counterflow = Counterflow(0.0, 0.0, 0.0)
+    if on(uses.metered):
+        load -= step.timed.metered_pv_kwh
+        counterflow = counterflow_of(uses, step, load)
+        load += counterflow.stored - counterflow.served
+        bus_load = load * inverter.inverse_efficiency
     surplus = supply.renewable - bus_load
     shortfall = maximum((-surplus - supply.can_deliver) * inverter.efficiency, load - step.limits.inverter)
-    if on(uses.standby):
-        # Standby power that cannot be met is no unserved load.
+    if on(uses.standby) or on(uses.dc_load):
+        # What the bus itself lacks is no shortfall of the AC side.
         shortfall = minimum(shortfall, load)
+    dc_lack = 0.0
+    if on(uses.dc_load):
+        dc_lack = maximum(-supply.renewable - step.limits.standby - supply.can_deliver, 0.0)
     import_limit = 0.0
     if on(uses.grid):
         import_limit = where(step.conditions.mains_up > 0.0, step.parameters.import_limit_kwh, 0.0)
         shortfall -= import_limit
-    return Demand(load, surplus, shortfall, import_limit)
+    return Demand(load, surplus, shortfall, import_limit, dc_lack, counterflow)
 
 
 @inlined
@@ -55,7 +67,7 @@ def _is_islanded(uses: Features, step: StepContext) -> bool:
 @inlined
 def _needs_forming(uses: Features, step: StepContext) -> bool:
     """Return whether the renewables depend on a generator to form the grid, because neither mains nor battery does."""
-    battery_power = minimum(step.limits.discharge * step.parameters.inverter.efficiency, step.limits.inverter)
+    battery_power = forming_limit(step.parameters.inverter, step.limits, step.dc_load_kwh)
     too_weak: bool = step.inputs.load_kwh > battery_power + step.parameters.negligible_kwh
     if on(uses.grid):
         return too_weak & _is_islanded(uses, step)
@@ -73,15 +85,40 @@ def _shut_down_if_unformed(uses: Features, step: StepContext) -> tuple[StepConte
     turbine = where(is_dark, 0.0, inputs.turbine_kwh) if on(uses.grid) else inputs.turbine_kwh
     lost = today.pv_kwp * (inputs.pv_kwh_per_kwp - pv) + today.wind_count * (inputs.turbine_kwh - turbine)
     left = Inputs(inputs.load_kwh, inputs.bus_load_kwh, pv, turbine, inputs.temperature_c, inputs.heat)
-    return StepContext(step.parameters, step.limits, today, left, step.conditions, step.state, step.setpoints), lost
+    timed = step.timed
+    if on(uses.metered):
+        metered_pv = where(is_dark, 0.0, timed.metered_pv_kwh)
+        lost += timed.metered_pv_kwh - metered_pv
+        timed = Timed(
+            charge_timer=timed.charge_timer,
+            sell_timer=timed.sell_timer,
+            dc_share=timed.dc_share,
+            metered_pv_kwh=metered_pv,
+            counterflow_kwh=timed.counterflow_kwh,
+            stores_counterflow=timed.stores_counterflow,
+        )
+    unformed = StepContext(
+        parameters=step.parameters,
+        limits=step.limits,
+        today=today,
+        inputs=left,
+        dc_load_kwh=step.dc_load_kwh,
+        timed=timed,
+        conditions=step.conditions,
+        state=step.state,
+        origin=step.origin,
+        setpoints=step.setpoints,
+    )
+    return unformed, lost
 
 
 @inlined
 def has_deficit(uses: Features, step: StepContext, supply: BusSupply) -> bool:
     """Return whether the generator may start, or load may go unserved. If not, a shorter step gives the same."""
     deficit: bool
-    if on(uses.grid) or on(uses.ac_pv):
-        deficit = (_demand_of(uses, step, supply).shortfall > 0.0) | _needs_forming(uses, step)
+    if on(uses.grid) or on(uses.ac_pv) or on(uses.dc_load):
+        demand = _demand_of(uses, step, supply)
+        deficit = (demand.shortfall > 0.0) | (demand.dc_lack > 0.0) | _needs_forming(uses, step)
     else:
         is_drained = step.inputs.bus_load_kwh - supply.renewable > supply.can_deliver
         deficit = is_drained | (step.inputs.load_kwh > step.limits.inverter)
@@ -94,20 +131,6 @@ def has_deficit(uses: Features, step: StepContext, supply: BusSupply) -> bool:
 
 
 @inlined
-def _can_absorb(uses: Features, step: StepContext, up_to: float) -> Value:
-    """Return what the battery can take from the bus without passing the level `up_to`. Above that it is negative."""
-    limit = step.limits.charge
-    if on(uses.cold):
-        limit *= step.conditions.may_charge
-    return minimum((up_to - step.state.deliverable_kwh) * step.parameters.battery.inverse_round_trip, limit)
-
-
-@inlined
-def _ac_needed(step: StepContext, load: float, bus_wants: float) -> Value:
-    return ac_needed(step.parameters.inverter, step.limits, load, bus_wants)
-
-
-@inlined
 def _run_generator(uses: Features, step: StepContext, supply: BusSupply, demand: Demand) -> tuple[Value, Value]:
     """Return whether the generator is called on, and what it gives."""
     today = step.today
@@ -116,15 +139,17 @@ def _run_generator(uses: Features, step: StepContext, supply: BusSupply, demand:
     is_islanded = _is_islanded(uses, step)
 
     # Under load following, it runs for the shortfall alone.
-    runs = (demand.shortfall > negligible) | _needs_forming(uses, step)
     wanted = demand.shortfall
-    if on(uses.standby):
-        wanted = _ac_needed(step, demand.load, -supply.can_deliver - supply.renewable) - demand.import_limit
+    if on(uses.dc_load):
+        wanted = ac_needed_in(step, demand.shortfall, demand.dc_lack)
+    runs = (wanted > negligible) | _needs_forming(uses, step)
+    if on(uses.standby) or on(uses.dc_load):
+        wanted = ac_needed_in(step, demand.load, -supply.can_deliver - supply.renewable) - demand.import_limit
 
     # Under cycle charging, it also charges the battery, and runs on until that reaches the setpoint.
     if on(uses.cycle_charging):
-        to_setpoint = maximum(_can_absorb(uses, step, today.setpoint), 0.0)
-        wanted = _ac_needed(step, demand.load, to_setpoint - supply.renewable) - demand.import_limit
+        to_setpoint = maximum(can_absorb_up_to(uses, step, today.setpoint), 0.0)
+        wanted = ac_needed_in(step, demand.load, to_setpoint - supply.renewable) - demand.import_limit
         is_below_setpoint = state.deliverable_kwh < today.nearly_setpoint
         runs |= is_islanded & (state.run_steps > 0.0) & is_below_setpoint & (wanted > negligible)
 
@@ -135,7 +160,7 @@ def _run_generator(uses: Features, step: StepContext, supply: BusSupply, demand:
     if on(uses.run_rules):
         is_low = is_islanded & (state.deliverable_kwh < today.start)
         if not on(uses.cycle_charging):
-            wanted = where(is_low, _ac_needed(step, demand.load, -supply.renewable), wanted)
+            wanted = where(is_low, ac_needed_in(step, demand.load, -supply.renewable), wanted)
         runs |= is_low & (wanted > negligible)
         runs |= (state.run_steps > 0.0) & (state.run_steps < step.parameters.min_run_steps)
         runs &= step.conditions.may_run > 0.0
@@ -143,91 +168,6 @@ def _run_generator(uses: Features, step: StepContext, supply: BusSupply, demand:
     if on(uses.generator_plan):
         wanted = maximum(wanted, step.setpoints.generator_kwh)
     return runs, where(runs, clip(wanted, step.limits.generator_min, step.limits.generator_max), 0.0)
-
-
-@inlined
-def _self_consumption_flow(uses: Features, step: StepContext, supply: BusSupply) -> Value:
-    """Return the least flow into the battery with the mains up. A surplus may charge it further.
-
-    Below the reserve, the grid refills it. Above, it may give what it holds over the reserve, which is a negative flow.
-    """
-    reserve = step.today.reserve
-    refill = maximum(_can_absorb(uses, step, reserve), 0.0) * step.parameters.grid.charge_from_grid
-    return refill - clip(step.state.deliverable_kwh - reserve, 0.0, supply.can_deliver)
-
-
-@inlined
-def _exchange_by_rule(
-    uses: Features, step: StepContext, supply: BusSupply, demand: Demand, generator: float
-) -> GridExchange:
-    """Import just what self-consumption needs. Off the grid, nothing is exchanged."""
-    imported = 0.0
-    export_limit = 0.0
-    if on(uses.grid):
-        needed = _ac_needed(step, demand.load, _self_consumption_flow(uses, step, supply) - supply.renewable)
-        imported = clip(needed - generator, 0.0, demand.import_limit)
-        export_limit = where(step.conditions.mains_up > 0.0, step.parameters.export_limit_kwh, 0.0)
-    return GridExchange(imported, 0.0, export_limit, _can_absorb(uses, step, step.today.ceiling), supply.renewable)
-
-
-@inlined
-def _exchange_by_plan(
-    uses: Features, step: StepContext, supply: BusSupply, demand: Demand, generator: float
-) -> GridExchange:
-    """Move the battery towards the plan's target, within the plan's limit on import. The reserve comes first."""
-    parameters = step.parameters
-    plan = step.setpoints
-    mains_up = step.conditions.mains_up > 0.0
-    can_absorb = _can_absorb(uses, step, step.today.ceiling)
-
-    least_flow = _self_consumption_flow(uses, step, supply)
-    gap = plan.target_kwh - step.state.deliverable_kwh
-    # Only a rise has a loss to make up, so the greater of the two is right for either sign of the gap.
-    flow_to_target = maximum(gap * parameters.battery.inverse_round_trip, gap)
-    flow = maximum(minimum(flow_to_target, can_absorb), least_flow)
-
-    # While importing pays, the site's own generation is left out, so that the grid serves all that it can.
-    renewable = where(plan.curtails > 0.0, minimum(supply.renewable, 0.0), supply.renewable)
-    load = where(plan.curtails > 0.0, step.inputs.load_kwh, demand.load)
-    # Where the grid may not charge the battery, the switch is 0. That cuts a charge to zero, and leaves a discharge.
-    flow_from_grid = minimum(flow, flow * parameters.grid.charge_from_grid)
-    needed = _ac_needed(step, load, flow_from_grid - renewable)
-    least_import = _ac_needed(step, demand.load, least_flow - supply.renewable)
-    wanted_import = maximum(minimum(needed, plan.most_import_kwh), least_import)
-    imported = clip(wanted_import - generator, 0.0, demand.import_limit)
-
-    # In an outage, or beside a running generator, the battery follows the rules and not the plan.
-    follows_plan = mains_up & (generator == 0.0)
-    export_limit = where(mains_up, minimum(plan.most_export_kwh, parameters.export_limit_kwh), 0.0)
-    for_sale = clip(-needed, 0.0, export_limit) * parameters.grid.export_from_battery
-    sold = where(follows_plan & (flow < 0.0), for_sale, 0.0)
-    can_absorb = where(follows_plan, minimum(can_absorb, maximum(flow, 0.0)), can_absorb)
-    return GridExchange(imported, sold, export_limit - sold, can_absorb, renewable)
-
-
-@inlined
-def _export_surplus(
-    step: StepContext, flows: Flows, limit: float, ac_spare: float, bus_spare: float, shut_down: float
-) -> Flows:
-    """Sell what would be spilled, as far as the connection and the inverter allow."""
-    inverter = step.parameters.inverter
-    from_ac = minimum(ac_spare, limit)
-    headroom = clip(step.limits.inverter - flows.inverter, 0.0, limit - from_ac)
-    from_bus = minimum(bus_spare, headroom * inverter.inverse_efficiency)
-    inverted = from_bus * inverter.efficiency
-    return Flows(
-        generator=flows.generator,
-        inverter=flows.inverter + inverted,
-        charger=flows.charger,
-        battery=flows.battery,
-        unserved=flows.unserved,
-        spilled=(ac_spare - from_ac) + (bus_spare - from_bus) + shut_down,
-        imported=flows.imported,
-        exported=flows.exported + from_ac + inverted,
-        standby_unmet=flows.standby_unmet,
-        runs=flows.runs,
-        falls_short=flows.falls_short,
-    )
 
 
 @inlined
@@ -259,9 +199,9 @@ def dispatch(uses: Features, step: StepContext, supply: BusSupply, with_deficit:
 
     # 4. The grid gives what lets the battery do as its strategy wants.
     if on(uses.grid_plan):
-        grid = _exchange_by_plan(uses, step, supply, demand, generator)
+        grid = exchange_by_plan(uses, step, supply, demand, generator)
     else:
-        grid = _exchange_by_rule(uses, step, supply, demand, generator)
+        grid = exchange_by_rule(uses, step, supply, demand, generator)
 
     # 5. The inverter serves the rest of the load, or the charger takes the excess.
     rest = demand.load - generator - unserved - (grid.imported - grid.sold)
@@ -277,8 +217,15 @@ def dispatch(uses: Features, step: StepContext, supply: BusSupply, with_deficit:
     taken = minimum(surplus, grid.can_absorb)
     battery = maximum(taken, -supply.can_deliver)
     standby_unmet = 0.0
-    if on(uses.standby):
+    if on(uses.standby) or on(uses.dc_load):
         standby_unmet = where(supply.renewable + supply.can_deliver < 0.0, battery - taken, 0.0)
+    if on(uses.dc_load):
+        # Where the bus runs short, the inverter goes without its standby power before the DC load goes without.
+        dc_unserved = standby_unmet - step.limits.standby
+        standby_unmet = minimum(standby_unmet, step.limits.standby)
+        dc_falls_short = dc_unserved > step.parameters.negligible_kwh
+        unserved += where(dc_falls_short, dc_unserved, 0.0)
+        falls_short |= dc_falls_short
     ac_spare = excess - charger
     bus_spare = surplus - taken
     flows = Flows(
@@ -290,12 +237,13 @@ def dispatch(uses: Features, step: StepContext, supply: BusSupply, with_deficit:
         spilled=bus_spare + ac_spare + shut_down,
         imported=grid.imported,
         exported=grid.sold,
+        counterflow=demand.counterflow,
         standby_unmet=standby_unmet,
         runs=runs,
         falls_short=falls_short,
     )
     if on(uses.grid):
-        flows = _export_surplus(step, flows, grid.export_limit, ac_spare, bus_spare, shut_down)
+        flows = export_surplus(step, flows, grid.export_limit, ac_spare, bus_spare, shut_down)
     return flows
 
 
@@ -303,10 +251,10 @@ def dispatch(uses: Features, step: StepContext, supply: BusSupply, with_deficit:
 def dispatch_on_the_bus(uses: Features, step: StepContext, supply: BusSupply) -> Flows:
     """Take the commonest step by a shortcut, which gives the same bits as `dispatch`.
 
-    It holds off the grid with DC-coupled PV, where there is no deficit and the generator did not just run.
+    It holds off the grid with DC-coupled PV and an AC load, while there is no deficit and no generator just ran.
     """
     surplus = supply.renewable - step.inputs.bus_load_kwh
-    taken = minimum(surplus, _can_absorb(uses, step, step.today.ceiling))
+    taken = minimum(surplus, can_absorb_up_to(uses, step, step.today.ceiling))
     return Flows(
         generator=0.0,
         inverter=step.inputs.load_kwh,
@@ -316,18 +264,8 @@ def dispatch_on_the_bus(uses: Features, step: StepContext, supply: BusSupply) ->
         spilled=surplus - taken,
         imported=0.0,
         exported=0.0,
+        counterflow=Counterflow(0.0, 0.0, 0.0),
         standby_unmet=0.0,
         runs=False,
         falls_short=False,
     )
-
-
-@inlined
-def energy_gain(parameters: Parameters, flows: Flows) -> float:
-    """Return the change in the battery's deliverable energy.
-
-    That is counted after the loss of discharging, so the whole round-trip loss falls on charging. The lesser of the two
-    is thus right for either sign of the flow.
-    """
-    change: float = minimum(flows.battery * parameters.battery.round_trip, flows.battery)
-    return change

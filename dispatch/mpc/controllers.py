@@ -85,11 +85,13 @@ def _scratch_arrays(thread: int, steps: int, charges: int) -> tuple[ValueFunctio
     return new_value_function(steps), new_cutting_planes(charges)
 
 
-def _metered_without_battery(plant: Plant, steps: Steps) -> Floats:
+def metered_without_battery(plant: Plant, steps: Steps) -> Floats:
     """Estimate the kWh at the meter in each step with an idle battery. Exports are negative."""
-    bus_spare = plant.dc_pv_kwp * steps["sun"] + plant.wind_count * steps["wind"] - plant.limits.standby
+    dc_load = steps["load"] * steps["dc_share"]
+    ac_load = steps["load"] - dc_load - plant.ac_pv_kwp * steps["sun"] - steps["metered_pv"]
+    bus_spare = plant.dc_pv_kwp * steps["sun"] + plant.wind_count * steps["wind"] - plant.limits.standby - dc_load
     inverted = inverter_output(plant.parameters.inverter, plant.limits, bus_spare)
-    return np.where(steps["mains_up"], steps["load"] - plant.ac_pv_kwp * steps["sun"] - inverted, 0.0)
+    return np.where(steps["mains_up"], ac_load - inverted, 0.0)
 
 
 class _MeterForecast:
@@ -113,14 +115,14 @@ class _MeterForecast:
         net_kwh = np.zeros(len(year))
         net_kwh[: month.start] = np.concatenate([net_kwh[:0], *self._months_so_far])
         if self._has_foresight:
-            net_kwh[month.start :] = _metered_without_battery(plant, year[month.start :])
+            net_kwh[month.start :] = metered_without_battery(plant, year[month.start :])
         elif self._last_year is not None:
             net_kwh[month.start :] = self._last_year[month.start :]
         elif month.start:
             recent_steps = self._RECENT_DAYS * int(plant.parameters.steps_per_day)
             recent = year[max(month.start - recent_steps, 0) : month.start]
-            net_kwh[month] = np.resize(_metered_without_battery(plant, recent), month.stop - month.start)
-        has_generation = plant.ac_pv_kwp + plant.dc_pv_kwp + plant.wind_count > 0
+            net_kwh[month] = np.resize(metered_without_battery(plant, recent), month.stop - month.start)
+        has_generation = plant.ac_pv_kwp + plant.dc_pv_kwp + plant.wind_count > 0 or year["metered_pv"].any()
         return ExpectedYear(
             bucket=year["bucket"],
             buy_per_kwh=year["buy"],
@@ -137,10 +139,10 @@ class _MeterForecast:
         inverter = plant.parameters.inverter
         imported_per_gain = 1 / (plant.parameters.battery.round_trip * inverter.charger_efficiency)
         battery_kwh = gains_kwh * np.where(gains_kwh > 0, imported_per_gain, inverter.efficiency)
-        self._months_so_far.append(_metered_without_battery(plant, year[month]) + battery_kwh)
+        self._months_so_far.append(metered_without_battery(plant, year[month]) + battery_kwh)
         if month.stop == len(year):
             self._months_so_far = []
-            self._last_year = _metered_without_battery(plant, year).astype(np.float32)
+            self._last_year = metered_without_battery(plant, year).astype(np.float32)
 
 
 class _GridController(Controller):
@@ -176,7 +178,7 @@ class _GridController(Controller):
         return _scratch_arrays(threading.get_ident(), steps, len(self._state.demand_prices))
 
     def _ratcheted_charges(self, month: int) -> list[int]:
-        """Return the month's demand charges that a ratchet can raise."""
+        """Return the month's demand charges that a ratchet or a least demand can raise."""
         first, stop = _charges_of_months(self._tariff)[month]
         return [number for number in range(first, stop) if self._tariff.demand_charges[number].whole_month]
 
@@ -190,8 +192,9 @@ class _GridController(Controller):
 
         if task.days.first_day == 0:
             peaks[:] = 0.0
+        ratcheted = self._ratcheted_charges(task.days.month)
+        peaks[ratcheted] = np.maximum(peaks[ratcheted], self._tariff.min_demand_kw * self._system.step_hours)
         if ratchet:
-            ratcheted = self._ratcheted_charges(task.days.month)
             recent = self._earlier_peaks[::-1][: ratchet.months_back]
             highest = max((kwh for earlier, kwh in recent if ratchet.counted[earlier]), default=0.0)
             peaks[ratcheted] = np.maximum(peaks[ratcheted], ratchet.share * highest)

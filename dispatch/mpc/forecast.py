@@ -88,9 +88,15 @@ def steps_of_year(system: System, futures: Futures | None, future: int, year: in
     table["mains_up"] = mains_up
     table["begins_day"][:, 0] = True
     table["published"] = table.size
+    if system.dc_share is not None:
+        table["dc_share"] = by_day(system.dc_share)
+    if system.metered:
+        table["metered_pv"] = by_day(system.metered.output_kw) * hours
     if grid := system.grid:
         table["buy"] = by_day(grid.tariff.buy_per_kwh)
-        table["sell"] = by_day(grid.tariff.sell_per_kwh)
+        table["sell"] = by_day(grid.tariff.sell_per_kwh) * (
+            1.0 if grid.tariff.net_metering else grid.tariff.sell_drift(year)
+        )
         table["bucket"] = by_day(grid.tariff.bucket)
         if grid.published_steps is not None:
             table["published"] = by_day(grid.published_steps)
@@ -130,6 +136,12 @@ def _add_history(table: Steps, days: NDArray[np.int64], series_days: int) -> Non
     table["usual_sun"] = _mean_of_known(last_week_of_sun)
     table["low_sun"] = reduce(np.fmin, last_week_of_sun)
 
+    if table["metered_pv"].any():
+        metered_pv = np.ascontiguousarray(table["metered_pv"])
+        last_week_of_panels = [earlier(metered_pv, lag) for lag in range(1, 8)]
+        table["usual_metered_pv"] = _mean_of_known(last_week_of_panels)
+        table["low_metered_pv"] = reduce(np.fmin, last_week_of_panels)
+
     wind = np.ascontiguousarray(table["wind"])
     table["usual_wind"] = _mean_of_known([earlier(wind, lag) for lag in range(1, 8)])
 
@@ -147,11 +159,15 @@ def make_forecast(plant: Plant, steps: Steps, now: int, pessimism: Pessimism, fo
     # The sun's deviation is a ratio. At dawn that says little, so a twentieth of full sun is added to the divisor.
     sun_deviation = (present.sun - present.usual_sun) / (present.usual_sun + 0.05 * 24.0 / steps_per_day)
 
+    metered_deviation = 0.0
+    if present.usual_metered_pv > 0.0:
+        metered_deviation = min(present.metered_pv / present.usual_metered_pv - 1.0, 1.0)
     forecast[0] = present
     for ahead in range(1, len(forecast)):
         load_deviation *= load_decay
         sun_deviation *= weather_decay
         wind_deviation *= weather_decay
+        metered_deviation *= weather_decay
         # The calendar is known in advance. Every field that is not is overwritten below.
         forecast[ahead] = steps[now + ahead]
         step = forecast[ahead]
@@ -163,6 +179,8 @@ def make_forecast(plant: Plant, steps: Steps, now: int, pessimism: Pessimism, fo
         sun = history.usual_sun * (1.0 + min(sun_deviation, 1.0))
         step.load = (load + pessimism.towards_worst * max(history.high_load - load, 0.0)) * (1.0 + pessimism.extra_load)
         step.sun = sun - pessimism.towards_worst * max(sun - history.low_sun, 0.0)
+        metered_pv = history.usual_metered_pv * (1.0 + metered_deviation)
+        step.metered_pv = metered_pv - pessimism.towards_worst * max(metered_pv - history.low_metered_pv, 0.0)
         step.wind = max(history.usual_wind + wind_deviation, 0.0) * (1.0 - pessimism.towards_worst)
 
         # The cold is expected to be as on the last day, and no outage is foreseen.

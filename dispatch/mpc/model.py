@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dispatch.bus import ac_needed, bus_gain
+from dispatch.bus import ac_needed, bus_gain, forming_limit
 from dispatch.jit.overloads import inlined
 from dispatch.parameters import Parameters, StepLimits
 
@@ -27,16 +27,20 @@ STEP = np.dtype(
         ("load", float),  # In kWh, before any of it is switched off in an outage.
         ("sun", float),  # In kWh for each kWp.
         ("wind", float),  # In kWh for each turbine.
+        ("metered_pv", float),  # In kWh, from the existing panels that the meter shows.
         ("may_charge", float),  # It is 0 where the battery is too cold to charge, and otherwise 1.
         ("locked_share", float),  # The share of the SOC window that the cold locks away.
         ("buy", float),
         ("sell", float),
-        # The next five are statistics of the same time on earlier days, from which forecasts are made.
+        # The next seven are statistics of the same time on earlier days, from which forecasts are made.
         ("usual_load", float),
         ("usual_sun", float),
         ("usual_wind", float),
         ("high_load", float),
         ("low_sun", float),
+        ("usual_metered_pv", np.float32),
+        ("low_metered_pv", np.float32),
+        ("dc_share", np.float32),  # The share of the load that hangs on the DC bus.
         ("bucket", np.int32),  # The bucket of the tariff.
         ("published", np.int32),  # The number of steps, from this one on, whose prices are known.
         ("may_run", bool),  # It is false in the generator's quiet hours.
@@ -77,8 +81,7 @@ class Plant(NamedTuple):
     dc_pv_kwp: float
     wind_count: float
     on_grid: bool
-    forming_limit: float
-    """The most load for which the battery forms the grid. It is infinite where the renewables need no forming."""
+    renewables_need_forming: bool
     floor: float
     ceiling: float
     """The state stays between these two."""
@@ -94,7 +97,7 @@ class NetLoad(NamedTuple):
     load: float
     """The AC load, less AC-coupled PV."""
     renewable: float
-    """The PV and the wind on the bus, less the inverter's standby draw."""
+    """The PV and the wind on the bus, less the inverter's standby draw and the DC load."""
 
 
 @inlined
@@ -107,7 +110,13 @@ def _switched_on_load(plant: Plant, step: Step) -> float:
 @inlined
 def needs_forming(plant: Plant, step: Step) -> bool:
     """Return whether the renewables depend on a generator to form the grid, because neither mains nor battery does."""
-    return not step.mains_up and _switched_on_load(plant, step) > plant.forming_limit
+    if step.mains_up or not plant.renewables_need_forming:
+        return False
+    load = _switched_on_load(plant, step)
+    dc_load = load * step.dc_share
+    battery_power = forming_limit(plant.parameters.inverter, plant.limits, dc_load)
+    too_weak: bool = load - dc_load > battery_power + plant.parameters.negligible_kwh
+    return too_weak
 
 
 @inlined
@@ -115,12 +124,16 @@ def net_load_of(plant: Plant, step: Step) -> NetLoad:
     """Take the renewables off a step's load. They give nothing while nothing forms the grid."""
     sun = step.sun
     wind = step.wind
+    metered_pv = step.metered_pv
     if needs_forming(plant, step) and not (plant.limits.generator_max > 0.0 and step.may_run):
         sun = 0.0
+        metered_pv = 0.0
         if plant.on_grid:
             wind = 0.0
-    load = _switched_on_load(plant, step) - plant.ac_pv_kwp * sun
-    return NetLoad(load, plant.dc_pv_kwp * sun + plant.wind_count * wind - plant.limits.standby)
+    load = _switched_on_load(plant, step)
+    dc_load = load * step.dc_share
+    on_the_bus = plant.dc_pv_kwp * sun + plant.wind_count * wind - plant.limits.standby
+    return NetLoad(load - dc_load - plant.ac_pv_kwp * sun - metered_pv, on_the_bus - dc_load)
 
 
 @inlined

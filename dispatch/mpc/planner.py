@@ -1,6 +1,5 @@
 """The simulators' entry point to planning. Each month it builds every design's plant model, and asks its controller."""
 
-import math
 from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, cast
@@ -15,9 +14,10 @@ from dispatch.mpc.controllers import (
     MonthToPlan,
     PerfectForesight,
     RollingHorizon,
+    metered_without_battery,
 )
-from dispatch.mpc.forecast import steps_of_year
-from dispatch.mpc.model import OperatingCosts, Plant
+from dispatch.mpc.forecast import DAYS_BEFORE, steps_of_year
+from dispatch.mpc.model import OperatingCosts, Plant, Steps
 from dispatch.mpc.value_function import PRICE_TOLERANCE
 from dispatch.parameters import parameters_of, step_limits_of
 from dispatch.system import Designs, Setpoints, System
@@ -34,6 +34,8 @@ _FADE_MARGIN = 1.25
 _LEAST_WEAR = 10 * PRICE_TOLERANCE
 _LEAST_FUEL = 1e-4
 """These prices are so low that they only settle ties: against idle cycling, and for less fuel where that is free."""
+_SURPLUS_WORTH_SELLING = 0.5
+"""A day's surplus is worth selling from the battery if it fills this share of it. The value is assumed."""
 _LOW_SOC = 0.1
 _HIGH_SOC = 0.9
 _C_RATE = 0.5
@@ -63,10 +65,13 @@ def _probed_wear(model: AgeingModel, kind: type, replacement_per_kwh: float, tem
     return SiteWear(prices.least_per_kwh, float(high - low) / (_HIGH_SOC - _LOW_SOC))
 
 
-def wear_of(system: System) -> SiteWear:
-    """Price the wear of a site's battery, from its ageing model and the cost of replacing it."""
+def wear_of(system: System, product_per_kwh: float = 0.0) -> SiteWear:
+    """Price the wear of a site's battery, from its ageing model and the cost of replacing it.
+
+    `product_per_kwh` is that cost for a battery that is chosen among products.
+    """
     model = system.battery.ageing
-    price = system.running_prices.battery_per_kwh
+    price = system.running_prices.battery_per_kwh + product_per_kwh
     if not price:
         return SiteWear()
     temperature_c = system.battery_temperature_c
@@ -120,6 +125,22 @@ def _rounded_energy(energy: float, ceiling: float) -> float:
     return min(float(f"{energy + ceiling:.9g}") - ceiling, ceiling)
 
 
+def _either_buying_or_selling(plant: Plant, steps: Steps, first_day: int) -> Plant:
+    """Return a plant that for one month either charges from the grid or sells stored energy, but does not do both.
+
+    That keeps a plan from counting on a sale of the grid's energy, for which the value function has no state. It sells
+    if the weeks before had a better selling price at some times than at others, and the surplus to make use of that.
+    """
+    steps_per_day = int(plant.parameters.steps_per_day)
+    recent = steps[first_day * steps_per_day : (first_day + DAYS_BEFORE) * steps_per_day]
+    daily_surplus_kwh = np.maximum(-metered_without_battery(plant, recent), 0.0).sum() / DAYS_BEFORE
+    has_surplus = daily_surplus_kwh > _SURPLUS_WORTH_SELLING * (plant.ceiling - plant.floor)
+    has_better_hours = recent["sell"].max() * plant.parameters.ac_round_trip > recent["sell"].min()
+    barred = "charge_from_grid" if has_surplus and has_better_hours else "export_from_battery"
+    grid = cast(Any, plant.parameters.grid)._replace(**{barred: 0.0})
+    return plant._replace(parameters=plant.parameters._replace(grid=grid))
+
+
 class Planner:
     """The controllers of a batch of designs. Threads may ask at once, for different designs."""
 
@@ -127,8 +148,9 @@ class Planner:
         """Set up a controller for each design. The designs take `futures` in turn."""
         self._system = system
         self._parameters = parameters_of(system)
-        self._wear = wear_of(system)
-        self._designs = [Designs(*row) for row in np.transpose(designs).tolist()]
+        self._designs: list[Any] = [Designs(*row) for row in np.transpose(designs).tolist()]
+        self._product_prices = [each.battery_cost / (each.capacity_kwh or 1.0) for each in self._designs]
+        self._wear_at_price = {price: wear_of(system, price) for price in set(self._product_prices)}
         self._last_soh = [1.0] * designs.size
         months = _billing_months(system)
         self._month_from_day = {month.first_day: month for month in months}
@@ -145,28 +167,26 @@ class Planner:
             yield first_day, stop
             first_day = stop
 
-    def _plant(self, design: Any, day: int, soh: float, later_soh: float) -> Plant:
+    def _plant(self, row: int, day: int, soh: float, later_soh: float) -> Plant:
         """Build the plant model of one design, with a window that its battery has from `soh` down to `later_soh`."""
         system = self._system
+        design = self._designs[row]
+        wear = self._wear_at_price[self._product_prices[row]]
         # The table of steps has the sun on panels that were bought at the start. Existing ones may give less.
         pv_kwp = float(design.pv_kwp - system.existing_pv_gap_by_day[day] / system.pv_health_by_day[day])
         limits = step_limits_of(self._parameters, design)
-        forming_limit = math.inf
-        if system.grid or (system.pv_on_ac and design.pv_kwp > 0):
-            battery_power = min(limits.discharge * system.inverter.efficiency, limits.inverter)
-            forming_limit = battery_power + self._parameters.negligible_kwh
         capacity = design.capacity_kwh * system.battery.discharge_efficiency
         floor = design.soc_min * capacity * soh
         ceiling = max(design.soc_max * capacity * later_soh, floor)
         return Plant(
             parameters=self._parameters,
             limits=limits,
-            costs=_operating_costs(system, self._wear, design, day // DAYS_PER_YEAR),
+            costs=_operating_costs(system, wear, design, day // DAYS_PER_YEAR),
             ac_pv_kwp=pv_kwp if system.pv_on_ac else 0.0,
             dc_pv_kwp=0.0 if system.pv_on_ac else pv_kwp,
             wind_count=design.wind_count,
             on_grid=system.grid is not None,
-            forming_limit=forming_limit,
+            renewables_need_forming=bool(system.grid or (system.pv_on_ac and design.pv_kwp > 0)),
             floor=floor,
             ceiling=ceiling,
             reserve=min(design.reserve_soc * capacity * soh, ceiling) if system.grid else 0.0,
@@ -188,8 +208,10 @@ class Planner:
         for at, row in enumerate(rows):
             last_fade = max(self._last_soh[row] - rounded_soh[at], 0.0)
             self._last_soh[row] = rounded_soh[at]
-            plant = self._plant(self._designs[row], day, rounded_soh[at], rounded_soh[at] - _FADE_MARGIN * last_fade)
+            plant = self._plant(row, day, rounded_soh[at], rounded_soh[at] - _FADE_MARGIN * last_fade)
             steps = self._steps_of_year(row % self._future_count, year)
+            if self._parameters.grid.sells_only_own_energy:
+                plant = _either_buying_or_selling(plant, steps, first_day)
             energy = _rounded_energy(deliverable_kwh[at], plant.ceiling)
             task = MonthToPlan(plant, steps, year, month, energy, int(run_steps[at]))
             self._controllers[row].plan(task, setpoints[at])

@@ -113,8 +113,8 @@ def _most_paid_flow(plant: Plant, step: Step, net: NetLoad, most_import: float) 
     The charger limits it. Any more comes from that generation, and earns nothing.
     """
     charger_limit = plant.limits.charger if plant.parameters.grid.charge_from_grid else 0.0
-    curtailed = NetLoad(step.load, min(net.renewable, 0.0))
-    return flow_for_supply(plant, curtailed, min(most_import, step.load + charger_limit))
+    curtailed = NetLoad(step.load * (1.0 - step.dc_share), min(net.renewable, 0.0))
+    return flow_for_supply(plant, curtailed, min(most_import, curtailed.load + charger_limit))
 
 
 @inlined

@@ -23,6 +23,8 @@ class Batteries:
         self.first_life_days = np.full(designs.size, np.nan)
         self.replaced_at_days: list[list[float]] = [[] for _ in range(designs.size)]
         self.state = self.model.new(self.soc)
+        self.own_kw = np.zeros(designs.size)
+        """The power that each battery could give for one step, from what it stored of the site's own generation."""
 
     @property
     def capacity_kwh(self) -> Floats:
@@ -78,6 +80,12 @@ class Batteries:
         battery = self.system.battery
         gain_kw = battery.charge_efficiency * charge_kw - discharge_kw / battery.discharge_efficiency
         self.stored_kwh = self.stored_kwh + gain_kw * self.system.step_hours
+
+    def count_own_energy(self, gain_kw: Value) -> None:
+        """Count the site's own energy after a step. The load takes the grid's first, so only a lack of room cuts it."""
+        above_floor_kwh = self.stored_kwh - self.designs.soc_min * self.capacity_kwh
+        usable_kw = above_floor_kwh * self.system.battery.discharge_efficiency / self.system.step_hours
+        self.own_kw = np.maximum(np.minimum(self.own_kw + gain_kw, usable_kw), 0.0)
 
     def run(self, charge_kw: Floats, discharge_kw: Floats, t: int) -> Floats:
         """Charge or discharge through step `t` of the series, and return the EFC that this took."""

@@ -69,6 +69,8 @@ def simulate(system: System, designs: Designs, trace: bool = False) -> Operation
             inputs = inputs_at(system, designs, step, system.mains_up[step % len(system.mains_up)])
             flows = dispatch(system, designs, batteries, inputs, run_steps, setpoints)
             efc = batteries.run(flows.charge_kw, flows.discharge_kw, step % len(system.load_kw))
+            if grid and grid.sells_only_own_energy:
+                batteries.count_own_energy(flows.own_gain_kw)
             run_steps[:] = np.where(flows.runs, run_steps + 1, 0)
             if year < system.years:
                 _add_step(yearly, year, flows, run_steps, efc, system.step_hours)

@@ -15,15 +15,35 @@ from sizing.readers.series.zones import standard_time
 from sizing.readers.table.source import File
 from sizing.scenario.car import CarScenario
 from sizing.scenario.loading import sizing_scenario
-from sizing.scenario.site import NO_PRICE, Scenario
+from sizing.scenario.site import Scenario
+from sizing.scenario.site_notices import NO_PRICE
 from sizing.scenario.values import values_of
 from sizing.site import demand, generation
 from sizing.site.build import LOAD_OUT_OF_PROPORTION, Site, build_site
 from sizing.site.timeline import Timeline, common_timeline, on_the_clock, position, subdivided
 
 SITE_ONLY = {
-    "grid": ["strategy", "reserve_soc", "charge_from_grid", "outages"],
-    "load": ["peak_kw", "surge_kw", "growth_per_year", "critical_share", "outages_included"],
+    "grid": [
+        "strategy",
+        "reserve_soc",
+        "charge_from_grid",
+        "outages",
+        "charge_between",
+        "charge_to_soc",
+        "sell_between",
+        "shave_to_kw",
+        "sell_grid_energy",
+    ],
+    "load": [
+        "peak_kw",
+        "surge_kw",
+        "growth_per_year",
+        "critical_share",
+        "outages_included",
+        "export_column",
+        "add",
+        "coupling",
+    ],
     "pv": [
         "coupling",
         "panel_w",
@@ -116,7 +136,7 @@ def _load_kw(site: Site, moments: pd.DatetimeIndex) -> Floats:
     is_recorded = series is not None and not series.appliances and series.periods is None
     timeline = common_timeline([year for name, year in files.years.items() if name.startswith("load")], files.zone, 1)
     timeline = timeline if is_recorded else _in_the_years_of(moments, timeline)
-    year_kw = demand.load_kw(section, files, timeline, None, [])
+    year_kw = demand.StatedLoad("load", section, files, timeline).power_kw(None, [])
     times = timeline.times
     rows, held = _rows_at(times, timeline.step_minutes, moments)
     if not held.all():

@@ -36,7 +36,8 @@ def approximated_charges(section: PricesSection, tariff: Tariff) -> Iterator[Not
     if not all(prices_rise(charge.tiers) for charge in tariff.demand_charges):
         yield _approximate("urdb", "prices each demand charge at the tier that charging on arrival would reach")
     if not tiers_are_convex(tariff):
-        yield _approximate("urdb", "prices each month's energy at the tier that charging on arrival would reach")
+        key = "tiers" if section.tiers else "urdb"
+        yield _approximate(key, "prices each month's energy at the tier that charging on arrival would reach")
     if tariff.net_metering:
         yield _approximate(
             "metering",

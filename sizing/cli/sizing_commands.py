@@ -42,7 +42,7 @@ def init(
     example: Annotated[
         str,
         typer.Argument(
-            help="house, lodge, clinic, grid, backup, windy, lfp, lead-acid, commuter, v2g, "
+            help="house, retrofit, lodge, clinic, tower, grid, backup, windy, lfp, lead-acid, commuter, v2g, "
             "or marquino-1 to marquino-10."
         ),
     ] = "house",
@@ -110,6 +110,7 @@ def _search(study: str) -> Callable[..., None]:
 
 
 app.command("best", help="Find the system that costs least over its life.")(_search("best"))
+app.command("compare", help="Set a scenario beside its alternatives, each at its best sizes.")(_search("compare"))
 app.command("min-battery", help="Find the smallest battery that is enough, even when old.")(_search("min_battery"))
 app.command("pareto", help="Search for the best trades of cost and battery life.")(_search("pareto"))
 

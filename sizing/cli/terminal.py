@@ -47,8 +47,8 @@ def show(summary: "Summary", notices: "Ranked") -> None:
     warn(notices.first)
     if notices.rest:
         say(f"{len(notices.rest)} lesser warnings are in the report (--out DIR) and in --json.", sys.stderr)
-    if summary.table:
-        header, *rows = ([_harmless(cell) for cell in row] for row in summary.table)
+    for cells in summary.tables:
+        header, *rows = ([_harmless(cell) for cell in row] for row in cells)
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
         for at, name in enumerate(header):
             table.add_column(name, justify="right" if at else "left", overflow="fold")

@@ -7,6 +7,8 @@ from sizing.report.words.summary import battery_of
 from sizing.studies.simulate.simulation import Simulation
 from sizing.wording import amount, estimate
 
+_INK = "#20242A"
+
 
 class Box(NamedTuple):
     """One part in the diagram, and whether it gives or takes energy."""
@@ -23,7 +25,7 @@ class Diagram(NamedTuple):
 
     dc: list[Box]
     inverter: Box
-    """It is drawn only where something is on the DC side."""
+    """It is drawn only where something is on each side."""
     ac: list[Box]
 
 
@@ -47,9 +49,25 @@ def diagram_of(result: Simulation) -> Diagram:
         ac.append(Box("Grid and meter", "buying and selling" if sells else "buying", GREY, takes=sells))
     if design.generator_kw:
         ac.append(Box("Generator", amount(design.generator_kw, "kW", 4), PURPLE))
-    charges = bool(design.capacity_kwh and ac)
-    load = Box(
-        "Load, on average", estimate(result.months["load_kwh"].sum(), "kWh a year"), GREEN, gives=False, takes=True
-    )
-    size = amount(design.inverter_kw, "kW", 4) if design.inverter_kw else "size not set"
-    return Diagram(dc, Box("Inverter-charger" if charges else "Inverter", size, "#20242A", takes=charges), [*ac, load])
+    charges = bool(ac) and (bool(design.capacity_kwh) or scenario.has_dc_load)
+    yearly_kwh = result.months["load_kwh"].sum()
+    both_sides = scenario.has_ac_load and scenario.has_dc_load
+    size = estimate(yearly_kwh, "kWh a year") if result.load_is_whole and not both_sides else ""
+    load = Box("Load, on average" if size else "Load", size, GREEN, gives=False, takes=True)
+    if scenario.has_dc_load:
+        dc.append(load)
+    if scenario.has_ac_load:
+        ac.append(load)
+    return Diagram(dc, _converter(result, charges), ac)
+
+
+def _converter(result: Simulation, charges: bool) -> Box:
+    """Return the box between the two sides. With no inverter, it is the charger of a DC load."""
+    kw = result.design.inverter_kw
+    if kw == 0:
+        charger_kw = result.scenario.inverter.charger_kw if result.scenario.inverter else None
+        return Box(
+            "Charger", amount(charger_kw, "kW", 4) if charger_kw else "size not set", _INK, gives=False, takes=True
+        )
+    size = amount(kw, "kW", 4) if kw else "size not set"
+    return Box("Inverter-charger" if charges else "Inverter", size, _INK, takes=charges)

@@ -21,7 +21,8 @@ _ONE_DESIGN = "costs cash_flow years parts months baseline_cash_flow backup"
 _FRONT = f"{_ONE_DESIGN} front knee_curve"
 _TABLES = {
     "simulate": f"{_ONE_DESIGN} models strategies",
-    "best": _ONE_DESIGN,
+    "best": f"{_ONE_DESIGN} runners_up",
+    "compare": "alternatives runners_up",
     "min-battery": f"{_ONE_DESIGN} curve combinations",
     "pareto": _FRONT,
     "sweep": f"{_FRONT} designs",

@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from sizing.report import charts_of, summary_of, title_of
 from sizing.report.proposal import proposal_of
 from sizing.report.words.notices import ranked
+from sizing.report.words.summary import Summary
 from sizing.result import CarResult, Result, SiteResult
 from sizing.scenario.messages import shown
 from sizing.studies.simulate.simulation import Simulation
@@ -21,9 +22,9 @@ _TEMPLATES = Environment(
 _LETTERHEAD = ("client", "installer", "logo")
 
 
-def table_html(table: list[list[str]]) -> str:
-    """Render a summary's table."""
-    return _TEMPLATES.get_template("table.html").render(table=table)
+def tables_html(summary: Summary) -> str:
+    """Render a summary's tables."""
+    return _TEMPLATES.get_template("table.html").render(tables=summary.tables)
 
 
 def report_html(result: Result) -> str:
@@ -41,7 +42,7 @@ def report_html(result: Result) -> str:
         notices=ranked(result),
         result=result,
         summary=summary,
-        table=Markup(table_html(summary.table)),
+        table=Markup(tables_html(summary)),
         charts=charts,
         # Plotly writes <, > and / as escapes, so no text can close the script.
         figures=Markup("[" + ",".join(chart.figure.to_json() for chart in charts) + "]"),

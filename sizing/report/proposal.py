@@ -21,7 +21,7 @@ from sizing.report.words.decision import (
     settings_sentences,
     unserved_share,
 )
-from sizing.report.words.equipment import kept_sentences, kept_sizes, shopping_list
+from sizing.report.words.equipment import includes_its_inverter, kept_sentences, kept_sizes, shopping_list
 from sizing.report.words.life import NO_RANGE, rounded_life
 from sizing.report.words.notices import in_plain_words
 from sizing.report.words.summary import battery_of, currency, panel_of, project_years
@@ -66,9 +66,10 @@ def _part_tiles(result: Simulation) -> list[Tile]:
         battery = battery_of(result)
         units = design.battery_units and f"{counted(design.battery_units, 'unit')} of {battery.unit_kwh:g} kWh"
         in_ah = f"{amount(design.capacity_ah, 'Ah', 4)} at {battery.voltage_v:g} V"
-        tiles.append(Tile("Battery", amount(design.capacity_kwh, "kWh", 4), units or in_ah))
+        tiles.append(Tile("Battery", amount(design.capacity_kwh, "kWh", 4), design.battery_name or units or in_ah))
     if design.inverter_kw:
-        note = _with_existing(design.inverter_name or "", design.inverter_kw, kept.inverter_kw)
+        name = "part of the battery" if includes_its_inverter(result, design) else design.inverter_name
+        note = _with_existing(name or "", design.inverter_kw, kept.inverter_kw)
         tiles.append(Tile("Inverter", amount(design.inverter_kw, "kW", 4), note))
     if design.generator_kw:
         note = _with_existing(design.generator_name or "", design.generator_kw, kept.generator_kw)
@@ -82,7 +83,8 @@ def _money_tiles(result: Simulation) -> list[Tile]:
     years = counted(project_years(result), "year")
     if lacks_prices(result):
         return [Tile("Price", price(design.capital_cost, money), "not complete: some things have no price")]
-    tiles = [Tile("Price", price(design.capital_cost, money), "to pay at the start")]
+    note = f"before a grant of {price(design.grant, money)}" if design.grant else "to pay at the start"
+    tiles = [Tile("Price", price(design.capital_cost, money), note)]
     if (saving := saving_of(result)) is None or not shopping_list(result, design):
         return tiles
     label = "Extra cost" if saving.amount < 0 else "Saving"

@@ -10,6 +10,7 @@ from sizing.report.words.decision import (
     has_or_adds,
     on_grid_sentences,
     outside_sentence,
+    return_sentence,
     service_sentence,
     settings_sentences,
     unserved_share,
@@ -63,7 +64,7 @@ def summary(result: Simulation) -> Summary:
         *life_sentences(result),
     ]
     table = design_table(result, {"This design": design})
-    details = settings_sentences(result, design)
+    details = return_sentence(result) + settings_sentences(result, design)
     details += tightest_sentence(result)
     if design.capacity_kwh:
         details.append(

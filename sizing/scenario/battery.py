@@ -12,17 +12,19 @@ from sizing.errors import InputProblem
 from sizing.notices import USED_BATTERY, Code, Notice, Rank, Severity
 from sizing.scenario.ageing import DEFAULT_MODEL, Ageing
 from sizing.scenario.messages import shown
-from sizing.scenario.sections import CheckedSection, SeriesSection, needs
+from sizing.scenario.sections import CheckedSection, SeriesSection, ignored, needs, repeated_names
 from sizing.scenario.values import Amount, Celsius, Efficiency, Fraction, Positive, Searched, Section, Sized, values_of
 
 ASSUMED_VOLTAGE = Code(
     "assumed-voltage",
-    "A capacity in Ah is taken at the default voltage.",
+    "A capacity in Ah, or an appliance's amps, is taken at the default voltage.",
     rank=Rank(Severity.LESSER, 80),
     advice="If the battery has another voltage, set it.",
 )
 
 
+BELOW_RATED_POWER = Code("below-rated-power", "The C-rate holds a battery product below its own rated power.")
+_PRODUCT_EXAMPLE = '[{ name = "Quote A", kwh = 10, kw = 5, cost = 5200 }]'
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
@@ -57,13 +59,30 @@ Temperature = Annotated[
 ]
 
 
+class BatteryProduct(Section):
+    """A battery that is on offer, which may include its inverter."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    kwh: Amount
+    kw: Amount | None = None
+    cost: Amount
+    standby_w: Amount | None = None
+
+
 class BatterySection(CheckedSection):
-    """The battery. Give its size as `capacity_ah` or as `capacity_kwh`."""
+    """The battery. Give its size as `capacity_ah` or as `capacity_kwh`, or give products as `options`."""
 
     capacity_ah: Sized | None = None
     """The nominal capacity in ampere-hours, at `voltage_v`."""
     capacity_kwh: Sized | None = None
     """The nominal capacity in kWh."""
+    options: Annotated[list[BatteryProduct], Field(min_length=1, max_length=200)] | None = None
+    """Products to choose among, such as an installer's quotes.
+
+    Each is like `{ name = "Quote A", kwh = 10, kw = 5, cost = 5200 }`. `cost` is its installed price, and that of a
+    replacement. `kwh` is nominal, so for a quote's usable figure set `soc_min = 0`. A product with `kw` includes its
+    inverter, which limits the AC power both ways, and may have its own `standby_w`. One of 0 kWh stands for no battery.
+    """
     unit_kwh: Annotated[float, Field(ge=0.01, le=1e6)] | None = None
     """The nominal capacity of one battery unit. If it is set, a search tries only whole numbers of units."""
     initial_soh: Annotated[float, Field(ge=0.1, le=1)] = 1.0
@@ -121,6 +140,25 @@ class BatterySection(CheckedSection):
     def follows_the_weather(self) -> bool:
         return self.temperature_c == "weather" or isinstance(self.temperature_c, Shed)
 
+    def _product_problems(self) -> Iterator[InputProblem]:
+        products = self.options or []
+        faults = [(name, "is there twice. Give each product its own name") for name in repeated_names(products)]
+        for product in products:
+            if not product.kwh and (product.cost or product.kw):
+                faults.append((product.name, "has 0 kWh, and so stands for no battery. Give it cost = 0, and no kw"))
+            elif product.kwh and product.kw == 0:
+                faults.append((product.name, "has no power. Give its kw, or leave that out to use [inverter]"))
+            elif product.standby_w is not None and not product.kw:
+                faults.append((product.name, "has a standby_w, but no inverter of its own. Give its kw"))
+        for name, fault in faults:
+            yield InputProblem(f'battery.options: "{name}" {fault}.', ("battery.options",))
+
+    @property
+    def includes_inverters(self) -> bool:
+        """Whether every battery on offer comes with its own inverter."""
+        batteries = [product for product in self.options or [] if product.kwh]
+        return bool(batteries) and all(product.kw for product in batteries)
+
     def problems(self) -> Iterator[InputProblem]:
         if points := self.capacity_by_temperature:
             rising = all(a[0] < b[0] for a, b in pairwise(points))
@@ -128,7 +166,8 @@ class BatterySection(CheckedSection):
                 text = "needs temperatures that rise, each with a share from 0 to 1, as in [[-10, 0.7], [25, 1]]."
                 key = "battery.capacity_by_temperature"
                 yield InputProblem(f"{key} = {shown(points)}: {text}", (key,))
-        yield from needs("battery", self, capacity_ah="200", capacity_kwh="10")
+        yield from needs("battery", self, capacity_ah="200", capacity_kwh="10", options=_PRODUCT_EXAMPLE)
+        yield from self._product_problems()
         if self.surge_c_rate is not None and self.surge_c_rate < self.max_c_rate:
             text = f"battery.surge_c_rate = {self.surge_c_rate:g}: must be at least battery.max_c_rate"
             yield InputProblem(f"{text} = {self.max_c_rate:g}.", ("battery.surge_c_rate", "battery.max_c_rate"))
@@ -141,6 +180,16 @@ class BatterySection(CheckedSection):
             yield ASSUMED_VOLTAGE(
                 f"battery.voltage_v is not set, so capacity_ah is taken at {self.voltage_v:g} V.", "battery.voltage_v"
             )
+        if self.options:
+            keys = ["cost_per_kwh", "replacement_cost_per_kwh", "unit_kwh"]
+            yield from ignored("battery", self, keys, "each product has its size and its cost")
+        for product in self.options or []:
+            if (product.kw or 0) > product.kwh * self.max_c_rate:
+                yield BELOW_RATED_POWER(
+                    f'"{product.name}" is rated at {product.kw:g} kW, but battery.max_c_rate = {self.max_c_rate:g} '
+                    f"holds it to {product.kwh * self.max_c_rate:g} kW. If it gives more, raise that.",
+                    "battery.max_c_rate",
+                )
         if self.initial_soh < 1:
             yield USED_BATTERY(
                 "A used battery is aged as a new one of its remaining capacity, and its SOH is a share of that. "

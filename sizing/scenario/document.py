@@ -8,6 +8,7 @@ from pydantic import PrivateAttr
 
 from sizing.errors import InputProblem, suggest
 from sizing.readers.table.files import BUILTIN_PREFIX, BUILTIN_WEATHER, locate
+from sizing.scenario.load import LoadPart, LoadSection
 from sizing.scenario.messages import shown
 from sizing.scenario.sections import ALTERNATIVES, CheckedSection, FileSection
 from sizing.scenario.values import Section
@@ -36,7 +37,20 @@ class Document(Section):
                 sections |= {f"{name}.{key}": value for key, value in section}
             elif isinstance(section, list):
                 sections |= {f"{name}.{number}": each for number, each in enumerate(section, 1)}
+        for name, load in self.loads.items():
+            sections |= {name: load, f"{name}.monthly_kwh": load.monthly_kwh}
         return {name: section for name, section in sections.items() if isinstance(section, FileSection)}
+
+    @property
+    def loads(self) -> dict[str, LoadPart]:
+        """The main load and those that are added to it, by the names with which their keys begin."""
+        load: LoadSection | None = getattr(self, "load", None)
+        return load.parts if load else {}
+
+    @property
+    def needs_pv_output(self) -> bool:
+        """Whether the panels' output must come from the weather or from a file of its own."""
+        return True
 
     def _problems(self) -> Iterator[InputProblem]:
         for part in parts_of(self):
@@ -48,9 +62,14 @@ class Document(Section):
     def _without_weather(self) -> Iterator[InputProblem]:
         sections = self.file_sections()
         for name in ("pv", "wind"):
-            if "weather" not in sections and name in sections and sections[name].file is None:
+            needs_output = name in sections and (name == "wind" or self.needs_pv_output)
+            if "weather" not in sections and needs_output and sections[name].file is None:
                 text = f"[{name}] has no weather. Add [weather] with a file, or give {name}.file."
                 yield InputProblem(text, ("weather", f"{name}.file"))
+        for name, load in self.loads.items():
+            if "weather" not in sections and load.profile == "heat-pump":
+                text = f'{name}.profile = "heat-pump" follows the outdoor temperature. Add [weather] with a file.'
+                yield InputProblem(text, ("weather",))
 
     def _rivals(self) -> Iterator[InputProblem]:
         for name, keys in ALTERNATIVES.items():

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, PlainValidator, Tag
 
 from models.units import HOURS_PER_YEAR
 from sizing.errors import InputProblem, suggest
+from sizing.readers.prices.holidays import holidays_in
+from sizing.readers.series.recording import TYPICAL_YEAR
+from sizing.readers.table.calendar import minutes_of
 from sizing.scenario.messages import shown
 from sizing.scenario.sections import CheckedSection, FileSection, SeriesSection, needs
-from sizing.scenario.values import Amount, Clock, Days, Fraction, Kw, Money, Rate, Searched, Section, Times
+from sizing.scenario.values import Amount, Clock, Days, Fraction, Kw, Money, Positive, Rate, Searched, Section, Times
 
 _MOST_PERIODS = 300
 
@@ -36,6 +39,22 @@ class Period(Hours):
     demand_per_kw: Amount | None = None
 
 
+class PriceTier(Section):
+    """The price of a month's energy up to some total."""
+
+    up_to_kwh: Positive | None = None
+    up_to_kwh_per_day: Positive | None = None
+    per_kwh: Money | None = None
+    extra_per_kwh: Money | None = None
+
+
+def _holidays(value: object) -> object:
+    if not (isinstance(value, str) or (isinstance(value, list) and all(isinstance(each, str) for each in value))):
+        raise ValueError('write a country\'s code such as "US", or dates such as ["12-25", "2025-04-18"].')
+    holidays_in(value, [TYPICAL_YEAR])
+    return value
+
+
 class PriceFile(SeriesSection):
     """A file of market prices."""
 
@@ -52,7 +71,7 @@ Selling = Annotated[
 class PricesSection(PriceFile):
     """The cost of the grid's energy.
 
-    Give a `tariff`, a `urdb` record, or a `file` of market prices. See [tariffs](tariffs.md).
+    Give a `tariff` or `tiers`, a `urdb` record, or a `file` of market prices. See [tariffs](tariffs.md).
     """
 
     tariff: Annotated[list[Period], Field(min_length=1, max_length=_MOST_PERIODS)] | None = None
@@ -61,6 +80,18 @@ class PricesSection(PriceFile):
     Where periods overlap, the later one counts. A period may have its own `sell_per_kwh`, and a `demand_per_kw` on each
     month's highest import in its hours.
     """
+    tiers: Annotated[list[PriceTier], Field(min_length=2, max_length=50)] | None = None
+    """Prices that change with the month's energy, such as `[{ up_to_kwh = 300, per_kwh = 0.12 }, { per_kwh = 0.2 }]`.
+
+    They hold in the hours that no period of `tariff` covers. With `extra_per_kwh` in place of `per_kwh`, they are added
+    to the price of every period. A bound may be `up_to_kwh_per_day`. The last tier has no bound.
+    """
+    holidays: Annotated[str | list[str], PlainValidator(_holidays)] | None = None
+    """Days that are billed as Sundays.
+
+    Give a country's code such as "US", one with a region such as "DE-BY", or a list, which may hold codes and dates
+    such as "2025-04-18", or "12-25" for every year.
+    """
     urdb: Annotated[str, Field(min_length=1)] | None = None
     """A JSON file with one tariff from OpenEI's Utility Rate Database."""
     metering: Literal["net-billing", "net-metering"] = "net-billing"
@@ -68,10 +99,12 @@ class PricesSection(PriceFile):
 
     Under net billing each exported kWh is sold. Under net metering, exports cancel imports over the month and the year.
     """
+    true_up_month: Annotated[int, Field(ge=1, le=12)] | None = None
+    """Under net metering, the month at whose end the surplus is settled. Unset: the last month of each project year."""
     sell_per_kwh: Money | None = None
     """What an exported kWh earns, unless its period has a price of its own.
 
-    Under net metering, it is the price of the surplus at the year's end.
+    Under net metering, it is the price of the surplus that is settled.
     """
     sell: Selling | None = None
     """Sells exports at market prices.
@@ -95,15 +128,43 @@ class PricesSection(PriceFile):
     """The standing charge. Unset: that of the `urdb` record, or else none."""
     demand_per_kw: Amount | None = None
     """The charge for each kW of the month's highest import. Unset: that of the `urdb` record, or else none."""
+    min_demand_kw: Kw = 0.0
+    """The least demand that is billed at `demand_per_kw`, however low the month's highest import is."""
     minimum_per_month: Amount | None = None
     """The least that a month's whole bill can be. Unset: that of the `urdb` record, or else none."""
     escalation_per_year: Rate = 0.0
     """How much faster than inflation all prices and charges rise."""
+    sell_escalation_per_year: Rate | None = None
+    """The same for what exports earn. Unset: `escalation_per_year`.
+
+    With 0 it follows inflation. For a feed-in price that is fixed in money, give minus `project.inflation_rate`.
+    """
     published_at: Clock = "13:00"
     """The local time at which the next day's market prices become known."""
 
+    def _tier_fault(self, tiers: list[PriceTier]) -> str | None:
+        """Say what is wrong with the tiers, if anything is."""
+        *bounded, last = tiers
+        if self.file is not None or self.urdb:
+            return "they belong to a price sheet, and not to prices.file or prices.urdb. Keep only one"
+        forms = {(tier.per_kwh is None, tier.extra_per_kwh is None) for tier in tiers}
+        if forms not in ({(False, True)}, {(True, False)}):
+            return "give every tier a per_kwh, or else every tier an extra_per_kwh"
+        if last.per_kwh is None and not self.tariff:
+            return "extra_per_kwh is added to prices.tariff, which is not set. Set it, or give each tier a per_kwh"
+        if last.up_to_kwh or last.up_to_kwh_per_day:
+            return "the last tier has no end. Remove its bound, or add a tier for what lies beyond"
+        for key, other in (("up_to_kwh", "up_to_kwh_per_day"), ("up_to_kwh_per_day", "up_to_kwh")):
+            bounds = [getattr(tier, key) for tier in bounded]
+            if all(bounds) and not any(getattr(tier, other) for tier in bounded) and bounds == sorted(set(bounds)):
+                return None
+        return "each tier but the last needs an up_to_kwh above the one before it, or each an up_to_kwh_per_day"
+
     def problems(self) -> Iterator[InputProblem]:
-        yield from needs("prices", self, file='"prices.csv"', tariff="[{ per_kwh = 0.2 }]", urdb='"tariff.json"')
+        if self.tiers is None:
+            yield from needs("prices", self, file='"prices.csv"', tariff="[{ per_kwh = 0.2 }]", urdb='"tariff.json"')
+        elif fault := self._tier_fault(self.tiers):
+            yield InputProblem(f"prices.tiers: {fault}.", ("prices.tiers",))
         if self.sell is not None and self.sell_per_kwh is not None:
             both = f"prices.sell = {shown(self.sell)} and prices.sell_per_kwh = {shown(self.sell_per_kwh)}"
             yield InputProblem(f"{both}: keep only one.", ("prices.sell", "prices.sell_per_kwh"))
@@ -180,10 +241,29 @@ class GridSection(CheckedSection):
     charge_from_grid: bool = True
     """For a site, whether the battery may be charged from the grid.
 
-    Under "self-consumption" that happens only to refill the reserve.
+    Under "self-consumption" that happens only to refill the reserve, by the timer, and for shaving.
+    """
+    charge_between: Times | None = None
+    """For a site under "self-consumption", the hours of a timer, such as "00:30-05:30".
+
+    In them the grid charges the battery up to `charge_to_soc`, and the battery does not discharge below that.
+    """
+    charge_to_soc: Searched[Fraction] | None = None
+    """The state of charge up to which that timer charges. Unset: `battery.soc_max`."""
+    sell_between: Times | None = None
+    """For a site under "self-consumption", the hours in which the battery sells all that it holds above its reserve."""
+    shave_to_kw: Searched[Kw] | None = None
+    """For a site under "self-consumption", the power to which the battery holds imports: peak shaving.
+
+    It then discharges for nothing else, and recharges while imports are below this.
+    """
+    sell_grid_energy: bool = True
+    """For a site, whether the battery may sell energy that it took from the grid.
+
+    If false, it sells only what it stored from the site's own generation.
     """
     export_from_battery: bool | None = None
-    """Whether stored energy may be sold. Unset: true for a car, and false for a site."""
+    """Whether stored energy may be sold. Unset: true for a car, and for a site only with `sell_between`."""
     outages: Outages | None = None
     """For a site, [when the grid is down](tariffs.md#outages).
 
@@ -191,7 +271,39 @@ class GridSection(CheckedSection):
     "weekdays" }]`, or `{ per_year = 6, mean_hours = 3 }` to draw cuts at random.
     """
 
+    @property
+    def follows_rules(self) -> bool:
+        """Whether the timers and the shaving apply."""
+        return self.strategy == "self-consumption"
+
+    @property
+    def sells_stored_energy(self) -> bool:
+        """Whether a site's battery ever sells. A plan needs leave to do so, and self-consumption a timer."""
+        if self.strategy in ("predictive", "perfect"):
+            return bool(self.export_from_battery or self.sell_between)
+        return self.follows_rules and self.sell_between is not None
+
+    def _clashes(self) -> Iterator[tuple[str, str, str]]:
+        """Yield each pair of keys that contradict each other, and why they do."""
+        if self.charge_between and not self.charge_from_grid:
+            yield "charge_between", "charge_from_grid", "the timer charges from the grid. Keep only one"
+        if self.sell_between and self.export_from_battery is False:
+            yield "sell_between", "export_from_battery", "the timer sells stored energy. Keep only one"
+        if self.sell_between and self.export_kw == 0:
+            yield "sell_between", "export_kw", "nothing can be sold. Keep only one"
+        timers = [minutes_of(hours) for hours in (self.charge_between, self.sell_between) if hours]
+        if len(timers) == 2 and (timers[0] & timers[1]).any():
+            yield "charge_between", "sell_between", "these hours overlap. The battery can do only one at a time"
+
     def problems(self) -> Iterator[InputProblem]:
+        for *keys, why in self._clashes():
+            both = " and ".join(f"grid.{key} = {shown(getattr(self, key))}" for key in keys)
+            yield InputProblem(f"{both}: {why}.", [f"grid.{key}" for key in keys])
+        if self.charge_to_soc is not None and self.charge_between is None:
+            text = (
+                f"grid.charge_to_soc = {shown(self.charge_to_soc)}: that is the level of a timer, which has no hours."
+            )
+            yield InputProblem(f'{text} Add charge_between = "00:30-05:30".', ("grid.charge_between",))
         outages = self.outages
         if isinstance(outages, OutageFile):
             yield from needs("grid.outages", outages, file='"cuts.csv"')

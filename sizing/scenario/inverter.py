@@ -6,17 +6,10 @@ from typing import Annotated
 from pydantic import Field
 
 from sizing.errors import InputProblem
-from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.notices import Notice
 from sizing.scenario.equipment import Age, InverterProduct, age_without_a_part, keeping_notices, past_its_life
 from sizing.scenario.sections import CheckedSection, ignored, needs
 from sizing.scenario.values import Amount, Efficiency, Life, Positive, Searched, values_of
-
-NO_STANDBY = Code(
-    "no-standby",
-    "The inverter is taken to draw nothing while idle, which no real one does.",
-    rank=Rank(Severity.COSTLY, 170),
-    for_clients=PlainWords("The inverter's own use of power is left out.", "Take it from the datasheet."),
-)
 
 
 class InverterSection(CheckedSection):
@@ -90,10 +83,9 @@ class InverterSection(CheckedSection):
             yield from ignored(
                 "inverter", self, ["cost_per_kw", "replacement_cost_per_kw"], "each product has its cost"
             )
+
+    @property
+    def states_standby(self) -> bool:
+        """Whether every inverter that this section describes has a figure for its standby power."""
         by_product = self.options and all(product.standby_w is not None for product in self.options)
-        if "standby_w" not in self.model_fields_set and not by_product:
-            yield NO_STANDBY(
-                "inverter.standby_w is not set, so the inverter is taken to draw nothing while idle. Real ones draw "
-                "10 to 50 W, or 90 to 440 kWh a year, which can call for a much larger battery. See its datasheet.",
-                "inverter.standby_w",
-            )
+        return "standby_w" in self.model_fields_set or bool(by_product)

@@ -45,12 +45,16 @@ def read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _plain(value: Any) -> Any:
-    """Return a copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome."""
+def _plain(value: Any, keeps_none: bool = False) -> Any:
+    """Return a copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome.
+
+    A key whose value is None is left out. In an alternative's `set` it stays, since it removes a key there.
+    """
     if isinstance(value, BaseModel):
         value = {key: item for key, item in value if key in value.model_fields_set}
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+        given = {str(key): item for key, item in value.items() if item is not None or keeps_none}
+        return {key: _plain(item, keeps_none=key == "set") for key, item in given.items()}
     if isinstance(value, np.generic | np.ndarray):
         return (value.ravel() if value.shape[1:] == (1,) else value).tolist()
     if isinstance(value, list | tuple | range):

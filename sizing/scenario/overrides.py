@@ -51,11 +51,8 @@ def _displaced_in_load(table: dict[str, Any], key: str, overrides: Mapping[str, 
     A file may be a whole load, or bills that a profile spreads.
     """
     if key == "profile":
-        return (
-            ["file"]
-            if {"annual_kwh", "monthly_kwh"} & {*table, *(each.removeprefix("load.") for each in overrides)}
-            else []
-        )
+        has_a_size = {"annual_kwh", "monthly_kwh"} & {*table, *(each.removeprefix("load.") for each in overrides)}
+        return ["appliances", "file", "export_column"] if has_a_size else ["appliances"]
     if key in ("annual_kwh", "monthly_kwh"):
         return ["annual_kwh", "monthly_kwh"]
     if key not in ("file", "appliances"):

@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 
 from sizing.errors import InputError
 from sizing.readers.logo import Logo, read_logo
-from sizing.scenario.values import Amount, Rate, Section, ZoneName
+from sizing.scenario.values import Amount, Fraction, Rate, Section, ZoneName
 
 
 def _logo(file: object, info: ValidationInfo) -> Logo:
@@ -48,6 +48,10 @@ class ProjectSection(Section):
     """
     fixed_om_per_year: Amount = 0.0
     """The yearly upkeep that does not depend on any size. A design that buys nothing does not pay it."""
+    grant: Amount = 0.0
+    """A sum that is paid at the start to a design that buys something. It is never more than the design's price."""
+    grant_share: Fraction = 0.0
+    """A share of the price that is paid back at the start, on top of `grant`. Replacements get neither."""
     currency: Annotated[str, Field(max_length=20)] = ""
     """The label that is shown beside amounts of money, such as "EUR". Nothing is converted."""
     timezone: ZoneName | None = None

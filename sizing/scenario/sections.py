@@ -1,7 +1,7 @@
 """What the sections are built from: the base of those with checks or with a file, and the checks that many share."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
@@ -10,8 +10,7 @@ from sizing.notices import IGNORED_KEY, Notice
 from sizing.scenario.values import Section, Source, ZoneName
 
 ALTERNATIVES = {
-    "load": ("profile", "appliances"),
-    "battery": ("capacity_ah", "capacity_kwh"),
+    "battery": ("capacity_ah", "capacity_kwh", "options"),
     "prices": ("file", "tariff", "urdb"),
     "wind": ("turbine", "power_curve"),
     "generator": ("kw", "options"),
@@ -76,7 +75,8 @@ class FileSection(CheckedSection):
     """
 
 
-def _columns(value: object) -> object:
+def column_names(value: object) -> object:
+    """Check the value of a key that names one or more columns."""
     names = value if isinstance(value, list) else [value]
     if names and all(type(name) in (str, int) for name in names):
         return value
@@ -86,7 +86,7 @@ def _columns(value: object) -> object:
 class SeriesSection(FileSection):
     """A section whose file holds one series among its columns."""
 
-    column: Annotated[str | int | list[str | int], PlainValidator(_columns)] | None = None
+    column: Annotated[str | int | list[str | int], PlainValidator(column_names)] | None = None
     """What to read from `file`, if there is a choice: a column's name, its place counted from 1, or a kind of row.
 
     For a load or for PV output, a list of these is added up.
@@ -98,3 +98,10 @@ class SeriesSection(FileSection):
             of_any_file = [key for key in FileSection.model_fields if key not in ("file", *still_used)]
             keys = ["column", "unit", "cumulative", "file_kwp", *of_any_file]
             yield from ignored(name, self, keys, f"there is no {name}.file")
+
+
+def repeated_names(tables: Iterable[Any]) -> list[str]:
+    """Return each `name` that several of these tables have, but for its case and the spaces around it."""
+    names = [table.name for table in tables]
+    folded = [name.strip().casefold() for name in names]
+    return list(dict.fromkeys(name for at, name in enumerate(names) if folded[at] in folded[:at]))

@@ -1,13 +1,15 @@
 """The scenario of a site. Each section's docstrings are its reference in docs/scenario.md."""
 
 from collections.abc import Iterator
-from typing import cast, get_args
+from typing import Annotated, cast, get_args
+
+from pydantic import Field
 
 from dispatch.system import Foresight
 from sizing.errors import InputProblem
-from sizing.notices import Code, Notice, PlainWords, Rank, Severity
+from sizing.scenario.alternatives import Alternative, alternative_problems
 from sizing.scenario.battery import BatterySection
-from sizing.scenario.document import Document, parts_of
+from sizing.scenario.document import Document
 from sizing.scenario.generation import PvSection, WeatherSection, WindSection
 from sizing.scenario.generator import GeneratorSection
 from sizing.scenario.grid import GridSection, PricesSection
@@ -16,28 +18,7 @@ from sizing.scenario.load import LoadSection
 from sizing.scenario.messages import shown
 from sizing.scenario.project import ProjectSection
 from sizing.scenario.search import RiskSection, SearchSection
-from sizing.scenario.sections import ignored
 from sizing.scenario.values import values_of
-
-NO_PRICE = Code(
-    "no-price",
-    "A part has no price, and counts as free.",
-    rank=Rank(Severity.GRAVE, 220),
-    for_clients=PlainWords("Some things have no price, so the costs are too low.", "Give each its price."),
-    advice="Give each its price.",
-)
-_PRICES = {
-    "pv": ["cost_per_kwp"],
-    "wind": ["cost_each"],
-    "battery": ["cost_per_kwh"],
-    "generator": ["cost_per_kw", "fuel_price_per_l"],
-    "inverter": ["cost_per_kw"],
-}
-_SIZES = {
-    "pv": ("total_kwp", "existing_kwp"),
-    "wind": ("total_count", "existing_count"),
-    "inverter": ("total_kw", "existing_kw"),
-}
 
 
 class Scenario(Document):
@@ -58,6 +39,7 @@ class Scenario(Document):
     prices: PricesSection | None = None
     search: SearchSection = SearchSection()
     risk: RiskSection = RiskSection()
+    alternatives: Annotated[list[Alternative], Field(max_length=50)] = []  # noqa: RUF012
 
     @property
     def on_grid(self) -> bool:
@@ -80,8 +62,46 @@ class Scenario(Document):
         panels = self.pv and self.pv.existing_kwp and not self.pv_on_ac
         return bool(panels or (self.wind and self.wind.existing_count))
 
+    @property
+    def has_ac_load(self) -> bool:
+        return any(load.coupling == "ac" for load in self.loads.values())
+
+    @property
+    def has_dc_load(self) -> bool:
+        return any(load.coupling == "dc" for load in self.loads.values())
+
+    @property
+    def may_have_metered_exports(self) -> bool:
+        """Whether the load's file is to be searched for the exports of existing panels."""
+        has_panels = self.pv is not None and self.pv.existing_kwp > 0
+        return has_panels and self.on_grid and self.load.file is not None and self.load.export_column is not False
+
+    @property
+    def adds_panels(self) -> bool:
+        """Whether any design has more panels than the site has today."""
+        return self.pv is not None and not (
+            self.pv.existing_kwp and values_of(self.pv.total_kwp)[-1:] == [self.pv.existing_kwp]
+        )
+
+    @property
+    def needs_pv_output(self) -> bool:
+        # Where a named export column is at fault, that is the one thing to say.
+        return self.adds_panels or not (self.may_have_metered_exports or self.load.names_exports)
+
+    def _export_problems(self) -> Iterator[InputProblem]:
+        opening = f"load.export_column = {shown(self.load.export_column)}: "
+        if not (self.pv and self.pv.existing_kwp):
+            text = "exports come from panels that the site has, and pv.existing_kwp is not set. Under [pv], add it."
+            yield InputProblem(opening + text, ("pv.existing_kwp", "load.export_column"))
+        if not self.on_grid:
+            text = "a meter that exports is on a grid, and there is no [prices]. Add it, with the tariff."
+            yield InputProblem(opening + text, ("prices", "load.export_column"))
+
     def _problems(self) -> Iterator[InputProblem]:
         yield from super()._problems()
+        yield from alternative_problems(self.alternatives)
+        if self.load.names_exports:
+            yield from self._export_problems()
         if self.weather is None and self.battery and self.battery.follows_the_weather:
             text = "there is no weather to follow. Add [weather], or give a number."
             yield InputProblem(f"battery.temperature_c = {shown(self.battery.temperature_c)}: {text}", ("weather",))
@@ -103,46 +123,10 @@ def foresight_of(scenario: Scenario) -> Foresight | None:
     return cast(Foresight, section.strategy) if section and section.strategy in get_args(Foresight) else None
 
 
-def _buys_none(scenario: Scenario, name: str) -> bool:
-    """Return whether the part is wholly there already. Its replacements then cost every design the same."""
-    section = getattr(scenario, name)
-    total_key, existing_key = _SIZES[name]
-    existing = getattr(section, existing_key)
-    if name == "inverter" and not scenario.has_existing_dc_parts:  # Only a design that adds some would replace it.
-        return False
-    return bool(existing) and values_of(getattr(section, total_key) or 0) == [existing]
+def has_use_for_an_inverter(scenario: Scenario) -> bool:
+    """Return whether what is on the DC bus needs an inverter, with or without panels on the AC side.
 
-
-def _unpriced(scenario: Scenario) -> Iterator[str]:
-    for name, keys in _PRICES.items():
-        section = getattr(scenario, name)
-        if section is None or (name in _SIZES and _buys_none(scenario, name)):
-            continue
-        # An inverter with no size is only a loss, and nothing to buy.
-        if name == "inverter" and section.total_kw is None:
-            continue
-        for key in keys:
-            by_product = key == "cost_per_kw" and section.options
-            if key not in section.model_fields_set and not by_product:
-                yield f"{name}.{key}"
-
-
-def notices_of(scenario: Scenario) -> Iterator[Notice]:
-    """Yield notices about settings that run, but may well not be what was meant."""
-    generator = scenario.generator
-    grid = scenario.grid
-    if unpriced := list(_unpriced(scenario)):
-        yield NO_PRICE(f"These prices are not set, and so are counted as free: {', '.join(unpriced)}.", unpriced[0])
-    for part in parts_of(scenario):
-        yield from part.notices()
-    if generator and not scenario.battery:
-        yield from ignored("generator", generator, ["start_soc", "helps_with_peaks"], "there is no battery")
-    if scenario.on_grid and generator and generator.strategy in get_args(Foresight):
-        why = "on a grid the generator only follows the load, when the mains and the battery fall short"
-        yield from ignored("generator", generator, ["strategy"], why)
-    if not scenario.on_grid:
-        yield from ignored("load", scenario.load, ["critical_share"], "there is no grid")
-    if grid and grid.strategy == "backup":
-        yield from ignored("grid", grid, ["reserve_soc"], "a backup battery is kept full")
-    if grid and grid.export_from_battery and not foresight_of(scenario):
-        yield from ignored("grid", grid, ["export_from_battery"], f'"{grid.strategy}" never sells stored energy')
+    A load that is all DC needs none. On a grid it may still have one to sell through, if the scenario sizes one.
+    """
+    is_sized = scenario.inverter is not None and bool(scenario.inverter.total_kw or scenario.inverter.options)
+    return scenario.has_ac_load or (scenario.on_grid and is_sized)

@@ -45,7 +45,7 @@ def _first_top(problem: SizingProblem, axis: Axis) -> float:
     mean_kw = system.by_year(system.grown_load_kw).max() / HOURS_PER_YEAR + standby_kw
     if axis.column == "generator_kw":
         peak_kw = max(problem.site.requirement.peak_kw, float(system.grown_load_kw.max()))
-        return 1.25 * peak_kw / system.generator.output_per_rated_kw
+        return 1.25 * system.on_the_ac_side(peak_kw) / system.generator.output_per_rated_kw
     if axis.column == "pv_kwp":
         by_day = system.pv_kw_per_kwp.reshape(-1, DAYS_PER_YEAR, system.steps_per_day).mean(axis=(0, 2))
         darkest = min(month.mean() for month in np.array_split(by_day, 12))
@@ -76,7 +76,7 @@ def _least_top(problem: SizingProblem, axis: Axis) -> float:
         return 0.0
     standby_kw = max(product.standby_kw for product in problem.space.axis("inverter_kw").products)
     usable_share = system.battery.end_of_life_soh * _widest_window(problem.space)
-    efficiency = system.battery.discharge_efficiency * system.inverter.efficiency
+    efficiency = system.battery.discharge_efficiency * system.efficiency_to_load
     for_autonomy_kwh = limits.autonomy_hours * (system.mean_critical_kw + standby_kw) / (usable_share * efficiency)
     return 1.5 * _in_the_axis_unit(problem, max(limits.requirement.least_battery_kwh, for_autonomy_kwh))
 

@@ -9,8 +9,9 @@ import numpy as np
 from models.equipment import charge_ah
 from models.units import ROUNDING, Floats
 from sizing.notices import Code, Notice, Rank, Severity
-from sizing.scenario.battery import BatterySection
+from sizing.scenario.battery import BatteryProduct, BatterySection
 from sizing.scenario.equipment import InverterProduct
+from sizing.scenario.grid import GridSection
 from sizing.scenario.inverter import InverterSection
 from sizing.scenario.site import Scenario
 from sizing.scenario.values import AUTO, values_of
@@ -20,14 +21,19 @@ WHOLE_UNITS = Code(
 )
 
 
+_LEVELS = ("soc_min", "soc_max", "start_soc", "setpoint_soc", "reserve_soc", "charge_to_soc", "shave_to_kw")
+
+
 class ProductSpecs(NamedTuple):
-    """The figures that come with a value of the generator's or the inverter's axis."""
+    """The figures that come with a value of the battery's, the generator's or the inverter's axis."""
 
     name: str | None = None
     cost: float = 0.0
     standby_kw: float = 0.0
     surge_kw: float = math.inf
     charger_kw: float = math.inf
+    own_inverter_kw: float = 0.0
+    """A battery may include its inverter. The three figures above are then that inverter's."""
 
 
 class Axis(NamedTuple):
@@ -44,7 +50,7 @@ class Axis(NamedTuple):
     products: tuple[ProductSpecs, ...] = ()
     """There is one for each value, or none at all."""
     applies: bool = True
-    """It is false for a level of SOC that means nothing in this scenario. A design's record leaves that empty."""
+    """It is false for a level that means nothing in this scenario. A design's record leaves that empty."""
     existing: float = 0.0
     """The size that the site has today."""
     most: float = math.inf
@@ -52,8 +58,8 @@ class Axis(NamedTuple):
 
     @property
     def is_a_level(self) -> bool:
-        """Whether its values are states of charge, and so no sizes."""
-        return self.column in ("soc_min", "soc_max", "start_soc", "setpoint_soc", "reserve_soc")
+        """Whether its values are levels of charge or of power that a controller is set to, and so no sizes."""
+        return self.column in _LEVELS
 
     @property
     def is_a_choice(self) -> bool:
@@ -87,7 +93,7 @@ def _axis(key: str, column: str, size: Any, unit: float | None = None) -> Axis:
 
 
 def _level(key: str, given: Any, applies: bool, otherwise: float) -> Axis:
-    """Make the axis of a level of SOC. Where it does not apply, the simulator gets `otherwise`."""
+    """Make the axis of a level. Where it does not apply, the simulator gets `otherwise`."""
     is_set = applies and given is not None
     return _axis(key, key.partition(".")[2], given if is_set else otherwise)._replace(applies=is_set)
 
@@ -97,6 +103,28 @@ def _capacity(battery: BatterySection) -> Axis:
         return _axis("battery.capacity_kwh", "capacity_kwh", battery.capacity_kwh, battery.unit_kwh)
     unit_ah = battery.unit_kwh and charge_ah(battery.unit_kwh, battery.voltage_v)
     return _axis("battery.capacity_ah", "capacity_ah", battery.capacity_ah, unit_ah)
+
+
+def _battery_product(option: BatteryProduct, inverter: InverterSection) -> ProductSpecs:
+    if not option.kw:
+        return ProductSpecs(option.name, option.cost)
+    plain = plain_inverter(inverter, option.kw)
+    return ProductSpecs(
+        name=option.name,
+        cost=option.cost,
+        standby_kw=plain.standby_kw if option.standby_w is None else option.standby_w / 1000,
+        surge_kw=max(plain.surge_kw, option.kw),
+        charger_kw=min(plain.charger_kw, option.kw),
+        own_inverter_kw=option.kw,
+    )
+
+
+def _battery(battery: BatterySection, inverter: InverterSection) -> Axis:
+    if battery.options is None:
+        return _capacity(battery)
+    options = sorted(battery.options, key=lambda option: (option.kwh, option.cost))
+    products = tuple(_battery_product(option, inverter) for option in options)
+    return Axis("battery.options", "capacity_kwh", np.array([each.kwh for each in options]), products=products)
 
 
 def _added_to(axis: Axis, existing: float, unit: float | None = None, most: float = math.inf) -> Axis:
@@ -210,17 +238,22 @@ def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
     charges = generator is not None and generator.strategy == "cycle-charging"
     stores = scenario.battery is not None
     kept_full = grid is not None and grid.strategy == "backup"
+    inverter = scenario.inverter or InverterSection()
+    rules = grid if grid and grid.follows_rules and stores else GridSection()
+    charge_to_soc = 1.0 if rules.charge_to_soc is None else rules.charge_to_soc
     return (
-        _capacity(battery),
+        _battery(battery, inverter),
         _pv(scenario),
         _wind(scenario),
         _generator(scenario),
         _axis("battery.soc_min", "soc_min", battery.soc_min)._replace(applies=stores),
         _axis("battery.soc_max", "soc_max", battery.soc_max)._replace(applies=stores),
-        _inverter(scenario.inverter or InverterSection()),
+        _inverter(inverter),
         _level("generator.start_soc", generator and generator.start_soc, stores, 0.0),
         _level("generator.setpoint_soc", generator and generator.setpoint_soc, charges, 1.0),
         _level("grid.reserve_soc", grid and grid.reserve_soc, not kept_full, 1.0 if kept_full else 0.0),
+        _level("grid.charge_to_soc", charge_to_soc, rules.charge_between is not None, 0.0),
+        _level("grid.shave_to_kw", rules.shave_to_kw, True, 0.0),
     )
 
 

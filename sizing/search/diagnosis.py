@@ -58,6 +58,8 @@ def inverter_too_small(problem: SizingProblem) -> NoDesignError | None:
     """
     space = problem.space
     system = problem.site.system
+    if space.axes[0].is_a_choice:  # Products cannot grow, and may each bring an inverter of their own.
+        return None
     endless = replace(problem, space=space.with_values(space.axes[0].column, np.array([1e15])))
     columns = [axis.column for axis in space.axes]
     each_inverter = endless.space.most_generous
@@ -88,6 +90,10 @@ def _more_generation(problem: SizingProblem) -> str:
 
 def _advice(problem: SizingProblem) -> Iterator[str]:
     system = problem.site.system
+    if system.dc_share is not None:
+        yield "The generator and the grid reach a DC load only through the charger, so check inverter.charger_kw."
+    if problem.space.own_inverter_kw(problem.space.most_generous)[0]:
+        yield "The largest of battery.options may also have too little power."
     if system.grid and not system.grid.charge_from_grid:
         yield "The battery may not charge from the grid. Set grid.charge_from_grid = true, or add PV."
     elif system.grid:
@@ -111,7 +117,7 @@ def diagnose(problem: SizingProblem) -> NoDesignError:
     limits = problem.limits
     generous = problem.space.most_generous
     if overload := overload_words(problem, generous):
-        has_no_inverter = not problem.space.size_of(generous, "inverter_kw")[0]
+        has_no_inverter = system.has_ac_load and not problem.space.size_of(generous, "inverter_kw")[0]
         lacks_a_source = has_no_inverter or (system.grid and not problem.space.axes[0].values[-1])
         reason = "too-little-generation" if lacks_a_source else "range-too-short"
         return NoDesignError(reason, f"Even the largest design falls short. {overload}")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import PartPrices, outlays, total_present_costs, yearly_fuel_l
+from dispatch.accounts import PartPrices, all_outlays, total_present_costs, yearly_fuel_l
 from dispatch.simulator import Simulator
 from dispatch.system import Operation
 from models.ageing.spread import Spread
@@ -63,7 +63,7 @@ class DesignEvaluator:
         system = self.simulator.system
         designs = self.space.designs(indices)
         usable_kwh = designs.capacity_kwh * system.battery.end_of_life_soh * (designs.soc_max - designs.soc_min)
-        delivered_kwh = usable_kwh * system.battery.discharge_efficiency * system.inverter.efficiency
+        delivered_kwh = usable_kwh * system.battery.discharge_efficiency * system.efficiency_to_load
         drawn_kw = system.mean_critical_kw + designs.standby_kw
         with_no_load = np.where(delivered_kwh > 0, np.inf, 0.0)
         return np.asarray(np.divide(delivered_kwh, drawn_kw, out=with_no_load, where=drawn_kw > 0))
@@ -94,8 +94,7 @@ class DesignEvaluator:
         load_kwh = system.yearly_load_kwh if yearly_load_kwh is None else yearly_load_kwh
         yearly = operation.yearly
         life_years = operation.battery_life_years
-        by_part = outlays(system, prices, designs, operation)
-        costs = total_present_costs(prices.finance, [each for paid in by_part.values() for each in paid])
+        costs = total_present_costs(prices.finance, all_outlays(system, prices, designs, operation))
         unserved_kwh = yearly.unserved_kwh.sum(axis=1)
         fuel_l = yearly_fuel_l(system, designs, operation).sum(axis=1)
         served_kwh = load_kwh - yearly.unserved_kwh
@@ -122,6 +121,7 @@ class DesignEvaluator:
             "spilled_kwh": yearly.spilled_kwh.sum(axis=1),
             "stored_start_kwh": designs.soc_initial * designs.capacity_kwh,
             "stored_end_kwh": yearly.stored_kwh[:, -1],
+            "grant": costs.grant,
         }
         if operation.readings:
             columns["grid_cost"] = costs.grid
@@ -150,11 +150,14 @@ class DesignEvaluator:
             "inverter_kw": np.where(np.isfinite(sizes["inverter_kw"]), sizes["inverter_kw"], np.nan),
             "inverter_name": pd.Series(space.of_product(indices, "inverter_kw", "name"), dtype=object),
             "generator_name": pd.Series(space.of_product(indices, "generator_kw", "name"), dtype=object),
+            "battery_name": pd.Series(space.battery_names(indices), dtype=object),
             "battery_units": _counted(space.axes[0], sizes),
             "pv_panels": _counted(space.axis("pv_kwp"), sizes),
             "start_soc": np.where(stores & runs, sizes["start_soc"], np.nan),
             "setpoint_soc": np.where(stores & runs, sizes["setpoint_soc"], np.nan),
             "reserve_soc": np.where(stores, sizes["reserve_soc"], np.nan),
+            "charge_to_soc": np.where(stores, np.minimum(sizes["charge_to_soc"], sizes["soc_max"]), np.nan),
+            "shave_to_kw": np.where(stores, sizes["shave_to_kw"], np.nan),
             "renewable_fraction": np.maximum(served_kwh - bought_kwh, 0.0) / np.where(served_kwh, served_kwh, np.nan),
             **self._life_range(columns["battery_life_years"]),
             "overload_kw": self.overload_kw(indices),
@@ -162,6 +165,8 @@ class DesignEvaluator:
             "within_limits": False,
             **{axis.column: np.nan for axis in space.every_axis if not axis.applies},
         }
+        if not self.simulator.system.load_is_whole:
+            columns |= dict.fromkeys(("lcoe", "renewable_fraction", "autonomy_hours"), np.nan)
         records = pd.DataFrame({each.name: columns[each.name] for each in fields(Design)}, copy=False)
         records["within_limits"] = self.limits.excess(records) == 0
         return records

@@ -113,3 +113,19 @@ def refine_by_local_search(archive: Archive, space: Space, sparingly: bool = Fal
         stays = space.shape[at] <= _FEW_VALUES or not centre[at]
         descend(centre, stage, at if stays else None)
     descend(_ranked(archive, archive.tried())[0], last)
+
+
+def refine_with_battery(archive: Archive, space: Space, answer: Indices, batteries: Indices, sparingly: bool) -> None:
+    """Polish the other sizes of the best design that has one of these batteries.
+
+    `batteries` are places on the battery's axis, and the `answer` lends its other sizes to the nearest of them.
+    """
+    like_the_answer = answer.copy()
+    like_the_answer[0] = batteries[np.abs(batteries - answer[0]).argmin()]
+    archive.add(archive.untried(like_the_answer[None]))
+    tried = archive.tried()
+    centre = _ranked(archive, tried[np.isin(tried[:, 0], batteries)])[0]
+    rounds = _narrowing_moves(space)
+    for moves in rounds[-1:] if sparingly else rounds:
+        along_one_axis = np.count_nonzero(moves, axis=1) <= 1
+        centre = _descend(archive, space, centre, moves[(moves[:, 0] == 0) & (along_one_axis | (not sparingly))])

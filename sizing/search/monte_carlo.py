@@ -118,7 +118,7 @@ def _run_batch(sampler: Sampler, item: tuple[Indices, int, int]) -> pd.DataFrame
         "generator_hours",
         "battery_life_years",
     ]
-    return records[kept].assign(npc=records["capital_cost"] + later, model=sampler.model_of(number))
+    return records[kept].assign(npc=records["capital_cost"] - records["grant"] + later, model=sampler.model_of(number))
 
 
 class Proportion(NamedTuple):

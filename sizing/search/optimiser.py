@@ -14,7 +14,7 @@ from sizing.search.chance_constraint import ChanceConstraint, chance_constrained
 from sizing.search.confidence import check_out_of_sample
 from sizing.search.diagnosis import diagnose, inverter_too_small
 from sizing.search.evaluation import SizingProblem
-from sizing.search.front import front_of, picks_of
+from sizing.search.front import Archive, front_of, picks_of
 from sizing.search.local_search import refine_by_local_search
 from sizing.search.monte_carlo import MonteCarlo
 from sizing.search.record import Design, design_at
@@ -31,6 +31,8 @@ class SearchResult(NamedTuple):
     typical: Design | None = None
     evaluations_before: int = 0
     """The number of designs that a search for the cheapest tried first."""
+    archive: Archive | None = None
+    """It is there where more designs can still be tried: the search left some out, and has no confidence to meet."""
 
     def rows(self) -> dict[str, int]:
         """Return the row of each of the front's picks."""
@@ -91,6 +93,7 @@ def _search(problem: SizingProblem, progress: Progress, also: Indices | None = N
     search = _settings(problem)
     has_local_search = search.objectives == ["npc"]
     search_progress, monte_carlo_progress = stages(progress, 1, 0 if search.confidence is None else 3)
+    archive = None
     if _is_exhaustive(problem):
         indices = problem.space.every_design()
         records = problem.evaluate(indices, search_progress, passing_only=True)
@@ -105,7 +108,7 @@ def _search(problem: SizingProblem, progress: Progress, also: Indices | None = N
     if not records["within_limits"].any():
         raise diagnose(problem)
     if search.confidence is None:
-        return SearchResult(problem, indices, records)
+        return SearchResult(problem, indices, records, archive=archive)
     typical = design_at(records, front_of(records, search.objectives).index[0])
     constraint = ChanceConstraint(MonteCarlo(problem), search.confidence)
     return SearchResult(problem, *chance_constrained_front(constraint, indices, records, monte_carlo_progress), typical)

@@ -5,7 +5,9 @@ from sizing.search.space import Indices
 from sizing.site.peak_requirement import PeakRequirement, Ratings
 
 
-def _at_the_peak(requirement: PeakRequirement, ratings: Ratings, load: str, when: str, in_quiet: bool) -> str:
+def _at_the_peak(
+    requirement: PeakRequirement, ratings: Ratings, load: str, when: str, inverter: str, in_quiet: bool
+) -> str:
     peak_kw = requirement.quiet_peak_kw if in_quiet else requirement.peak_kw
     drawn_by = requirement.quiet_peak_by if in_quiet else requirement.peak_by
     hours = " in quiet hours" if in_quiet else ""
@@ -27,7 +29,7 @@ def _at_the_peak(requirement: PeakRequirement, ratings: Ratings, load: str, when
         return f"Nothing carries the peak: {peak}, and there is no battery. It takes a battery, or a running generator."
     if ratings.inverter_kw[0] < peak_kw - helped_kw:
         return (
-            f"The inverter is too small: {peak}, and inverter.kw is {ratings.inverter_kw[0]:g}{beside}. No battery can "
+            f"The inverter is too small: {peak}, and {inverter} is {ratings.inverter_kw[0]:g}{beside}. No battery can "
             f"make up for that. It takes an inverter of {peak_kw - helped_kw:.4g} kW or more.{not_counted}"
         )
     battery_kw = requirement.inverted_kw(ratings)[0]
@@ -58,15 +60,20 @@ def _at_the_surge(requirement: PeakRequirement, ratings: Ratings, load: str, whe
     )
 
 
-def _words(problem: SizingProblem, index: Indices, requirement: PeakRequirement) -> str:
+def _words(problem: SizingProblem, index: Indices, whole: PeakRequirement) -> str:
     system = problem.site.system
-    ratings = problem.evaluator.ratings(index)
-    lacks = requirement.shortfalls_kw(ratings)
-    load = "the critical load" if system.grid else "the load"
     when = " in the project's last year" if system.load_growth_per_year > 0 and system.years > 1 else ""
-    if lacks.at_peak[0] or lacks.when_quiet[0]:
-        return _at_the_peak(requirement, ratings, load, when, in_quiet=bool(lacks.when_quiet[0] >= lacks.at_peak[0]))
-    return _at_the_surge(requirement, ratings, load, when) if lacks.at_surge[0] else ""
+    inverter = "the battery's own inverter" if problem.space.own_inverter_kw(index)[0] else "inverter.kw"
+    for requirement, ratings in whole.checks(problem.evaluator.ratings(index)):
+        lacks = requirement.shortfalls_kw(ratings)
+        load = "AC load" if requirement is whole.ac_part else "load"
+        load = f"the critical {load}" if system.grid else f"the {load}"
+        if lacks.at_peak[0] or lacks.when_quiet[0]:
+            in_quiet = bool(lacks.when_quiet[0] >= lacks.at_peak[0])
+            return _at_the_peak(requirement, ratings, load, when, inverter, in_quiet)
+        if lacks.at_surge[0]:
+            return _at_the_surge(requirement, ratings, load, when)
+    return ""
 
 
 def overload_words(problem: SizingProblem, index: Indices) -> str:

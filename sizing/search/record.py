@@ -60,6 +60,11 @@ class Design:
     export_kwh: float = 0.0
     autonomy_hours: float | None = None
     """For how long the full battery carries the mean critical load at the end of its life. None if there is no load."""
+    battery_name: str | None = None
+    charge_to_soc: float | None = None
+    shave_to_kw: float | None = None
+    grant: float = 0.0
+    """It is taken off `npc`, but not off `capital_cost`."""
 
 
 def design_at(records: pd.DataFrame, label: int) -> Design:

@@ -13,7 +13,7 @@ from models.equipment import charge_ah, energy_kwh
 from models.units import Flags, Floats
 from sizing.errors import InputError
 from sizing.scenario.battery import BatterySection
-from sizing.scenario.site import Scenario
+from sizing.scenario.site import Scenario, has_use_for_an_inverter
 from sizing.search.axes import Axis, ProductSpecs, axes_of
 
 Indices = NDArray[np.intp]
@@ -32,6 +32,12 @@ class Space:
     initial_soh: float
     on_grid: bool
     pv_on_ac: bool
+    has_use_for_an_inverter: bool = True
+    """It is false where the load is all DC, and nothing is sold."""
+    lone_charger_kw: float = 0.0
+    """A design with nothing on the DC bus still has this charger, where a DC load needs one."""
+    metered_standby_kw: float = 0.0
+    """The existing inverter's standby draw, where the meter's file has that in it already."""
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
@@ -57,9 +63,14 @@ class Space:
         return next(axis for axis in self.every_axis if axis.column == column)
 
     def with_values(self, column: str, values: Floats) -> "Space":
-        """Return the same space with other values along one axis."""
-        axes = (axis._replace(values=values) if axis.column == column else axis for axis in self.every_axis)
-        return replace(self, every_axis=tuple(axes))
+        """Return the same space with other values along one axis.
+
+        Where their number changes, each comes with the figures of the largest product, if the axis has any.
+        """
+        old = self.axis(column)
+        products = old.products if len(values) == len(old.values) else old.products[-1:] * len(values)
+        new = old._replace(values=values, products=products)
+        return replace(self, every_axis=tuple(new if axis is old else axis for axis in self.every_axis))
 
     def _along(self, indices: Indices, column: str) -> Indices:
         columns = [axis.column for axis in self.axes]
@@ -125,6 +136,25 @@ class Space:
         existing = np.array([[self.axis(column).existing] for column in columns])
         return np.asarray((sizes > 0).any(axis=0)), np.asarray((sizes > existing).any(axis=0))
 
+    def _needs_an_inverter(self, indices: Indices) -> Flags:
+        """Return whether each design has something on the DC bus that must serve the AC side, or form a grid there."""
+        has_ac_panels = self.pv_on_ac & (self._values(indices, "pv_kwp") > 0)
+        return np.asarray(self._bus_parts(indices)[0] & (self.has_use_for_an_inverter | has_ac_panels))
+
+    def _of_products(self, indices: Indices, column: str, field: str) -> NDArray[Any]:
+        axis = self.axis(column)
+        products = axis.products or (ProductSpecs(),) * len(axis.values)
+        values = np.array([getattr(each, field) for each in products], dtype=object if field == "name" else float)
+        return values[self._along(indices, column)]
+
+    def own_inverter_kw(self, indices: Indices) -> Floats:
+        """Return the power of the inverter that each design's battery includes. It is zero where there is none."""
+        return self._of_products(indices, self.every_axis[0].column, "own_inverter_kw")
+
+    def inverter_key(self, index: Indices) -> str:
+        """Return the scenario's key that gives one design its inverter."""
+        return (self.every_axis[0] if self.own_inverter_kw(index)[0] else self.axis("inverter_kw")).key
+
     def _keeps_an_unstated_inverter(self, indices: Indices) -> Flags:
         """Return whether each design keeps an inverter that the scenario does not describe.
 
@@ -132,9 +162,10 @@ class Space:
 
         A design that adds nothing to them keeps it. With nothing known of it, it is free and has no limit.
         """
-        has_parts, has_new_parts = self._bus_parts(indices)
-        inverter = self.axis("inverter_kw")
-        return has_parts & ~has_new_parts & (not inverter.existing) & np.isfinite(self._values(indices, "inverter_kw"))
+        adds_nothing = self._needs_an_inverter(indices) & ~self._bus_parts(indices)[1]
+        return (
+            adds_nothing & (not self.axis("inverter_kw").existing) & np.isfinite(self._values(indices, "inverter_kw"))
+        )
 
     def size_of(self, indices: Indices, column: str) -> Floats:
         """Return one size of each design, by its column in a design record.
@@ -146,9 +177,10 @@ class Space:
             convert = charge_ah if column == "capacity_ah" else energy_kwh
             return np.asarray(convert(capacity.values[indices[:, 0]], self.voltage_v))
         if column == "inverter_kw":
-            is_needed = self._bus_parts(indices)[0]
-            kw = np.where(is_needed, self._values(indices, column), 0.0)
-            return np.where(self._keeps_an_unstated_inverter(indices), np.inf, kw)
+            kw = np.where(self._needs_an_inverter(indices), self._values(indices, column), 0.0)
+            kw = np.where(self._keeps_an_unstated_inverter(indices), np.inf, kw)
+            own_kw = self.own_inverter_kw(indices)
+            return np.where(own_kw > 0, own_kw, kw)
         return self._values(indices, column)
 
     def sizes(self, indices: Indices) -> dict[str, Floats]:
@@ -157,19 +189,30 @@ class Space:
         return {column: self.size_of(indices, column) for column in columns}
 
     def of_product(self, indices: Indices, column: str, field: str) -> NDArray[Any]:
-        """Return a field of each design's generator or inverter.
+        """Return a field of each design's battery, generator or inverter.
 
-        It is None or zero where the design has no such part.
+        It is None or zero where the design has no such part. An inverter within a battery has no name and no cost.
         """
-        axis = self.axis(column)
-        products = axis.products or (ProductSpecs(),) * len(axis.values)
-        values = np.array([getattr(each, field) for each in products], dtype=object if field == "name" else float)
-        values = values[self._along(indices, column)]
+        unnamed = np.array(getattr(ProductSpecs(), field))
+        values = self._of_products(indices, column, field)
         if column == "inverter_kw":
-            values = np.where(
-                self._keeps_an_unstated_inverter(indices), np.array(getattr(ProductSpecs(), field)), values
+            within = (
+                unnamed if field in ("name", "cost") else self._of_products(indices, self.every_axis[0].column, field)
             )
+            values = np.where(self._keeps_an_unstated_inverter(indices), unnamed, values)
+            values = np.where(self.own_inverter_kw(indices) > 0, within, values)
         return np.where(self.size_of(indices, column) > 0, values, np.array(None if field == "name" else 0.0))
+
+    def battery_names(self, indices: Indices) -> NDArray[Any]:
+        """Return the name of each design's battery product. The one that stands for no battery has its name too."""
+        return self._of_products(indices, self.every_axis[0].column, "name")
+
+    def _charger_kw(self, indices: Indices) -> Floats:
+        """Return each design's charger. One with no inverter has a charger only for a DC load."""
+        on_the_bus = self._bus_parts(indices)[0]
+        alone_kw = np.where(on_the_bus, self._of_products(indices, "inverter_kw", "charger_kw"), self.lone_charger_kw)
+        has_inverter = self.size_of(indices, "inverter_kw") > 0
+        return np.where(has_inverter, self.of_product(indices, "inverter_kw", "charger_kw"), alone_kw)
 
     def designs(self, indices: Indices) -> Designs:
         """Turn rows of indices into the designs that the simulator takes."""
@@ -177,8 +220,12 @@ class Space:
         sizes |= {
             "soc_initial": np.minimum(self.soc_initial, sizes["soc_max"]),
             "capacity_kwh": sizes["capacity_kwh"] * self.initial_soh,
-            "charger_kw": self.of_product(indices, "inverter_kw", "charger_kw"),
-            "standby_kw": self.of_product(indices, "inverter_kw", "standby_kw"),
+            "charger_kw": self._charger_kw(indices),
+            "standby_kw": np.maximum(
+                self.of_product(indices, "inverter_kw", "standby_kw") - self.metered_standby_kw, 0.0
+            ),
+            "battery_cost": self.of_product(indices, self.every_axis[0].column, "cost"),
+            "inverter_included": (self.own_inverter_kw(indices) > 0).astype(float),
             "inverter_cost": self.of_product(indices, "inverter_kw", "cost"),
             "generator_cost": self.of_product(indices, "generator_kw", "cost"),
         }
@@ -188,6 +235,7 @@ class Space:
 def search_space(scenario: Scenario) -> Space:
     """Make the search space of a scenario."""
     battery = scenario.battery or BatterySection()
+    charger_kw = scenario.inverter.charger_kw if scenario.inverter else None
     return Space(
         axes_of(scenario),
         battery.voltage_v,
@@ -195,4 +243,6 @@ def search_space(scenario: Scenario) -> Space:
         battery.initial_soh,
         scenario.on_grid,
         scenario.pv_on_ac,
+        has_use_for_an_inverter(scenario),
+        lone_charger_kw=(math.inf if charger_kw is None else charger_kw) if scenario.has_dc_load else 0.0,
     )

@@ -13,6 +13,7 @@ from dispatch.system import System
 from models.equipment import Grid, shed_temperature_c
 from models.units import HOURS_PER_YEAR, Flags, Floats
 from sizing.notices import ASSUMED_TIMEZONE, SUN_OUT_OF_STEP, UNIT_MAY_BE_WRONG, Code, Notice, Rank, Severity
+from sizing.readers.meter import EXISTING_PANELS
 from sizing.readers.series.recording import VALUE
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.calendar import hour_of, minutes_of
@@ -20,11 +21,13 @@ from sizing.readers.table.source import File
 from sizing.scenario.battery import BatterySection, Shed
 from sizing.scenario.grid import GridSection
 from sizing.scenario.sections import SeriesSection
-from sizing.scenario.site import Scenario, foresight_of, notices_of
+from sizing.scenario.site import Scenario, foresight_of
+from sizing.scenario.site_notices import notices_of
 from sizing.scenario.values import AUTO, values_of
-from sizing.site import demand, generation, parts
-from sizing.site.files import TEMPERATURE, SiteFiles, read_files
-from sizing.site.grid import GridInputs, outages_on, read_grid, tariff_on
+from sizing.site import generation, parts
+from sizing.site.files import EXPORTS, TEMPERATURE, SiteFiles, read_files
+from sizing.site.grid import GridInputs, outages_on, read_grid, tariff_on, timer_steps
+from sizing.site.loads import Loads, loads_of
 from sizing.site.notices import premise_notices, strategy_notices
 from sizing.site.outage_load import outages_of
 from sizing.site.peak_requirement import PeakRequirement, peak_requirement_of
@@ -83,6 +86,7 @@ class Site:
     timeline: Timeline
     system: System
     prices: PartPrices
+    loads: Loads
     requirement: PeakRequirement
     warnings: tuple[Notice, ...]
 
@@ -136,9 +140,20 @@ def _scale_warnings(scenario: Scenario, system: System) -> Iterator[Notice]:
 
 def _grid_warnings(scenario: Scenario, mains: GridInputs) -> list[Notice]:
     """Return the notices about the grid. A site with nothing to export is told nothing of what exports earn."""
-    if scenario.pv or scenario.wind or (scenario.grid and scenario.grid.export_from_battery):
+    if (
+        scenario.pv
+        or scenario.wind
+        or (scenario.grid and (scenario.grid.export_from_battery or scenario.grid.sell_between))
+    ):
         return list(mains.notices)
     return [each for each in mains.notices if each.kind not in (ASSUMED_SELL_PRICE, ASSUMED_METERING)]
+
+
+def _file_warnings(scenario: Scenario, files: SiteFiles) -> list[Notice]:
+    """Return the readers' notices, but for those that ask about existing panels where the scenario has answered."""
+    is_answered = scenario.load.export_column is False or EXPORTS in files.years or files.load_is_consumption
+    notices = [notice for year in files.years.values() for notice in year.warnings]
+    return [notice for notice in notices if not (is_answered and notice.key == EXISTING_PANELS)]
 
 
 def _temperature_c(section: BatterySection, files: SiteFiles, timeline: Timeline) -> Floats:
@@ -158,6 +173,7 @@ def _grid(
 ) -> Grid:
     section = scenario.grid or GridSection()
     prices = scenario.prices
+    by_rules = section.follows_rules and scenario.battery is not None
     return parts.by_name(
         Grid,
         section,
@@ -165,7 +181,10 @@ def _grid(
         down=down,
         critical_share=scenario.load.critical_share,
         outage_rate=mains.outage_rate,
-        export_from_battery=bool(section.export_from_battery and foresight_of(scenario)),
+        export_from_battery=section.sells_stored_energy,
+        charge_timer=timer_steps(section.charge_between if by_rules else None, files, timeline),
+        sell_timer=timer_steps(section.sell_between if by_rules else None, files, timeline),
+        shaves=by_rules and section.shave_to_kw is not None,
         published_steps=timeline.published_steps(hour_of(prices.published_at)) if prices and mains.markets else None,
     )
 
@@ -176,7 +195,7 @@ def build_site(scenario: Scenario) -> Site:
     if scenario.wind and scenario.wind.file is None and files.weather:  # The same wind cools the panels.
         files.weather = replace(files.weather, wind_height_m=generation.measured_height_m(scenario.wind, files))
     warnings = [*notices_of(scenario), *_zone_warnings(scenario, files)]
-    warnings += [warning for year in files.years.values() for warning in year.warnings]
+    warnings += _file_warnings(scenario, files)
     mains = read_grid(scenario.prices, scenario.grid, scenario.folder, files) if scenario.on_grid else None
     if mains:
         warnings += _grid_warnings(scenario, mains)
@@ -188,30 +207,43 @@ def build_site(scenario: Scenario) -> Site:
     prices = parts.prices(scenario)
     down = outages_on(mains, timeline, scenario.project.years, scenario.search.seed) if mains else None
     outages = outages_of(down, len(timeline.times), are_drawn=bool(mains and mains.outage_rate))
-    load_kw = demand.load_kw(scenario.load, files, timeline, outages, warnings)
+    pv_warnings: list[Notice] = []
+    pv_kw_per_kwp = None
+    if pv and (pv.file is not None or files.weather):
+        pv_kw_per_kwp = timeline.place(*generation.pv_output(pv, scenario.pv_on_ac, files, pv_warnings))
+    loads = loads_of(scenario, files, timeline, pv_kw_per_kwp, outages, warnings)
+    load_kw = loads.total_kw
+    bought_kw = load_kw
+    if loads.metered:
+        bought_kw = np.maximum(load_kw - loads.metered.output_kw, 0.0) + loads.metered.counterflow_kw
+    warnings += pv_warnings
     system = System(
         years=scenario.project.years,
         steps_per_day=1440 // timeline.step_minutes,
         load_kw=load_kw,
-        pv_kw_per_kwp=timeline.place(*generation.pv_output(pv, scenario.pv_on_ac, files, warnings)) if pv else none,
+        pv_kw_per_kwp=none if pv_kw_per_kwp is None else pv_kw_per_kwp,
         turbine_kw=timeline.place(*generation.turbine_output(wind, files, warnings)) if wind else none,
         battery_temperature_c=_temperature_c(battery, files, timeline),
         battery=parts.battery(battery),
-        inverter=parts.inverter(scenario.inverter),
+        inverter=parts.inverter(scenario.inverter, battery),
         generator=parts.generator(scenario.generator),
         pv_degradation_per_year=pv.degradation_per_year if pv else 0.0,
         pv_life_years=pv.life_years if pv else np.inf,
         pv_on_ac=scenario.pv_on_ac,
         load_growth_per_year=scenario.load.growth_per_year,
         quiet=quiet_steps(scenario, timeline),
-        grid=_grid(scenario, files, timeline, mains, load_kw, down) if mains else None,
+        grid=_grid(scenario, files, timeline, mains, bought_kw, down) if mains else None,
         foresight=foresight_of(scenario),
         running_prices=parts.running_prices(prices),
         existing=parts.existing(scenario),
+        dc_share=loads.dc_share,
+        metered=loads.metered,
     )
     warnings += _scale_warnings(scenario, system)
-    warnings += premise_notices(scenario, prices.finance, demand.is_metered(scenario.load, files))
+    is_known_to_be_whole = files.load_is_consumption or scenario.load.export_column is False
+    may_lack_own_use = loads.parts[0].stated.is_metered and not (loads.metered or is_known_to_be_whole)
+    warnings += premise_notices(scenario, prices.finance, may_lack_own_use)
     warnings += strategy_notices(scenario, system)
-    requirement = peak_requirement_of(scenario, system, demand.peaks(scenario.load, files, timeline, system.load_kw))
+    requirement = peak_requirement_of(scenario, system, loads.parts, timeline)
     sources = files.sources | (mains.sources if mains else {})
-    return Site(scenario, files, sources, timeline, system, prices, requirement, tuple(dict.fromkeys(warnings)))
+    return Site(scenario, files, sources, timeline, system, prices, loads, requirement, tuple(dict.fromkeys(warnings)))

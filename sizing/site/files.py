@@ -13,6 +13,7 @@ from sizing.readers.globe import zone_by_longitude
 from sizing.readers.load import from_appliances, from_months, read_load
 from sizing.readers.load.appliance_list import ApplianceList
 from sizing.readers.load.appliances import Appliance
+from sizing.readers.load.two_way import read_two_way
 from sizing.readers.meter import read_pv
 from sizing.readers.series.column import FileSeries
 from sizing.readers.series.recording import Recording
@@ -23,6 +24,7 @@ from sizing.readers.table.source import File, open_source
 from sizing.readers.weather import read_weather
 from sizing.readers.weather.series import read_temperature, read_wind
 from sizing.readers.weather.weather import COLUMNS, Weather
+from sizing.scenario.battery import BatterySection
 from sizing.scenario.sections import FileSection
 from sizing.scenario.site import Scenario
 from sizing.scenario.values import zone
@@ -31,10 +33,15 @@ _MOSTLY = 0.95
 
 
 TEMPERATURE = "battery.temperature_c"
-BILLS = "load.monthly_kwh"
-APPLIANCES = "load.appliances"
-"""A list of appliances goes by this name where `load.file` holds bills. Otherwise its name is "load"."""
-_READERS = {"pv": read_pv, "wind": read_wind, TEMPERATURE: read_temperature, "load": read_load, BILLS: read_load}
+EXPORTS = "load.export_column"
+"""The meter's exports go by this name. The series "load" is then its imports."""
+BILLS = ".monthly_kwh"
+APPLIANCES = ".appliances"
+"""A load's series go by its own name, or by that with one of these endings.
+
+A list of appliances has the ending only where the load's `file` holds bills.
+"""
+_READERS = {"pv": read_pv, "wind": read_wind, TEMPERATURE: read_temperature}
 
 
 def wanted_columns(scenario: Scenario, weather: Weather) -> list[str]:
@@ -69,6 +76,8 @@ def wanted_columns(scenario: Scenario, weather: Weather) -> list[str]:
         wanted += ["temp_air"] if "temp_air" in has and np.isfinite(data["temp_air"]).all() else []
     if scenario.battery and scenario.battery.follows_the_weather:
         need(["temp_air"], "battery.temperature_c")
+    if any(load.profile == "heat-pump" for load in scenario.loads.values()):
+        need(["temp_air"], "the heat pump")
     return list(dict.fromkeys(wanted))
 
 
@@ -82,6 +91,8 @@ class SiteFiles:
     series: dict[str, FileSeries] = field(default_factory=dict)
     years: dict[str, Recording] = field(default_factory=dict)
     """Whole years with no gap, from the weather and from each series."""
+    load_is_consumption: bool = False
+    """Whether the load's file shows that what was read is all that the site uses, and not only what it buys."""
 
 
 def columns_of(column: str | int | Sequence[str | int] | None) -> list[str]:
@@ -113,23 +124,48 @@ def _open(scenario: Scenario, name: str, files: SiteFiles) -> File:
 
 def _given(scenario: Scenario) -> dict[str, FileSection]:
     """Return the series to read, each with the section that holds its settings."""
-    load = scenario.load
-    sections = scenario.file_sections()
-    given = {name: sections[name] for name in _READERS if name in sections and sections[name].file is not None}
-    if load.appliances:
-        given[APPLIANCES if "load" in given else "load"] = load
-    return given | ({BILLS: load} if isinstance(load.monthly_kwh, list) else {})
+    with_a_file = {name: section for name, section in scenario.file_sections().items() if section.file is not None}
+    given = {name: with_a_file[name] for name in _READERS if name in with_a_file}
+    for key, load in scenario.loads.items():
+        given |= {name: with_a_file[name] for name in (key, key + BILLS) if name in with_a_file}
+        if load.appliances:
+            given[key + APPLIANCES if key in given else key] = load
+        if isinstance(load.monthly_kwh, list):
+            given[key + BILLS] = load
+    return given
 
 
-def _read_series(scenario: Scenario, name: str, files: SiteFiles, options: Options) -> FileSeries:
-    load = scenario.load
-    if name == BILLS and isinstance(load.monthly_kwh, list):
+def _read_main_load(scenario: Scenario, files: SiteFiles, options: Options) -> dict[str, FileSeries]:
+    """Read the load file of a site with panels, which may hold the meter's exports too."""
+    source = _open(scenario, "load", files)
+    named = columns_of(scenario.load.export_column) if scenario.load.names_exports else []
+    meter = read_two_way(source, options, named, also_gives_pv=files.sources.get("pv") is source)
+    files.load_is_consumption = meter.is_whole_load
+    return {"load": meter.imports, EXPORTS: meter.exports} if meter.exports else {"load": meter.imports}
+
+
+def _read_load(scenario: Scenario, name: str, files: SiteFiles, options: Options) -> FileSeries:
+    key = name.removesuffix(BILLS).removesuffix(APPLIANCES)
+    load = scenario.loads[key]
+    volts = (scenario.battery or BatterySection()).voltage_v
+    if name == key + BILLS and isinstance(load.monthly_kwh, list):
         return from_months(name, load.monthly_kwh, options)
-    if load.appliances and (name == APPLIANCES or (name == "load" and load.file is None)):
-        return from_appliances(
-            APPLIANCES, ApplianceList([Appliance(**each.as_read()) for each in load.appliances]), options
-        )
-    return _READERS[name](_open(scenario, name, files), options)
+    if load.appliances and (name == key + APPLIANCES or (name == key and load.file is None)):
+        listed = ApplianceList([Appliance(**each.as_read(volts)) for each in load.appliances])
+        return from_appliances(key + APPLIANCES, listed, options)
+    # A file's amps are many times too much at the default voltage of another system, so that one is never assumed.
+    if load.coupling == "dc" and scenario.battery and "voltage_v" in scenario.battery.model_fields_set:
+        options = replace(options, dc_volts=volts)
+    return read_load(_open(scenario, name, files), options)
+
+
+def _read_series(scenario: Scenario, name: str, files: SiteFiles, options: Options) -> dict[str, FileSeries]:
+    """Return what one section's file holds, by name. Only a meter's has more than one series."""
+    if name in _READERS:
+        return {name: _READERS[name](_open(scenario, name, files), options)}
+    if name == "load" and scenario.may_have_metered_exports:
+        return _read_main_load(scenario, files, options)
+    return {name: _read_load(scenario, name, files, options)}
 
 
 @contextmanager
@@ -165,10 +201,11 @@ def read_files(scenario: Scenario) -> SiteFiles:
             # A load with no clock changes is usually read on the clock. But if the generation's file has none either,
             # both are read in standard time, so that they stay in step.
             beside = any(recording.even_days for other, (recording, _) in read.items() if not other.startswith("load"))
-            prefix = "load." if section is scenario.load else f"{name}."
+            prefix = next((f"{key}." for key, load in scenario.loads.items() if load is section), f"{name}.")
             options = options_of(prefix, section, files.zone, follows_clock=name.startswith("load") and not beside)
-            files.series[name] = _read_series(scenario, name, files, options)
-            read[name] = trim(files.series[name].recording), options
+            found = _read_series(scenario, name, files, options)
+            files.series |= found
+            read |= {key: (trim(series.recording), options) for key, series in found.items()}
     keep_leap_day = share_their_years([recording for recording, _ in read.values()])
     for name, (recording, options) in read.items():
         with _collecting(problems, name):

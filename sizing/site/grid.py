@@ -19,6 +19,7 @@ from sizing.readers.series import plausible
 from sizing.readers.series.recording import STEPS_MINUTES, VALUE, Recording
 from sizing.readers.series.years import trim, whole_years
 from sizing.readers.series.zones import standard_time
+from sizing.readers.table.calendar import minutes_of
 from sizing.readers.table.source import File, open_source
 from sizing.scenario.grid import DrawnOutages, GridSection, OutageFile, Period, PricesSection
 from sizing.scenario.sections import ignored
@@ -168,7 +169,7 @@ def read_grid(prices: PricesSection | None, grid: GridSection | None, folder: Pa
         outages = timetable.last_to_cover(stated) >= 0
         tables.append(outages)
         notices += timetable.past_midnight(OUTAGES, stated)
-    changes = timetable.edges(tables)
+    changes = timetable.edges(tables) + _timer_edges(grid)
     notices += timetable.off_the_step(changes, FINEST_MINUTES)
     notices += _load_notices(terms, files, any(map(timetable.varies_by_weekday, tables)))
     step_minutes = math.gcd(_step_minutes(edges + changes, files), longest)
@@ -185,12 +186,31 @@ def _clock(load: Recording | None, timeline: Timeline) -> pd.DatetimeIndex:
     return (starts + pd.to_timedelta(within, unit="min")).tz_convert(timeline.zone)
 
 
+def load_clock(files: SiteFiles, timeline: Timeline) -> pd.DatetimeIndex:
+    """Return the clock that the tariff, the timers and added loads follow."""
+    return _clock(_dated_load(files), timeline)
+
+
+def timer_steps(between: str | None, files: SiteFiles, timeline: Timeline) -> Flags | None:
+    """Return the steps that begin within a timer's hours, or None where it has none."""
+    if between is None:
+        return None
+    clock = load_clock(files, timeline)
+    return np.asarray(minutes_of(between)[clock.hour * 60 + clock.minute])
+
+
+def _timer_edges(grid: GridSection) -> list[int]:
+    """Return the minutes of the day at which a timer starts or stops."""
+    timers = [minutes_of(hours) for hours in (grid.charge_between, grid.sell_between) if hours and grid.follows_rules]
+    return [int(edge) for minutes in timers for edge in np.flatnonzero(minutes != np.roll(minutes, 1))]
+
+
 def tariff_on(inputs: GridInputs, files: SiteFiles, timeline: Timeline, load_kw: Floats | None = None) -> Tariff:
     """Lay the tariff on the timeline.
 
     With `load_kw`, a tiered price is that of the tier which the load reaches, and not that of the first.
     """
-    clock = _clock(_dated_load(files), timeline)
+    clock = load_clock(files, timeline)
     step = timeline.step_minutes
     minutes = position(clock, timeline.zone)
     markets = {}

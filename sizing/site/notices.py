@@ -6,7 +6,7 @@ from dispatch.system import System
 from models.economics import Finance
 from models.equipment import Grid
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
-from sizing.scenario.site import Scenario
+from sizing.scenario.site import Scenario, has_use_for_an_inverter
 from sizing.scenario.values import AUTO, values_of
 
 FREE_PART = Code(
@@ -88,18 +88,20 @@ def _negative_rate(scenario: Scenario, finance: Finance) -> Iterator[Notice]:
         )
 
 
-def _load_beside_panels(scenario: Scenario, is_metered: bool) -> Iterator[Notice]:
-    if is_metered and scenario.pv and scenario.pv.existing_kwp:
+def _load_beside_panels(scenario: Scenario, may_lack_own_use: bool) -> Iterator[Notice]:
+    if may_lack_own_use and scenario.pv and scenario.pv.existing_kwp:
         key = "load.monthly_kwh" if scenario.load.file is None else "load.file"
         yield LOAD_BESIDE_PANELS(
             f"{key} is taken as the site's whole load. If it is only what was bought from the grid, the existing "
-            "panels' output is counted twice. Add to it the solar energy that the site used itself.",
+            "panels' output is counted twice. Give a meter file that has the exports too, or add to the load the solar "
+            "energy that the site used itself. If it is the whole load, set load.export_column = false.",
             key,
         )
 
 
 def _unstated_inverter(scenario: Scenario) -> Iterator[Notice]:
-    if scenario.has_existing_dc_parts and scenario.inverter and not scenario.inverter.existing_kw:
+    is_unstated = scenario.inverter and not scenario.inverter.existing_kw
+    if scenario.has_existing_dc_parts and has_use_for_an_inverter(scenario) and is_unstated:
         yield UNSTATED_INVERTER(
             "Existing panels or turbines feed the DC side, but inverter.existing_kw is "
             "not set. Today's inverter is taken to be free and to have no limit, and any design that adds to the DC "
@@ -108,14 +110,14 @@ def _unstated_inverter(scenario: Scenario) -> Iterator[Notice]:
         )
 
 
-def premise_notices(scenario: Scenario, finance: Finance, is_metered: bool) -> Iterator[Notice]:
+def premise_notices(scenario: Scenario, finance: Finance, may_lack_own_use: bool) -> Iterator[Notice]:
     """Yield notices about what the comparison rests on.
 
-    `is_metered` says whether the load comes from a meter's file or from bills.
+    `may_lack_own_use` says whether the load comes from bills or from a meter's file, and may be the imports alone.
     """
     yield from _free_parts(scenario)
     yield from _negative_rate(scenario, finance)
-    yield from _load_beside_panels(scenario, is_metered)
+    yield from _load_beside_panels(scenario, may_lack_own_use)
     yield from _unstated_inverter(scenario)
 
 
@@ -130,6 +132,8 @@ def _inexact_on(grid: Grid, system: System) -> list[str]:
         "a minimum charge": tariff.minimum_per_month or tariff.minimum_per_year,
         "negative prices for imports": (tariff.buy_per_kwh < 0).any(),
         "exports that pay more than imports cost": grid.export_kw and (tariff.sell_per_kwh > tariff.buy_per_kwh).any(),
+        "the bar on selling the grid's energy": grid.sells_only_own_energy,
+        "a meter that runs both ways within a step": system.metered and system.metered.counterflow_kw.any(),
         "outages": grid.down is not None,
         "capacity that changes with the cold": battery.capacity_by_temperature,
         "self-discharge": battery.self_discharge_per_month,

@@ -157,3 +157,8 @@ def totals_notice(name: str, load_kw: Floats, outages: Outages) -> Notice:
         f"about {added_kwh:,.0f} kWh a year. If that is already counted, set {KEY} = false.",
         KEY,
     )
+
+
+def from_like_hours(values: Floats, is_unknown: Flags, steps_per_day: int) -> Floats:
+    """Fill the unknown steps of any series, as those of a load are filled."""
+    return _filled(values, is_unknown, steps_per_day).load_kw

@@ -37,11 +37,12 @@ def battery(section: BatterySection) -> Battery:
     return by_name(Battery, section, ageing=ageing_model(section.ageing), capacity_by_temperature=points)
 
 
-def inverter(section: InverterSection | None) -> Inverter:
-    """Make the record of the inverter. With no section, it is an ideal one."""
+def inverter(section: InverterSection | None, battery: BatterySection) -> Inverter:
+    """Make the record of the inverter, which may be a part of a battery product. With no section, it has no loss."""
+    has_standby = any(product.standby_w for product in battery.options or [])
     if section is None:
-        return Inverter()
-    has_standby = bool(section.standby_w) or any(product.standby_w for product in section.options or [])
+        return Inverter(has_standby=has_standby)
+    has_standby |= bool(section.standby_w) or any(product.standby_w for product in section.options or [])
     charger_efficiency = section.charger_efficiency or section.efficiency
     return by_name(Inverter, section, charger_efficiency=charger_efficiency, has_standby=has_standby)
 
@@ -122,4 +123,6 @@ def prices(scenario: Scenario) -> PartPrices:
         fuel_escalation_per_year=scenario.generator.fuel_escalation_per_year if scenario.generator else 0.0,
         generator_life_years=(scenario.generator.life_years if scenario.generator else None) or math.inf,
         pv_converter=_pv_converter_price(scenario.pv),
+        grant=project.grant,
+        grant_share=project.grant_share,
     )

@@ -15,6 +15,7 @@ from sizing.scenario.values import Range, Section
 from sizing.search.evaluation import SizingProblem
 from sizing.site import generation
 from sizing.site.build import Site
+from sizing.site.files import EXPORTS
 
 TOOL = "battery-sizing"
 FORMAT_VERSION = 1
@@ -79,6 +80,7 @@ def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dic
         derived["pv"] |= {"tilt_deg": tilt, "azimuth_deg": azimuth}
     if scenario.pv:
         derived["pv"]["kwp"] = scenario.pv.existing_kwp
+    if scenario.pv and (scenario.pv.file is not None or weather):
         derived["pv"]["converter_efficiency"] = generation.converter_efficiency(scenario.pv, scenario.pv_on_ac, files)
     if scenario.generator and not scenario.generator.options:
         derived["generator"]["kw"] = scenario.generator.existing_kw
@@ -90,6 +92,8 @@ def _derived_defaults(site: Site, max_unserved_fraction: float) -> dict[str, dic
     for name, series in files.series.items():
         if name in files.sources and name in type(scenario).model_fields:
             derived.setdefault(name, {}).update(column=series.column, unit=series.unit.name)
+    if EXPORTS in files.series:
+        derived["load"]["export_column"] = files.series[EXPORTS].column
     return derived
 
 

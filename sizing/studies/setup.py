@@ -7,22 +7,22 @@ from typing import Any, get_args
 
 from dispatch.simulator import Backend, Simulator, available_cores
 from sizing.errors import InputError, suggest
-from sizing.notices import Notice
+from sizing.notices import IGNORED_KEY, Notice
 from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.search import RiskSection
 from sizing.scenario.sections import ignored
 from sizing.scenario.site import Scenario
 from sizing.search.automatic import FOR_EVERY_COMBINATION, with_ranges
-from sizing.search.axes import Axis, unit_notices
+from sizing.search.axes import Axis, existing_product, plain_inverter, unit_notices
 from sizing.search.evaluation import SizingProblem
 from sizing.search.limits import limits_of
-from sizing.search.space import search_space
+from sizing.search.space import Space, search_space
 from sizing.site import parts
 from sizing.site.build import Site, build_site
 from sizing.studies.provenance import fingerprint
 from sizing.work.runner import CheckpointFolder, runner_for
 
-_EVOLVE = ("best", "pareto")
+_EVOLVE = ("best", "compare", "pareto")
 _WITH_A_CONFIDENCE = (*_EVOLVE, "min-battery")
 
 
@@ -45,6 +45,8 @@ def unused_keys(command: str, site: Site) -> Iterator[Notice]:
     }
     why = f"{command} has no use for it"
     yield from ignored("search", search, [key for key, used in is_used.items() if not used], why)
+    if site.scenario.alternatives and command != "compare":
+        yield IGNORED_KEY("[[alternatives]]: not run here. `sizing compare` sets them side by side.", "alternatives")
     if draws:
         yield from ignored("risk", risk, [] if chooses else ["futures_to_choose"], why)
         return
@@ -52,6 +54,16 @@ def unused_keys(command: str, site: Site) -> Iterator[Notice]:
     yield from ignored("risk", risk, [key for key in RiskSection.model_fields if key != "load_growth_per_year"], why)
     advice = "" if load.growth_per_year else ". For a load that grows in every study, set load.growth_per_year"
     yield from ignored("risk", risk, ["load_growth_per_year"], why + advice)
+
+
+def _space_of(site: Site) -> Space:
+    scenario = site.scenario
+    space = search_space(scenario)
+    inverter = space.axis("inverter_kw")
+    if not (site.system.metered and scenario.has_existing_dc_parts and scenario.inverter and inverter.existing):
+        return space
+    running_today = existing_product(inverter, plain_inverter(scenario.inverter, inverter.existing))
+    return replace(space, metered_standby_kw=running_today.standby_kw)
 
 
 def prepare(scenario: Scenario, threads: int | None, backend: Backend, command: str | None = None) -> SizingProblem:
@@ -69,7 +81,7 @@ def prepare(scenario: Scenario, threads: int | None, backend: Backend, command: 
     simulator = Simulator(site.system, backend, threads or available_cores())
     limits = limits_of(site, for_front=command in ("pareto", "sweep"))
     # Sizes that are left to the program get first ranges here. A search for the cheapest refines and widens them.
-    return with_ranges(SizingProblem(site, search_space(scenario), limits, simulator), FOR_EVERY_COMBINATION)
+    return with_ranges(SizingProblem(site, _space_of(site), limits, simulator), FOR_EVERY_COMBINATION)
 
 
 def with_ageing(problem: SizingProblem, table: dict[str, Any]) -> SizingProblem:
@@ -100,7 +112,8 @@ def one_design_only(scenario: Scenario, command: str) -> Scenario:
             f"{'have' if len(searched) > 1 else 'has'} several values. Use best or pareto, or fix the sizes: "
             + " ".join(
                 f"and {_fixing(axis)}" if axis.is_a_choice and at else _fixing(axis) for at, axis in enumerate(searched)
-            )
+            ),
+            keys=[axis.key for axis in searched],
         )
     return scenario
 

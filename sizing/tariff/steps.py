@@ -9,7 +9,7 @@ from models.tariff import MONTHS, Calendar, DemandCharge, Ints, NetMetering, Tar
 from models.units import Floats
 from sizing.readers.prices.rates import StatedTariff
 from sizing.tariff.terms import BUY, SELL, TariffTerms
-from sizing.tariff.timetable import at
+from sizing.tariff.timetable import at, billed_weekdays
 
 
 def real_calendar(clock: pd.DatetimeIndex, step_minutes: int) -> Calendar:
@@ -36,9 +36,10 @@ def bare_prices(terms: TariffTerms, clock: pd.DatetimeIndex, markets: Mapping[st
     The second is NaN where exports are given away.
     """
     rates = terms.rates
+    weekdays = billed_weekdays(clock, terms.section.holidays)
     first_tiers = np.array([tiers[0].price for tiers in rates.energy])
-    buy = markets[BUY] if BUY in markets else first_tiers[at(rates.energy_period, clock)]
-    stated = at(rates.sell_per_kwh, clock)
+    buy = markets[BUY] if BUY in markets else first_tiers[at(rates.energy_period, clock, weekdays)]
+    stated = at(rates.sell_per_kwh, clock, weekdays)
     unless_stated = markets.get(SELL, buy if terms.sells_at_own_price else np.nan)
     return buy, np.where(np.isnan(stated), unless_stated, stated)
 
@@ -87,19 +88,25 @@ def lay_on_steps(
     """
     section = terms.section
     rates = terms.rates
+    weekdays = billed_weekdays(clock, section.holidays)
     price, sell = bare_prices(terms, clock, markets)
-    buy = _taxed(terms, price, at(terms.fees, clock))
+    buy = _taxed(terms, price, at(terms.fees, clock, weekdays))
     nets = section.metering == "net-metering"
     tiered = {number: _surcharges(terms, tiers) for number, tiers in enumerate(rates.energy) if len(tiers) > 1}
     # Without tiers or netting, the money that a meter sums is all that the bill needs of the energy periods.
     periods = rates.energy_period if nets or tiered else np.zeros_like(rates.energy_period)
     charged = np.array([number if tiers else -1 for number, tiers in enumerate(rates.demand)])
     # A bucket is a month, an energy period and a demand period that occur together.
-    kinds = np.stack([clock.month - 1, at(periods, clock), charged[at(rates.demand_period, clock)] + 1])
+    kinds = np.stack(
+        [clock.month - 1, at(periods, clock, weekdays), charged[at(rates.demand_period, clock, weekdays)] + 1]
+    )
     shape = kinds.max(axis=1) + 1
     codes, bucket = np.unique(np.ravel_multi_index(tuple(kinds), shape), return_inverse=True)
     month, period, demand_period = np.unravel_index(codes, shape)
-    netting = NetMetering(_carry_to(periods), section.sell_per_kwh or 0.0, section.export_fee_per_kwh) if nets else None
+    netting = None
+    if nets:
+        true_up = None if section.true_up_month is None else section.true_up_month - 1
+        netting = NetMetering(_carry_to(periods), section.sell_per_kwh or 0.0, section.export_fee_per_kwh, true_up)
     return Tariff(
         step_hours=step_minutes / 60,
         calendar=calendar,
@@ -116,4 +123,6 @@ def lay_on_steps(
         minimum_per_month=rates.minimum_per_month,
         minimum_per_year=rates.minimum_per_year,
         escalation_per_year=section.escalation_per_year,
+        sell_escalation_per_year=section.sell_escalation_per_year,
+        min_demand_kw=section.min_demand_kw,
     )

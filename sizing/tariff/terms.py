@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.tariff import MONTHS, Tier
+from models.tariff import MONTHS, Tier, Tiers
 from models.units import Floats
 from sizing.errors import InputError
 from sizing.notices import IGNORED_KEY, Code, Notice, PlainWords, Rank, Severity
@@ -16,8 +17,9 @@ from sizing.readers.prices.rates import StatedTariff
 from sizing.readers.prices.urdb import read_urdb
 from sizing.readers.table.files import locate
 from sizing.readers.table.source import File, open_source
-from sizing.scenario.grid import Period, PriceFile, PricesSection
-from sizing.tariff.timetable import first_of, last_to_cover, past_midnight
+from sizing.scenario.grid import Period, PriceFile, PricesSection, PriceTier
+from sizing.scenario.sections import ignored
+from sizing.tariff.timetable import first_of, last_to_cover, past_midnight, varies_by_weekday
 
 BUY = "prices"
 SELL = "prices.sell"
@@ -78,6 +80,37 @@ def _from_periods(periods: list[Period]) -> StatedTariff:
         demand_period=charged[winner],
         demand=((), *((Tier(period.demand_per_kw),) if period.demand_per_kw else () for period in periods)),
     )
+
+
+def _tiers(stated: list[PriceTier], base: float) -> Tiers:
+    """Turn the tiers of a price sheet into those of a period whose own price is `base`."""
+    return tuple(
+        Tier(
+            price=base + (tier.extra_per_kwh or 0.0) if tier.per_kwh is None else tier.per_kwh,
+            up_to=tier.up_to_kwh or inf,
+            up_to_per_day=tier.up_to_kwh_per_day or inf,
+        )
+        for tier in stated
+    )
+
+
+def _from_price_sheet(periods: list[Period], tiers: list[PriceTier] | None) -> StatedTariff:
+    """Turn periods, tiers or both into timetables."""
+    if tiers is None:
+        return _from_periods(periods)
+    if tiers[0].per_kwh is None:
+        rates = _from_periods(periods)
+        return replace(rates, energy=tuple(_tiers(tiers, flat.price) for (flat,) in rates.energy))
+    is_tiered = last_to_cover(periods) < 0
+    if not is_tiered.any():
+        raise InputError(
+            "prices.tiers hold in the hours that prices.tariff leaves without a price, and it leaves none. Remove its "
+            "period for all hours. Or give each tier an extra_per_kwh, which is added to every period.",
+            keys=["prices.tiers", "prices.tariff"],
+        )
+    rates = _from_periods([Period(per_kwh=tiers[0].per_kwh), *periods])
+    energy_period = np.where(is_tiered, len(rates.energy), rates.energy_period)
+    return replace(rates, energy=(*rates.energy, _tiers(tiers, 0.0)), energy_period=energy_period)
 
 
 def _inherited_sell(periods: list[Period], notices: list[Notice]) -> Floats | None:
@@ -171,6 +204,17 @@ def _with_stated_charges(section: PricesSection, rates: StatedTariff) -> StatedT
     return rates
 
 
+def _without_effect(terms: TariffTerms) -> Iterator[Notice]:
+    """Yield notices for the keys that mean nothing beside the rest of the tariff."""
+    section = terms.section
+    if not any(map(varies_by_weekday, terms.timetables)):
+        yield from ignored("prices", section, ["holidays"], "the tariff is the same on every day of the week")
+    if section.metering != "net-metering":
+        yield from ignored("prices", section, ["true_up_month"], "only net metering has a surplus to settle")
+    if not any(terms.rates.monthly_demand):
+        yield from ignored("prices", section, ["min_demand_kw"], "there is no charge on the whole month's demand")
+
+
 def read_terms(section: PricesSection, folder: Path, *, exports: bool, sells_at_own_price: bool) -> TariffTerms:
     """Read `[prices]`, and open its files. Without `exports`, nothing is said about what they earn."""
     markets = {BUY: section, SELL: section.sell}
@@ -179,7 +223,9 @@ def read_terms(section: PricesSection, folder: Path, *, exports: bool, sells_at_
     fees = section.fees or []
     notices = [*past_midnight("prices.tariff", section.tariff or []), *past_midnight("prices.fees", fees)]
     notices += section.unused_without_a_file("prices")
-    rates = _from_periods(section.tariff) if section.tariff else StatedTariff()
+    rates = StatedTariff()
+    if section.tariff or section.tiers:
+        rates = _from_price_sheet(section.tariff or [], section.tiers)
     if section.urdb:
         sources["prices.urdb"] = File(locate(section.urdb, folder), section.urdb)
         rates = _from_urdb(section, sources["prices.urdb"], exports, notices)
@@ -192,12 +238,13 @@ def read_terms(section: PricesSection, folder: Path, *, exports: bool, sells_at_
     if exports:
         notices += on_exports
     fee_per_kwh = np.array([*(fee.per_kwh for fee in fees), 0.0])  # The last is for the hours that no fee covers.
-    return TariffTerms(
+    terms = TariffTerms(
         section=section,
         rates=_with_stated_charges(section, rates),
         fees=section.import_fee_per_kwh + fee_per_kwh[last_to_cover(fees)],
         sells_at_own_price=sells_at_own_price or section.sell == "market",
         markets=files,
         sources=sources,
-        notices=tuple(notices),
+        notices=(),
     )
+    return replace(terms, notices=(*notices, *_without_effect(terms)))

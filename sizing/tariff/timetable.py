@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from models.tariff import MONTHS, Ints
 from models.units import Flags
 from sizing.notices import Code, Notice, Rank, Severity
+from sizing.readers.prices.holidays import holidays_in
 from sizing.readers.prices.rates import TIMETABLE
 from sizing.readers.table.calendar import WEEKDAY_NAMES, minutes_of, spans_of, weekdays_of
 from sizing.scenario.grid import Hours
@@ -34,9 +35,19 @@ def last_to_cover(listed: Sequence[Hours]) -> Ints:
     return table
 
 
-def at(table: NDArray[Value], clock: pd.DatetimeIndex) -> NDArray[Value]:
-    """Look up a timetable at these local times."""
-    return table[clock.month - 1, clock.day_of_week, clock.hour * 60 + clock.minute]
+def billed_weekdays(clock: pd.DatetimeIndex, holidays: str | list[str] | None) -> Ints:
+    """Return the weekday as which each of these local times is billed. A holiday counts as a Sunday."""
+    weekdays = np.asarray(clock.day_of_week, dtype=np.int64)
+    if not holidays:
+        return weekdays
+    listed = holidays_in(holidays, clock.year.unique().tolist())
+    is_holiday = pd.MultiIndex.from_arrays([clock.year, clock.month, clock.day]).isin(listed)
+    return np.where(is_holiday, WEEKDAY_NAMES.index("sunday"), weekdays)
+
+
+def at(table: NDArray[Value], clock: pd.DatetimeIndex, weekdays: Ints | None = None) -> NDArray[Value]:
+    """Look up a timetable at these local times, on their own weekdays unless others are given."""
+    return table[clock.month - 1, clock.day_of_week if weekdays is None else weekdays, clock.hour * 60 + clock.minute]
 
 
 def edges(tables: Iterable[NDArray[Any]]) -> list[int]:

@@ -13,7 +13,7 @@ from sizing.readers.table.files import confined_to
 from sizing.report import charts_of, summary_of
 from sizing.report.charts.look import Chart
 from sizing.report.folder import as_csv_text
-from sizing.report.page import report_html, table_html
+from sizing.report.page import report_html, tables_html
 from sizing.report.words.notices import ranked
 from sizing.result import Result
 from sizing.web.uploads import uploads_folder
@@ -54,7 +54,7 @@ def answer(result: Result, buttons: Callable[[], None] | None = None, reworded: 
         with st.expander(f"{len(notices.rest)} lesser warnings"):
             for notice in notices.rest:
                 st.markdown(literal(reworded(notice)))
-    st.html(table_html(summary.table))
+    st.html(tables_html(summary))
     for sentence in summary.details:
         st.caption(literal(sentence))
     table_buttons(result)

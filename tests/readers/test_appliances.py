@@ -9,7 +9,6 @@ from helpers import problems_of, warned
 
 import sizing
 from sizing.scenario.loading import sizing_scenario
-from sizing.site import demand
 from sizing.site.build import build_site
 
 EXPORTS = Path(__file__).parents[1] / "data" / "exports"
@@ -38,7 +37,7 @@ def built(load, zone="UTC", **sections):
     scenario = {"project": {"years": 1, "timezone": zone}, "load": load, "generator": {"kw": 9}, **sections}
     site = build_site(sizing_scenario(scenario, {}))
     load_kw = pd.Series(site.system.load_kw, site.timeline.times.tz_convert(zone))
-    return load_kw, demand.peaks(site.scenario.load, site.files, site.timeline, site.system.load_kw)
+    return load_kw, site.loads.parts[0].stated.peaks(site.system.load_kw)
 
 
 @pytest.mark.parametrize(

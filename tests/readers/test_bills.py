@@ -6,7 +6,6 @@ from helpers import problems_of, warned
 
 import sizing
 from sizing.scenario.loading import sizing_scenario
-from sizing.site import demand
 from sizing.site.build import build_site
 
 KWH = [420, 390, 450, 470, 520, 560, 570, 570, 500, 460, 430, 425]
@@ -96,7 +95,7 @@ def test_appliances_or_a_typical_day_spread_the_months(file):
         site = site_of(load)
         kwh = kwh_of(site)
         assert (by_month(site), set(kwh[kwh > 0].index.hour)) == (pytest.approx(KWH), {18, 19})
-        peaks = demand.peaks(site.scenario.load, site.files, site.timeline, site.system.load_kw)
+        peaks = site.loads.parts[0].stated.peaks(site.system.load_kw)
         assert peaks.by_minute_kw.max() == pytest.approx(560 / 60)
 
 

@@ -4,7 +4,7 @@ import pytest
 from helpers import problems_of
 
 import sizing
-from sizing.scenario.site import notices_of
+from sizing.scenario.site_notices import notices_of
 from sizing.site.build import build_site
 
 SITE = {"load": {"profile": "constant", "annual_kwh": 100}, "prices": {"tariff": [{"per_kwh": 0.2}]}}

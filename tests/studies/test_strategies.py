@@ -17,7 +17,8 @@ from sizing.report.charts.design import strategies_chart
 from sizing.report.words.comparisons import strategies_summary
 from sizing.report.words.notices import in_plain_words
 from sizing.scenario.loading import sizing_scenario
-from sizing.scenario.site import foresight_of, notices_of
+from sizing.scenario.site import foresight_of
+from sizing.scenario.site_notices import notices_of
 from sizing.site.build import build_site
 from sizing.studies.setup import prepare
 

@@ -61,7 +61,7 @@ def from_months(name: str, monthly_kwh: list[float], options: Options) -> FileSe
     return FileSeries(replace(recording, typical=True), None, UNITS["kWh"], periods=periods)
 
 
-def _right_way_up(series: FileSeries) -> FileSeries:
+def right_way_up(series: FileSeries) -> FileSeries:
     """Turn the sign of a load that is never positive. Some inverters log what is consumed as a negative power."""
     recording = series.recording
     values = recording.data[VALUE][np.isfinite(recording.data[VALUE])]
@@ -93,7 +93,7 @@ def read_load(source: File, options: Options) -> FileSeries:
         notice = LIKE_GENERATION(f"{message} It is read as the load. If it is generation, give it as pv.file.")
         return series._replace(recording=series.recording.with_warnings(notice))
     if role not in PRODUCED:
-        return _right_way_up(series)
+        return right_way_up(series)
     key = options.key("column")
     called = f'{source.name}: "{series.recording.used[-1]}" is called {role.value}'
     if options.column is None and (is_dark_at_night(series.recording) or role is Role.GENERATION):

@@ -87,10 +87,16 @@ def _watts(columns: ApplianceColumns, count: Floats) -> Floats:
             np.isnan(watts), columns.amounts(columns.first("total"), _PER_WATT) / np.maximum(count, 1), watts
         )
     if np.isnan(watts).any():
-        volts = columns.amounts(columns.first("volts"), {"v": 1})
+        volts = _volts(columns)
         amps = columns.amounts(columns.first("amps"), {"a": 1})
         watts = np.where(np.isnan(watts), volts * amps, watts)
     return watts
+
+
+def _volts(columns: ApplianceColumns) -> Floats:
+    """Return each appliance's voltage. A DC load that states none has the battery's."""
+    stated = columns.amounts(columns.first("volts"), {"v": 1})
+    return np.where(np.isnan(stated), columns.options.dc_volts or np.nan, stated)
 
 
 def _surge_watts(columns: ApplianceColumns, watts: Floats) -> Floats:
@@ -101,7 +107,7 @@ def _surge_watts(columns: ApplianceColumns, watts: Floats) -> Floats:
     column = columns.first("surge")
     surge = columns.amounts(column, _PER_WATT | {"x": 1, "\u00d7": 1})
     if column is not None and columns.table.matching(ROLES["amps"], [column]):
-        return surge * columns.amounts(columns.first("volts"), {"v": 1})
+        return surge * _volts(columns)
     in_watts = column is None or unit_in(columns.table.header[column]) or np.nanmax(surge, initial=0) > 12
     return surge if in_watts else surge * watts
 

@@ -26,6 +26,8 @@ from sizing.readers.weather import weather_reader
 from sizing.readers.weather.series import from_weather_service
 
 SERIES_ADDED = Code("series-added", "Several tariff periods, phases or registers of a file are added up.")
+EXISTING_PANELS = "pv.existing_kwp"
+"""A notice about exports that are not read has this key, which is what makes a scenario read them."""
 _DARK_HOURS = 6
 
 
@@ -68,7 +70,8 @@ def is_dark_at_night(recording: Recording) -> bool:
     return bool(spans.min() <= 0.002 * by_hour.sum())
 
 
-def _has_values(channel: Channel) -> bool:
+def has_values(channel: Channel) -> bool:
+    """Return whether a channel that was not chosen holds anything."""
     try:
         return not channel.is_empty
     except InputError:
@@ -113,13 +116,16 @@ def _notices(name: str, contents: MeterFile, chosen: list[Channel], wanted: str,
         labels = quoted([each.label for each in chosen])
         notices.append(SERIES_ADDED(f"{name}: {labels} are added up. To choose otherwise, set {key}.", key))
     left = [each for each in contents.channels if each not in chosen]
-    rivals = [each.label for each in left[:100] if _is_rival(each, chosen[0], wanted) and _has_values(each)]
+    rivals = [each.label for each in left[:100] if _is_rival(each, chosen[0], wanted) and has_values(each)]
     advice = f"To read or add {'it' if len(rivals) == 1 else 'them'}, set {key}, which takes several names."
     notices += ignored_notice(name, rivals, advice, key)
     if wanted == "load":
-        produced = [each.label for each in left[:100] if _hides_load(each, chosen[0], left) and _has_values(each)]
-        advice = "If the site generates power, its meter shows what it buys, which is less than it uses."
-        notices += ignored_notice(name, produced, advice)
+        produced = [each.label for each in left[:100] if _hides_load(each, chosen[0], left) and has_values(each)]
+        advice = (
+            "If the site generates power, its meter shows what it buys, which is less than it uses. For solar panels, "
+            f"set {EXISTING_PANELS}, and the meter's exports are read too."
+        )
+        notices += ignored_notice(name, produced, advice, EXISTING_PANELS)
     advice = "If it is part of the series, give it the header and the dates of the rest."
     return notices + ignored_notice(name, contents.doubtful, advice)
 
@@ -135,6 +141,11 @@ def read_meter(source: File, wanted: str, options: Options) -> tuple[FileSeries,
     """Return the series for the use `wanted`, "load" or "pv", and what the file calls it."""
     contents = contents_of(source, options)
     chosen = choose(source.name, contents, wanted, options)
+    return added_up(source, contents, chosen, wanted, options), chosen[0].role
+
+
+def added_up(source: File, contents: MeterFile, chosen: list[Channel], wanted: str, options: Options) -> FileSeries:
+    """Put the chosen channels on even steps and add them, with notices about what else `contents` holds."""
     recorder = ChannelRecorder(source, contents, wanted, options)
     # A tariff's register may stand still through a short file.
     rising = [recorder.is_register(each) for each in chosen]
@@ -158,4 +169,4 @@ def read_meter(source: File, wanted: str, options: Options) -> tuple[FileSeries,
             dict.fromkeys([*(each.label for each in contents.channels if each not in chosen), *contents.ignored])
         ),
     ).with_warnings(*_notices(source.name, contents, chosen, wanted, options))
-    return parts[0]._replace(recording=recording, column=" + ".join(labels)), chosen[0].role
+    return parts[0]._replace(recording=recording, column=" + ".join(labels))

@@ -15,7 +15,11 @@ from sizing.readers.series.unused import quoted
 from sizing.readers.table.options import Options
 from sizing.readers.table.text import folded
 
-PREFERRED = {"load": (*CONSUMED, Role.UNNAMED), "pv": (*PRODUCED, Role.UNNAMED)}
+PREFERRED = {
+    "load": (*CONSUMED, Role.UNNAMED),
+    "pv": (*PRODUCED, Role.UNNAMED),
+    "exports": (Role.EXPORT, Role.GENERATION, Role.UNNAMED),
+}
 """These roles can serve each use. The best comes first."""
 _MOST_COMPARED = 12
 
@@ -189,7 +193,7 @@ def _named(name: str, contents: MeterFile, wanted: str, options: Options) -> lis
 
 
 def choose(name: str, contents: MeterFile, wanted: str, options: Options) -> list[Channel]:
-    """Return the channels to add up. `wanted` is "load" or "pv"."""
+    """Return the channels to add up. `wanted` is "load", "pv" or "exports"."""
     if not contents.channels:
         raise InputError(
             f"{name} has no column of numbers. Its columns are {quoted(contents.used + contents.ignored)}. "

@@ -77,7 +77,8 @@ _LOAD = rf"{_ENERGY_USED}|load|demand|\bcarga\b|carico|\blast(gang|profil)?\b|\b
 _PART = (
     r"\b(t|l|p|f|e|tarif+e?|tarifa|rate|phase|fase|register|zone|strefa) ?[1-6]\b|\bphase [abc]\b|"
     r"\([abc]\)|^[abc] (act|total|power|energy)|"
-    r"\b1\.8\.[1-6]\b|\b((super |off|on|mid).?)?peak\b|\b(shoulder|day|night|low|high|normal|ht|nt|hp|hc|dag|nacht|tag|"
+    r"\b[12]\.8\.[1-6]\b|"
+    r"\b((super |off|on|mid).?)?peak\b|\b(shoulder|day|night|low|high|normal|ht|nt|hp|hc|dag|nacht|tag|"
     r"dal|piek|normaal|laag|hoog|jour|nuit|punta|llano|valle|ponta|cheias?|vazio|pleines|creuses|general|controlled)\b|"
     r"(hoch|nieder)tarif"
 )

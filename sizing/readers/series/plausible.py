@@ -46,7 +46,8 @@ def negative_load(name: str, load_kw: "pd.Series[float]") -> str | None:
     return (
         f"{name} is negative at times, first with a load of {figure(negative.iloc[0])} kW at "
         f"{when(negative.index[0])}. "
-        "Give what is consumed, without what is generated or exported."
+        "Give what is consumed, without what is generated or exported. If this is the meter of a site with solar "
+        "panels, set pv.existing_kwp, and its negative values are read as exports."
     )
 
 

@@ -29,6 +29,8 @@ class Options:
     """These are named after `column`, to be added to it."""
     step_minutes: float | None = None
     """This is the step of rows that have no times."""
+    dc_volts: float | None = None
+    """A list of appliances that gives amps, and no volts, is read at this voltage."""
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -11,10 +11,10 @@ from models.units import DAYS_PER_YEAR
 from sizing.report.charts.look import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, as_text, figure, mark_line
 from sizing.report.charts.operation import by_month, hardest_week, soc_map
 from sizing.report.words.battery import life_of
-from sizing.report.words.cash_flow import paid_by_year
 from sizing.report.words.comparisons import label
 from sizing.report.words.decision import baseline_name, saving_of
 from sizing.report.words.summary import currency
+from sizing.studies.simulate.appraisal import paid_by_year
 from sizing.studies.simulate.on_grid import LONGEST_CUT_HOURS
 from sizing.studies.simulate.simulation import Simulation
 from sizing.wording import estimate
@@ -39,6 +39,7 @@ _COSTS = {
     "fuel_cost": ("Fuel", RED, 1),
     "grid_cost": ("Bills", GREY, 1),
     "salvage_value": ("Worth at the end", GREEN, -1),
+    "grant": ("Grant", SKY, -1),
 }
 
 

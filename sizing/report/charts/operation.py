@@ -72,11 +72,15 @@ def by_month(result: Simulation) -> Chart:
         for column, (name, colour) in _SOURCES.items()
         if months[f"{column}h"].any()
     ]
-    traces.append(go.Scatter(x=names, y=months["load_kwh"], name="Load", line_color="black"))
+    if result.load_is_whole:
+        traces.append(go.Scatter(x=names, y=months["load_kwh"], name="Load", line_color="black"))
     for column, name, colour in (("spilled_kwh", "Unused", BLUE), ("export_kwh", "Sold", GREEN)):
         if months[column].round(6).any():
             traces.append(go.Scatter(x=names, y=months[column], name=name, line={"color": colour, "dash": "dot"}))
     chart = figure(traces, "", "Energy (kWh a month)", barmode="stack", height=320, yaxis_hoverformat=",.3r")
+    if not result.load_is_whole:
+        caption = "The mean of all years, as the meter will count it. It does not see what the panels give to the load."
+        return Chart("Energy by month", caption, chart.update_layout(showlegend=True), "energy")
     caption = "The mean of all years. What the bars hold above the load is lost in the battery and the inverter, "
     return Chart("Energy by month", caption + ("sold or unused." if result.on_grid else "or unused."), chart, "energy")
 
@@ -107,6 +111,7 @@ def hardest_week(result: Simulation) -> Chart:
     year = hardest_year(result)
     has_battery = bool(result.design.capacity_kwh)
     week = _week_of(year)
+    sources = _SOURCES if result.load_is_whole else _SOURCES | {"pv_kw": ("Spare solar", ORANGE)}
     traces = [
         go.Scatter(
             x=week.index,
@@ -116,14 +121,14 @@ def hardest_week(result: Simulation) -> Chart:
             line={"color": colour, "width": 0, "shape": "hv"},
             fillcolor=colour,
         )
-        for column, (name, colour) in {**_SOURCES, "discharge_kw": ("Battery", BLUE)}.items()
+        for column, (name, colour) in {**sources, "discharge_kw": ("Battery", BLUE)}.items()
         if week[column].any()
     ]
     traces.append(
         go.Scatter(
             x=week.index,
             y=week["load_kw"],
-            name="Load",
+            name="Load" if result.load_is_whole else "Load beyond the panels",
             mode="lines",
             line={"color": "black", "width": 1.2, "shape": "hv"},
         )

@@ -10,7 +10,7 @@ from sizing.scenario.battery import BatterySection
 from sizing.scenario.generation import PvArray, PvSection, WeatherSection
 from sizing.scenario.generator import GeneratorSection
 from sizing.scenario.grid import PricesSection
-from sizing.scenario.load import LoadSection
+from sizing.scenario.load import LoadPart, LoadSection
 from sizing.scenario.project import ProjectSection
 from sizing.site.generation import ARRAY_OF_THE_FILE
 from sizing.studies.simulate.margins import Peak
@@ -35,20 +35,29 @@ def _rise(rate: float) -> str:
     return f"{'rises' if rate > 0 else 'falls'} by {percent(abs(rate))} a year against inflation"
 
 
-def _load(result: Simulation, load: LoadSection) -> str:
+def _basis(load: LoadPart) -> str:
     if load.file is not None:
-        basis = _source(load.file)
-    elif load.appliances:
-        basis = "a list of appliances"
-    else:
-        basis = "monthly bills" if load.monthly_kwh else f"a standard {load.profile} pattern"
+        return _source(load.file)
+    if load.appliances:
+        return "a list of appliances"
+    if load.profile == "heat-pump":
+        return "a heat pump that follows the weather"
+    return "monthly bills" if load.monthly_kwh else f"a standard {load.profile} pattern"
+
+
+def _load(result: Simulation, load: LoadSection) -> str:
+    added = [f"{each.name} ({_basis(each)})" if each.name else _basis(each) for each in load.add or []]
+    basis = f"{_basis(load)}, with {listed(added)} on top" if added else _basis(load)
     steps = result.trajectory[result.trajectory["year"] == 1]
     kwh = (steps["load_kw"] + steps["switched_off_kw"]).sum() * result.step_hours
     rate = load.growth_per_year
     growth = f"It {'grows' if rate > 0 else 'falls'} by {percent(abs(rate))} a year." if rate else "It does not grow."
     critical = result.on_grid and load.critical_share < 1
     in_a_cut = f" In a power cut, {percent(load.critical_share)} of it stays on." if critical else ""
-    return f"{estimate(kwh, 'kWh')} in the first year, from {basis}. {growth}{in_a_cut}"
+    if not result.load_is_whole:
+        return f"The meter's imports and exports, from {basis}. {growth}{in_a_cut}"
+    estimated = " What the panels give straight to it is an estimate." if result.panels_are_metered else ""
+    return f"{estimate(kwh, 'kWh')} in the first year, from {basis}.{estimated} {growth}{in_a_cut}"
 
 
 def _peak(result: Simulation, peak: Peak) -> str:
@@ -70,6 +79,10 @@ def _weather(weather: WeatherSection) -> str:
 
 
 def _panels(result: Simulation, pv: PvSection) -> str:
+    if result.panels_are_metered:
+        existing = "The existing panels export what the meter counted, in every year."
+        added = f" The added ones lose {percent(pv.degradation_per_year)} of their output each year."
+        return existing + (added if result.design.pv_kwp > pv.existing_kwp else "")
     each_kwp = estimate(result.years["pv_kwh"].iloc[0] / result.design.pv_kwp, "kWh")
     output = f"Each kWp gives {each_kwp} in the first year, and {percent(pv.degradation_per_year)} less each year."
     if pv.file is not None:
@@ -105,7 +118,11 @@ def _generator(result: Simulation, generator: GeneratorSection) -> str:
 def _grid(result: Simulation, prices: PricesSection | None) -> str:
     hours = result.on_grid.outage_hours_per_year if result.on_grid else 0
     cuts = f"It is down for {estimate(hours, 'hours', 2)} a year." if hours else "It never fails."
-    return f"{cuts} The tariff {_rise(prices.escalation_per_year)}." if prices else cuts
+    if prices is None:
+        return cuts
+    own_rate = prices.sell_escalation_per_year
+    selling = "" if own_rate is None else f" The price for exports {_rise(own_rate)}."
+    return f"{cuts} The tariff {_rise(prices.escalation_per_year)}.{selling}"
 
 
 def _money(result: Simulation, project: ProjectSection) -> str:
@@ -146,11 +163,15 @@ def assumed(result: Simulation) -> Iterator[tuple[str, str]]:
 
 def left_out(result: Simulation) -> list[str]:
     """List what the price and the simulation leave out."""
-    has_fixed_cost = result.scenario.project.fixed_cost
+    extent = ": the price is for the listed parts alone."
+    if result.scenario.project.fixed_cost:
+        extent = ", beyond the line for installation."
+    elif result.design.battery_name:
+        extent = ", beyond what the battery's price includes."
+    grants = "" if result.design.grant else "grants, "
     return [
-        "Mounting, cables, protection, transport and labour"
-        + (", beyond the line for installation." if has_fixed_cost else ": the price is for the listed parts alone."),
-        "Taxes, grants, loans and insurance, unless they are in the prices given.",
+        f"Mounting, cables, protection, transport and labour{extent}",
+        f"Taxes, {grants}loans and insurance, unless they are in the prices given.",
         "Breakdowns, and years with worse weather than that in the data.",
         "The electrical design: strings, cable sizes, earthing and approvals need a survey of the site.",
     ]

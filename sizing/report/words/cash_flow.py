@@ -7,6 +7,7 @@ import pandas as pd
 from models.units import ROUNDING
 from sizing.report.words.decision import baseline_name, saving_of
 from sizing.report.words.summary import currency
+from sizing.studies.simulate.appraisal import paid_by_year
 from sizing.studies.simulate.simulation import Simulation
 from sizing.wording import amount, place_of
 
@@ -39,16 +40,11 @@ def bill_of_materials(result: Simulation) -> list[list[str]]:
     for part in parts.to_dict("records"):
         size = amount(part["size"], part["unit"], 4) if part["part"] not in ("wind", "fixed") else ""
         kind = part["part"].capitalize()
-        is_bare = part["part"] in ("inverter", "generator") and kind.lower() not in part["name"].lower()
+        is_bare = part["part"] in ("battery", "inverter", "generator") and kind.lower() not in part["name"].lower()
         name = f"{kind}, {part['name']}" if is_bare else part["name"]
         rows.append([name, size, amount(part["quantity"]), priced(part["cost_each"]), priced(part["cost"])])
     total = sum(round(cost, decimals) for cost in parts["cost"])
     return [*rows, ["Total", "", "", "", priced(total) if len(parts) else "0"]]
-
-
-def paid_by_year(flow: pd.DataFrame) -> "pd.Series[float]":
-    """Return what is paid in each year. What the parts are worth at the end is no money in hand, and is left out."""
-    return flow[[*_BOUGHT, *_RUNNING]].sum(axis=1)
 
 
 def replaced_by_year(result: Simulation) -> dict[int, list[str]]:
@@ -69,6 +65,8 @@ def cash_flow_rows(result: Simulation) -> list[list[str]]:
     replaced = replaced_by_year(result)
     place = min(place_of(float(flow[list(_RUNNING)].abs().to_numpy().max()) or 100.0), 1)
     table = pd.DataFrame({"Equipment": flow[_BOUGHT].sum(axis=1).round(max(place, 0))})
+    if flow["grant"].any():
+        table["Grant"] = -flow["grant"].round(max(place, 0))
     for column, name in _RUNNING.items():
         if flow[column].any():
             table[name] = flow[column].round(place)

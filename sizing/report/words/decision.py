@@ -6,7 +6,8 @@ from models.units import ROUNDING
 from sizing.report.words.equipment import changes_something, existing_sizes, shopping_list
 from sizing.report.words.summary import battery_of, currency, project_years
 from sizing.result import SiteResult
-from sizing.scenario.site import NO_PRICE
+from sizing.scenario.grid import GridSection
+from sizing.scenario.site_notices import NO_PRICE
 from sizing.search.record import Design
 from sizing.site.grid import FREE_GRID
 from sizing.studies.simulate.on_grid import LONGEST_CUT_HOURS
@@ -50,7 +51,7 @@ def cost_digits(result: SiteResult, design: Design) -> int:
 
 def lifetime_cost(result: SiteResult, design: Design) -> str:
     """Write a design's cost over the project."""
-    net = " (after what it earns, and its worth at the end)" if design.npc < design.capital_cost else ""
+    net = " (after what it earns, and its worth at the end)" if design.npc < design.capital_cost - design.grant else ""
     cost = estimate(design.npc, currency(result), cost_digits(result, design))
     return f"{cost} in all over {counted(project_years(result), 'year')}{net}"
 
@@ -59,7 +60,9 @@ def with_costs(result: SiteResult, design: Design) -> str:
     """Write the parts that are bought and what they cost, to follow a verb such as "Buy"."""
     nothing = "no new equipment" if any(existing_sizes(result)) else "no equipment"
     things = listed(shopping_list(result, design)) or nothing
-    return f"{things}: {price(design.capital_cost, currency(result))} now, and {lifetime_cost(result, design)}"
+    money = currency(result)
+    grant = f", less a grant of {price(design.grant, money)}" if design.grant else ""
+    return f"{things}: {price(design.capital_cost, money)} now{grant}, and {lifetime_cost(result, design)}"
 
 
 def has_or_adds(result: SiteResult) -> str:
@@ -108,6 +111,17 @@ def outside_sentence(result: SiteResult, design: Design) -> str:
     return f"This design is outside the limits, so do not buy it as it is. It {'. It '.join(faults)}."
 
 
+def _rule_sentences(grid: GridSection, design: Design) -> list[str]:
+    rules = []
+    if design.charge_to_soc is not None:
+        rules.append(f"charge from the grid up to {percent(design.charge_to_soc)} in the hours {grid.charge_between}")
+    if design.capacity_kwh and grid.follows_rules and grid.sell_between:
+        rules.append(f"sell stored energy in the hours {grid.sell_between}")
+    if design.shave_to_kw is not None:
+        rules.append(f"hold imports to {amount(design.shave_to_kw, 'kW', 4)}")
+    return [f"Set the inverter to {listed(rules)}."] if rules else []
+
+
 def settings_sentences(result: SiteResult, design: Design) -> list[str]:
     """Say how to set the controller, so that the system runs as it was simulated."""
     ceiling = design.soc_max if design.capacity_kwh and design.soc_max != 1 else None
@@ -124,7 +138,7 @@ def settings_sentences(result: SiteResult, design: Design) -> list[str]:
     if ceiling is not None:
         model = battery_of(result).ageing["model"]
         sentences[0] += f" What is gained by not charging it fully rests on one ageing model, {model}."
-    return sentences
+    return sentences + _rule_sentences(result.scenario.grid or GridSection(), design)
 
 
 @dataclass(frozen=True)
@@ -189,6 +203,14 @@ def against_the_baseline(result: Simulation) -> list[str]:
     return [" ".join(filter(None, sentences))]
 
 
+def return_sentence(result: Simulation) -> list[str]:
+    """State the internal rate of return, where the design has one."""
+    if result.irr is None or saving_of(result) is None or lacks_prices(result):
+        return []
+    rates = (percent(round(result.irr, 3)), percent(result.scenario.project.discount_rate))
+    return ["The internal rate of return (IRR) is {} a year, against a discount rate of {}.".format(*rates)]
+
+
 def _hours(hours: float) -> str:
     if hours >= LONGEST_CUT_HOURS:
         return "a week or more"
@@ -227,11 +249,12 @@ def on_grid_sentences(result: Simulation) -> list[str]:
     if shopping_list(result, result.design):
         today = "today" if any(existing_sizes(result)) else "with the grid alone"
         sentences = [
-            f"The first year's bill is {_bill(after, money, digits)}, against {_bill(before, money, digits)} {today}. "
-            f"The site supplies {share(grid.self_sufficiency)} of its load itself."
+            f"The first year's bill is {_bill(after, money, digits)}, against {_bill(before, money, digits)} {today}."
         ]
+        if result.load_is_whole:
+            sentences[0] += f" The site supplies {share(grid.self_sufficiency)} of its load itself."
     if grid.backup_hours:
         sentences.append(_backup_sentence(grid.backup_hours))
-    elif result.design.capacity_kwh or result.design.generator_kw:
+    elif result.load_is_whole and (result.design.capacity_kwh or result.design.generator_kw):
         sentences.append("It is no backup in a power cut: it is too weak for the peak of what must stay on.")
     return sentences

@@ -69,7 +69,7 @@ def design_table(result: SiteResult, designs: Mapping[str, Design]) -> list[list
         return {
             "": (True, name),
             "Within the limits": (not design.within_limits, "yes" if design.within_limits else "NO"),
-            "Battery": (battery, amount(design.capacity_ah, "Ah", 4)),
+            "Battery": (battery, design.battery_name or amount(design.capacity_ah, "Ah", 4)),
             "Battery energy": (battery, amount(design.capacity_kwh, "kWh", 4)),
             "Level of charge": (battery, window(design)),
             "Solar panels": (design.pv_kwp, amount(design.pv_kwp, "kWp", 4)),
@@ -77,8 +77,12 @@ def design_table(result: SiteResult, designs: Mapping[str, Design]) -> list[list
             "Generator": (generator, amount(design.generator_kw, "kW", 4)),
             "Inverter": (design.inverter_kw, design.inverter_name or amount(design.inverter_kw, "kW", 4)),
             "Price now": (True, price(design.capital_cost, money)),
+            "Grant": (design.grant, price(design.grant, money)),
             f"Cost over {counted(years, 'year')}": (True, estimate(design.npc, money, cost_digits(result, design))),
-            "Cost of a kWh": (True, estimate(design.lcoe, money, 3 if (design.lcoe or 0) < 0.1 else 2)),
+            "Cost of a kWh": (
+                design.lcoe is not None or design.unserved_kwh,
+                estimate(design.lcoe, money, 3 if (design.lcoe or 0) < 0.1 else 2),
+            ),
             "Battery life in years": (battery, life_cell(vars(design))),
             "Battery replacements": (battery, str(design.battery_replacements)),
             "Autonomy when old": (battery and asks_autonomy, estimate(design.autonomy_hours, "h")),
@@ -89,7 +93,10 @@ def design_table(result: SiteResult, designs: Mapping[str, Design]) -> list[list
             "Bought a year": (on_grid, a_year(design.import_kwh, "kWh")),
             "Sold a year": (on_grid, a_year(design.export_kwh, "kWh")),
             "Unused energy a year": (True, a_year(design.spilled_kwh, "kWh")),
-            "Renewable share": (True, share(design.renewable_fraction)),
+            "Renewable share": (
+                design.renewable_fraction is not None or design.unserved_kwh,
+                share(design.renewable_fraction),
+            ),
         }
 
     columns = [column(name, design) for name, design in designs.items()]

@@ -29,14 +29,21 @@ def existing_sizes(result: SiteResult) -> Sizes:
     )
 
 
+def includes_its_inverter(result: SiteResult, design: Design) -> bool:
+    """Return whether the design's battery is a product that comes with an inverter."""
+    products = (result.scenario.battery and result.scenario.battery.options) or []
+    return any(product.kw for product in products if product.name == design.battery_name)
+
+
 def kept_sizes(result: SiteResult, design: Design) -> Sizes:
     """Return the existing parts that a design keeps.
 
     Panels and turbines always stay. An inverter or a generator stays where the design has one of its size.
     """
     existing = existing_sizes(result)
+    keeps_inverter = design.inverter_kw == existing.inverter_kw and not includes_its_inverter(result, design)
     return existing._replace(
-        inverter_kw=existing.inverter_kw if design.inverter_kw == existing.inverter_kw else 0,
+        inverter_kw=existing.inverter_kw if keeps_inverter else 0,
         generator_kw=existing.generator_kw if design.generator_kw == existing.generator_kw else 0,
     )
 
@@ -73,12 +80,16 @@ def shopping_list(result: SiteResult, design: Design) -> list[str]:
         things.append(f"{kwp}{more} of solar panels")
     if turbines := design.wind_count - kept.wind_count:
         things.append(counted(turbines, "more wind turbine" if kept.wind_count else "wind turbine"))
-    if design.battery_units:
+    is_one_product = includes_its_inverter(result, design)
+    if design.capacity_kwh and design.battery_name:
+        power = f", {amount(design.inverter_kw, 'kW', 4)}" if is_one_product else ""
+        things.append(f'the battery "{design.battery_name}" ({kwh}{power})')
+    elif design.battery_units:
         unit_kwh = battery_of(result).unit_kwh
         things.append(f"{counted(design.battery_units, 'battery unit')} of {unit_kwh:g} kWh ({kwh})")
     elif design.capacity_kwh:
         things.append(f"a battery of {kwh}")
-    if design.inverter_kw and not kept.inverter_kw:
+    if design.inverter_kw and not (kept.inverter_kw or is_one_product):
         things.append(_rated("inverter", design.inverter_name, design.inverter_kw))
     if design.generator_kw and not kept.generator_kw:
         things.append(_rated("generator", design.generator_name, design.generator_kw))

@@ -16,6 +16,13 @@ class Summary:
     """Its first row is the header, and its first column names the rows."""
     details: list[str] = field(default_factory=list)
     """How the answer was found, for an engineer. They follow the table."""
+    choices: list[list[str]] = field(default_factory=list)
+    """This table sets the answer beside what else could be bought, and comes before the other."""
+
+    @property
+    def tables(self) -> list[list[list[str]]]:
+        """The tables that it has, in the order in which they are shown."""
+        return [table for table in (self.choices, self.table) if table]
 
 
 def currency(result: SiteResult | CarResult) -> str:

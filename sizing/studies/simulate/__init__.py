@@ -17,6 +17,7 @@ from sizing.studies.battery_life import MODEL_CAVEAT as MODEL_CAVEAT
 from sizing.studies.setup import one_design_only, prepare
 from sizing.studies.setup import with_ageing as with_ageing
 from sizing.studies.simulate.comparisons import under_every_model, under_every_strategy
+from sizing.studies.simulate.other_rules import better_strategy
 from sizing.studies.simulate.simulation import Simulation, simulate_in_detail
 from sizing.work.progress import Progress, stages
 from sizing.work.progress import reporting as reporting
@@ -66,7 +67,8 @@ def simulate(
     checked = one_design_only(sizing_scenario(scenario, overrides), "simulate")
     problem = prepare(checked, 1, backend, "simulate")
     result = simulate_in_detail(problem, problem.space.most_generous, "this battery")
-    warnings = (*problem.site.warnings, *result.warnings, *_broken_limits(problem, result.design))
+    advice = better_strategy(problem, problem.space.most_generous, [vars(result.design)])
+    warnings = (*problem.site.warnings, *result.warnings, *_broken_limits(problem, result.design), *advice)
     of_models, of_strategies = stages(progress, compare_ageing, compare_strategies)
     models, more = under_every_model(problem, of_models) if compare_ageing else (None, [])
     strategies, bounds = under_every_strategy(problem, of_strategies) if compare_strategies else (None, [])

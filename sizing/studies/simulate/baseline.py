@@ -1,12 +1,12 @@
 """What a design is measured against: the site as it is today, run by the same simulator."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from dispatch.system import System
-from models.economics import Price, payback_years
+from models.economics import Price
 from sizing.scenario.inverter import InverterSection
 from sizing.search.axes import Axis, ProductSpecs, existing_product, plain_inverter, product_for
 from sizing.search.evaluation import SizingProblem
@@ -54,17 +54,17 @@ def _running_whenever_needed(system: System) -> System:
 def _with_a_generator_for_the_peak(today: SizingProblem, on_offer: Axis) -> SizingProblem:
     """Give today's site a generator that carries the peak.
 
-    The project's fixed costs belong to the new system, so this generator does not bear them.
+    The project's fixed costs and its grant belong to the new system, so this generator has neither.
     """
     site = today.site
     peak_kw = max(site.requirement.peak_kw, float(site.system.demand_kw.max()))
-    kw, cost = product_for(peak_kw / site.system.generator.output_per_rated_kw, on_offer)
+    kw, cost = product_for(site.system.on_the_ac_side(peak_kw) / site.system.generator.output_per_rated_kw, on_offer)
     generator = _only(on_offer, kw, ProductSpecs(cost=cost))
     axes = tuple(generator if axis.column == generator.column else axis for axis in today.space.every_axis)
     system = _running_whenever_needed(today.simulator.system)
     return replace(
         today,
-        site=replace(site, system=system, prices=replace(site.prices, fixed=Price())),
+        site=replace(site, system=system, prices=replace(site.prices, fixed=Price(), grant=0.0, grant_share=0.0)),
         space=replace(today.space, every_axis=axes),
         simulator=replace(today.simulator, system=system),
     )
@@ -79,7 +79,9 @@ def site_today(problem: SizingProblem) -> SizingProblem | None:
     scenario = problem.site.scenario
     existing = problem.site.system.existing
     axes = tuple(_as_today(axis, scenario.inverter or InverterSection()) for axis in problem.space.every_axis)
-    today = replace(problem, space=replace(problem.space, every_axis=axes))
+    # Whatever charger the scenario means to buy, a DC load is served today.
+    charger_kw = math.inf if scenario.has_dc_load else 0.0
+    today = replace(problem, space=replace(problem.space, every_axis=axes, lone_charger_kw=charger_kw))
     if scenario.on_grid or existing.generator.size:
         return today
     if scenario.generator:
@@ -99,12 +101,3 @@ def baseline_of(system: System, today: Design, first_year_bill: float) -> Baseli
         unserved_kwh=today.unserved_kwh,
         first_year_bill=first_year_bill,
     )
-
-
-def payback_of(cash_flow: pd.DataFrame, baseline_flow: pd.DataFrame) -> float | None:
-    """Return when the design has paid for itself against the baseline.
-
-    Salvage is no money in hand, and is left out.
-    """
-    paid = ["capital_cost", "replacement_cost", "om_cost", "fuel_cost", "grid_cost"]
-    return payback_years(np.asarray((baseline_flow[paid] - cash_flow[paid]).sum(axis=1)))

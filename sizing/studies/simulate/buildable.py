@@ -12,7 +12,6 @@ from sizing.search.evaluation import SizingProblem
 from sizing.search.overload import backup_overload_words
 from sizing.search.record import Design
 from sizing.search.space import Indices
-from sizing.site.demand import is_a_standard_profile
 from sizing.work.runner import Runner
 
 NO_INVERTER = Code(
@@ -20,6 +19,12 @@ NO_INVERTER = Code(
     "The design needs an inverter, and is given an ideal one for free.",
     rank=Rank(Severity.GRAVE, 130),
     for_clients=PlainWords("The inverter is left out, so the price is too low.", "Choose one, and give its price."),
+)
+LOSSLESS_INVERTER = Code(
+    "lossless-inverter",
+    "A battery product includes its inverter, whose losses are not stated.",
+    rank=Rank(Severity.COSTLY, 160),
+    for_clients=PlainWords("The inverter's losses are left out.", "Take them from the datasheet."),
 )
 PROFILE_PEAK = Code(
     "profile-peak",
@@ -69,6 +74,12 @@ def _ideal_inverter(problem: SizingProblem, index: Indices, design: Design) -> I
     scenario = problem.site.scenario
     is_ideal = np.isinf(problem.space.size_of(index, "inverter_kw")[0])
     is_unsized = scenario.inverter is None or not (scenario.inverter.total_kw or scenario.inverter.options)
+    if scenario.inverter is None and problem.space.own_inverter_kw(index)[0]:
+        yield LOSSLESS_INVERTER(
+            f'There is no [inverter], so the one in "{design.battery_name}" is taken to have no loss, and the saving '
+            "is too high. Add [inverter], with its efficiency and standby_w.",
+            "inverter.efficiency",
+        )
     if not (is_ideal and is_unsized and design.capital_cost):
         return
     if scenario.inverter is None:
@@ -82,7 +93,7 @@ def _guessed_peak(problem: SizingProblem, design: Design) -> Iterator[Notice]:
     site = problem.site
     load = site.scenario.load
     carries_the_load = site.system.grid is None or design.capacity_kwh or design.generator_kw
-    if carries_the_load and load.peak_kw is None and is_a_standard_profile(load, site.files):
+    if carries_the_load and load.peak_kw is None and site.loads.parts[0].stated.is_a_standard_profile:
         yield PROFILE_PEAK(
             f"The load's peak is taken as {site.system.load_kw.max():.3g} kW, from a standard profile. That is a mean "
             "of many customers, and one real site peaks far higher: a house at 4 to 9 kW. The inverter or the "
@@ -95,10 +106,11 @@ def _pv_without_battery(problem: SizingProblem, design: Design) -> Iterator[Noti
     system = problem.site.system
     pv_on_the_bus = design.pv_kwp and not system.pv_on_ac
     if system.grid is None and not design.capacity_kwh and (pv_on_the_bus or design.wind_count):
+        converter = "inverter" if system.has_ac_load else "charge controller"
         yield PV_WITHOUT_BATTERY(
-            f"The {'panels' if pv_on_the_bus else 'turbines'} are taken to serve the load through the inverter, with "
-            "no battery. Most off-grid inverters cannot do that, and each cloud or lull would drop the load. Give "
-            "the design a battery, or check that the inverter is made for this.",
+            f"The {'panels' if pv_on_the_bus else 'turbines'} are taken to serve the load through the {converter}, "
+            f"with no battery. Most off-grid {converter}s cannot do that, and each cloud or lull would drop the load. "
+            f"Give the design a battery, or check that the {converter} is made for this.",
             problem.space.axes[0].key,
         )
 
@@ -117,7 +129,7 @@ def _no_backup(problem: SizingProblem, index: Indices, design: Design) -> Iterat
     """
     claims_backup = _is_meant_as_a_backup(problem.site.scenario, design) and not design.overload_kw
     if claims_backup and (why := backup_overload_words(problem, index)):
-        key = problem.space.axis("inverter_kw" if design.capacity_kwh else "generator_kw").key
+        key = problem.space.inverter_key(index) if design.capacity_kwh else problem.space.axis("generator_kw").key
         yield NO_BACKUP(f"This design is no backup for a power cut. {why} Or lower load.critical_share.", key)
 
 

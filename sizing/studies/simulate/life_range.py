@@ -48,14 +48,17 @@ def life_range(problem: SizingProblem, index: Indices) -> LifeRange | None:
     return {end: plain(each.evaluate(index)[figures])[0] for end, each in _at_each_end(problem)} or None
 
 
-def _needs_no_battery(problem: SizingProblem, design: Design) -> bool:
+def _needs_no_battery(problem: SizingProblem, index: Indices, design: Design) -> bool:
     """Return whether the mains or the generator serves all of the load at any time, whatever becomes of the battery."""
     system = problem.simulator.system
     if math.isfinite(problem.limits.generator_hours):
         return False
+    peak_kw = system.on_the_ac_side(float(system.demand_kw.max()))
+    if system.dc_share is not None and problem.space.designs(index).charger_kw[0] < peak_kw:
+        return False
     generator_kw = design.generator_kw * system.generator.output_per_rated_kw if system.quiet is None else 0.0
     mains_kw = system.grid.import_kw if system.grid and system.grid.down is None else 0.0
-    return bool(generator_kw + mains_kw >= system.demand_kw.max())
+    return bool(generator_kw + mains_kw >= peak_kw)
 
 
 def _serves_all_when_always_worn(problem: SizingProblem, index: Indices) -> bool:
@@ -81,7 +84,7 @@ def holds_for_any_life(problem: SizingProblem, index: Indices, design: Design, e
     spread = problem.evaluator.life_spread
     if not (spread and design.within_limits and all(end["within_limits"] for end in ends.values())):
         return False
-    if _needs_no_battery(problem, design):
+    if _needs_no_battery(problem, index, design):
         return True
     if problem.limits.unserved_fraction == 0 and not _serves_all_when_always_worn(problem, index):
         return False

@@ -77,7 +77,8 @@ def _beaten_by_the_rule(problem: SizingProblem, index: Indices, design: Design) 
     system = problem.simulator.system
     if not (system.foresight and system.grid and design.capacity_kwh):
         return
-    by_rule = replace(problem.simulator, system=replace(system, foresight=None))
+    never_sells = replace(system.grid, export_from_battery=False)
+    by_rule = replace(problem.simulator, system=replace(system, foresight=None, grid=never_sells))
     ruled = problem.evaluator.records(index, by_rule.run(problem.space.designs(index))).iloc[0]
     saved = design.npc - ruled["npc"]
     if saved > _WORTH_SAYING * abs(design.npc) and ruled["unserved_kwh"] <= design.unserved_kwh:
@@ -90,7 +91,7 @@ def _beaten_by_the_rule(problem: SizingProblem, index: Indices, design: Design) 
 
 def _overload(problem: SizingProblem, index: Indices, design: Design) -> Iterator[Notice]:
     if design.overload_kw:
-        key = problem.space.axis("inverter_kw").key if design.inverter_kw else None
+        key = problem.space.inverter_key(index) if design.inverter_kw else None
         yield OVERLOAD(f"This design is outside the limits. {overload_words(problem, index)}", key)
 
 
@@ -161,9 +162,11 @@ def of_design(
 
 def _is_no_edge(problem: SizingProblem, axis: Axis, value: float) -> bool:
     """Return whether no range could go beyond this end of an axis, or there is no gain in doing so."""
+    if axis.column == "shave_to_kw":
+        return value == 0
     if axis.is_a_level:
-        # A reserve at the battery's floor is already none.
-        least = problem.space.axis("soc_min").values[0] if axis.column == "reserve_soc" else 0
+        # A reserve or a timer's level at the battery's floor is already none.
+        least = problem.space.axis("soc_min").values[0] if axis.column in ("reserve_soc", "charge_to_soc") else 0
         return bool(value <= least or value == 1)
     return value in (0, axis.existing) or (value == axis.values[-1] and axis.fills_the_room)
 

@@ -25,12 +25,12 @@ class OnGrid:
     bill_after: dict[str, float]
     saving_first_year: float
     self_sufficiency: float | None
-    """The share of the served load, over the project, that is not bought."""
+    """The share of the served load, over the project, that is not bought. It is None where the load is not known."""
     outage_hours_per_year: float
     backup_hours: dict[str, dict[str, float]] | None
     """For the battery when new and when old: the least, the tenth percentile, the median and the mean.
 
-    It is None where the design has no backup, or is too weak for the critical load's peak or surge.
+    It is None where the design has no backup, is too weak for the critical load, or that load is not known.
     """
 
 

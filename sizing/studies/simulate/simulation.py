@@ -1,13 +1,12 @@
 """One design's whole run, as a result."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from dispatch.accounts import outlays, replacement_times
 from dispatch.system import Designs, Trace
-from models.bill import Bill
 from models.units import HOURS_PER_YEAR
 from sizing.notices import Notice
 from sizing.result import NOT_IN_JSON, SPREAD_IN_JSON, SiteResult
@@ -19,13 +18,13 @@ from sizing.site.build import Site
 from sizing.studies.battery_life import check_tested_range, no_life_range
 from sizing.studies.provenance import basis_of
 from sizing.studies.simulate import notices as design_warnings
-from sizing.studies.simulate.baseline import Baseline, baseline_of, payback_of, site_today
+from sizing.studies.simulate.appraisal import BaselineRun, returns_of, run_today, spending_of
+from sizing.studies.simulate.baseline import Baseline
 from sizing.studies.simulate.life_range import LifeRange, holds_for_any_life, life_range
 from sizing.studies.simulate.margins import Peak, TightestMoment, peak_of, tightest_moment
-from sizing.studies.simulate.on_grid import OnGrid, backup_table, bill_of, on_grid
+from sizing.studies.simulate.on_grid import OnGrid, backup_table, on_grid
 from sizing.studies.simulate.tables import (
     ageing_profile_of,
-    cash_flow_table,
     costs_table,
     months_table,
     parts_table,
@@ -64,6 +63,11 @@ class Simulation(SiteResult):
     """Whether the design is within the limits for every life that was tried in the battery's range."""
     replaced_at_years: dict[str, list[float]] = field(default_factory=dict, repr=False)
     """By part, the times at which a replacement is paid for."""
+    irr: float | None = None
+    """The internal rate of return against the baseline. It is nominal, as the discount rate is."""
+    panels_are_metered: bool = field(default=False, repr=False, metadata=NOT_IN_JSON)
+    load_is_whole: bool = field(default=True, repr=False, metadata=NOT_IN_JSON)
+    """It is false where only the meter tells of the site. The trajectory then has the load and the PV that it sees."""
 
     @property
     def step_hours(self) -> float:
@@ -78,27 +82,6 @@ class Simulation(SiteResult):
         return tables
 
 
-class _BaselineRun(NamedTuple):
-    """The site as it is today."""
-
-    baseline: Baseline
-    bill: Bill
-    cash_flow: pd.DataFrame
-
-
-def _run_today(problem: SizingProblem) -> _BaselineRun | None:
-    today = site_today(problem)
-    if today is None:
-        return None
-    index = today.space.most_generous
-    designs = today.space.designs(index)
-    operation = today.simulator.run(designs)
-    bill = bill_of(today.site.system, operation)
-    record = design_at(today.evaluator.records(index, operation), 0)
-    baseline = baseline_of(today.site.system, record, float(bill.total[0].sum()))
-    return _BaselineRun(baseline, bill, cash_flow_table(today.site, designs, operation))
-
-
 def _ageing_checks(site: Site, designs: Designs, trace: Trace) -> tuple[dict[str, float] | None, list[Notice]]:
     """Return the shares of the battery's use that lie outside the model's tests, and the notices about the model."""
     if not (site.scenario.battery and designs.capacity_kwh[0]):
@@ -110,11 +93,13 @@ def _ageing_checks(site: Site, designs: Designs, trace: Trace) -> tuple[dict[str
     return shares, [*notices, *no_life_range(ageing, "battery.ageing")]
 
 
-def simulate_in_detail(problem: SizingProblem, index: Indices, subject: str) -> Simulation:
+def simulate_in_detail(
+    problem: SizingProblem, index: Indices, subject: str, today: BaselineRun | None = None
+) -> Simulation:
     """Run one design in full detail, beside the site as it is today.
 
     The result's warnings are those about this design alone, and about the ageing model. `subject` is how they name the
-    design's battery, such as "this battery".
+    design's battery, such as "this battery". `today` spares running the baseline again.
     """
     site = problem.site
     system = site.system
@@ -126,17 +111,19 @@ def simulate_in_detail(problem: SizingProblem, index: Indices, subject: str) -> 
     trajectory = trajectory_table(site, design, designs.capacity_kwh[0], trace)
     shares, ageing_warnings = _ageing_checks(site, designs, trace)
 
-    today = _run_today(problem)
-    after = bill_of(system, operation)
-    before = today.bill if today else after
+    today = today or run_today(problem)
+    spending = spending_of(site, designs, operation)
+    after = spending.bill
+    before = today.spending.bill if today else after
     costs = costs_table(site, designs, operation)
-    cash_flow = cash_flow_table(site, designs, operation)
     years = years_table(site, designs, operation, trajectory, after)
     paid = outlays(system, site.prices, designs, operation)
 
     backs_up = system.grid and (design.capacity_kwh or design.generator_kw)
     carries_the_critical_peak = backs_up and not backup_overload_words(problem, index)
-    backup = backup_table(problem.simulator, designs, trace) if carries_the_critical_peak else None
+    backup = (
+        backup_table(problem.simulator, designs, trace) if carries_the_critical_peak and system.load_is_whole else None
+    )
     ends = life_range(problem, index) if design.capacity_kwh else None
     return Simulation(
         outside_tested_range=shares,
@@ -146,11 +133,12 @@ def simulate_in_detail(problem: SizingProblem, index: Indices, subject: str) -> 
         tightest=tightest_moment(design, designs.capacity_kwh[0], trajectory),
         costs=costs,
         years=years,
-        cash_flow=cash_flow,
+        cash_flow=spending.cash_flow,
         baseline=today.baseline if today else None,
-        baseline_cash_flow=today.cash_flow if today else None,
-        saving=today.baseline.npc - design.npc if today else None,
-        payback_years=payback_of(cash_flow, today.cash_flow) if today else None,
+        baseline_cash_flow=today.spending.cash_flow if today else None,
+        **returns_of(site, design.npc, spending, today)._asdict(),
+        panels_are_metered=system.metered is not None,
+        load_is_whole=system.load_is_whole,
         on_grid=on_grid(system, before, after, years, backup) if system.grid else None,
         peak=peak_of(problem.limits.requirement, problem.evaluator.ratings(index))
         if backs_up or not system.grid

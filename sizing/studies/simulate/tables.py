@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dispatch.accounts import bought_sizes, outlays, total_cash_flow, total_present_costs, yearly_fuel_l
+from dispatch.accounts import all_outlays, bought_sizes, outlays, total_cash_flow, total_present_costs, yearly_fuel_l
 from dispatch.system import Designs, Existing, Operation, System, Trace
 from models.ageing.profile import Profile
 from models.bill import Bill
@@ -14,7 +14,7 @@ from sizing.search.record import Design
 from sizing.site.build import Site
 from sizing.studies.simulate.on_grid import charges
 
-_COSTS = ["capital_cost", "replacement_cost", "om_cost", "fuel_cost", "salvage_value", "grid_cost"]
+_COSTS = ["capital_cost", "replacement_cost", "om_cost", "fuel_cost", "salvage_value", "grid_cost", "grant"]
 _LATER_COLUMNS = ("self_discharge_kwh", "standby_kw", "import_kw", "export_kw")
 """They come last, so that a program that counts the columns of a released trajectory.csv still finds them."""
 _MONTHLY = ("load", "pv", "wind", "generator", "unserved", "spilled", "import", "export")
@@ -46,6 +46,11 @@ def trajectory_table(site: Site, design: Design, capacity_kwh: float, trace: Tra
     )
 
 
+def _without_the_unknown(table: pd.DataFrame, system: System) -> pd.DataFrame:
+    """Blank the load and the panels' output where only the meter tells of them, since it misses a part of both."""
+    return table if system.load_is_whole else table.assign(load_kwh=np.nan, pv_kwh=np.nan)
+
+
 def years_table(
     site: Site, designs: Designs, operation: Operation, trajectory: pd.DataFrame, bill: Bill
 ) -> pd.DataFrame:
@@ -65,7 +70,7 @@ def years_table(
         }
     )
     years["soh"] = years["soh"].where(np.full(system.years, designs.capacity_kwh[0] > 0))
-    return years.astype({"generator_starts": int})
+    return _without_the_unknown(years.astype({"generator_starts": int}), system)
 
 
 def months_table(site: Site, trajectory: pd.DataFrame, before: Bill, after: Bill) -> pd.DataFrame:
@@ -78,7 +83,7 @@ def months_table(site: Site, trajectory: pd.DataFrame, before: Bill, after: Bill
         table[f"{name}_kwh"] = np.bincount(month, trajectory[f"{name}_kw"], 12) * system.step_hours / system.years
     table |= {name: amounts / system.years for name, amounts in charges(after, 0).items()}
     table |= {f"{name}_before": amounts / system.years for name, amounts in charges(before, 0).items()}
-    return pd.DataFrame(table)
+    return _without_the_unknown(pd.DataFrame(table), system)
 
 
 def costs_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
@@ -87,13 +92,12 @@ def costs_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFr
     for part, paid in outlays(site.system, site.prices, designs, operation).items():
         costs = total_present_costs(site.prices.finance, paid)
         rows.append([part, *(float(value[0]) for value in (*costs, costs.npc))])
-    return pd.DataFrame(rows, columns=["part", *_COSTS, "npc"])[["part", *_COSTS[:-1], "npc", _COSTS[-1]]]
+    return pd.DataFrame(rows, columns=["part", *_COSTS, "npc"])[["part", *_COSTS[:-2], "npc", *_COSTS[-2:]]]
 
 
 def cash_flow_table(site: Site, designs: Designs, operation: Operation) -> pd.DataFrame:
     """Make the table of what is paid in each year."""
-    by_part = outlays(site.system, site.prices, designs, operation)
-    flow = total_cash_flow(site.prices.finance, [each for paid in by_part.values() for each in paid])
+    flow = total_cash_flow(site.prices.finance, all_outlays(site.system, site.prices, designs, operation))
     return pd.DataFrame(np.transpose(flow), columns=_COSTS).rename_axis("year").reset_index()
 
 
@@ -118,7 +122,11 @@ def _items(scenario: Scenario, design: Design, bought: dict[str, float]) -> dict
     battery = scenario.battery
     wind = scenario.wind
     panels = f"PV panel, {pv.panel_w:g} W" if pv and design.pv_panels else "PV array"
-    units = f"Battery unit, {battery.unit_kwh:g} kWh" if battery and design.battery_units else "Battery"
+    units = (
+        f"Battery unit, {battery.unit_kwh:g} kWh"
+        if battery and design.battery_units
+        else design.battery_name or "Battery"
+    )
     turbine = f"Wind turbine, {wind.turbine}" if wind and wind.turbine else "Wind turbine"
     converter = "PV inverter" if scenario.pv_on_ac else "Charge controller"
     converter_kwp = bought["pv"] if pv and pv.converter_cost_per_kwp else 0.0

@@ -34,10 +34,11 @@ def _sizes_of(design: Design, scenario: dict[str, Any]) -> dict[str, Any]:
     columns |= {"pv.kwp": "pv_kwp", "wind.count": "wind_count", "generator.kw": "generator_kw"}
     columns |= {"generator.start_soc": "start_soc", "generator.setpoint_soc": "setpoint_soc"}
     columns |= {"inverter.kw": "inverter_kw", "grid.reserve_soc": "reserve_soc"}
+    columns |= {"grid.charge_to_soc": "charge_to_soc", "grid.shave_to_kw": "shave_to_kw"}
     sizes = {
         key: getattr(design, name) for key, name in columns.items() if isinstance(draft.get(key), str | list | dict)
     }
-    for part in ("inverter", "generator"):
+    for part in ("battery", "inverter", "generator"):
         if products := draft.get(f"{part}.options"):
             chosen = getattr(design, f"{part}_name")
             sizes[f"{part}.options"] = [each for each in products if each.get("name") == chosen][:1]
