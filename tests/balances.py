@@ -24,8 +24,10 @@ def check_every_step(system, designs, operation):
     assert_allclose(change_kwh, gain_kw * system.step_hours - trace.fade_loss_kwh - trace.self_discharge_kwh, atol=1e-9)
 
     assert min(column.min() for column in trace) >= -1e-12
-    assert not (np.minimum(trace.charge_kw, trace.discharge_kw) > 0).any()
-    assert np.minimum(trace.import_kw, trace.export_kw).max() < 1e-12
+    # Only where the meter ran both ways within a step may the battery and the grid do so too.
+    counterflow_kw = system.over_project(system.metered.counterflow_kw) if system.metered else np.zeros(system.steps)
+    assert not (np.minimum(trace.charge_kw, trace.discharge_kw) > 0)[counterflow_kw == 0].any()
+    assert (np.minimum(trace.import_kw, trace.export_kw) < counterflow_kw + 1e-12).all()
     assert (trace.stored_kwh <= design.soc_max * trace.soh * design.capacity_kwh + 1e-9).all()
     assert (trace.unserved_kw <= system.demand_kw + 1e-9).all()
     mains_up = np.resize(system.mains_up, system.steps)
@@ -38,8 +40,8 @@ def check_every_step(system, designs, operation):
         "charger_kw": design.charger_kw,
         "standby_kw": design.standby_kw,
         "generator_kw": design.generator_kw * may_run,
-        "import_kw": np.where(mains_up, grid.import_kw, 0) if grid else 0,
-        "export_kw": np.where(mains_up, grid.export_kw, 0) if grid else 0,
+        "import_kw": np.where(mains_up, grid.import_kw + counterflow_kw, 0) if grid else 0,
+        "export_kw": np.where(mains_up, grid.export_kw + counterflow_kw, 0) if grid else 0,
     }
     assert [name for name, limit in limits.items() if (getattr(trace, name) > limit + 1e-9).any()] == []
     running_kw = trace.generator_kw[trace.generator_kw > 0]

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import sizing
 from benchmarks.measure import as_flags
 from dispatch.simulator import Simulator
-from dispatch.system import Designs, System
+from dispatch.system import Designs, MeteredPanels, System
 from models.ageing.naumann_lfp import NaumannLfp
 from models.equipment import Battery, Generator, Grid, Inverter, OutageRate
 from models.tariff import Tariff, whole_years_calendar
@@ -23,6 +23,7 @@ ONE_DESIGN = {"pv.kwp": 2.4, "wind.count": 0, "battery.capacity_ah": 200, "batte
 HOURS = pd.date_range("2023", periods=8760, freq="h", tz="UTC")
 NO_FADE = {"model": "fixed-life", "cycle_life": 1e6}
 LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1, "soc_min": 0, "max_c_rate": 100}
+CHEAP_NIGHTS = {"tariff": [{"per_kwh": 0.3}, {"per_kwh": 0.1, "between": "00:00-06:00"}], "sell_per_kwh": 0.05}
 
 
 def daily(values, index=HOURS):
@@ -48,6 +49,11 @@ def square_system(years=2, **sections):
 
 def simulate_square(years=2, **sections):
     return sizing.simulate(square_system(years, **sections))
+
+
+def day_of(result, column, day=1):
+    """One day of an hourly trajectory. The second is the first that does not depend on the initial charge."""
+    return result.trajectory[column].to_numpy()[24 * day : 24 * (day + 1)]
 
 
 FEATURES = ("losses", "run_rules", "ac_pv", "grid")
@@ -86,6 +92,22 @@ def with_features(system, designs, seed, features):
     if "grid" in features:
         system = replace(system, grid=_random_grid(rng, steps, system.steps_per_day))
         designs = designs._replace(reserve_soc=rng.random(count))
+    if "dc_load" in features:
+        system = replace(system, dc_share=np.clip(rng.uniform(-0.2, 1.2, steps), 0, 1))
+    if "metered" in features:
+        output_kw = 2 * np.roll(system.pv_kw_per_kwp, system.steps_per_day)
+        counterflow_kw = np.minimum(output_kw, system.load_kw) * rng.uniform(0, 0.4, steps)
+        system = replace(system, metered=MeteredPanels(output_kw, counterflow_kw, load_is_whole=True))
+    if "timers" in features:
+        turn = rng.integers(4, size=steps)
+        grid = replace(system.grid, charge_timer=turn == 0, sell_timer=turn == 1, export_from_battery=True)
+        system = replace(system, grid=grid)
+        designs = designs._replace(charge_to_soc=rng.random(count))
+    if "shaving" in features:
+        system = replace(system, grid=replace(system.grid, shaves=True))
+        designs = designs._replace(shave_to_kw=rng.uniform(0, 1.5, count))
+    if "own_sales" in features:
+        system = replace(system, grid=replace(system.grid, export_from_battery=True, sell_grid_energy=False))
     return replace(system, pv_on_ac="ac_pv" in features), designs
 
 

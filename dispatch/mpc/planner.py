@@ -57,12 +57,33 @@ def _usual_day(temperature_c: float) -> DutyCycle:
     return DutyCycle(battery, 1.0, _LOW_SOC, stored_kwh, power_kw, _HIGH_SOC - _LOW_SOC)
 
 
+def _weight_of_holding(wear: Wear, usual: DutyCycle, calendar_life_years: float) -> float:
+    """Return how far the wear of staying charged counts, for a battery that is replaced at a set age anyway.
+
+    It counts in full if the usual day wears the battery out before that age, and not at all if even a battery that is
+    always full reaches it. The straight line between the two is assumed.
+    """
+    usual_years = wear.true(usual).life_years
+    if usual_years <= calendar_life_years:
+        return 1.0
+    always_full = usual._replace(initial_kwh=1.0, stored_kwh=np.ones(24), power_kw=np.zeros(24), discharged_kwh=0.0)
+    full_years = wear.true(always_full).life_years
+    if full_years >= calendar_life_years:
+        return 0.0
+    return (calendar_life_years - full_years) / (usual_years - full_years)
+
+
 @lru_cache(maxsize=64)
-def _probed_wear(model: AgeingModel, kind: type, replacement_per_kwh: float, temperature_c: float) -> SiteWear:
+def _probed_wear(
+    model: AgeingModel, kind: type, replacement_per_kwh: float, temperature_c: float, calendar_life_years: float
+) -> SiteWear:
     """Probe an ageing model for its prices. Two models may be equal as tuples, so the cache needs their `kind`."""
-    prices = Wear(model, replacement_per_kwh).prices_near(_usual_day(temperature_c))
+    wear = Wear(model, replacement_per_kwh)
+    usual = _usual_day(temperature_c)
+    prices = wear.prices_near(usual)
     low, high = prices.holding(np.array([_LOW_SOC, _HIGH_SOC]), 1.0)
-    return SiteWear(prices.least_per_kwh, float(high - low) / (_HIGH_SOC - _LOW_SOC))
+    held_an_hour = float(high - low) / (_HIGH_SOC - _LOW_SOC)
+    return SiteWear(prices.least_per_kwh, held_an_hour * _weight_of_holding(wear, usual, calendar_life_years))
 
 
 def wear_of(system: System, product_per_kwh: float = 0.0) -> SiteWear:
@@ -77,7 +98,8 @@ def wear_of(system: System, product_per_kwh: float = 0.0) -> SiteWear:
     temperature_c = system.battery_temperature_c
     if system.foresight == "predictive":  # It may not know of later weather, even through a mean.
         temperature_c = temperature_c[: system.steps_per_day]
-    return _probed_wear(cast(Hashable, model), type(model), price, float(temperature_c.mean()))
+    mean_c = float(temperature_c.mean())
+    return _probed_wear(cast(Hashable, model), type(model), price, mean_c, system.battery.calendar_life_years)
 
 
 def _operating_costs(system: System, wear: SiteWear, design: Any, year: int) -> OperatingCosts:

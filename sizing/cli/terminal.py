@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sizing.report.words.summary import Summary
 
 _SECONDS_BETWEEN_LINES = 10
+_COLUMN_GAP = 3
 
 
 def _harmless(text: str) -> str:
@@ -36,6 +37,20 @@ def warn(warnings: Iterable[str]) -> None:
         say(f"Warning: {warning}", sys.stderr)
 
 
+def _least_width(cells: list[list[str]]) -> int:
+    """Return the width in which a table breaks no figure and no word. Only its header and its names may wrap."""
+    rows = cells[1:]
+    words = [[max(cell.split() or [""], key=len) for cell in row] for row in cells]
+    unbroken = [words[0], *([wrapped[0], *row[1:]] for wrapped, row in zip(words[1:], rows, strict=True))]
+    return sum(max(map(len, column)) + _COLUMN_GAP for column in zip(*unbroken, strict=True))
+
+
+def _fitted(cells: list[list[str]], width: int) -> list[list[str]]:
+    """Turn a table on its side if it is too wide for the terminal, and is narrower that way."""
+    turned = [list(column) for column in zip(*cells, strict=True)]
+    return turned if _least_width(cells) > max(width, _least_width(turned)) else cells
+
+
 def show(summary: "Summary", notices: "Ranked") -> None:
     """Print the decision, the notices that matter, and then the figures."""
     from rich import box
@@ -47,14 +62,15 @@ def show(summary: "Summary", notices: "Ranked") -> None:
     warn(notices.first)
     if notices.rest:
         say(f"{len(notices.rest)} lesser warnings are in the report (--out DIR) and in --json.", sys.stderr)
+    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
     for cells in summary.tables:
-        header, *rows = ([_harmless(cell) for cell in row] for row in cells)
+        header, *rows = ([_harmless(cell) for cell in row] for row in _fitted(cells, console.width))
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
         for at, name in enumerate(header):
             table.add_column(name, justify="right" if at else "left", overflow="fold")
         for row in rows:
             table.add_row(*row)
-        Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
+        console.print(table)
     for sentence in summary.details:
         say(sentence, sys.stdout)
 

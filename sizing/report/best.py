@@ -14,7 +14,7 @@ from sizing.report.words.decision import (
 )
 from sizing.report.words.design import design_table, ranges_sentence, tightest_sentence, with_confidence
 from sizing.report.words.equipment import changes_something, kept_sentences, shopping_list
-from sizing.report.words.runners_up import choices_table, nearest_battery
+from sizing.report.words.runners_up import choices_table, nearest_battery, payback_without_saving
 from sizing.report.words.summary import Summary
 from sizing.studies.best import Best
 from sizing.wording import counted
@@ -65,6 +65,7 @@ def summary(result: Best) -> Summary:
     sentences += _unless_nothing_is_bought(result)
     sentences += [*with_confidence(result, designs), *on_grid_sentences(result), *life_sentences(result)]
     details = [
+        *payback_without_saving(result, result.runners_up),
         *return_sentence(result),
         *settings_sentences(result, design),
         *tightest_sentence(result),

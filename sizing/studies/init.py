@@ -34,18 +34,39 @@ def example_scenario(example: str) -> dict[str, Any]:
     return tomllib.loads(example_text(example))
 
 
+def _write_new(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+
+
+def _copy_load_file(example: str, folder: Path) -> None:
+    """Put the file that an example's load comes from into the folder, unless that has the same one already."""
+    name = example_scenario(example).get("load", {}).get("file")
+    if name is None:
+        return
+    content = EXAMPLES[example].with_name(name).read_bytes()
+    copy = folder / name
+    if not (copy.is_file() and copy.read_bytes() == content):
+        _write_new(copy, content)
+
+
 def init(example: str = "house", path: str | os.PathLike[str] | None = None) -> Path:
-    """Write a commented scenario to `path`, or else to EXAMPLE.toml here. It never overwrites."""
+    """Write a commented scenario to `path`, or else to EXAMPLE.toml here, with any data file beside it.
+
+    It never overwrites.
+    """
     text = example_text(example)
     target = Path(path or f"{example}.toml")
     try:
         if target.is_dir() or (path and not target.suffix):
             target.mkdir(parents=True, exist_ok=True)
             target /= f"{example}.toml"
-        with target.open("xb") as file:
-            file.write(text.encode())
-    except FileExistsError:
-        raise InputError(f"{target} already exists, and is left as it is. Move it, or give another path.") from None
+        if not os.path.lexists(target):
+            _copy_load_file(example, target.parent)
+        _write_new(target, text.encode())
+    except FileExistsError as error:
+        advice = "Move it, or give another path."
+        raise InputError(f"{error.filename} already exists, and is left as it is. {advice}") from None
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from None
     return target

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from dispatch.simulator import Backend, Simulator, available_cores
 from sizing.errors import InputError, suggest
-from sizing.notices import IGNORED_KEY, Notice
+from sizing.notices import Code, Notice, Rank, Severity
 from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.search import RiskSection
 from sizing.scenario.sections import ignored
@@ -22,6 +22,11 @@ from sizing.site.build import Site, build_site
 from sizing.studies.provenance import fingerprint
 from sizing.work.runner import CheckpointFolder, runner_for
 
+ALTERNATIVES_NOT_RUN = Code(
+    "alternatives-not-run",
+    "The scenario has alternatives, which only `compare` runs.",
+    rank=Rank(Severity.LESSER, 75),
+)
 _EVOLVE = ("best", "compare", "pareto")
 _WITH_A_CONFIDENCE = (*_EVOLVE, "min-battery")
 
@@ -46,7 +51,8 @@ def unused_keys(command: str, site: Site) -> Iterator[Notice]:
     why = f"{command} has no use for it"
     yield from ignored("search", search, [key for key, used in is_used.items() if not used], why)
     if site.scenario.alternatives and command != "compare":
-        yield IGNORED_KEY("[[alternatives]]: not run here. `sizing compare` sets them side by side.", "alternatives")
+        text = "The scenario's [[alternatives]] are not run here. `sizing compare` sets them side by side."
+        yield ALTERNATIVES_NOT_RUN(text, "alternatives")
     if draws:
         yield from ignored("risk", risk, [] if chooses else ["futures_to_choose"], why)
         return

@@ -20,7 +20,7 @@ import pandas as pd
 
 from sizing.errors import InputError
 
-PHYSICS_VERSION = 2
+PHYSICS_VERSION = 3
 """Raise it whenever the same inputs come to give other results. Checkpoints then do their work again."""
 
 

@@ -30,8 +30,11 @@ def one_design(scenario, pv_kwp, battery_kwh, generator_kw):
     """Return the overrides that narrow a scenario to one design."""
     sizes = {"pv.kwp": pv_kwp, "battery.capacity_kwh": battery_kwh, "wind.count": 0}
     overrides = {key: size for key, size in sizes.items() if key.partition(".")[0] in scenario}
-    if "reserve_soc" in scenario.get("grid", {}):
-        overrides["grid.reserve_soc"] = 0.6
+    if "options" in scenario.get("battery", {}):
+        del overrides["battery.capacity_kwh"]
+        overrides["battery.options"] = [each for each in scenario["battery"]["options"] if each["kwh"] == battery_kwh]
+    for level in {"reserve_soc", "charge_to_soc", "shave_to_kw"} & set(scenario.get("grid", {})):
+        overrides[f"grid.{level}"] = 0.6
     if "generator" in scenario:
         overrides |= _generator_of(scenario, generator_kw)
     return overrides | _inverter_today(scenario)
@@ -54,6 +57,14 @@ def check_against_the_baseline(scenario, best):
         assert best.design.npc <= today.design.npc + 1e-6
     if best:
         assert best.baseline.npc == pytest.approx(today.design.npc, rel=1e-9)
+
+
+def check_the_runners_up(best):
+    """None that is within the limits beats the answer, and each saving is measured as the answer's is."""
+    for other in best.runners_up:
+        assert not other["within_limits"] or other["npc"] >= best.design.npc - 1e-6 * abs(best.design.npc)
+        if best.baseline:
+            assert other["saving"] == pytest.approx(best.baseline.npc - other["npc"])
 
 
 def best_or_none(scenario, overrides=None):

@@ -1,18 +1,21 @@
 """A seeded generator of ordinary scenarios: homes, shops and farms, on and off the grid, with made-up prices.
 
 Each mix of the kernel's features takes seconds to compile. So the first `USUAL` seeds keep to a few mixes, and later
-ones also vary the ageing model and the generator's rules.
+ones also vary the ageing model and the generator's rules, and more often have timers, a meter or a DC load.
 """
 
 import numpy as np
+import pandas as pd
+
+from sizing.studies.init import EXAMPLES
 
 USUAL = 24
 _PLACES = [("builtin:greensboro", "America/New_York")] * 4 + [("builtin:sand-point", "America/Anchorage")]
 
 
 class Dice:
-    def __init__(self, seed):
-        self._rng = np.random.default_rng([25, seed])
+    def __init__(self, seed, stream=25):
+        self._rng = np.random.default_rng([stream, seed])
         self.is_wide = seed >= USUAL
 
     def chance(self, probability):
@@ -120,9 +123,77 @@ def _grid(dice):
     return grid | {"outages": outages} | dice.one_of({"strategy": "backup"}, {"reserve_soc": [0.3, 0.6, 1.0]})
 
 
+def _add_price_terms(dice, prices):
+    prices |= dice.some(sell_escalation_per_year=(0.3, -0.02))
+    prices |= dice.some(tiers=(0.2, [{"up_to_kwh": 300, "extra_per_kwh": 0}, {"extra_per_kwh": 0.05}]))
+    if dice.chance(0.2):
+        prices["tariff"].append({"per_kwh": prices["tariff"][0]["per_kwh"] / 2, "days": "weekends"})
+        prices["holidays"] = "US"
+    if "metering" in prices:
+        prices |= dice.some(true_up_month=(0.6, dice.one_of(3, 9)))
+    if "demand_per_kw" in prices:
+        prices |= dice.some(min_demand_kw=(0.5, 1))
+
+
+def _offer_quotes(dice, battery):
+    per_kwh = battery.pop("cost_per_kwh")
+    kw = dice.one_of({}, {"kw": 5})
+    quotes = [{"name": f"Quote {kwh}", "kwh": kwh, "cost": 1000 + per_kwh * kwh} | kw for kwh in (5, 10, 20, 40)]
+    battery["options"] = [{"name": "None", "kwh": 0, "cost": 0}, *quotes]
+    del battery["capacity_kwh"]
+    battery.pop("unit_kwh", None)
+
+
+def _rules(dice, prices):
+    rules = dice.one_of(
+        {"charge_between": "00:00-06:00", "charge_to_soc": [0.3, 0.6, 1.0]},
+        {"charge_between": "00:00-06:00", "sell_between": "17:00-19:00", "sell_grid_energy": dice.chance(0.5)},
+        {"sell_between": "17:00-19:00"},
+    )
+    return {"shave_to_kw": [0.6, 1, 2]} if "demand_per_kw" in prices else rules
+
+
+def _two_way_meter(kwp):
+    readings = pd.read_csv(EXAMPLES["retrofit"].with_name("sample-meter.csv"), index_col="Time")
+    readings.index = pd.date_range("2025", periods=len(readings), freq="30min", tz="Etc/GMT+5")
+    return {"file": readings.resample("h").sum() * kwp / 6}
+
+
+def _add_what_buyers_meet(dice, scenario, with_more_kernels):
+    """Give some scenarios a grant, quotes, added loads and further prices, and a few a timer, a meter or a DC load."""
+    grid = scenario.get("grid")
+    load = scenario["load"]
+    scenario["project"] |= dice.some(grant=(0.15, 1000), grant_share=(0.15, 0.3))
+    if "prices" in scenario:
+        _add_price_terms(dice, scenario["prices"])
+    if "battery" in scenario and dice.chance(0.25):
+        _offer_quotes(dice, scenario["battery"])
+    heat_pump = {"profile": "heat-pump", "annual_kwh": 2000}
+    car = {"appliances": [{"watts": 2300, "between": "22:00-24:00"}]}
+    load |= dice.some(add=(0.2, [dice.one_of(heat_pump, car)]))
+    if not with_more_kernels:
+        return
+    if grid is not None and "strategy" not in grid and "battery" in scenario and dice.chance(0.6):
+        rules = _rules(dice, scenario["prices"])
+        grid |= {} if "sell_between" in rules and grid.get("export_kw") == 0 else rules
+    existing_kwp = scenario.get("pv", {}).get("existing_kwp")
+    if grid is not None and existing_kwp and dice.chance(0.7):
+        kept = {key: load[key] for key in ("add", "critical_share", "growth_per_year", "peak_kw") if key in load}
+        scenario["load"] = kept | _two_way_meter(existing_kwp)
+    elif dice.chance(0.15):
+        load["coupling"] = "dc"
+    elif dice.chance(0.15):
+        load["add"] = [{"appliances": [{"watts": 100, "hours": 24}], "coupling": "dc"}]
+
+
 def ordinary_scenario(seed):
     """Return a scenario for `best`. Every size may be left at what the site has today."""
-    dice = Dice(seed)
+    scenario = _plain_scenario(Dice(seed))
+    _add_what_buyers_meet(Dice(seed, stream=26), scenario, with_more_kernels=seed >= USUAL or seed % 4 == 0)
+    return scenario
+
+
+def _plain_scenario(dice):
     on_grid = dice.chance(0.6)
     annual_kwh = dice.between(2000, 12_000, -2)
     weather, zone = dice.one_of(*_PLACES)

@@ -15,6 +15,7 @@ def test_the_best_design_is_sound_advice(seed):
     invariants.check_looser_limits(scenario, best)
     if best:
         invariants.check_sizes(best)
+        invariants.check_the_runners_up(best)
         invariants.check_the_summary(best)
 
 

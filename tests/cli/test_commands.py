@@ -107,6 +107,16 @@ def test_init_never_overwrites(tmp_path, monkeypatch):
     assert (tmp_path / "house.toml").read_text() == "mine"
 
 
+def test_init_writes_an_examples_meter_file_beside_it_but_over_no_other(tmp_path):
+    assert run("init", "retrofit", "--out", tmp_path / "first.toml")[0] == 0
+    assert run("init", "retrofit", "--out", tmp_path / "second.toml")[0] == 0
+    (tmp_path / "sample-meter.csv").write_text("mine")
+    status, _, errors = run("init", "retrofit", "--out", tmp_path / "third.toml")
+    assert (status, "sample-meter.csv already exists" in errors) == (2, True)
+    assert (tmp_path / "sample-meter.csv").read_text() == "mine"
+    assert not (tmp_path / "third.toml").exists()
+
+
 def test_the_folder_replaces_our_own_files_but_no_others(tmp_path):
     sizing.save(simulate_square(1), tmp_path)
     sizing.save(simulate_square(2), tmp_path)

@@ -35,7 +35,7 @@ def with_tariff(system, **changes):
 
 
 def everything(seed, foresight, features=FEATURES, years=2):
-    """Two kernels serve this whole file: the one with every feature on the grid, and one off it."""
+    """Two kernels serve most of this file: the one with every feature on the grid, and one off it."""
     system, designs = with_features(*random_system(2 * seed, years=years), seed, features)
     system = replace(system, foresight=foresight, running_prices=RunningPrices(100.0, 1.2))
     if system.grid:
@@ -104,21 +104,36 @@ def test_wear_has_the_models_price_and_none_where_a_replacement_is_free():
     system, _ = convex(0)
     assert wear_of(system) == pytest.approx((0.03, 0.0), rel=1e-6)
     assert wear_of(replace(system, running_prices=RunningPrices())) == (0.0, 0.0)
-    lfp = wear_of(
-        replace(system, battery=replace(system.battery, ageing=NaumannLfp()), running_prices=RunningPrices(300))
-    )
+    battery = replace(system.battery, ageing=NaumannLfp(), calendar_life_years=100)
+    lfp = wear_of(replace(system, battery=battery, running_prices=RunningPrices(300)))
     assert 0.001 < lfp.discharged < 0.1
     assert lfp.held_an_hour > 0
 
 
-@pytest.mark.parametrize("features", [FEATURES, OFF_GRID])
+def test_staying_charged_costs_less_the_sooner_the_battery_is_replaced_by_age():
+    system, _ = convex(0)
+    system = replace(system, running_prices=RunningPrices(300), battery_temperature_c=np.full(len(system.load_kw), 25))
+
+    def wear_until(years):
+        lfp = NaumannLfp(end_of_life_soh=0.7)
+        return wear_of(replace(system, battery=replace(system.battery, ageing=lfp, calendar_life_years=years)))
+
+    # This cell lasts 14 years if it is always full, and 24 on the usual day.
+    early, between, late, never = map(wear_until, (10, 19, 30, 100))
+    assert early.held_an_hour == 0
+    assert between.held_an_hour == pytest.approx(never.held_an_hour / 2, rel=0.1)
+    assert late == never
+    assert early.discharged == never.discharged
+
+
+@pytest.mark.parametrize("features", [FEATURES, OFF_GRID, (*FEATURES, "dc_load", "metered", "own_sales")])
 @pytest.mark.parametrize(("foresight", "seed"), [("perfect", 1), ("predictive", 0)])
 def test_with_every_feature_the_back_ends_agree_and_the_limits_hold(foresight, seed, features):
     system, designs = everything(seed, foresight, features)
     operation = assert_agree(system, designs)
     check_every_step(system, designs, operation)
     assert np.isfinite(operation.battery_renewal.at_years).any()
-    if system.grid and not system.grid.export_from_battery:
+    if system.grid and not (system.grid.export_from_battery or system.metered):
         assert np.minimum(operation.trace.discharge_kw, operation.trace.export_kw).max() < 1e-9
 
 

@@ -1,6 +1,7 @@
 """Features switched on together at random keep the energy balance, the limits and the back ends' agreement.
 
-Each mix of the kernel's switches takes seconds to compile. `pytest --every-mix` runs all 64, and not only a few.
+Each mix of the kernel's switches takes seconds to compile, so only a few are run. `pytest --every-mix` runs all 64
+mixes of the common switches, each alone and with a random choice of the rarer ones.
 """
 
 from dataclasses import replace
@@ -15,9 +16,21 @@ from dispatch.kernel.records import features_of
 from dispatch.simulator import Simulator
 
 SWITCHES = ("cycle_charging", "run_rules", "standby", "cold", "ac_pv", "grid")
-EVERY_MIX = [
+RARER = ("dc_load", "metered", "timers", "shaving", "own_sales")
+COMMON_MIXES = [
     {name for name, is_on in zip(SWITCHES, ons, strict=True) if is_on} for ons in product((False, True), repeat=6)
 ]
+
+
+def with_rarer_switches(mix, seed):
+    if "grid" not in mix:
+        return mix | {"dc_load"}
+    rng = np.random.default_rng(seed)
+    rarer = set(rng.permutation(RARER)[: rng.integers(1, len(RARER))].tolist())
+    return mix | rarer | ({"timers"} if "own_sales" in rarer else set())  # Without a plan, only a timer sells.
+
+
+EVERY_MIX = COMMON_MIXES + [with_rarer_switches(mix, seed) for seed, mix in enumerate(COMMON_MIXES)]
 # Between them, these hold every pair of switches.
 A_FEW = [
     set(SWITCHES),
@@ -25,6 +38,9 @@ A_FEW = [
     {"cycle_charging", "run_rules", "standby", "cold"},
     {"grid"},
     {"standby", "cold", "ac_pv"},
+    {*SWITCHES, *RARER},
+    {"grid", "metered", "timers", "own_sales"},
+    {"cycle_charging", "run_rules", "dc_load"},
 ]
 
 
@@ -43,7 +59,7 @@ def drawn(mix, seed):
         off = rng.permutation(list(neutral))[: rng.integers(len(neutral))] if is_on else neutral
         return {str(key): neutral[key] for key in off}
 
-    system, designs = with_features(*random_system(seed, years=2), seed, FEATURES)
+    system, designs = with_features(*random_system(seed, years=2), seed, {*FEATURES, *mix})
     cold = some_off("cold" in mix, min_charge_temperature_c=None, capacity_by_temperature=())
     battery = replace(system.battery, **cold, **some_off(True, self_discharge_per_month=0.0, max_charge_c_rate=None))
     rules = some_off("run_rules" in mix, quiet=None, starts_by_soc=False, min_run_hours=0.0)
@@ -73,7 +89,7 @@ def test_the_back_ends_agree(mix):
         check_every_step(system, designs, assert_agree(system, designs))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(16))
 def test_any_mix_keeps_the_balance_and_the_limits(seed):
     system, designs = drawn(EVERY_MIX[np.random.default_rng(seed).integers(len(EVERY_MIX))], seed)
     system = replace(system, years=1, battery=replace(system.battery, calendar_life_years=0.7))

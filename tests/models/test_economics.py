@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 from helpers import simulate_square
 
-from models.economics import Finance, Outlay, present_costs, renewal_by_age, renewal_by_use
+from models.economics import (
+    Finance,
+    Outlay,
+    Payments,
+    internal_rate_of_return,
+    present_costs,
+    renewal_by_age,
+    renewal_by_use,
+)
 
 
 def test_npc_of_the_generator_example():
@@ -41,3 +49,16 @@ def test_the_cash_flow_puts_each_payment_in_its_year():
         [0, 0, 0, 0],
         [0, 0, 0, 100],
     ]
+
+
+@pytest.mark.parametrize(
+    ("gains", "rate"),
+    [
+        ([-100, 0, 121], 0.1),
+        ([-100, 90], -0.1),
+        ([-100, -10], None),
+        ([-100, 230, -132], None),  # It is zero at both 10 and 20 %.
+    ],
+)
+def test_the_irr_is_given_only_where_there_is_just_one(gains, rate):
+    assert internal_rate_of_return(Payments(np.arange(len(gains)), np.array(gains))) == pytest.approx(rate)

@@ -8,12 +8,12 @@ import sizing
 from sizing.scenario.overrides import parse_settings
 from sizing.scenario.values import values_of
 from sizing.search.space import search_space
-from sizing.studies.init import EXAMPLES, example_scenario
+from sizing.studies.init import EXAMPLES
 
 
 @pytest.mark.parametrize("example", [*EXAMPLES, *(f"marquino-{case}" for case in range(1, 11))])
-def test_examples_are_valid(example):
-    assert sizing.load_scenario(example_scenario(example)).project.name
+def test_examples_are_valid(example, tmp_path):
+    assert sizing.load_scenario(sizing.init(example, tmp_path)).project.name
 
 
 def test_a_load_of_ones_own_is_not_scaled_to_the_profile_that_it_replaces():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import codes, square_system
+from helpers import codes, day_of, square_system
 
 import sizing
 
@@ -12,10 +12,6 @@ EVENING_CUT = {"outages": [{"between": "18:00-22:00"}]}
 
 def on_grid(years=1, **sections):
     return square_system(years, **({"prices": FLAT, "project": {"discount_rate": 0, "salvage": False}} | sections))
-
-
-def second_day(result, column):
-    return result.trajectory[column].to_numpy()[24:48]
 
 
 def test_self_consumption_buys_the_rest_of_the_night_and_sells_the_rest_of_the_day():
@@ -68,8 +64,8 @@ def test_the_reserve_is_kept_for_the_cut_and_bought_back_through_the_charger():
             battery={"capacity_kwh": 8, "soc_initial": 0.5},
         )
     )
-    assert second_day(result, "import_kw").tolist() == pytest.approx([1.5] * 2 + [1] * 16 + [0] * 4 + [1.5] * 2)
-    assert (second_day(result, "stored_kwh")[21], result.design.unserved_kwh) == pytest.approx((2, 0))
+    assert day_of(result, "import_kw").tolist() == pytest.approx([1.5] * 2 + [1] * 16 + [0] * 4 + [1.5] * 2)
+    assert (day_of(result, "stored_kwh")[21], result.design.unserved_kwh) == pytest.approx((2, 0))
     assert result.baseline.unserved_kwh == pytest.approx(365 * 2)
 
 

@@ -88,6 +88,9 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(failing_
     with local_cluster(2) as (address, workers):
         assert sizing.risk(HOUSE, one, scheduler=address).to_dict() == sizing.risk(HOUSE, one).to_dict()
         assert sizing.best(failing_grid[0], scheduler=address).to_dict() == failing_grid[1]
+        dearer = {"alternatives": [{"name": "Dearer", "set": {"battery.cost_per_kwh": 900}}]} | SPACE
+        here, there = (sizing.compare(HOUSE, dearer, scheduler=each).alternatives for each in (None, address))
+        assert there == here
         pd.testing.assert_frame_equal(
             *(sizing.sites(HOUSE, tmp_path / "t.csv", SPACE, scheduler=each).sites for each in (address, None))
         )

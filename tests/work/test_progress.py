@@ -23,6 +23,9 @@ STUDIES = {
     "best": partial(sizing.best, WIDENS),
     "pareto": partial(sizing.pareto, WIDENS),
     "min-battery": partial(sizing.min_battery, WIDENS),
+    "compare, whose last case fails": partial(
+        sizing.compare, TWO_SIZES | {"alternatives": [{"name": "Dark", "set": {"pv.kwp": 0.1}}]}
+    ),
     "sweep": partial(sizing.sweep, TWO_SIZES),
     "risk": partial(sizing.risk, square_system(1, risk={"futures": 40})),
     "simulate, with two comparisons": partial(

@@ -7,7 +7,7 @@ from sizing.report.words.decision import payback_time
 from sizing.report.words.summary import currency, project_years
 from sizing.result import SiteResult
 from sizing.studies.best import Best
-from sizing.wording import amount, counted, estimate, price
+from sizing.wording import amount, counted, estimate, percent, price
 
 Record = Mapping[str, Any]
 _OTHER_SIZES = {
@@ -74,6 +74,14 @@ def choices_table(result: Best) -> list[list[str]]:
     if not all(record["within_limits"] for record in records):
         columns["Within the limits"] = ["yes" if record["within_limits"] else "NO" for record in records]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def payback_without_saving(result: SiteResult, records: Sequence[Record]) -> list[str]:
+    """Explain a table in which some design has a payback, although it saves nothing."""
+    if not any(record["payback_years"] and record["saving"] < 0 for record in records):
+        return []
+    rate = percent(result.scenario.project.discount_rate)
+    return [f"The payback counts no interest, and the saving counts {rate} a year. Go by the saving."]
 
 
 def nearest_battery(result: SiteResult, npc: float, runners_up: Sequence[Record]) -> str:
