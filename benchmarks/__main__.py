@@ -4,7 +4,18 @@ from importlib import import_module
 
 from dispatch.simulator import available_cores
 
-SPEED = ("speed", "waits", "skipping", "search", "scaling", "reading", "planning", "looking_ahead", "cluster")
+SPEED = (
+    "speed",
+    "waits",
+    "retrofit",
+    "skipping",
+    "search",
+    "scaling",
+    "reading",
+    "planning",
+    "looking_ahead",
+    "cluster",
+)
 NAMES = (*SPEED, "best", "bills", "cells", "checkups", "beside_sam", "weather_years", "rainflow_error", "calibrate")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

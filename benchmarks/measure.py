@@ -13,9 +13,11 @@ THIS_CHECKOUT = Path(__file__).parents[1]
 def checkouts() -> dict[str, Path]:
     """The release, where SIZING_RELEASED names a checkout of it, and then this one."""
     if "SIZING_RELEASED" not in os.environ:
-        print("To compare with the release, set SIZING_RELEASED to a checkout of 69d60b7.\n")
+        print("To compare with a release, set SIZING_RELEASED to a checkout of it.\n")
         return {"This one": THIS_CHECKOUT}
-    return {"69d60b7": Path(os.environ["SIZING_RELEASED"]).resolve(), "This one": THIS_CHECKOUT}
+    folder = Path(os.environ["SIZING_RELEASED"]).resolve()
+    commit = subprocess.check_output(["git", "rev-parse", "--short=7", "HEAD"], cwd=folder, text=True).strip()
+    return {commit: folder, "This one": THIS_CHECKOUT}
 
 
 def best_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:

@@ -28,7 +28,7 @@ A scenario is a TOML file with the unit in each key's name. Unknown keys are ref
 
 - A number fixes a size. A list, or `{ min = 1, max = 5, step = 1 }`, is searched. The sizes are `capacity_ah` or
   `capacity_kwh`, `soc_min`, `soc_max`, `pv.kwp`, `wind.count`, `generator.kw`, `start_soc`, `setpoint_soc`,
-  `inverter.kw` and `reserve_soc`. Battery, PV and generator sizes may also be `"auto"`.
+  `inverter.kw`, `reserve_soc`, `charge_to_soc` and `shave_to_kw`. Battery, PV and generator sizes may also be `"auto"`.
 - A section that is left out is a part that the system lacks.
 - SOC, SOH, rates and efficiencies are fractions.
 - `--set pv.kwp=3.6` overrides any key, with a TOML value. Paths start from the scenario's folder, there too.
