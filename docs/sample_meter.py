@@ -40,15 +40,15 @@ def appliances_kw(rng: np.random.Generator, minutes: int) -> Floats:
 
 
 def meter_readings() -> pd.DataFrame:
-    """Return the kWh of each half hour, stamped on the local clock."""
+    """Return the kWh of each half hour, stamped with the local time and its offset."""
     hourly = sizing.simulate(STEADY_HOUSE).trajectory
     minutes = pd.date_range("2025", periods=365 * 1440, freq="min", tz=ZONE)
     steady_kw = np.interp(np.arange(len(minutes)), 60 * np.arange(8760) + 30, hourly["load_kw"] - hourly["pv_kw"])
     net_kw = steady_kw + appliances_kw(np.random.default_rng(1), len(minutes))
     by_minute_kwh = pd.DataFrame({"Import (kWh)": net_kw / 60, "Export (kWh)": -net_kw / 60}, minutes).clip(lower=0)
-    return by_minute_kwh.resample("30min").sum().tz_localize(None)
+    return by_minute_kwh.resample("30min").sum().rename(lambda time: time.isoformat(" ", "minutes"))
 
 
 if __name__ == "__main__":
     path = EXAMPLES["retrofit"].with_name("sample-meter.csv")
-    (meter_readings().round(3) + 0).to_csv(path, index_label="Time", date_format="%Y-%m-%d %H:%M", float_format="%g")
+    (meter_readings().round(3) + 0).to_csv(path, index_label="Time", float_format="%g")

@@ -11,11 +11,19 @@ from sizing.report.words.decision import (
     lifetime_cost,
     payback_time,
     service_sentence,
+    setback,
     settings_sentences,
     with_costs,
 )
 from sizing.report.words.equipment import existing_sizes, kept_sentences, shopping_list
-from sizing.report.words.runners_up import Record, battery_in_words, in_money, money_cell, nearest_battery, payback_cell
+from sizing.report.words.runners_up import (
+    Record,
+    battery_in_words,
+    in_money,
+    nearest_battery,
+    payback_cell,
+    whole_money,
+)
 from sizing.report.words.summary import Summary, currency, project_years
 from sizing.search.record import Design
 from sizing.studies.compare import Comparison
@@ -56,7 +64,7 @@ def _without_buying(record: Record) -> float | None:
 
 
 def _more_or_less(saving: float, money: str) -> str:
-    return f"{estimate(abs(round(saving)), money)} {'less' if saving > 0 else 'more'}"
+    return f"{whole_money(abs(saving), money)} {'less' if saving > 0 else 'more'}"
 
 
 def _savings(choice: _Choice) -> list[str]:
@@ -73,15 +81,15 @@ def _savings(choice: _Choice) -> list[str]:
         purchase = record["saving_from_purchase"]
         sentences.append(
             f"With nothing bought, this choice would cost {_more_or_less(anyway, money)} than today. "
-            f"The purchase itself {'saves' if purchase > 0 else 'adds'} {estimate(abs(round(purchase)), money)}."
+            f"The purchase itself {'saves' if purchase > 0 else 'adds'} {whole_money(abs(purchase), money)}."
         )
     if lacks_prices(choice.result):
-        sentences.append("But some things have no price, so that comparison is not complete.")
-    elif record["payback_years"] is None:
+        return [" ".join([*sentences, "But some things have no price, so that comparison is not complete."])]
+    if record["payback_years"] is None:
         sentences.append(f"It does not pay for itself within {counted(project_years(choice.result), 'year')}.")
     elif record["payback_years"]:
         sentences.append(f"It pays for itself in {payback_time(record['payback_years'])}.")
-    return [" ".join(sentences)]
+    return [" ".join(sentences + setback(record["first_payback_years"], record["payback_years"]))]
 
 
 def _verdict(choice: _Choice) -> list[str]:
@@ -118,12 +126,12 @@ def _table(result: Comparison, choices: list[_Choice]) -> list[list[str]]:
             "Battery": (True, battery_in_words(record)),
             **{header: (True, amount(record[key], digits=4)) for key, header in sizes.items()},
             in_money("Price now", result): (True, price(record["capital_cost"])),
-            "First year's bill": (has_bills, money_cell(record["first_year_bill"])),
+            "First year's bill": (has_bills, whole_money(record["first_year_bill"])),
             "Fuel a year (L)": (burns_fuel, estimate(record["fuel_l"] / own_years)),
-            f"Cost over {counted(years, 'year')}": (True, money_cell(record["npc"])),
-            "Saving": (baseline, money_cell(record["saving"])),
-            "Without buying": (is_split, money_cell(_without_buying(record))),
-            "From the purchase": (is_split, money_cell(record["saving_from_purchase"])),
+            f"Cost over {counted(years, 'year')}": (True, whole_money(record["npc"])),
+            "Saving": (baseline, whole_money(record["saving"])),
+            "Without buying": (is_split, whole_money(_without_buying(record))),
+            "From the purchase": (is_split, whole_money(record["saving_from_purchase"])),
             "Payback": (baseline, payback_cell(record)),
         }
 

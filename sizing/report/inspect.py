@@ -22,6 +22,8 @@ _FACTS = {
     "poa_global_kwh_per_m2": ("On the array", "kWh/m2"),
     "pv_kwh_per_kwp": ("PV output", "kWh/kWp"),
     "energy_kwh": ("Energy", "kWh"),
+    "import_kwh": ("Imports at the meter", "kWh"),
+    "export_kwh": ("Exports at the meter", "kWh"),
     "annual_kwh": ("Energy in a year", "kWh"),
     "mean_temperature_c": ("Mean temperature", "C"),
     "mean_wind_m_per_s": ("Mean wind", "m/s"),

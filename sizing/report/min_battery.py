@@ -56,10 +56,13 @@ def _at_each_end(result: MinBattery) -> list[str]:
 
 def smallest_details(result: MinBattery) -> list[str]:
     """Set the smallest battery beside the rule of thumb, and say when it is pressed hardest."""
-    sentences = [
-        f"When new, the smallest battery holds {estimate(result.autonomy_days, 'days', 2)} of the load. The four-day "
-        f"rule of thumb gives {estimate(result.rule_of_thumb_ah, 'Ah')} ({estimate(result.rule_of_thumb_kwh, 'kWh')})."
-    ]
+    sentences = []
+    if result.simulation.load_is_whole:
+        by_the_rule = f"{estimate(result.rule_of_thumb_ah, 'Ah')} ({estimate(result.rule_of_thumb_kwh, 'kWh')})"
+        sentences.append(
+            f"When new, the smallest battery holds {estimate(result.autonomy_days, 'days', 2)} of the load. "
+            f"The four-day rule of thumb gives {by_the_rule}."
+        )
     if len(result.combinations) > 1:
         least_ah = result.combinations["capacity_ah"].min()
         dearer = ""

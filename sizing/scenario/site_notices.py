@@ -83,6 +83,8 @@ def _grid_notices(scenario: Scenario, grid: GridSection) -> Iterator[Notice]:
         yield from ignored("grid", grid, rules, f'"{grid.strategy}" chooses its own hours and levels')
     elif not scenario.battery:
         yield from ignored("grid", grid, rules, "there is no battery")
+    elif grid.charge_to_soc and max(values_of(grid.charge_to_soc)) <= min(values_of(scenario.battery.soc_min)):
+        yield from ignored("grid", grid, ["charge_to_soc"], "the battery never falls below battery.soc_min")
     if grid.export_from_battery and not grid.sells_stored_energy:
         why = f'"{grid.strategy}" never sells stored energy'
         if grid.follows_rules:

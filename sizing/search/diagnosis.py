@@ -32,10 +32,14 @@ def _probe_larger_batteries(problem: SizingProblem) -> NoDesignError | None:
     if not passes.any():
         return None
     enough = float(f"{larger[passes.argmax()] * 1.05:.2g}")
+    grid = problem.site.system.grid
+    advice = "Raise it, or add generation."
+    if grid and grid.down is not None and space.axis("reserve_soc").values[-1] < space.axis("soc_max").values[-1]:
+        advice = "But a cut may find the battery low, so first try a higher grid.reserve_soc, such as [0.3, 0.6, 1]."
     return NoDesignError(
         "range-too-short",
         f"The range is too short: {axis.key} stops at {axis.values[-1]:g} {unit}, and with the largest of the "
-        f"other parts it takes up to about {enough:,g} {unit}. Raise it, or add generation.",
+        f"other parts it takes up to about {enough:,g} {unit}. {advice}",
     )
 
 

@@ -36,8 +36,10 @@ class Space:
     """It is false where the load is all DC, and nothing is sold."""
     lone_charger_kw: float = 0.0
     """A design with nothing on the DC bus still has this charger, where a DC load needs one."""
+    is_metered: bool = False
+    """Whether the meter's file has the existing panels in it, and with them the standby draw of today's inverter."""
     metered_standby_kw: float = 0.0
-    """The existing inverter's standby draw, where the meter's file has that in it already."""
+    """That draw, where the inverter is stated. One that takes its place adds only what it draws beyond this."""
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
@@ -214,6 +216,12 @@ class Space:
         has_inverter = self.size_of(indices, "inverter_kw") > 0
         return np.where(has_inverter, self.of_product(indices, "inverter_kw", "charger_kw"), alone_kw)
 
+    def _standby_kw(self, indices: Indices) -> Floats:
+        """Return the standby draw that each design adds to the load."""
+        standby_kw = np.maximum(self.of_product(indices, "inverter_kw", "standby_kw") - self.metered_standby_kw, 0.0)
+        is_as_today = ~self._bus_parts(indices)[1] & np.isinf(self.size_of(indices, "inverter_kw"))
+        return np.where(self.is_metered & is_as_today, 0.0, standby_kw)
+
     def designs(self, indices: Indices) -> Designs:
         """Turn rows of indices into the designs that the simulator takes."""
         sizes = self.sizes(indices)
@@ -221,9 +229,7 @@ class Space:
             "soc_initial": np.minimum(self.soc_initial, sizes["soc_max"]),
             "capacity_kwh": sizes["capacity_kwh"] * self.initial_soh,
             "charger_kw": self._charger_kw(indices),
-            "standby_kw": np.maximum(
-                self.of_product(indices, "inverter_kw", "standby_kw") - self.metered_standby_kw, 0.0
-            ),
+            "standby_kw": self._standby_kw(indices),
             "battery_cost": self.of_product(indices, self.every_axis[0].column, "cost"),
             "inverter_included": (self.own_inverter_kw(indices) > 0).astype(float),
             "inverter_cost": self.of_product(indices, "inverter_kw", "cost"),

@@ -10,11 +10,13 @@ from sizing.errors import InputError, InputProblem
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.readers.series.recording import VALUE, when
 from sizing.scenario.generation import PvSection
+from sizing.scenario.sections import ignored
 from sizing.scenario.site import Scenario
 from sizing.site.demand import StatedLoad
 from sizing.site.files import EXPORTS, SiteFiles
 from sizing.site.outage_load import Outages, from_like_hours
 from sizing.site.timeline import Timeline
+from sizing.wording import counted
 
 ODD_EXPORTS = Code(
     "odd-exports",
@@ -33,6 +35,11 @@ _MOST_AT_NIGHT = 0.03
 _MOST_COUNTERFLOW = 0.25
 """A meter that runs both ways for more than this share of its lesser total probably counts generation."""
 _MOST_KW_PER_KWP = 1.2
+_USUAL_NOON = 12.75
+_HOURS_FROM_ANY_NOON = 3.0
+"""With no weather, exports may centre this far from that time, for a wide time zone or a roof to the east or west."""
+_HOURS_FROM_THE_SUN = 1.75
+_LONGEST_WINTER_MONTHS = 5
 _ADD_THE_SUN = "Add [weather], or give the panels' output as pv.file."
 
 
@@ -58,7 +65,32 @@ def _refuse_what_cannot_go_with_it(scenario: Scenario, name: str) -> None:
         )
 
 
-def _doubts(scenario: Scenario, import_kw: Floats, export_kw: Floats, timeline: Timeline) -> Iterator[tuple[str, str]]:
+def _middle_hour(power_kw: Floats, timeline: Timeline) -> float:
+    """Return the time on the local clock around which this energy flows."""
+    hours = timeline.clock.hour + (timeline.clock.minute + timeline.step_minutes / 2) / 60
+    return float(np.average(hours, weights=power_kw))
+
+
+def _is_out_of_step(export_kw: Floats, kw_per_kwp: Floats | None, timeline: Timeline) -> bool:
+    if not export_kw.any():
+        return False
+    if kw_per_kwp is None or not kw_per_kwp.any():
+        return abs(_middle_hour(export_kw, timeline) - _USUAL_NOON) > _HOURS_FROM_ANY_NOON
+    return abs(_middle_hour(export_kw, timeline) - _middle_hour(kw_per_kwp, timeline)) > _HOURS_FROM_THE_SUN
+
+
+def _silent_months(export_kw: Floats, timeline: Timeline) -> int:
+    """Return how many months have no exports, if a dark winter cannot explain them. It comes on gradually."""
+    by_month = np.bincount(timeline.months(), export_kw, 12)
+    is_silent = by_month == 0
+    beside = np.maximum(np.roll(by_month, 1), np.roll(by_month, -1))
+    is_sudden = (beside[is_silent] > 0.5 * by_month.max()).any()
+    return int(is_silent.sum()) if is_sudden or is_silent.sum() > _LONGEST_WINTER_MONTHS else 0
+
+
+def _doubts(
+    scenario: Scenario, import_kw: Floats, export_kw: Floats, kw_per_kwp: Floats | None, timeline: Timeline
+) -> Iterator[tuple[str, str]]:
     """Yield each reason to think that the exports are misread, with the key that may mend it."""
     assert scenario.pv is not None
     kwp = scenario.pv.existing_kwp
@@ -67,9 +99,15 @@ def _doubts(scenario: Scenario, import_kw: Floats, export_kw: Floats, timeline: 
     if export_kw[timeline.clock.hour < 4].sum() > _MOST_AT_NIGHT * export_kw.sum():
         causes = f"Check that load.column and {EXPORTS} are not swapped, and that the time zone is right."
         yield f"exports at night. {causes} A battery that the site has already cannot be stated.", EXPORTS
+    elif _is_out_of_step(export_kw, kw_per_kwp, timeline):
+        text = f"exports around {_middle_hour(export_kw, timeline):.0f}:00 on the local clock, and not with the sun."
+        yield f'{text} If its times are in another zone, set load.timezone, such as "UTC".', "load.timezone"
     elif np.minimum(import_kw, export_kw).sum() > _MOST_COUNTERFLOW * min(import_kw.sum(), export_kw.sum()):
         advice = f"If they are the whole load and the panels' whole output, set {EXPORTS} = false, and give pv.file."
         yield f"imports and exports at the same time far more than a meter does. {advice}", EXPORTS
+    if months := _silent_months(export_kw, timeline):
+        advice = "If the meter did not count them then, a battery saves more than shown. Give a year in which it did."
+        yield f"has no exports in {counted(months, 'month')}. {advice}", "load.file"
     if highest_kw > _MOST_KW_PER_KWP * kwp:
         text = f"exports up to {highest_kw:.3g} kW, which {kwp:g} kWp cannot give."
         yield f"{text} Check load.unit and pv.existing_kwp.", "pv.existing_kwp"
@@ -101,6 +139,10 @@ def _without_the_whole_load(scenario: Scenario, has_outages: bool) -> Iterator[N
             f"search.min_autonomy_hours needs the whole load, and {lack}. {_ADD_THE_SUN}",
             keys=["weather", "search.min_autonomy_hours"],
         )
+    assert scenario.pv is not None
+    of_the_output = ["tilt_deg", "azimuth_deg", "arrays", "albedo", "losses", "power_change_per_c", "max_kw_per_kwp"]
+    of_the_output += ["converter_efficiency", "degradation_per_year"]
+    yield from ignored("pv", scenario.pv, of_the_output, "the panels' exports are the meter's, in every year")
     if scenario.load.growth_per_year:
         yield OWN_USE_UNKNOWN(f"Only the imports grow by load.growth_per_year, as {lack}. {_ADD_THE_SUN}", "weather")
     if has_outages:
@@ -141,7 +183,8 @@ def metered_load(
     export_kw = _exports_kw(files, timeline)
     if not import_kw.any():
         raise InputError(f"{name} has imports of zero throughout. Check load.column.", keys=["load.column"])
-    warnings += [ODD_EXPORTS(f"{name} {text}", key) for text, key in _doubts(scenario, import_kw, export_kw, timeline)]
+    doubts = _doubts(scenario, import_kw, export_kw, kw_per_kwp, timeline)
+    warnings += [ODD_EXPORTS(f"{name} {text}", key) for text, key in doubts]
     warnings += main.ignored_outages_key(outages)
     if outages:
         # The imports alone are zero whenever the sun shines. A meter is dark only where neither direction counts.

@@ -35,7 +35,7 @@ AS_WRITTEN = "As written"
 _PLANNING_WEIGHT = 5
 """For the progress bar, a search under a strategy that plans counts as this many."""
 _OF_THE_MONEY = ("years", "discount_rate", "inflation_rate", "salvage", "currency")
-_WORTH = ("saving", "saving_from_purchase", "payback_years", "irr", "first_year_bill")
+_WORTH = ("saving", "saving_from_purchase", "payback_years", "first_payback_years", "irr", "first_year_bill")
 
 ALTERNATIVE_FAILED = Code(
     "alternative-failed",
@@ -45,7 +45,7 @@ ALTERNATIVE_FAILED = Code(
 )
 NOT_COMPARABLE = Code(
     "not-comparable",
-    "An alternative has another load or counts money otherwise, so its cost cannot be ranked with the others.",
+    "An alternative serves another load or counts money otherwise, so its cost cannot be ranked with the others.",
     rank=Rank(Severity.GRAVE, 145),
     for_clients=PlainWords("One of the choices is not like the others.", "Compare only what each purchase saves."),
 )
@@ -115,6 +115,8 @@ def _differences(case: SizingProblem, own: SizingProblem) -> list[str]:
     """Return what keeps an alternative's cost from being ranked with the scenario's."""
     projects = (case.site.scenario.project, own.site.scenario.project)
     found = [f"project.{key}" for key in _OF_THE_MONEY if getattr(projects[0], key) != getattr(projects[1], key)]
+    if case.limits.unserved_fraction > own.limits.unserved_fraction:
+        found.append("search.max_unserved_fraction")
     is_another_load = abs(_net_load_kwh(case) - _net_load_kwh(own)) > 1e-3 * own.site.system.yearly_load_kwh.sum()
     return found or (["the load"] if is_another_load else [])
 

@@ -1,5 +1,6 @@
 """The smallest battery that keeps within the limits."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -53,6 +54,7 @@ class MinBattery(SiteResult):
     autonomy_days: float
     rule_of_thumb_ah: float
     rule_of_thumb_kwh: float
+    """These three are NaN, and null in the JSON, where only a meter's imports and exports tell of the load."""
     confidence: dict[str, Any] | None
     tightest: TightestMoment | None
     outside_tested_range: dict[str, float] | None
@@ -120,7 +122,9 @@ def _smallest(problem: SizingProblem, progress: Progress) -> MinBattery:
     ends = simulation.life_range
     daily_kwh = float(system.by_year(system.grown_load_kw).mean()) / DAYS_PER_YEAR
     daily_kwh *= (system.grid.critical_share or 1.0) if system.grid else 1.0
-    days_a_kwh = autonomy_days(problem.space.initial_soh, design.soc_min, design.soc_max, daily_kwh)
+    days_a_kwh = math.nan
+    if system.load_is_whole:
+        days_a_kwh = autonomy_days(problem.space.initial_soh, design.soc_min, design.soc_max, daily_kwh)
     return MinBattery(
         design=design,
         safe_from_ah=safe_from_ah,

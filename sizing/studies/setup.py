@@ -64,9 +64,9 @@ def unused_keys(command: str, site: Site) -> Iterator[Notice]:
 
 def _space_of(site: Site) -> Space:
     scenario = site.scenario
-    space = search_space(scenario)
+    space = replace(search_space(scenario), is_metered=site.system.metered is not None)
     inverter = space.axis("inverter_kw")
-    if not (site.system.metered and scenario.has_existing_dc_parts and scenario.inverter and inverter.existing):
+    if not (space.is_metered and scenario.has_existing_dc_parts and scenario.inverter and inverter.existing):
         return space
     running_today = existing_product(inverter, plain_inverter(scenario.inverter, inverter.existing))
     return replace(space, metered_standby_kw=running_today.standby_kw)

@@ -39,8 +39,33 @@ FORMS = {
         "Import (kWh)": IMPORTS,
         "Export (kWh)": EXPORTS,
     },
+    "a portal with no imports": {
+        "Consumption (kWh)": daily([1] * 24),
+        "Production (kWh)": 1.5 * EXPORTS,
+        "Feed-in (kWh)": EXPORTS,
+    },
+    "a utility that calls the imports consumption": {
+        "Consumption (kWh)": IMPORTS,
+        "Production (kWh)": 1.5 * EXPORTS,
+        "Feed-in (kWh)": EXPORTS,
+    },
+    "a portal with a signed grid": {
+        "Home (kW)": daily([1] * 24),
+        "Solar (kW)": 1.5 * EXPORTS,
+        "Grid (kW)": IMPORTS - EXPORTS,
+    },
     "kinds of row": kinds_of_row(),
 }
+
+
+def history(path, **sensors):
+    """Write running totals as Home Assistant does."""
+    hours = pd.date_range("2023", periods=8761, freq="h", tz="UTC")
+    rows = (
+        pd.DataFrame({"entity_id": f"sensor.{name}", "state": [100, *(100 + kwh.cumsum())], "last_changed": hours})
+        for name, kwh in sensors.items()
+    )
+    pd.concat(rows).to_csv(path, index=False)
 
 
 def site(tmp_path, columns, **load):
@@ -61,6 +86,23 @@ def daily_kwh(scenario):
 @pytest.mark.parametrize("form", FORMS)
 def test_both_directions_are_found(form, tmp_path):
     assert daily_kwh(site(tmp_path, FORMS[form])) == pytest.approx((12, 24))
+
+
+def test_home_assistants_sensors_are_told_apart(tmp_path):
+    scenario = site(tmp_path, {})
+    history(tmp_path / "meter.csv", grid_import_energy=IMPORTS, grid_export_energy=EXPORTS)
+    assert daily_kwh(scenario) == pytest.approx((12, 24))
+
+
+def test_a_solar_sensor_is_not_added_to_the_load_for_running_when_that_rests(tmp_path):
+    history(tmp_path / "meter.csv", grid_import_energy=IMPORTS, solar_energy=EXPORTS)
+    assert "holds several series" in problems_of(sizing.inspect, tmp_path / "meter.csv")[0]
+
+
+@pytest.mark.parametrize("form", ["two columns", "one signed column"])
+def test_inspect_gives_both_totals(form, tmp_path):
+    facts = sizing.inspect(site(tmp_path, FORMS[form])["load"]["file"]).facts
+    assert (facts["import_kwh"], facts["export_kwh"]) == pytest.approx((12 * 365, 24 * 365))
 
 
 def test_a_column_that_may_be_the_exports_is_asked_about(tmp_path):

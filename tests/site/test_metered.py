@@ -29,12 +29,19 @@ def retrofit(**battery):
     }
 
 
+@pytest.mark.parametrize("stated", [{}, {"kw": 5}, {"existing_kw": 5}])
+def test_todays_bill_has_no_standby_beyond_what_the_meter_counted(stated):
+    on_the_bus = {"pv.coupling": "dc", "inverter": {"standby_w": 50} | stated}
+    assert sizing.simulate(retrofit(), on_the_bus).baseline.first_year_bill == pytest.approx(TODAY)
+
+
 def test_todays_bill_is_the_meters_own_in_every_year():
     result = sizing.simulate(retrofit(capacity_kwh=0))
     assert result.years["bill"].tolist() == pytest.approx([TODAY] * 3)
     assert (result.baseline.first_year_bill, result.saving) == pytest.approx((TODAY, 0))
     assert result.provenance["scenario"]["load"]["export_column"] == "Export (kW)"
     assert not {"load-beside-panels", "ignored-data", "odd-exports"} & set(codes(result))
+    assert codes(result)["ignored-key"] == "pv.degradation_per_year"
 
 
 def test_the_battery_stores_the_exports_and_serves_the_import_of_the_same_row():
@@ -59,6 +66,7 @@ def test_figures_that_need_the_whole_load_are_null_without_it():
     unknown = [answer[key] for key in ("lcoe", "renewable_fraction", "autonomy_hours")]
     unknown += [answer["on_grid"]["self_sufficiency"], answer["on_grid"]["backup_hours"]]
     unknown += [answer[table][0][key] for table in ("years", "months") for key in ("load_kwh", "pv_kwh")]
+    unknown += [sizing.min_battery(retrofit()).to_dict()["rule_of_thumb_kwh"]]
     assert set(unknown) == {None}
 
 
@@ -129,6 +137,12 @@ def test_what_cannot_go_with_a_meter_is_refused_by_its_key(changes, key):
     [
         ({"load.column": "Export (kW)", "load.export_column": "Import (kW)"}, "exports at night"),
         ({"load.file": meter(import_kw=[1] * 24)}, "at the same time"),
+        ({"load.file": meter(np.roll(IMPORT_KW, 4), np.roll(EXPORT_KW, 4))}, "exports around 16:00"),
+        (OWN_OUTPUT | {"load.file": meter(np.roll(IMPORT_KW, 2), np.roll(EXPORT_KW, 2))}, "exports around 14:00"),
+        (
+            {"load.file": meter().mul(SUN.index.month > 2, axis=0).assign(**{"Import (kW)": daily(IMPORT_KW)})},
+            "in 2 months",
+        ),
         ({"pv.existing_kwp": 1}, "which 1 kWp cannot give"),
         ({"grid.export_kw": 1}, "taken as curtailed"),
     ],
@@ -141,3 +155,8 @@ def test_exports_that_look_misread_get_a_notice(changes, words):
 def test_a_plan_stores_the_metered_exports_as_the_rule_does():
     second_year = sizing.simulate(retrofit(), {"grid.strategy": "predictive"}).years.iloc[1]
     assert second_year["import_kwh"] == pytest.approx(365 * 6, rel=0.01)
+
+
+def test_a_cut_that_finds_the_battery_empty_leads_to_a_reserve():
+    with pytest.raises(sizing.NoDesignError, match=r"grid\.reserve_soc"):
+        sizing.best(retrofit(capacity_kwh=6, soc_initial=1), {"grid.outages": [{"between": "04:00-05:00"}]})

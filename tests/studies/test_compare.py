@@ -7,10 +7,13 @@ import tomli_w
 from helpers import CHEAP_NIGHTS, LOSSLESS, NO_FADE, codes, problems_of, run
 
 import sizing
+from sizing.cli.terminal import show
 from sizing.report import summary_of
+from sizing.report.words.notices import Ranked
 
 NIGHTS = {"prices.tariff": CHEAP_NIGHTS["tariff"]}
 TIMER = {"name": "Timer", "set": NIGHTS | {"grid.charge_between": "00:00-06:00", "grid.charge_to_soc": [0.5, 1]}}
+SHEDDING = {"grid.import_kw": 0.5, "search.max_unserved_fraction": 0.6}
 TODAY = 365 * 24 * 0.28
 ON_CHEAP_NIGHTS = 365 * (6 * 0.1 + 18 * 0.3)
 SHIFTED = 365 * 10 * (0.3 - 0.1)
@@ -70,7 +73,7 @@ def test_a_case_with_no_design_keeps_its_row():
     assert summary_of(result).table[-1][:2] == ["Weak fuse", "no design"]
 
 
-@pytest.mark.parametrize("changes", [{"load.annual_kwh": 4000}, {"project.years": 2}])
+@pytest.mark.parametrize("changes", [{"load.annual_kwh": 4000}, {"project.years": 2}, SHEDDING])
 def test_a_case_that_is_cheaper_only_by_being_another_site_is_not_chosen(changes):
     result = sizing.compare(flat({"name": "Less", "set": changes}))
     assert "not-comparable" in codes(result)
@@ -114,6 +117,14 @@ def test_a_checkpoint_gives_the_same_comparison_with_no_more_work(comparison, tm
     assert len(written) >= 3
     assert sizing.compare(scenario, checkpoint=tmp_path).alternatives == comparison.alternatives
     assert {path: path.stat().st_mtime_ns for path in tmp_path.glob("*.npz")} == written
+
+
+def test_a_narrow_terminal_gets_the_table_on_its_side(comparison, capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "80")
+    show(summary_of(comparison), Ranked([], []))
+    (row,) = (line for line in capsys.readouterr().out.splitlines() if "Saving" in line)
+    assert row.split() == ["Saving", "-", "0", "1,310", "2,770"]
 
 
 def test_the_command_writes_its_tables_and_keeps_names_as_text(tmp_path):

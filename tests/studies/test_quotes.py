@@ -57,6 +57,15 @@ def test_a_replacement_costs_the_products_price():
     assert result.design.replacement_cost == pytest.approx(2 * 1460)
 
 
+def test_a_payback_that_a_replacement_undoes_is_told():
+    # The price is back after 4 years. A new battery in year 5 takes until year 8 to earn.
+    result = sizing.best(home(NONE, SMALL, years=9, battery={"calendar_life_years": 4.5}))
+    assert (result.first_payback_years, result.payback_years) == pytest.approx((4, 8))
+    summary = summary_of(result)
+    assert "It first earns its price back in 4 years, but replacements put it behind again." in summary.sentences[1]
+    assert summary.choices[-1][-1] == "4 years, until replaced"
+
+
 def test_no_battery_draws_no_standby_and_pays_no_fixed_cost():
     scenario = home(NONE, SMALL | {"cost": 9000}, inverter={"standby_w": 50}, project={"fixed_cost": 500})
     result = sizing.best(scenario)

@@ -61,13 +61,13 @@ def from_months(name: str, monthly_kwh: list[float], options: Options) -> FileSe
     return FileSeries(replace(recording, typical=True), None, UNITS["kWh"], periods=periods)
 
 
-def right_way_up(series: FileSeries) -> FileSeries:
-    """Turn the sign of a load that is never positive. Some inverters log what is consumed as a negative power."""
+def right_way_up(series: FileSeries, what: str = "the load") -> FileSeries:
+    """Turn the sign of a series that is never positive. Some inverters log what is consumed as a negative power."""
     recording = series.recording
     values = recording.data[VALUE][np.isfinite(recording.data[VALUE])]
     if not values.min() < 0 >= values.max() or recording.as_read is not None:
         return series
-    notice = SIGN_TURNED(f"{recording.name} is never above zero, so its negative values are read as the load.")
+    notice = SIGN_TURNED(f"{recording.name} is never above zero, so its negative values are read as {what}.")
     turned = recording.data.mask(np.isfinite(recording.data), 0 - recording.data)
     recording = replace(recording, data=turned, highest=None, total=recording.total and -recording.total)
     return series._replace(recording=recording.with_warnings(notice))

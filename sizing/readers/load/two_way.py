@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.notices import Code
 from sizing.readers.load import SIGN_TURNED, read_load, right_way_up
 from sizing.readers.load.appliance_list import appliances_in
 from sizing.readers.meter import added_up, contents_of, has_values, is_meter_format
@@ -20,7 +21,12 @@ from sizing.readers.table.options import Options
 from sizing.readers.table.source import File
 from sizing.readers.weather import weather_reader
 
+IMPORTS_WORKED_OUT = Code(
+    "imports-worked-out", "A file has no imports, so they are worked out from its consumption, generation and exports."
+)
 _MOST_CHANNELS = 100
+_MOST_MISMATCH = 0.05
+"""The panels' energy that was not exported must fit into the consumption, but for this share of it."""
 _LEAST_EXPORT = 0.005
 """Negative values that add up to less than this share of the positive ones are a meter's noise, and no exports."""
 
@@ -54,6 +60,10 @@ def _runs_backward(net_kw: "pd.Series[float]") -> bool:
     return bool(-finite[finite < 0].sum() > _LEAST_EXPORT * finite[finite > 0].sum() > 0)
 
 
+def _has_both_signs(channel: Channel) -> bool:
+    return has_values(channel) and _runs_backward(pd.Series(channel.values))
+
+
 def _split_by_sign(net: FileSeries, options: Options) -> TwoWay:
     """Split one series of both directions. No panels export at night, which tells what each sign means."""
     net_kw = net.recording.data[VALUE]
@@ -81,13 +91,29 @@ def _blanks_as_zero(own: Recording, other: Recording) -> Recording:
     return replace(own, data=values.mask(is_zero, 0.0).to_frame(VALUE))
 
 
+def _less_own_use(consumption: FileSeries, output: FileSeries, exports: FileSeries) -> FileSeries:
+    """Take off the consumption what the panels gave to it, if it is all that the site uses.
+
+    Utilities also call the imports consumption. Those are zero in the sun, and so cannot hold the panels' share.
+    """
+    own_use_kw = output.recording.data[VALUE] - exports.recording.data[VALUE]
+    import_kw = consumption.recording.data[VALUE] - own_use_kw.reindex(consumption.recording.times)
+    if not -import_kw.clip(upper=0).sum() < _MOST_MISMATCH * own_use_kw.sum():
+        return consumption
+    text = f'"{consumption.column}" less "{output.column}" plus "{exports.column}"'
+    notice = IMPORTS_WORKED_OUT(f"{consumption.recording.name} has no imports, so they are taken as {text}.")
+    imports = _with_values(consumption, import_kw.clip(lower=0))
+    return imports._replace(recording=imports.recording.with_warnings(notice))
+
+
 def _import_channels(name: str, contents: MeterFile, exported: list[Channel], options: Options) -> list[Channel]:
-    """Choose the imports. Beside exports, a column of imports comes before one of all that the site consumes."""
+    """Choose the imports. A column of what passed the meter comes before one of all that the site consumes."""
     if options.columns:
         return choose(name, contents, "load", options)
     others = [each for each in contents.channels if each not in exported] or contents.channels
-    called_imports = [each for each in others if each.role is Role.IMPORT]
-    return choose(name, _among(contents, called_imports if exported and called_imports else others), "load", options)
+    at_the_meter = [each for each in others if exported and each.role is Role.IMPORT]
+    at_the_meter = at_the_meter or [each for each in others if each.role is Role.NET and _has_both_signs(each)]
+    return choose(name, _among(contents, at_the_meter or others), "load", options)
 
 
 def _question(name: str, unclear: list[Channel], key: str) -> InputError:
@@ -157,7 +183,11 @@ def read_two_way(source: File, options: Options, export_columns: list[str], also
     if not export_columns:
         exported = choose(name, _among(contents, exported), "exports", for_exports)
     named = replace(options, column=exported[0].label, more_columns=tuple(each.label for each in exported[1:]))
-    exports = right_way_up(added_up(source, _among(contents, exported), exported, "load", named))
+    exports = right_way_up(added_up(source, _among(contents, exported), exported, "load", named), "the exports")
+    generated = [each for each in left if each.role is Role.GENERATION and each not in exported]
+    if imported[0].role is Role.LOAD and len(generated) == 1:
+        output = added_up(source, _among(contents, generated), generated, "pv", replace(options, column=None))
+        imports = _less_own_use(imports, output, exports)
     if is_net:
         gross_kw = imports.recording.data[VALUE] + exports.recording.data[VALUE]
         imports = _with_values(imports, gross_kw.clip(lower=0))

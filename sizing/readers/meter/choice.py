@@ -10,7 +10,7 @@ from models.units import Floats
 from sizing.errors import InputError, closest
 from sizing.readers.meter.channel import Channel, MeterFile
 from sizing.readers.meter.registers import looks_cumulative
-from sizing.readers.meter.words import CONSUMED, PRODUCED, Role, whole_of
+from sizing.readers.meter.words import CONSUMED, PRODUCED, Role, role_of, whole_of
 from sizing.readers.series.unused import quoted
 from sizing.readers.table.options import Options
 from sizing.readers.table.text import folded
@@ -86,7 +86,9 @@ def _together(channels: list[Channel]) -> list[Channel] | None:
         return [measure]
     active = (amounts != 0).sum(axis=1)
     in_turns = (active > 1).sum() <= 0.1 * (active > 0).sum() and (active > 0).mean() > 0.5
-    return channels if in_turns else None
+    # Imports and the sun take turns too.
+    is_mixed = len({role_of(each.label) in PRODUCED for each in channels}) > 1
+    return channels if in_turns and not is_mixed else None
 
 
 def _varies(channel: Channel) -> bool:

@@ -121,7 +121,7 @@ def from_register(name: str, readings_kwh: "pd.Series[float]", options: Options)
     recording = _from_total(name, times, total, len(readings_kwh), "The energy is spread evenly between readings")
     warnings = [
         RUNNING_TOTAL(
-            f"{name} is read as a meter's running total. It must be the whole load, not one of several registers. "
+            f"{name} is read as a meter's running total. Check that no other register belongs to it. "
             f"If it is not a running total, set {options.key('cumulative')} to false.",
             options.key("cumulative"),
         )

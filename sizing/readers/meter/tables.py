@@ -189,6 +189,9 @@ def channels_of(table: Table, stamps: Stamps | None, options: Options) -> MeterF
             unit_column = unit_columns[column]
             unit_word = "" if unit_column is None or unit_in(name) else _usual_word(part, unit_column)
             role = min(roles[column], joint_role(unit_word, *said), key=list(Role).index)
+            # A sensor's id often holds its maker's name, so it is trusted only to tell the exports from the others.
+            if len(groups) > 1 and role is Role.UNNAMED and Role.EXPORT in map(role_of, words):
+                role = Role.EXPORT
             unit = next(filter(None, map(unit_in, (name, unit_word, *said))), None) or unit_above
             used |= {unit_column} if unit_word and unit_column is not None else set()
             label = " / ".join(filter(None, [*words, *([] if words and measured == [column] else [name])]))

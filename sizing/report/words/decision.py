@@ -165,6 +165,13 @@ def payback_time(years: float) -> str:
     return "under a year" if years < 1 else counted(round(years, place_of(years, 2)), "year")
 
 
+def setback(first_years: float | None, years: float | None) -> list[str]:
+    """Say so if a design earns its price back before its payback, and then falls behind again."""
+    if not first_years or (years is not None and years <= first_years + ROUNDING):
+        return []
+    return [f"It first earns its price back in {payback_time(first_years)}, but replacements put it behind again."]
+
+
 def lacks_prices(result: SiteResult) -> bool:
     """Return whether something is counted as free because it has no price."""
     return any(each.kind in (NO_PRICE, FREE_GRID) for each in result.notices)
@@ -197,6 +204,8 @@ def against_the_baseline(result: Simulation) -> list[str]:
     dark = f", which leaves {yearly_kwh(result, baseline.unserved_kwh)} unserved" if is_darker else ""
     sentences = [f"That is {gap if saving.amount else 'about the same as'} {saving.against} ({theirs}){dark}."]
     sentences.append(_payback(result, saving))
+    if not lacks_prices(result):
+        sentences += setback(result.first_payback_years, result.payback_years)
     if _has_a_new_generator(result):
         kw = amount(baseline.generator_kw, "kW", 2)
         sentences.append(f"The comparison is with a new generator of {kw}, as the site is taken to have none today.")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sizing.report.words.decision import payback_time
+from sizing.report.words.decision import payback_time, setback
 from sizing.report.words.summary import currency, project_years
 from sizing.result import SiteResult
 from sizing.studies.best import Best
@@ -29,14 +29,17 @@ def payback_cell(record: Record) -> str:
     """Write a design's payback for a table. One that buys nothing has none."""
     if not record["capital_cost"]:
         return "-"
+    if setback(record["first_payback_years"], record["payback_years"]):
+        return f"{payback_time(record['first_payback_years'])}, until replaced"
     if record["payback_years"] is None:
         return "not reached"
     return payback_time(record["payback_years"]) if record["payback_years"] else "at once"
 
 
-def money_cell(value: float | None) -> str:
-    """Write a sum for a table whose header has the currency."""
-    return estimate(None if value is None else round(value))
+def whole_money(value: float | None, money: str = "") -> str:
+    """Write a sum that a simulation foretells, with no cents."""
+    has_cents = value is not None and abs(value) < 100
+    return estimate(round(value) if value and has_cents else value, money)
 
 
 def in_money(header: str, result: SiteResult) -> str:
@@ -51,7 +54,8 @@ def choices_table(result: Best) -> list[list[str]]:
     records: list[Record] = [*result.runners_up]
     if design.battery_name is None:
         own_bill = result.on_grid.bill_after["bill"] if result.on_grid else 0.0
-        figures = {"saving": result.saving, "payback_years": result.payback_years, "first_year_bill": own_bill}
+        figures = {key: getattr(result, key) for key in ("saving", "payback_years", "first_payback_years")}
+        figures["first_year_bill"] = own_bill
         records = sorted([*records, vars(design) | figures], key=lambda record: record["capacity_kwh"])
     if len(records) < 2:
         return []
@@ -64,12 +68,12 @@ def choices_table(result: Best) -> list[list[str]]:
             columns[header] = [amount(record[key], digits=4) for record in records]
     columns[in_money("Price now", result)] = [price(record["capital_cost"]) for record in records]
     if baseline is None:
-        columns[f"Cost over {years}"] = [money_cell(record["npc"]) for record in records]
+        columns[f"Cost over {years}"] = [whole_money(record["npc"]) for record in records]
     else:
         if result.on_grid:
             saved = [baseline.first_year_bill - record["first_year_bill"] for record in records]
-            columns["Off the first year's bill"] = list(map(money_cell, saved))
-        columns[f"Saving over {years}"] = [money_cell(record["saving"]) for record in records]
+            columns["Off the first year's bill"] = list(map(whole_money, saved))
+        columns[f"Saving over {years}"] = [whole_money(record["saving"]) for record in records]
         columns["Payback"] = list(map(payback_cell, records))
     if not all(record["within_limits"] for record in records):
         columns["Within the limits"] = ["yes" if record["within_limits"] else "NO" for record in records]
@@ -91,5 +95,5 @@ def nearest_battery(result: SiteResult, npc: float, runners_up: Sequence[Record]
         return ""
     nearest = min(batteries, key=lambda record: record["npc"])
     name = f'"{nearest["battery_name"]}"' if nearest["battery_name"] else f"one of {battery_in_words(nearest)}"
-    extra = estimate(round(nearest["npc"] - npc), currency(result))
+    extra = whole_money(nearest["npc"] - npc, currency(result))
     return f"The nearest is {name}, which costs {extra} more over {counted(project_years(result), 'year')}."

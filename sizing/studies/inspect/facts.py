@@ -8,10 +8,12 @@ import pandas as pd
 
 from models import pv
 from models.units import HOURS_PER_YEAR
+from sizing.errors import InputError
 from sizing.notices import Code, Notice
 from sizing.readers.load import read_load
 from sizing.readers.load.appliances import peaks_of
-from sizing.readers.meter import read_pv
+from sizing.readers.load.two_way import read_two_way
+from sizing.readers.meter import EXISTING_PANELS, read_pv
 from sizing.readers.meter.bills import ASSUMED_SHAPE
 from sizing.readers.prices import read_prices
 from sizing.readers.series.column import FileSeries
@@ -110,10 +112,28 @@ def _power_facts(series: FileSeries, name: str) -> tuple[Recording, dict[str, An
     return recording.showing({VALUE: name}), facts
 
 
+def _export_facts(source: File, options: Options, load: FileSeries) -> dict[str, float]:
+    """Return both of a meter's totals as a site with panels would read them, if the file plainly has exports."""
+    is_negative_at_times = (load.recording.data[VALUE] < 0).any()
+    if not (is_negative_at_times or any(notice.key == EXISTING_PANELS for notice in load.recording.warnings)):
+        return {}
+    try:
+        meter = read_two_way(source, options, [], also_gives_pv=True)
+    except InputError:  # The load itself can be read, and a study that needs the exports says what is wrong.
+        return {}
+    if meter.exports is None:
+        return {}
+    return {
+        "import_kwh": total_of(meter.imports.recording, VALUE),
+        "export_kwh": total_of(meter.exports.recording, VALUE),
+    }
+
+
 def load_facts(source: File, options: Options) -> Reading:
     """Read a load, and return its energy, its peak and its warnings."""
     series = read_load(source, options)
     recording, facts = _power_facts(series, "load_kw")
+    facts |= _export_facts(source, options, series)
     load_kw = values_as_read(recording)["load_kw"].dropna()
     warnings = list(odd_load(source.name, load_kw.to_numpy(), recording.format, "--unit"))
     if negative := negative_load(source.name, load_kw):

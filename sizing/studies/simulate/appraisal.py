@@ -68,6 +68,8 @@ class Returns(NamedTuple):
 
     saving: float | None = None
     payback_years: float | None = None
+    first_payback_years: float | None = None
+    """When the price is first earned back. A replacement may put the design behind again, and so delay its payback."""
     irr: float | None = None
     """It is nominal, as `project.discount_rate` is. At that discount rate the saving would be zero."""
 
@@ -80,11 +82,12 @@ def returns_of(site: Site, npc: float, spending: Spending, today: BaselineRun | 
     paid = spending.payments
     gains = Payments(np.append(spared.at_years, paid.at_years), np.append(spared.amounts, -paid.amounts))
     real_rate = internal_rate_of_return(gains) if spending.cash_flow["capital_cost"][0] else None
+    saved = np.asarray(paid_by_year(today.spending.cash_flow) - paid_by_year(spending.cash_flow))
+    first_year_ahead = np.flatnonzero(np.cumsum(saved) >= 0).min(initial=len(saved))
     return Returns(
         saving=today.baseline.npc - npc,
-        payback_years=payback_years(
-            np.asarray(paid_by_year(today.spending.cash_flow) - paid_by_year(spending.cash_flow))
-        ),
+        payback_years=payback_years(saved),
+        first_payback_years=payback_years(saved[: first_year_ahead + 1]),
         irr=None if real_rate is None else (1 + real_rate) * (1 + site.scenario.project.inflation_rate) - 1,
     )
 

@@ -135,13 +135,13 @@ def _notice(site: Site, gain: _Gain, answer_npc: float) -> Notice:
     name = gain.design["battery_name"]
     subject = f'"{name}"' if name else f"a battery of {gain.design['capacity_kwh']:.4g} kWh"
     amount = estimate(gain.amount, site.scenario.project.currency, 2)
-    outcome = ""
-    if gain.design["npc"] > answer_npc:
-        outcome = " That beats this answer." if gain.npc < answer_npc else " It then still costs more than this answer."
     leave = ", if the supplier allows stored energy to be sold" if "sell_between" in gain.keys else ""
+    advice = f"Change that and run again{leave}."
+    if gain.design["npc"] > answer_npc:
+        beats = gain.npc < answer_npc
+        advice = f"That beats this answer. {advice}" if beats else "It then still costs more than this answer."
     return BETTER_STRATEGY(
-        f"With {listed(changes)}, {subject} saves about {amount} more over the project.{outcome} "
-        f"Change that and run again{leave}.",
+        f"With {listed(changes)}, {subject} saves about {amount} more over the project. {advice}",
         next((f"grid.{key}" for key in gain.keys), dropped[0] if dropped else None),
     )
 

@@ -63,6 +63,8 @@ class Simulation(SiteResult):
     """Whether the design is within the limits for every life that was tried in the battery's range."""
     replaced_at_years: dict[str, list[float]] = field(default_factory=dict, repr=False)
     """By part, the times at which a replacement is paid for."""
+    first_payback_years: float | None = None
+    """When the price is first earned back. It is before `payback_years` if a replacement puts the design behind."""
     irr: float | None = None
     """The internal rate of return against the baseline. It is nominal, as the discount rate is."""
     panels_are_metered: bool = field(default=False, repr=False, metadata=NOT_IN_JSON)
