@@ -3,6 +3,7 @@
 import os
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from sizing.studies.setup import prepare
 _DESIGNS = 1024
 _ROUNDS = 5
 _TIMERS = {"grid.charge_between": "00:00-05:00", "grid.charge_to_soc": 0.6, "grid.sell_between": "17:00-19:00"}
-_RULES = {
+_RULES: dict[str, dict[str, Any]] = {
     "Self-consumption": {},
     "With both timers": _TIMERS,
     "With both timers, selling only its own energy": _TIMERS | {"grid.sell_grid_energy": False},

@@ -14,17 +14,21 @@ from dispatch.kernel.records import (
     StepContext,
     on,
 )
+from dispatch.parameters import StepLimits
 from models.elementwise import Value, clip, maximum, minimum, where
 
 
 @inlined
-def counterflow_of(uses: Features, step: StepContext, net_load: float) -> Counterflow:
+def _counterflow_of(uses: Features, step: StepContext) -> Counterflow:
     """Work out how much of a step's metered export the battery passes on to the import of the same step.
 
     The battery's level is the same afterwards. All that it takes and gives in the step has to fit within its power.
     """
     parameters = step.parameters
     round_trip = parameters.ac_round_trip
+    net_load = step.inputs.load_kwh - step.timed.metered_pv_kwh
+    if on(uses.ac_pv):
+        net_load -= step.today.pv_kwp * step.inputs.pv_kwh_per_kwp
     counterflow = step.timed.counterflow_kwh * step.conditions.mains_up
     imported = counterflow + maximum(net_load, 0.0)
     exported = counterflow + maximum(-net_load, 0.0)
@@ -34,14 +38,43 @@ def counterflow_of(uses: Features, step: StepContext, net_load: float) -> Counte
         charging_power *= step.conditions.may_charge
     power = minimum(charging_power, inverter_output(parameters.inverter, step.limits, step.limits.discharge))
     by_power = (power - abs(net_load)) * (round_trip / (1.0 + round_trip))
-    by_window = (
-        step.today.ceiling - maximum(step.today.floor, _held_level(uses, step))
-    ) * parameters.inverter.efficiency
+    lowest_level = maximum(step.today.floor, _held_level(uses, step))
+    by_window = (step.today.ceiling - lowest_level) * parameters.inverter.efficiency
     most = maximum(minimum(by_power, by_window), 0.0) * step.timed.stores_counterflow
 
     served = minimum(minimum(imported, exported * round_trip), most)
     stored = served * (1.0 / round_trip)
     return Counterflow(stored, served, maximum(minimum(imported - served, exported - stored), 0.0))
+
+
+@inlined
+def with_counterflow(uses: Features, step: StepContext) -> StepContext:
+    """Return the step with its counterflow, and with the power that this leaves for all else."""
+    counterflow = _counterflow_of(uses, step)
+    inverter = step.parameters.inverter
+    limits = step.limits
+    limits_left = StepLimits(
+        generator_min=limits.generator_min,
+        generator_max=limits.generator_max,
+        discharge=limits.discharge - counterflow.served * inverter.inverse_efficiency,
+        charge=limits.charge - counterflow.stored * inverter.charger_efficiency,
+        inverter=limits.inverter - counterflow.served,
+        charger=limits.charger - counterflow.stored,
+        standby=limits.standby,
+    )
+    return StepContext(
+        parameters=step.parameters,
+        limits=limits_left,
+        today=step.today,
+        inputs=step.inputs,
+        dc_load_kwh=step.dc_load_kwh,
+        timed=step.timed,
+        conditions=step.conditions,
+        state=step.state,
+        origin=step.origin,
+        setpoints=step.setpoints,
+        counterflow=counterflow,
+    )
 
 
 @inlined
@@ -89,7 +122,7 @@ def _shaved_import(uses: Features, step: StepContext, supply: BusSupply, demand:
     """Return the import nearest to the shaving limit that the battery can bring about, by giving or by taking."""
     least = ac_needed_in(step, demand.load, -_spare(uses, step, supply) - supply.renewable)
     most = ac_needed_in(step, demand.load, _refill(uses, step, step.today.ceiling) - supply.renewable)
-    return clip(step.today.shaved_import - demand.counterflow.left, least, most)
+    return clip(step.today.shaved_import - step.counterflow.left, least, most)
 
 
 @inlined

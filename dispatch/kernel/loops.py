@@ -4,7 +4,7 @@ from dispatch.futures import Futures
 from dispatch.jit.lanes import LANES, load, store
 from dispatch.jit.overloads import inlined
 from dispatch.kernel.flows import energy_gain
-from dispatch.kernel.grid import origin_after
+from dispatch.kernel.grid import origin_after, with_counterflow
 from dispatch.kernel.memory import (
     AGEING,
     LIMITS,
@@ -22,7 +22,18 @@ from dispatch.kernel.memory import (
     SocChange,
     YearSums,
 )
-from dispatch.kernel.records import BusSupply, DispatchState, Features, Flows, Inputs, Origin, StepContext, Today, on
+from dispatch.kernel.records import (
+    BusSupply,
+    Counterflow,
+    DispatchState,
+    Features,
+    Flows,
+    Inputs,
+    Origin,
+    StepContext,
+    Today,
+    on,
+)
 from dispatch.kernel.series import CurrentStep, conditions_of, inputs_of
 from dispatch.kernel.step import dispatch, dispatch_on_the_bus, has_deficit, supply_of
 from dispatch.parameters import Parameters, StepLimits
@@ -55,7 +66,7 @@ def _context(
     if on(uses.dc_load):
         dc_load_kwh = inputs.load_kwh * now.timed.dc_share
         inputs = _with_share_of_load(inputs, 1.0 - now.timed.dc_share)
-    return StepContext(
+    step = StepContext(
         parameters,
         load(memory, lane, LIMITS, StepLimits),
         load(memory, lane, TODAY, Today),
@@ -66,7 +77,11 @@ def _context(
         load(memory, lane, STATE, DispatchState),
         load(memory, lane, ORIGIN, Origin),
         load(memory, lane, SETPOINTS, Setpoints),
+        Counterflow(0.0, 0.0, 0.0),
     )
+    if on(uses.metered):
+        return with_counterflow(uses, step)
+    return step
 
 
 @inlined

@@ -144,6 +144,16 @@ class Origin(NamedTuple):
     own_kwh: float
 
 
+class Counterflow(NamedTuple):
+    """What becomes of a metered export and import that fall within the same step. All is on the AC side."""
+
+    stored: float
+    served: float
+    """The battery stores this much of the export, and serves this much of the import with it."""
+    left: float
+    """This much is still both imported and exported."""
+
+
 class StepContext(NamedTuple):
     """The whole of what one design's step depends on."""
 
@@ -158,6 +168,8 @@ class StepContext(NamedTuple):
     state: DispatchState
     origin: Origin
     setpoints: Setpoints
+    counterflow: Counterflow
+    """The power that it takes is already off the limits."""
 
 
 class BusSupply(NamedTuple):
@@ -167,16 +179,6 @@ class BusSupply(NamedTuple):
     """The inverter's standby draw and the DC load are already taken off, so it may be negative."""
     can_deliver: float
     """The most that the battery can give."""
-
-
-class Counterflow(NamedTuple):
-    """What becomes of a metered export and import that fall within the same step. All is on the AC side."""
-
-    stored: float
-    served: float
-    """The battery stores this much of the export, and serves this much of the import with it."""
-    left: float
-    """This much is still both imported and exported."""
 
 
 class Demand(NamedTuple):
@@ -191,7 +193,6 @@ class Demand(NamedTuple):
     import_limit: float
     dc_lack: float
     """The DC load that the renewables on the bus and the battery cannot serve. It has to come through the charger."""
-    counterflow: Counterflow
 
 
 class GridExchange(NamedTuple):

@@ -7,8 +7,8 @@ depends on a value is made by `where`, or by multiplying with a flag that is 1.0
 from dispatch.bus import forming_limit
 from dispatch.jit.overloads import inlined
 from dispatch.kernel.flows import ac_needed_in, can_absorb_up_to
-from dispatch.kernel.grid import counterflow_of, exchange_by_plan, exchange_by_rule, export_surplus
-from dispatch.kernel.records import BusSupply, Counterflow, Demand, Features, Flows, Inputs, StepContext, Timed, on
+from dispatch.kernel.grid import exchange_by_plan, exchange_by_rule, export_surplus
+from dispatch.kernel.records import BusSupply, Demand, Features, Flows, Inputs, StepContext, Timed, on
 from models.elementwise import Value, clip, maximum, minimum, where
 
 
@@ -38,11 +38,9 @@ def _demand_of(uses: Features, step: StepContext, supply: BusSupply) -> Demand:
     if on(uses.ac_pv):
         load -= step.today.pv_kwp * step.inputs.pv_kwh_per_kwp
         bus_load = load * inverter.inverse_efficiency
-    counterflow = Counterflow(0.0, 0.0, 0.0)
     if on(uses.metered):
         load -= step.timed.metered_pv_kwh
-        counterflow = counterflow_of(uses, step, load)
-        load += counterflow.stored - counterflow.served
+        load += step.counterflow.stored - step.counterflow.served
         bus_load = load * inverter.inverse_efficiency
     surplus = supply.renewable - bus_load
     shortfall = maximum((-surplus - supply.can_deliver) * inverter.efficiency, load - step.limits.inverter)
@@ -56,7 +54,7 @@ def _demand_of(uses: Features, step: StepContext, supply: BusSupply) -> Demand:
     if on(uses.grid):
         import_limit = where(step.conditions.mains_up > 0.0, step.parameters.import_limit_kwh, 0.0)
         shortfall -= import_limit
-    return Demand(load, surplus, shortfall, import_limit, dc_lack, counterflow)
+    return Demand(load, surplus, shortfall, import_limit, dc_lack)
 
 
 @inlined
@@ -108,6 +106,7 @@ def _shut_down_if_unformed(uses: Features, step: StepContext) -> tuple[StepConte
         state=step.state,
         origin=step.origin,
         setpoints=step.setpoints,
+        counterflow=step.counterflow,
     )
     return unformed, lost
 
@@ -237,7 +236,7 @@ def dispatch(uses: Features, step: StepContext, supply: BusSupply, with_deficit:
         spilled=bus_spare + ac_spare + shut_down,
         imported=grid.imported,
         exported=grid.sold,
-        counterflow=demand.counterflow,
+        counterflow=step.counterflow,
         standby_unmet=standby_unmet,
         runs=runs,
         falls_short=falls_short,
@@ -264,7 +263,7 @@ def dispatch_on_the_bus(uses: Features, step: StepContext, supply: BusSupply) ->
         spilled=surplus - taken,
         imported=0.0,
         exported=0.0,
-        counterflow=Counterflow(0.0, 0.0, 0.0),
+        counterflow=step.counterflow,
         standby_unmet=0.0,
         runs=False,
         falls_short=False,

@@ -34,6 +34,11 @@ _FADE_MARGIN = 1.25
 _LEAST_WEAR = 10 * PRICE_TOLERANCE
 _LEAST_FUEL = 1e-4
 """These prices are so low that they only settle ties: against idle cycling, and for less fuel where that is free."""
+_LEAST_WEIGHT = 0.05
+"""With perfect foresight, staying charged keeps this share of its price, so that the plan charges as late as it can.
+
+A forecast must not wait like that for no gain, since the sun that it counts on may not come.
+"""
 _SURPLUS_WORTH_SELLING = 0.5
 """A day's surplus is worth selling from the battery if it fills this share of it. The value is assumed."""
 _LOW_SOC = 0.1
@@ -76,14 +81,17 @@ def _weight_of_holding(wear: Wear, usual: DutyCycle, calendar_life_years: float)
 @lru_cache(maxsize=64)
 def _probed_wear(
     model: AgeingModel, kind: type, replacement_per_kwh: float, temperature_c: float, calendar_life_years: float
-) -> SiteWear:
-    """Probe an ageing model for its prices. Two models may be equal as tuples, so the cache needs their `kind`."""
+) -> tuple[SiteWear, float]:
+    """Probe an ageing model for its prices, and for the weight of holding.
+
+    Two models may be equal as tuples, so the cache needs their `kind`.
+    """
     wear = Wear(model, replacement_per_kwh)
     usual = _usual_day(temperature_c)
     prices = wear.prices_near(usual)
     low, high = prices.holding(np.array([_LOW_SOC, _HIGH_SOC]), 1.0)
     held_an_hour = float(high - low) / (_HIGH_SOC - _LOW_SOC)
-    return SiteWear(prices.least_per_kwh, held_an_hour * _weight_of_holding(wear, usual, calendar_life_years))
+    return SiteWear(prices.least_per_kwh, held_an_hour), _weight_of_holding(wear, usual, calendar_life_years)
 
 
 def wear_of(system: System, product_per_kwh: float = 0.0) -> SiteWear:
@@ -99,7 +107,10 @@ def wear_of(system: System, product_per_kwh: float = 0.0) -> SiteWear:
     if system.foresight == "predictive":  # It may not know of later weather, even through a mean.
         temperature_c = temperature_c[: system.steps_per_day]
     mean_c = float(temperature_c.mean())
-    return _probed_wear(cast(Hashable, model), type(model), price, mean_c, system.battery.calendar_life_years)
+    wear, weight = _probed_wear(cast(Hashable, model), type(model), price, mean_c, system.battery.calendar_life_years)
+    if system.foresight == "perfect":
+        weight = max(weight, _LEAST_WEIGHT)
+    return wear._replace(held_an_hour=wear.held_an_hour * weight)
 
 
 def _operating_costs(system: System, wear: SiteWear, design: Any, year: int) -> OperatingCosts:

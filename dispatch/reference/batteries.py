@@ -25,6 +25,9 @@ class Batteries:
         self.state = self.model.new(self.soc)
         self.own_kw = np.zeros(designs.size)
         """The power that each battery could give for one step, from what it stored of the site's own generation."""
+        self.passing_in_kw: Value = 0.0
+        self.passing_out_kw: Value = 0.0
+        """In this step, a meter's counterflow takes this much of the battery's power."""
 
     @property
     def capacity_kwh(self) -> Floats:
@@ -40,13 +43,14 @@ class Batteries:
         designs = self.designs
         floor = designs.soc_min + (1 - usable_share) * (designs.soc_max - designs.soc_min)
         above_floor_kwh = self.stored_kwh - np.maximum(floor, down_to_soc) * self.capacity_kwh
-        return self._limited(above_floor_kwh * battery.discharge_efficiency, battery.max_c_rate)
+        return self._limited(above_floor_kwh * battery.discharge_efficiency, battery.max_c_rate, self.passing_out_kw)
 
     def can_absorb_kw(self, may_charge: Value, up_to_soc: Value = 1.0) -> Floats:
         """Return the power that each battery can take from the bus for a step, without going above `up_to_soc`."""
         battery = self.system.battery
         room_kwh = np.minimum(up_to_soc, self.designs.soc_max) * self.capacity_kwh - self.stored_kwh
-        return self._limited(room_kwh / battery.charge_efficiency, battery.charge_c_rate * may_charge)
+        c_rate = battery.charge_c_rate * may_charge
+        return self._limited(room_kwh / battery.charge_efficiency, c_rate, self.passing_in_kw)
 
     @property
     def deliverable_kwh(self) -> Floats:
@@ -58,10 +62,9 @@ class Batteries:
         gap_kw = (deliverable_kwh - self.deliverable_kwh) / self.system.step_hours
         return np.asarray(np.where(gap_kw > 0, gap_kw / self.system.battery.round_trip, gap_kw))
 
-    def _limited(self, bus_kwh: Floats, c_rate: Value) -> Floats:
-        return np.asarray(
-            np.minimum(np.maximum(bus_kwh / self.system.step_hours, 0.0), c_rate * self.designs.capacity_kwh)
-        )
+    def _limited(self, bus_kwh: Floats, c_rate: Value, in_use_kw: Value) -> Floats:
+        limit_kw = c_rate * self.designs.capacity_kwh - in_use_kw
+        return np.asarray(np.minimum(np.maximum(bus_kwh / self.system.step_hours, 0.0), limit_kw))
 
     def shed_above_ceiling(self) -> Floats:
         """Lose, and return, the energy that no longer fits."""

@@ -129,8 +129,6 @@ def dispatch(
     generator = system.generator
     grid = system.grid
     negligible_kw = system.negligible_kw
-    can_deliver_kw = batteries.can_deliver_kw(inputs.usable_share)
-    can_absorb_kw = batteries.can_absorb_kw(inputs.may_charge)
     import_limit_kw = np.where(inputs.mains_up, grid.import_kw, 0.0) if grid else 0.0
     export_limit_kw = np.where(inputs.mains_up, grid.export_kw, 0.0) if grid else 0.0
 
@@ -147,7 +145,7 @@ def dispatch(
     bus_kw = dc_pv_kw + wind_kw - designs.standby_kw - inputs.dc_load_kw
     held_soc = np.maximum(designs.reserve_soc, designs.charge_to_soc * inputs.charge_timer)
 
-    # Where the meter ran both ways, the battery passes export on to import. Its loss in that counts as load.
+    # Where the meter ran both ways, the battery passes export on to import. That takes power, and its loss is load.
     passed_in_kw: Value = 0.0
     passed_out_kw: Value = 0.0
     counterflow_kw: Value = 0.0
@@ -158,6 +156,13 @@ def dispatch(
         export_left_kw = inputs.counterflow_kw + np.maximum(-load_kw, 0.0) - passed_in_kw
         counterflow_kw = np.maximum(np.minimum(import_left_kw, export_left_kw), 0.0)
         load_kw = load_kw + passed_in_kw - passed_out_kw
+        batteries.passing_in_kw = passed_in_kw * inverter.charger_efficiency
+        batteries.passing_out_kw = passed_out_kw / inverter.efficiency
+        designs = designs._replace(
+            inverter_kw=designs.inverter_kw - passed_out_kw, charger_kw=designs.charger_kw - passed_in_kw
+        )
+    can_deliver_kw = batteries.can_deliver_kw(inputs.usable_share)
+    can_absorb_kw = batteries.can_absorb_kw(inputs.may_charge)
 
     def ac_needed_kw(battery_kw: Value, load_kw: Value = load_kw, bus_kw: Value = bus_kw) -> Floats:
         """Return what the generator or the grid must give for the battery to take this power, or to give it."""
@@ -258,8 +263,8 @@ def dispatch(
         generator_kw=generator_kw,
         inverter_kw=inverter_kw + from_bus_kw * inverter.efficiency + passed_out_kw,
         charger_kw=charger_kw + passed_in_kw,
-        charge_kw=charge_kw + passed_in_kw * inverter.charger_efficiency,
-        discharge_kw=discharge_kw + passed_out_kw / inverter.efficiency,
+        charge_kw=charge_kw + batteries.passing_in_kw,
+        discharge_kw=discharge_kw + batteries.passing_out_kw,
         unserved_kw=unserved_kw,
         spilled_kw=(ac_spare_kw - from_ac_kw) + (bus_spare_kw - from_bus_kw) + shut_down_kw,
         standby_kw=standby_kw,

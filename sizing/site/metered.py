@@ -21,13 +21,13 @@ from sizing.wording import counted
 ODD_EXPORTS = Code(
     "odd-exports",
     "What is read as the meter's exports does not look like the surplus of the existing panels.",
-    rank=Rank(Severity.GRAVE, 110),
+    rank=Rank(Severity.GRAVE, 105),
     for_clients=PlainWords("The meter's exports may be misread.", "Check them against a bill."),
 )
 OWN_USE_UNKNOWN = Code(
     "own-use-unknown",
     "A setting needs the whole load, and the meter does not see what the panels give straight to it.",
-    rank=Rank(Severity.COSTLY, 60),
+    rank=Rank(Severity.COSTLY, 65),
     for_clients=PlainWords("The load in sunny hours is taken as too low.", "Give the site's weather."),
 )
 _MOST_AT_NIGHT = 0.03

@@ -16,7 +16,7 @@ def advice(**sections):
 def test_cheap_nights_lead_to_a_timer():
     # Each day 10 kWh move from 0.3 to 0.1.
     expected = (
-        'With grid.charge_between = "00:00-06:00" and grid.charge_to_soc = 1.0, a battery of 10 kWh saves about 730'
+        'With grid.charge_between = "00:00-06:00" and grid.charge_to_soc = 1, a battery of 10 kWh saves about 730'
     )
     assert advice(prices=CHEAP_NIGHTS).startswith(expected)
 

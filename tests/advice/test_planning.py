@@ -125,7 +125,7 @@ def test_a_tariff_that_rises_comes_to_outweigh_the_wear(escalation, cycles, stra
 
 @PLANS
 def test_a_battery_that_ages_when_full_is_charged_as_late_as_the_cheap_hours_allow(strategy):
-    ageing = battery(2, ageing="naumann-lfp", cost_per_kwh=100, max_c_rate=1)
+    ageing = battery(2, ageing="naumann-lfp", cost_per_kwh=100, max_c_rate=1, calendar_life_years=20)
     tariff = [{"per_kwh": 0.1}, {"per_kwh": 0.5, "between": "18-20"}]
     steps = sizing.simulate(steady(battery=ageing, prices={"tariff": tariff}), {"grid.strategy": strategy}).trajectory
     by_hour = steps["charge_kw"].to_numpy().reshape(-1, 24).sum(axis=0)

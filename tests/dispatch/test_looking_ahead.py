@@ -118,10 +118,10 @@ def test_staying_charged_costs_less_the_sooner_the_battery_is_replaced_by_age():
         lfp = NaumannLfp(end_of_life_soh=0.7)
         return wear_of(replace(system, battery=replace(system.battery, ageing=lfp, calendar_life_years=years)))
 
-    # This cell lasts 14 years if it is always full, and 24 on the usual day.
-    early, between, late, never = map(wear_until, (10, 19, 30, 100))
-    assert early.held_an_hour == 0
-    assert between.held_an_hour == pytest.approx(never.held_an_hour / 2, rel=0.1)
+    # This cell lasts 19.6 years if it is always full, and 23.6 on the usual day.
+    early, between, late, never = map(wear_until, (10, 21.6, 30, 100))
+    assert early.held_an_hour == pytest.approx(never.held_an_hour / 20)
+    assert between.held_an_hour == pytest.approx(never.held_an_hour / 2, rel=0.03)
     assert late == never
     assert early.discharged == never.discharged
 

@@ -119,10 +119,8 @@ def test_rules_that_contradict_each_other_are_refused(grid, words):
 
 
 def test_a_level_below_the_batterys_floor_is_said_to_be_ignored():
-    assert (
-        codes(sizing.simulate(site(TIMER, battery={"soc_min": 0.6, "soc_initial": 1})))["ignored-key"]
-        == "grid.charge_to_soc"
-    )
+    result = sizing.simulate(site(TIMER, battery={"soc_min": 0.6, "soc_initial": 1}))
+    assert codes(result)["ignored-key"] == "grid.charge_to_soc"
 
 
 def test_a_timer_under_another_strategy_is_said_to_be_ignored():

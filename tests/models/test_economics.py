@@ -42,7 +42,7 @@ def test_a_whole_system_on_paper():
 def test_the_cash_flow_puts_each_payment_in_its_year():
     battery = {"cost_per_kwh": 10, "om_per_kwh_year": 1, "calendar_life_years": 2}
     flow = simulate_square(3, battery=battery, project={"discount_rate": 0.5}).cash_flow
-    assert flow.drop(columns=["year", "grid_cost"]).to_numpy().T.round(6).tolist() == [
+    assert flow.drop(columns=["year", "grid_cost", "grant"]).to_numpy().T.round(6).tolist() == [
         [200, 0, 0, 0],
         [0, 0, 200, 0],
         [0, 20, 20, 20],

@@ -15,8 +15,9 @@ OWN_OUTPUT = {"pv.file": 0.75 * SUN, "pv.unit": "kW/kWp"}
 """The 4 kWp give 3 kW by day, of which the load takes 1."""
 
 
-def meter(import_kw=IMPORT_KW, export_kw=EXPORT_KW):
-    return pd.DataFrame({"Import (kW)": daily(import_kw), "Export (kW)": daily(export_kw)})
+def meter(import_kw=IMPORT_KW, export_kw=EXPORT_KW, from_month=1):
+    exports = daily(export_kw).where(SUN.index.month >= from_month, 0)
+    return pd.DataFrame({"Import (kW)": daily(import_kw), "Export (kW)": exports})
 
 
 def retrofit(**battery):
@@ -40,7 +41,7 @@ def test_todays_bill_is_the_meters_own_in_every_year():
     assert result.years["bill"].tolist() == pytest.approx([TODAY] * 3)
     assert (result.baseline.first_year_bill, result.saving) == pytest.approx((TODAY, 0))
     assert result.provenance["scenario"]["load"]["export_column"] == "Export (kW)"
-    assert not {"load-beside-panels", "ignored-data", "odd-exports"} & set(codes(result))
+    assert not {"load-beside-panels", "data-ignored", "odd-exports"} & set(codes(result))
     assert codes(result)["ignored-key"] == "pv.degradation_per_year"
 
 
@@ -59,6 +60,14 @@ def test_what_passes_through_within_a_row_shares_the_batterys_power():
     # Of 2 kW, the row's net export takes 1.5. The rest lets 0.25 kWh in and out again.
     result = sizing.simulate(retrofit(options=[{"name": "A", "kwh": 6, "kw": 2, "cost": 0}]))
     assert (day_of(result, "import_kw")[12], day_of(result, "export_kw")[12]) == pytest.approx((0.25, 1.75))
+
+
+def test_what_passes_through_leaves_less_power_for_a_timer():
+    # The 0.25 kW that pass through at noon leave 1.75 kW to sell with, on top of the row's net export of 1.5.
+    scenario = retrofit(options=[{"name": "A", "kwh": 6, "kw": 2, "cost": 0}])
+    result = sizing.simulate(scenario, {"grid.sell_between": "12:00-13:00"})
+    assert day_of(result, "inverter_kw")[12] == pytest.approx(2)
+    assert day_of(result, "export_kw")[12] == pytest.approx(0.25 + 1.5 + 1.75)
 
 
 def test_figures_that_need_the_whole_load_are_null_without_it():
@@ -139,10 +148,7 @@ def test_what_cannot_go_with_a_meter_is_refused_by_its_key(changes, key):
         ({"load.file": meter(import_kw=[1] * 24)}, "at the same time"),
         ({"load.file": meter(np.roll(IMPORT_KW, 4), np.roll(EXPORT_KW, 4))}, "exports around 16:00"),
         (OWN_OUTPUT | {"load.file": meter(np.roll(IMPORT_KW, 2), np.roll(EXPORT_KW, 2))}, "exports around 14:00"),
-        (
-            {"load.file": meter().mul(SUN.index.month > 2, axis=0).assign(**{"Import (kW)": daily(IMPORT_KW)})},
-            "in 2 months",
-        ),
+        ({"load.file": meter(from_month=3)}, "in 2 months"),
         ({"pv.existing_kwp": 1}, "which 1 kWp cannot give"),
         ({"grid.export_kw": 1}, "taken as curtailed"),
     ],

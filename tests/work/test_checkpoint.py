@@ -87,7 +87,7 @@ def test_other_physics_does_the_work_again(tmp_path, monkeypatch):
 
 OFF_GRID = ("load-following", "cycle-charging", "predictive", "perfect")
 ON_GRID = ("self-consumption", "predictive", "perfect")
-COSTS_BY_PHYSICS_VERSION = {2: [7965.33, 7906.49, 6874.36, 6871.4, 4264.51, 4459.66, 4189.49]}
+COSTS_BY_PHYSICS_VERSION = {3: [7965.33, 7906.49, 6874.36, 6871.4, 4264.51, 4474.76, 4189.22]}
 
 
 def test_the_version_of_the_physics_rises_when_results_move():

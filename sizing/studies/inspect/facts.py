@@ -112,7 +112,7 @@ def _power_facts(series: FileSeries, name: str) -> tuple[Recording, dict[str, An
     return recording.showing({VALUE: name}), facts
 
 
-def _export_facts(source: File, options: Options, load: FileSeries) -> dict[str, float]:
+def _export_facts(source: File, options: Options, load: FileSeries) -> dict[str, Any]:
     """Return both of a meter's totals as a site with panels would read them, if the file plainly has exports."""
     is_negative_at_times = (load.recording.data[VALUE] < 0).any()
     if not (is_negative_at_times or any(notice.key == EXISTING_PANELS for notice in load.recording.warnings)):

@@ -9,6 +9,7 @@ from dispatch.accounts import all_outlays
 from dispatch.system import Designs, Operation
 from models.bill import Bill
 from models.economics import Payments, internal_rate_of_return, payback_years, payments
+from models.units import ROUNDING
 from sizing.search.evaluation import SizingProblem
 from sizing.search.record import design_at
 from sizing.search.space import Indices
@@ -83,7 +84,7 @@ def returns_of(site: Site, npc: float, spending: Spending, today: BaselineRun | 
     gains = Payments(np.append(spared.at_years, paid.at_years), np.append(spared.amounts, -paid.amounts))
     real_rate = internal_rate_of_return(gains) if spending.cash_flow["capital_cost"][0] else None
     saved = np.asarray(paid_by_year(today.spending.cash_flow) - paid_by_year(spending.cash_flow))
-    first_year_ahead = np.flatnonzero(np.cumsum(saved) >= 0).min(initial=len(saved))
+    first_year_ahead = np.flatnonzero(np.cumsum(saved) >= -ROUNDING * np.abs(saved).max()).min(initial=len(saved))
     return Returns(
         saving=today.baseline.npc - npc,
         payback_years=payback_years(saved),

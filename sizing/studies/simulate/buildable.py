@@ -23,7 +23,7 @@ NO_INVERTER = Code(
 LOSSLESS_INVERTER = Code(
     "lossless-inverter",
     "A battery product includes its inverter, whose losses are not stated.",
-    rank=Rank(Severity.COSTLY, 160),
+    rank=Rank(Severity.COSTLY, 165),
     for_clients=PlainWords("The inverter's losses are left out.", "Take them from the datasheet."),
 )
 PROFILE_PEAK = Code(
