@@ -5,6 +5,7 @@ from helpers import codes, day_of, problems_of, square_system
 
 import sizing
 from sizing.report import summary_of
+from sizing.report.page import report_html
 
 NONE = {"name": "None", "kwh": 0, "cost": 0}
 SMALL = {"name": "Small", "kwh": 4, "kw": 2, "cost": 1460}
@@ -40,7 +41,9 @@ def test_each_quote_has_its_saving_and_its_payback():
 
 
 def test_the_table_of_quotes_needs_no_arithmetic():
-    header, *rows = summary_of(sizing.best(home(NONE, SMALL))).choices
+    result = sizing.best(home(NONE, SMALL))
+    assert "The batteries that were compared" in report_html(result)
+    header, *rows = summary_of(result).choices
     small = dict(zip(header, rows[1], strict=True))
     assert (small["Price now"], small["Off the first year's bill"]) == ("1,460", "365")
     assert (small["Saving over 10 years"], small["Payback"]) == ("2,190", "4 years")
