@@ -17,6 +17,16 @@ def pytest_addoption(parser):
     parser.addoption("--scenarios", type=int, help="Check the advice on this many random scenarios.")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Keep a file's tests on one worker. They share their kernels, which two workers would both compile."""
+    if len({item.path for item in items}) == 1 or config.getoption("--scenarios") or config.getoption("--every-mix"):
+        return
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
 @pytest.fixture
 def _ctrl_c_is_heard():
     """A shell starts a background job with Ctrl-C switched off."""

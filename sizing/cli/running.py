@@ -3,7 +3,9 @@
 import io
 import json
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -56,6 +58,26 @@ def explaining_failures(as_json: bool) -> Iterator[None]:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+@contextmanager
+def _remembering_ctrl_c() -> Iterator[threading.Event]:
+    """Yield an event that Ctrl-C sets. Now and then a library swallows the KeyboardInterrupt itself."""
+    pressed = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        pressed.set()
+        raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
+        yield pressed
+        return
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @dataclass(frozen=True)
 class Run:
     """The things that a command needs around its study."""
@@ -88,9 +110,14 @@ def _print(result: "Result", as_json: bool) -> None:
 @contextmanager
 def running(settings: list[str] | None, as_json: bool, out: Path | None, trajectory: bool = False) -> Iterator[Run]:
     """Set a command up, and turn whatever the user has caused into a message and an exit status."""
-    with explaining_failures(as_json), terminal.ProgressBar() as bar:
+    with explaining_failures(as_json), terminal.ProgressBar() as bar, _remembering_ctrl_c() as ctrl_c:
         from sizing.report.folder import check_folder, files_of, save
         from sizing.scenario.overrides import parse_settings
+
+        def progress(done: int, total: int) -> None:
+            if ctrl_c.is_set():
+                raise KeyboardInterrupt
+            bar.update(done, total)
 
         def finish(result: "Result") -> None:
             """Save first, in case the reader of the output goes away, and print however the saving ends."""
@@ -113,4 +140,4 @@ def running(settings: list[str] | None, as_json: bool, out: Path | None, traject
             raise InputError("--trajectory writes a file, so it needs --out DIR.")
         if out:
             check_folder(out, files_of(COMMAND.get(), trajectory))
-        yield Run(parse_settings(settings or []), bar.update, finish)
+        yield Run(parse_settings(settings or []), progress, finish)

@@ -43,8 +43,8 @@ ALTERNATIVE_FAILED = Code(
     rank=Rank(Severity.GRAVE, 35),
     for_clients=PlainWords("One of the choices cannot do the job.", "Leave it out, or allow it larger parts."),
 )
-NOT_COMPARABLE = Code(
-    "not-comparable",
+NOT_RANKED = Code(
+    "alternative-not-ranked",
     "An alternative serves another load or counts money otherwise, so its cost cannot be ranked with the others.",
     rank=Rank(Severity.GRAVE, 145),
     for_clients=PlainWords("One of the choices is not like the others.", "Compare only what each purchase saves."),
@@ -186,7 +186,7 @@ def _compared(cases: list[_Case], progress: Progress) -> Comparison:
             notices[name].append(ALTERNATIVE_FAILED(f"No design meets the limits. {error}"))
         if differences:
             text = f"It changes {listed(differences)}, so its cost and its saving cannot be ranked with the others'."
-            notices[name].append(NOT_COMPARABLE(f"{text} What its purchase saves still holds.", "alternatives"))
+            notices[name].append(NOT_RANKED(f"{text} What its purchase saves still holds.", "alternatives"))
         records.append({"name": name, "status": status, "comparable": not differences} | record)
         finish(stage)
     if len(failures) == len(cases):

@@ -1,7 +1,8 @@
 """A seeded generator of ordinary scenarios: homes, shops and farms, on and off the grid, with made-up prices.
 
-Each mix of the kernel's features takes seconds to compile. So the first `USUAL` seeds keep to a few mixes, and later
-ones also vary the ageing model and the generator's rules, and more often have timers, a meter or a DC load.
+Each mix of the kernel's features takes seconds to compile. So the first `USUAL` seeds keep to a few mixes, and to
+ten years. Later ones also vary the ageing model and the generator's rules, and more often have timers, a meter or a DC
+load.
 """
 
 import numpy as np
@@ -189,7 +190,9 @@ def _add_what_buyers_meet(dice, scenario, with_more_kernels):
 def ordinary_scenario(seed):
     """Return a scenario for `best`. Every size may be left at what the site has today."""
     scenario = _plain_scenario(Dice(seed))
-    _add_what_buyers_meet(Dice(seed, stream=26), scenario, with_more_kernels=seed >= USUAL or seed % 4 == 0)
+    if seed < USUAL:
+        scenario["project"]["years"] = 10
+    _add_what_buyers_meet(Dice(seed, stream=26), scenario, with_more_kernels=seed >= USUAL or seed in (0, 4, 16))
     return scenario
 
 

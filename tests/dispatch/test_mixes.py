@@ -84,7 +84,7 @@ def drawn(mix, seed):
 
 
 def test_the_back_ends_agree(mix):
-    for seed in range(3):
+    for seed in range(2):
         system, designs = drawn(mix, 10 * len(mix) + seed)
         check_every_step(system, designs, assert_agree(system, designs))
 

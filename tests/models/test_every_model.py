@@ -26,7 +26,7 @@ def test_back_ends_agree(name):
         "perez-2017": {"rated_cycles": 200},
         "datasheet": {"float_life_years": 2},
     }
-    system, designs = random_system(1, MAKERS[name](**short_lived.get(name, {"end_of_life_soh": 0.998})))
+    system, designs = random_system(2, MAKERS[name](**short_lived.get(name, {"end_of_life_soh": 0.998})))
     assert np.nanmin(assert_agree(system, designs).battery_life_years) < system.years
 
 

@@ -76,7 +76,7 @@ def test_a_case_with_no_design_keeps_its_row():
 @pytest.mark.parametrize("changes", [{"load.annual_kwh": 4000}, {"project.years": 2}, SHEDDING])
 def test_a_case_that_is_cheaper_only_by_being_another_site_is_not_chosen(changes):
     result = sizing.compare(flat({"name": "Less", "set": changes}))
-    assert "not-comparable" in codes(result)
+    assert "alternative-not-ranked" in codes(result)
     assert summary_of(result).sentences[0].startswith("""Choose "Today's tariff\"""")
 
 

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -70,6 +71,18 @@ def test_best_goes_on_after_ctrl_c_and_after_a_kill_and_does_no_task_twice(faili
     assert 1 < len(left) < len(tasks) / 2
     assert sorted(f"{key}.npz" for key in written) == sorted(left)
     assert heard == sorted(heard)
+
+
+@pytest.mark.usefixtures("_ctrl_c_is_heard")
+def test_a_ctrl_c_that_a_library_swallows_still_stops_the_study(monkeypatch):
+    def study(*arguments, progress, **keywords):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        progress(1, 2)
+        raise AssertionError("It went on.")
+
+    monkeypatch.setattr(sizing, "best", study)
+    assert run("best", HOUSE)[0] == 130
 
 
 def test_a_checkpoint_of_other_inputs_is_refused(tmp_path):
