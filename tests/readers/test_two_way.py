@@ -46,7 +46,7 @@ FORMS = {
     },
     "a utility that calls the imports consumption": {
         "Consumption (kWh)": IMPORTS,
-        "Production (kWh)": 1.5 * EXPORTS,
+        "Production (kWh)": daily([0] * 6 + [3] * 12 + [0.5] + [0] * 5),
         "Feed-in (kWh)": EXPORTS,
     },
     "a portal with a signed grid": {

@@ -50,7 +50,7 @@ def test_the_table_of_quotes_needs_no_arithmetic():
 
 
 def test_a_products_power_limits_it_both_ways():
-    result = sizing.simulate(home(LARGE | {"kw": 0.5}, years=1))
+    result = sizing.simulate(home(LARGE | {"kw": 0.5}, years=1, inverter={"charger_kw": 5}))
     assert day_of(result, "charger_kw") == pytest.approx([0] * 6 + [0.5] * 12 + [0] * 6)
     assert day_of(result, "import_kw") == pytest.approx([0.5] * 6 + [0] * 12 + [0.5] * 6)
 
