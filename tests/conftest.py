@@ -13,6 +13,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="Also run the tests that are marked as slow.")
     parser.addoption("--every-mix", action="store_true", help="Compile and check every mix of the kernel's features.")
     parser.addoption("--scenarios", type=int, help="Check the advice on this many random scenarios.")
 
@@ -25,6 +26,11 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not item.config.getoption("--slow"):
+        pytest.skip("It runs with --slow")
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from sizing.report import summary_of
 from sizing.studies.init import EXAMPLES
 
 NOON_CUTS = {"grid": {"outages": [{"between": "11:00-13:00"}]}, "prices": {"tariff": [{"per_kwh": 0.2}]}}
-BACK_ENDS = pytest.mark.parametrize("backend", ["numba", "numpy"])
+BACK_ENDS = pytest.mark.parametrize("backend", ["numba", pytest.param("numpy", marks=pytest.mark.slow)])
 
 
 def battery(kwh, c_rate=1):
@@ -219,6 +219,7 @@ def test_a_priced_converter_is_on_the_bill_of_materials_and_is_replaced(coupling
     assert result.replaced_at_years["pv_converter"] == [1, 3]
 
 
+@pytest.mark.slow
 def test_the_front_of_the_lodge_holds_systems_that_someone_might_buy():
     front = sizing.pareto(EXAMPLES["lodge"])
     best = sizing.best(EXAMPLES["lodge"])

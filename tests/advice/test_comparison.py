@@ -97,7 +97,7 @@ def test_a_generator_that_never_runs_is_replaced_by_age():
     assert cost_of(result, "generator", "salvage_value") == pytest.approx(500 * 3 / 5)
 
 
-@pytest.mark.parametrize("backend", ["numba", "numpy"])
+@pytest.mark.parametrize("backend", ["numba", pytest.param("numpy", marks=pytest.mark.slow)])
 def test_existing_panels_start_degraded_and_are_replaced_before_the_added_ones(backend):
     pv = {"pv.existing_kwp": 3, "pv.age_years": 2, "pv.life_years": 3, "pv.degradation_per_year": 0.1}
     short = {"project.years": 2, "battery": None, "pv.cost_per_kwp": 900}

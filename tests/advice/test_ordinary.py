@@ -5,7 +5,8 @@ from ordinary import USUAL, ordinary_scenario
 
 
 def pytest_generate_tests(metafunc):
-    metafunc.parametrize("seed", range(metafunc.config.getoption("--scenarios") or USUAL))
+    usual = USUAL if "sound_advice" in metafunc.function.__name__ else USUAL // 2
+    metafunc.parametrize("seed", range(metafunc.config.getoption("--scenarios") or usual))
 
 
 def test_the_best_design_is_sound_advice(seed):

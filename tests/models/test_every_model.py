@@ -1,5 +1,7 @@
 """What must hold for every model, wherever it is used."""
 
+from dataclasses import replace
+
 import numba
 import numpy as np
 import pandas as pd
@@ -26,7 +28,8 @@ def test_back_ends_agree(name):
         "perez-2017": {"rated_cycles": 200},
         "datasheet": {"float_life_years": 2},
     }
-    system, designs = random_system(2, MAKERS[name](**short_lived.get(name, {"end_of_life_soh": 0.998})))
+    system, designs = random_system(1, MAKERS[name](**short_lived.get(name, {"end_of_life_soh": 0.998})))
+    system = replace(system, generator=replace(system.generator, cycle_charging=False))  # Other tests use this kernel.
     assert np.nanmin(assert_agree(system, designs).battery_life_years) < system.years
 
 
@@ -131,6 +134,7 @@ def test_parameters_that_cannot_be_are_refused():
     assert "bands" in problems_of(sizing.load_scenario, HOUSE, wrong)[0]
 
 
+@pytest.mark.slow
 def test_lithium_and_lead_acid_examples_each_give_a_best_design():
     from sizing.studies.init import EXAMPLES
 

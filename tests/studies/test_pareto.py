@@ -42,6 +42,7 @@ def test_a_seed_gives_the_same_front_on_any_number_of_threads():
     assert not one.front.equals(sizing.pareto(HOUSE, QUICK | {"search.seed": 2}).front)
 
 
+@pytest.mark.slow
 def test_nsga2_nearly_reaches_the_sweep_at_a_fraction_of_its_cost():
     # The benchmark sweeps whole grids, which takes minutes. This is the part in which it finds the front.
     exact = sizing.sweep(HOUSE, {"wind.count": 0, "generator.kw": 0.5})

@@ -115,6 +115,7 @@ def test_a_search_with_a_confidence_warns_of_about_the_ageing(others, warns):
     assert warned(result, "kinder") == warns
 
 
+@pytest.mark.slow
 def test_ten_real_years_need_the_battery_of_their_worst_winter(shared):
     from benchmarks.weather_years import smallest_by_year
 

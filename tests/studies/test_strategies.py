@@ -147,6 +147,7 @@ def test_the_shop_saves_what_the_linear_programme_does(shared):
 
 
 @pytest.mark.parametrize(("strategy", "most_l"), [("predictive", 0.97 * 9915), ("perfect", 8950)])
+@pytest.mark.slow
 def test_the_village_burns_less_than_under_the_best_rule(shared, strategy, most_l):
     changes = {"generator.strategy": strategy, "battery.calendar_life_years": 1}
     design = sizing.simulate(shared / "cases" / "village.toml", changes, backend="numpy").design
@@ -154,6 +155,7 @@ def test_the_village_burns_less_than_under_the_best_rule(shared, strategy, most_
     assert design.unserved_kwh == 0
 
 
+@pytest.mark.slow
 def test_reopts_design_has_reopts_bill(shared):
     year = sizing.simulate(hospital(), backend="numpy").years.iloc[0]
     assert year["energy_charge"] + year["demand_charge"] == pytest.approx(718_426 + 462_116, rel=1e-4)

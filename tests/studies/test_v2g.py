@@ -264,6 +264,7 @@ def test_what_a_plan_lacks_is_named(changes, words):
 @pytest.mark.parametrize(
     ("name", "foresight"), [(m, f) for m in ("xu-lmo", "datasheet") for f in ("perfect", "day-ahead")]
 )
+@pytest.mark.slow
 def test_a_year_of_finnish_prices(shared, name, foresight):
     result = check(
         sizing.v2g(
