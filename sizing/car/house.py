@@ -14,6 +14,7 @@ from sizing.readers.series.recording import VALUE, Recording
 from sizing.readers.series.zones import standard_time
 from sizing.readers.table.source import File
 from sizing.scenario.car import CarScenario
+from sizing.scenario.grid import RULE_KEYS
 from sizing.scenario.loading import sizing_scenario
 from sizing.scenario.site import Scenario
 from sizing.scenario.site_notices import NO_PRICE
@@ -28,10 +29,7 @@ SITE_ONLY = {
         "reserve_soc",
         "charge_from_grid",
         "outages",
-        "charge_between",
-        "charge_to_soc",
-        "sell_between",
-        "shave_to_kw",
+        *RULE_KEYS,
         "sell_grid_energy",
     ],
     "load": [

@@ -14,6 +14,8 @@ from sizing.scenario.messages import shown
 from sizing.scenario.sections import CheckedSection, FileSection, SeriesSection, needs
 from sizing.scenario.values import Amount, Clock, Days, Fraction, Kw, Money, Positive, Rate, Searched, Section, Times
 
+RULE_KEYS = ("charge_between", "charge_to_soc", "sell_between", "shave_to_kw")
+"""These keys of `[grid]` state the timers and the shaving."""
 _MOST_PERIODS = 300
 
 

@@ -7,7 +7,7 @@ from dispatch.system import Foresight
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
 from sizing.scenario.battery import ASSUMED_VOLTAGE, BatterySection
 from sizing.scenario.document import parts_of
-from sizing.scenario.grid import GridSection
+from sizing.scenario.grid import RULE_KEYS, GridSection
 from sizing.scenario.inverter import InverterSection
 from sizing.scenario.sections import ignored
 from sizing.scenario.site import Scenario, has_use_for_an_inverter
@@ -76,7 +76,7 @@ def _inverter_notices(scenario: Scenario, inverter: InverterSection) -> Iterator
 
 
 def _grid_notices(scenario: Scenario, grid: GridSection) -> Iterator[Notice]:
-    rules = ["charge_between", "charge_to_soc", "sell_between", "shave_to_kw"]
+    rules = list(RULE_KEYS)
     if grid.strategy == "backup":
         yield from ignored("grid", grid, ["reserve_soc", *rules], "a backup battery is kept full")
     elif not grid.follows_rules:

@@ -22,7 +22,7 @@ from sizing.studies.best import appraised_rows
 from sizing.studies.provenance import basis_of, fingerprint, hashes, settings
 from sizing.studies.setup import prepare
 from sizing.studies.simulate import notices as design_warnings
-from sizing.studies.simulate.appraisal import BaselineRun, run_today
+from sizing.studies.simulate.appraisal import BaselineRun, Returns, run_today
 from sizing.studies.simulate.baseline import Baseline
 from sizing.studies.simulate.buildable import sizes_out_of_proportion
 from sizing.studies.simulate.other_rules import better_strategy
@@ -35,7 +35,7 @@ AS_WRITTEN = "As written"
 _PLANNING_WEIGHT = 5
 """For the progress bar, a search under a strategy that plans counts as this many."""
 _OF_THE_MONEY = ("years", "discount_rate", "inflation_rate", "salvage", "currency")
-_WORTH = ("saving", "saving_from_purchase", "payback_years", "first_payback_years", "irr", "first_year_bill")
+_WORTH = (*Returns._fields, "first_year_bill", "saving_from_purchase")
 
 ALTERNATIVE_FAILED = Code(
     "alternative-failed",

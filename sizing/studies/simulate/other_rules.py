@@ -14,7 +14,7 @@ from dispatch.system import System
 from models.equipment import Grid
 from models.units import Floats
 from sizing.notices import Code, Notice, PlainWords, Rank, Severity
-from sizing.scenario.grid import GridSection
+from sizing.scenario.grid import RULE_KEYS, GridSection
 from sizing.scenario.messages import shown
 from sizing.search.evaluation import SizingProblem
 from sizing.search.space import Indices
@@ -129,8 +129,7 @@ def _gains(
 
 def _notice(site: Site, gain: _Gain, answer_npc: float) -> Notice:
     section = site.scenario.grid or GridSection()
-    rules = ("charge_between", "charge_to_soc", "sell_between", "shave_to_kw")
-    dropped = [f"grid.{key}" for key in rules if getattr(section, key) is not None and key not in gain.keys]
+    dropped = [f"grid.{key}" for key in RULE_KEYS if getattr(section, key) is not None and key not in gain.keys]
     changes = [f"grid.{key} = {shown(value)}" for key, value in gain.keys.items()] + [f"no {key}" for key in dropped]
     name = gain.design["battery_name"]
     subject = f'"{name}"' if name else f"a battery of {gain.design['capacity_kwh']:.4g} kWh"
